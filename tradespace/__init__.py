@@ -1,0 +1,119 @@
+"""Trade studies for electric-propulsion spacecraft.
+
+The names listed in ``__all__`` are the public interface; every submodule but ``plot`` is private. They load
+on first use, so that the command line starts at once.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from tradespace._version import __version__
+from tradespace.errors import InputError, TradespaceWarning
+
+if TYPE_CHECKING:
+    from tradespace import plot
+    from tradespace.analysis.best import best
+    from tradespace.analysis.constrain import constrain
+    from tradespace.analysis.crossover import crossover
+    from tradespace.analysis.knee import knee
+    from tradespace.analysis.pareto import pareto
+    from tradespace.analysis.sensitivity import sensitivity
+    from tradespace.models.edelbaum import edelbaum
+    from tradespace.models.interplanetary import interplanetary
+    from tradespace.models.one_way import one_way
+    from tradespace.models.optimal_transfer import optimal_transfer
+    from tradespace.models.plane_change import plane_change, plane_change_trajectory
+    from tradespace.models.round_trip import round_trip
+    from tradespace.models.shortest_time import shortest_time
+    from tradespace.models.steering import plane_change_efficiency, switching_anomalies
+    from tradespace.models.tug import tug
+    from tradespace.models.variable_isp import isp_profile, variable_isp
+    from tradespace.orbit import Orbit
+    from tradespace.report.page import write_report
+    from tradespace.store.export import export
+    from tradespace.store.load import load
+    from tradespace.store.save import save
+    from tradespace.study.run import run
+    from tradespace.thrusters.catalogue import catalogue
+    from tradespace.thrusters.throttle import read_thruster
+    from tradespace.thrusters.thruster import Thruster
+
+_HOMES = {
+    "Orbit": "orbit",
+    "Thruster": "thrusters.thruster",
+    "best": "analysis.best",
+    "catalogue": "thrusters.catalogue",
+    "constrain": "analysis.constrain",
+    "crossover": "analysis.crossover",
+    "edelbaum": "models.edelbaum",
+    "export": "store.export",
+    "interplanetary": "models.interplanetary",
+    "isp_profile": "models.variable_isp",
+    "knee": "analysis.knee",
+    "load": "store.load",
+    "one_way": "models.one_way",
+    "optimal_transfer": "models.optimal_transfer",
+    "pareto": "analysis.pareto",
+    "plane_change": "models.plane_change",
+    "plane_change_efficiency": "models.steering",
+    "plane_change_trajectory": "models.plane_change",
+    "read_thruster": "thrusters.throttle",
+    "round_trip": "models.round_trip",
+    "run": "study.run",
+    "save": "store.save",
+    "sensitivity": "analysis.sensitivity",
+    "shortest_time": "models.shortest_time",
+    "switching_anomalies": "models.steering",
+    "tug": "models.tug",
+    "variable_isp": "models.variable_isp",
+    "write_report": "report.page",
+}
+
+__all__ = [
+    "InputError",
+    "Orbit",
+    "Thruster",
+    "TradespaceWarning",
+    "__version__",
+    "best",
+    "catalogue",
+    "constrain",
+    "crossover",
+    "edelbaum",
+    "export",
+    "interplanetary",
+    "isp_profile",
+    "knee",
+    "load",
+    "one_way",
+    "optimal_transfer",
+    "pareto",
+    "plane_change",
+    "plane_change_efficiency",
+    "plane_change_trajectory",
+    "plot",
+    "read_thruster",
+    "round_trip",
+    "run",
+    "save",
+    "sensitivity",
+    "shortest_time",
+    "switching_anomalies",
+    "tug",
+    "variable_isp",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plot":
+        return importlib.import_module("tradespace.plot")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tradespace' has no attribute {name!r}")
+    importlib.import_module("tradespace.models")  # results name their model, so all must be registered
+    globals()[name] = value = getattr(importlib.import_module(f"tradespace.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

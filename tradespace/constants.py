@@ -1,0 +1,13 @@
+"""Physical constants, in SI."""
+
+STANDARD_GRAVITY = 9.80665
+DAY = 86400.0
+YEAR = 365.25 * DAY
+
+#: Gravitational parameter (m³/s²) and equatorial radius (m) of each central body.
+BODIES = {
+    "earth": (3.986004418e14, 6378137.0),
+    "mars": (4.282837e13, 3396190.0),
+    "moon": (4.9028e12, 1738100.0),
+    "venus": (3.24859e14, 6051800.0),
+}

@@ -1,0 +1,103 @@
+"""What bad input raises, and the pieces its messages are made of."""
+
+import difflib
+import reprlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the input, the value and the remedy."""
+
+
+class TradespaceWarning(UserWarning):
+    """A result was computed, but there is something to know before relying on it."""
+
+
+_REPR = reprlib.Repr()
+_REPR.maxstring = _REPR.maxother = 80
+
+
+def show(value: object) -> str:
+    """A user's value, short enough for a message."""
+    if getattr(value, "ndim", None) == 0 and hasattr(value, "item") and not hasattr(value, "units"):
+        value = value.item()
+    return f"{value:.12g}" if isinstance(value, float) else _REPR.repr(value)
+
+
+def show_bytes(size: float) -> str:
+    """A size such as ``1.5 GB``."""
+    for unit in ("B", "kB", "MB", "GB", "TB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:.3g} PB"
+
+
+def unknown(kind: str, given: object, known: Iterable[object]) -> InputError:
+    """The error for a name that is not among ``known``, with the nearest match."""
+    names = {str(name).casefold(): str(name) for name in known}
+    near = difflib.get_close_matches(str(given).casefold()[:100], list(names)[:5000], n=1, cutoff=0.55)
+    hint = f" Did you mean {names[near[0]]!r}?" if near else ""
+    listed = ", ".join(list(names.values())[:30]) + (", ..." if len(names) > 30 else "")
+    return InputError(f"unknown {kind} {show(given)}.{hint} Choose from: {listed or '(none)'}.")
+
+
+def fold(name: str) -> str:
+    """A name without its letter case, and with spaces, hyphens and underscores made alike."""
+    return "_".join(name.replace("-", " ").replace("_", " ").casefold().split())
+
+
+def pick(kind: str, given: object, known: Iterable[str]) -> str:
+    """The member of ``known`` that ``given`` spells, whatever its case and separators."""
+    known = list(known)
+    if isinstance(given, str):
+        if given in known:
+            return str(given)
+        matches = [name for name in known if fold(name) == fold(given)]
+        if len(matches) == 1:
+            return matches[0]
+    raise unknown(kind, given, known)
+
+
+@contextmanager
+def located(where: object) -> Iterator[None]:
+    """Prefix an InputError raised inside with the place its input came from."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+class Faults:
+    """Gathers the faults of one file, so that they are reported together."""
+
+    _MOST_SHOWN = 25
+
+    def __init__(self, source: object) -> None:
+        self._source = source
+        self._messages: list[str] = []
+
+    @contextmanager
+    def at(self, key: str) -> Iterator[None]:
+        """Record an InputError raised inside against ``key``, and carry on."""
+        try:
+            yield
+        except InputError as error:
+            self._messages.append(f"{key}: {error}" if key else str(error))
+
+    def __len__(self) -> int:
+        return len(self._messages)
+
+    def error(self) -> InputError:
+        """One error that lists all that were recorded."""
+        if len(self) == 1:
+            return InputError(f"{self._source}: {self._messages[0]}")
+        lines = "".join(f"\n  - {message}" for message in self._messages[: self._MOST_SHOWN])
+        more = f"\n  and {len(self) - self._MOST_SHOWN} more" if len(self) > self._MOST_SHOWN else ""
+        return InputError(f"{self._source} has {len(self)} faults:{lines}{more}")
+
+    def raise_any(self) -> None:
+        """Raise that error, if anything was recorded."""
+        if self._messages:
+            raise self.error()

@@ -1,0 +1,38 @@
+"""An orbit, as the start or the end of a transfer."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from tradespace.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Orbit:
+    """An ellipse, by ``semi_major_axis`` and ``eccentricity`` (0) or by its two apsis altitudes.
+
+    Lengths are in km and angles in degrees. Each field is an input like any other: text with a unit, a
+    DataArray, or a sequence, which becomes a dimension such as ``initial_inclination``.
+    """
+
+    semi_major_axis: Any = None
+    eccentricity: Any = None
+    periapsis_altitude: Any = None
+    apoapsis_altitude: Any = None
+    inclination: Any = 0.0
+    node: Any = 0.0
+    argument_of_periapsis: Any = 0.0
+
+    def __post_init__(self) -> None:
+        shape = [name for name in self.given() if name.endswith(("axis", "eccentricity", "altitude"))]
+        if shape == ["semi_major_axis"]:
+            object.__setattr__(self, "eccentricity", 0.0)
+        elif shape not in (["semi_major_axis", "eccentricity"], ["periapsis_altitude", "apoapsis_altitude"]):
+            raise InputError(
+                f"an orbit was given {' and '.join(shape) or 'no size'}. Give semi_major_axis and "
+                "eccentricity, or periapsis_altitude and apoapsis_altitude."
+            )
+
+    def given(self) -> dict[str, Any]:
+        """The fields that have a value."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if value is not None}

@@ -1,0 +1,193 @@
+"""The one table of quantities. A name means the same as argument, study key, dimension and variable."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from tradespace.constants import BODIES, DAY
+
+# Far beyond any mission, yet products of a few such numbers neither overflow nor underflow.
+_TINY, _HUGE = 1e-12, 1e18
+_BELOW_ONE = math.nextafter(1.0, 0.0)
+
+_TO_SI = {
+    "d": DAY,
+    "d-1": 1 / DAY,
+    "degree": math.pi / 180,
+    "km": 1e3,
+    "km/s": 1e3,
+    "kW": 1e3,
+    "kW-1": 1e-3,
+    "kW/kg": 1e3,
+    "kg/kW": 1e-3,
+    **dict.fromkeys(("1", "kg", "kg-1", "kg/s", "m/s", "m/s2", "m2/s3", "N", "s"), 1.0),
+}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A named input or output."""
+
+    name: str
+    unit: str
+    description: str
+    #: The valid range of an input, inclusive.
+    low: float = 0.0
+    high: float = _HUGE
+    kind: Literal["number", "choice", "switch", "thruster", "orbit"] = "number"
+    choices: tuple[str, ...] = ()
+    whole: bool = False
+    #: A bare number outside this range was probably meant in ``mistaken_for``.
+    usual: tuple[float, float] = (-math.inf, math.inf)
+    mistaken_for: str = ""
+    #: A second unit that is read as ``unit``.
+    alias: str = ""
+
+    @property
+    def to_si(self) -> float:
+        """The factor from this quantity's unit to SI."""
+        return _TO_SI[self.unit]
+
+    @property
+    def attrs(self) -> dict[str, str]:
+        """Its CF attributes."""
+        units = {"units": self.unit} if self.kind == "number" else {}
+        return {"long_name": self.description, **units}
+
+    @property
+    def valid_range(self) -> str:
+        """What an input may be, in words."""
+        if self.kind != "number":
+            described = {"switch": "true or false", "thruster": "a thruster", "orbit": "an orbit"}
+            return described.get(self.kind, ", ".join(self.choices))
+        low = "above 0" if self.low == _TINY else f"at least {self.low:g}"
+        high = {_HUGE: "", _BELOW_ONE: " and below 1"}.get(self.high, f" and at most {self.high:g}")
+        return ("a whole number, " if self.whole else "") + low + high
+
+
+def _time(name: str, description: str) -> Quantity:
+    return Quantity(name, "d", description, _TINY, usual=(0, 1e5), mistaken_for="s")
+
+
+def _distance(name: str, description: str, low: float = 0.0) -> Quantity:
+    return Quantity(name, "km", description, low, usual=(0, 5e6), mistaken_for="m")
+
+
+def _share(name: str, description: str) -> Quantity:
+    return Quantity(name, "1", description, 0, _BELOW_ONE, mistaken_for="%")
+
+
+def _choice(name: str, description: str, *choices: str) -> Quantity:
+    return Quantity(name, "", description, kind="choice", choices=choices)
+
+
+ORBIT_FIELDS = (
+    _distance("semi_major_axis", "semi-major axis", _TINY),
+    Quantity("eccentricity", "1", "eccentricity", 0, _BELOW_ONE),
+    _distance("periapsis_altitude", "periapsis altitude"),
+    _distance("apoapsis_altitude", "apoapsis altitude"),
+    Quantity("inclination", "degree", "inclination", 0, 180),
+    Quantity("node", "degree", "right ascension of the ascending node", -360, 360),
+    Quantity("argument_of_periapsis", "degree", "argument of periapsis", -360, 360),
+)
+
+_ROWS = (
+    # The mission
+    _time("thrust_time", "thrust time"),
+    _time("trip_time", "trip time"),
+    _time("lifetime", "service life"),
+    _time("outbound_time", "outbound time"),
+    _time("escape_time", "escape spiral time"),
+    _time("capture_time", "capture spiral time"),
+    _time("total_time", "trip time with spirals"),
+    _time("elapsed_time", "elapsed time"),
+    Quantity("elapsed_fraction", "1", "share of the thrust time elapsed", 0, 1),
+    Quantity("delta_v", "km/s", "velocity increment", usual=(0, 300), mistaken_for="m/s"),
+    Quantity("return_ratio", "1", "return payload per outbound payload", usual=(0, 20), mistaken_for="%"),
+    Quantity(
+        "characteristic_length", "km", "characteristic length", _TINY, usual=(0, 2e10), mistaken_for="m"
+    ),
+    Quantity("j_parameter", "m2/s3", "integral of acceleration squared", _TINY),
+    # The vehicle
+    Quantity("thruster", "", "thruster", kind="thruster"),
+    Quantity("isp", "s", "specific impulse", _TINY, usual=(20, math.inf), mistaken_for="ks"),
+    Quantity("initial_isp", "s", "initial specific impulse"),
+    Quantity("final_isp", "s", "final specific impulse"),
+    Quantity("isp_limits", "", "whether the thruster's Isp range applies", kind="switch"),
+    Quantity("efficiency", "1", "thruster efficiency", _TINY, 1, mistaken_for="%"),
+    Quantity("specific_mass", "kg/kW", "specific mass", _TINY, usual=(0.25, math.inf), mistaken_for="kg/W"),
+    Quantity("tankage_factor", "1", "tank mass per propellant mass", usual=(0, 1.5), mistaken_for="%"),
+    _share("payload_fraction", "payload fraction"),
+    _share("propellant_fraction", "propellant fraction"),
+    _share("tank_fraction", "tank fraction"),
+    _share("propulsion_fraction", "propulsion system fraction"),
+    _share("structure_fraction", "structure fraction"),
+    _share("mass_fraction", "remaining share of initial mass"),
+    Quantity("payload_mass", "kg", "payload mass", _TINY),
+    Quantity("initial_mass", "kg", "initial mass", _TINY),
+    Quantity("propellant_mass", "kg", "propellant mass"),
+    Quantity("power", "kW", "electric power", _TINY),
+    Quantity("power_per_mass", "kW/kg", "power per initial mass"),
+    Quantity("power_per_payload", "kW/kg", "power per payload mass"),
+    Quantity("thrust", "N", "thrust"),
+    Quantity("mass_flow", "kg/s", "propellant mass flow"),
+    Quantity("acceleration", "m/s2", "initial acceleration"),
+    Quantity("thruster_count", "1", "number of thrusters", whole=True),
+    Quantity("b", "1", "efficiency at infinite Isp", _TINY, 1, mistaken_for="%"),
+    Quantity("d", "m/s", "loss velocity of an efficiency law", usual=(200, math.inf), mistaken_for="km/s"),
+    _choice("method", "method"),  # each model lists its own
+    # The tug. Costs are in any one currency.
+    Quantity("trips", "1", "number of trips", 1, whole=True),
+    Quantity("fleet_size", "1", "number of vehicles built", 1, whole=True),
+    Quantity("replaced_share", "1", "share of the vehicle replaced each trip", 0, 1, mistaken_for="%"),
+    Quantity("launch_cost", "kg-1", "launch cost per mass"),
+    Quantity("hardware_cost", "kW-1", "hardware cost per power"),
+    Quantity("propellant_cost", "kg-1", "propellant cost per mass"),
+    Quantity("operations_cost", "d-1", "operations cost per day"),
+    Quantity("development_cost", "1", "development cost"),
+    Quantity("payload_value", "kg-1", "payload value per mass"),
+    Quantity(
+        "interest_rate", "1", "interest rate per year", usual=(0, 0.9), mistaken_for="%", alias="1/year"
+    ),
+    Quantity("mass_size_exponent", "1", "fall of specific mass with power", 0, 0.9),
+    Quantity("mass_life_exponent", "1", "rise of specific mass with service life", 0, 0.9),
+    Quantity("cost_size_exponent", "1", "fall of hardware cost with power", 0, 0.9),
+    Quantity("cost_life_exponent", "1", "rise of hardware cost with service life", 0, 0.9),
+    Quantity("launched_mass", "kg", "mass launched over all trips"),
+    _share("total_payload_fraction", "payload share of launched mass"),
+    Quantity("delivery_cost", "kg-1", "cost per mass delivered"),
+    *(
+        Quantity(f"delivery_cost_{part}", "kg-1", f"{part} cost per mass delivered")
+        for part in ("development", "launch", "hardware", "propellant", "operations", "interest")
+    ),
+    # Orbits
+    _choice("body", "central body", *BODIES),
+    _choice("origin", "planet of departure", *BODIES),
+    _choice("target", "planet of arrival", *BODIES),
+    _distance("initial_altitude", "initial altitude"),
+    _distance("final_altitude", "final altitude"),
+    _distance("escape_altitude", "altitude the escape spiral starts at"),
+    _distance("capture_altitude", "altitude the capture spiral ends at"),
+    _distance("lowest_altitude", "lowest altitude on the way"),
+    Quantity("inclination_change", "degree", "inclination change", -180, 180),
+    Quantity("inclination_error", "degree", "miss of the final inclination"),
+    Quantity("threshold", "1", "coasting threshold", 0, _BELOW_ONE, mistaken_for="%"),
+    _choice("steering", "steering law", "coast", "raise", "lower"),
+    Quantity("true_anomaly", "degree", "true anomaly", -720, 720),
+    Quantity("steering_efficiency", "1", "efficiency of normal thrust", -1, 1),
+    Quantity("switch", "1", "switch number", 0, 3, whole=True),
+    Quantity("switching_anomaly", "degree", "true anomaly of a thrust switch"),
+    Quantity("initial", "", "initial orbit", kind="orbit"),
+    Quantity("final", "", "final orbit", kind="orbit"),
+    *ORBIT_FIELDS,
+    *(
+        replace(field, name=f"{end}_{field.name}", description=f"{end} {field.description}")
+        for end in ("initial", "final")
+        for field in ORBIT_FIELDS
+    ),
+)
+
+QUANTITIES = {row.name: row for row in _ROWS}
+
+#: The names a knee is sought along unless the user says otherwise, in order of preference.
+TIME_AXES = ("trip_time", "thrust_time")

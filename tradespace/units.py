@@ -1,0 +1,282 @@
+"""Reads quantities as people type them.
+
+The number and the shape of the unit are read here and pint only converts single unit words, because pint's
+own parser takes "5,86 km/s" for 586 km/s, "58 mt" for 58 kg, and evaluates powers without limit.
+"""
+
+import math
+import re
+import unicodedata
+import warnings
+from functools import cache, lru_cache
+from typing import Any, Literal
+
+from tradespace.errors import InputError, TradespaceWarning, show
+from tradespace.quantities import Quantity
+
+MAX_TEXT_LENGTH = 100
+
+DecimalMark = Literal[".", ","] | None
+
+_DIGITS = r"[+-]?(?:\d+(?:[.,'_]\d+| \d{3}(?!\d))*\.?|[.,]\d+)(?:[eE][+-]?\d{1,4})?"
+_QUANTITY = re.compile(rf"({_DIGITS}) ?(.*)", re.ASCII | re.DOTALL)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,' _])\d{3}(?:\1\d{3})*")
+_FACTOR = re.compile(r" ?([*/·.]?) ?([^\W\d]+|[%°$]|1(?!\d))(?:(?:\^|\*\*)?(-?[1-4])(?!\d))?")
+_SUPERSCRIPTS = str.maketrans({"²": "^2", "³": "^3", "⁻": "-", "¹": "1", "−": "-", "º": "°", "’": "'"})
+
+# Words whose case matters, or that pint reads as something else.
+_EXACT_WORDS = {"MW": "MW", "MWe": "MW", "mW": "mW", "MN": "MN", "mN": "mN", "Mg": "Mg", "Mm": "Mm"}
+_WORDS = {
+    spelling: word
+    for word, spellings in {
+        "1": "1 dimensionless fraction $ usd",
+        "percent": "% percent pct",
+        "degree": "° deg degs degree degrees",
+        "radian": "rad radian radians",
+        "s": "s sec secs second seconds",
+        "minute": "min mins minute minutes",
+        "hour": "h hr hrs hour hours",
+        "d": "d day days",
+        "week": "wk wks week weeks",
+        "month": "mo mos month months",
+        "year": "y yr yrs year years",
+        "m": "m meter meters metre metres",
+        "km": "km kms kilometer kilometers kilometre kilometres",
+        "astronomical_unit": "au",
+        "nautical_mile": "nmi",
+        "mg": "mg",
+        "g": "g",
+        "kg": "kg kgs kilogram kilograms",
+        "tonne": "t mt tonne tonnes metric_ton metric_tons",
+        "pound": "lb lbs lbm",
+        "W": "w we watt watts",
+        "kW": "kw kwe kilowatt kilowatts",
+        "MW": "mwe megawatt megawatts",
+        "N": "n newton newtons",
+        "mN": "mn millinewton millinewtons",
+    }.items()
+    for spelling in spellings.split()
+}
+_AMBIGUOUS_WORDS = {
+    "ton": "write 't' for 1000 kg or 'short_ton' for 2000 lb",
+    "tons": "write 't' for 1000 kg or 'short_ton' for 2000 lb",
+    "mw": "write 'MW' for megawatts or 'mW' for milliwatts",
+    "nm": "write 'nmi' for nautical miles",
+    "eur": "write costs as bare numbers, all in one currency",
+}
+
+
+def _tidy(text: str) -> str:
+    if len(text) > MAX_TEXT_LENGTH:
+        raise InputError(
+            f"a quantity is at most {MAX_TEXT_LENGTH} characters long. Write a number and a unit."
+        )
+    return " ".join(unicodedata.normalize("NFKC", text.translate(_SUPERSCRIPTS)).split())
+
+
+def _number(digits: str, decimal: DecimalMark) -> float:
+    """Digits with any thousands separators and decimal mark; ``decimal`` is the mark, where known."""
+    mantissa, _, exponent = digits.lower().partition("e")
+    sign = "-" if mantissa.startswith("-") else ""
+    mantissa = mantissa.lstrip("+-")
+    grouped = _GROUPED.fullmatch(mantissa)
+    if grouped and mantissa.count(grouped[1]) == 1 and grouped[1] in ".,":
+        if decimal is None:
+            as_decimal = mantissa.replace(",", ".").rstrip("0").rstrip(".")
+            whole = mantissa.replace(grouped[1], "")
+            raise InputError(f"{digits!r} could be {whole} or {as_decimal}. Write it without the separator.")
+        grouped = grouped if grouped[1] != decimal else None
+    if grouped:
+        whole, fraction = mantissa, ""
+    else:
+        mark = max(mantissa.rfind("."), mantissa.rfind(","))
+        whole, fraction = (mantissa[:mark], mantissa[mark + 1 :]) if mark >= 0 else (mantissa, "")
+        well_grouped = _GROUPED.fullmatch(whole) and mantissa[mark] not in whole
+        if not (whole.isdigit() or not whole or well_grouped) or not (fraction.isdigit() or not fraction):
+            raise InputError(f"{digits!r} is not a number. Write it like 1500 or 5.86.")
+    return float(f"{sign}{re.sub(r'[^0-9]', '', whole) or 0}.{fraction or 0}e{exponent or 0}")
+
+
+def split(text: str, decimal: DecimalMark | Literal["typed"] = "typed") -> tuple[float, str]:
+    """The number and the unit in ``text``.
+
+    In typed text a point is a decimal point, and a comma that could be either mark is refused.
+    """
+    tidy = _tidy(text)
+    if tidy.startswith("$"):
+        tidy = _QUANTITY.sub(r"\1 $\2", tidy[1:].strip(), count=1)
+    match = _QUANTITY.fullmatch(tidy)
+    if not match:
+        raise InputError("it does not start with a number. Write a number, and a unit if you wish.")
+    if decimal == "typed":
+        decimal = None if "," in match[1] else "."
+    return _number(match[1], decimal), match[2]
+
+
+def _factors(unit: str) -> tuple[tuple[str, int], ...]:
+    """A unit as words with their powers."""
+    text = re.sub(r"(?i)\bmetric (ton|tonne)s?\b", "tonne", _tidy(unit))
+    text = re.sub(r"(?i)\bper ", "/", re.sub(r" ?(\*\*|\^) ?", "^", text)).rstrip(".")
+    powers: dict[str, int] = {}
+    position = 0
+    while position < len(text) and text != "-":
+        match = _FACTOR.match(text, position)
+        if not match:
+            raise InputError(f"cannot read the unit {show(unit)}. Write it like 'km/s' or 'm/s^2'.")
+        operator, word, power = match.groups()
+        if word not in _EXACT_WORDS and word.lower() in _AMBIGUOUS_WORDS:
+            raise InputError(f"the unit {word!r} is ambiguous: {_AMBIGUOUS_WORDS[word.lower()]}.")
+        word = _EXACT_WORDS.get(word) or _WORDS.get(word.lower(), word)
+        powers[word] = powers.get(word, 0) + int(power or 1) * (-1 if operator == "/" else 1)
+        position = match.end()
+    return tuple(sorted((word, power) for word, power in powers.items() if word != "1"))
+
+
+@cache
+def _registry() -> Any:
+    import pint  # slow to load, and not needed while units are the table's own
+
+    return pint.UnitRegistry()
+
+
+def _in_root_units(factors: tuple[tuple[str, int], ...]) -> Any:
+    registry = _registry()
+    product = registry.Quantity(1.0)
+    for word, power in factors:
+        try:
+            product = product * registry.Quantity(1.0, registry.get_name(word)) ** power
+        except (
+            AttributeError,
+            ArithmeticError,
+            TypeError,
+            ValueError,
+            KeyError,
+        ):  # pint's own derive from these
+            raise InputError(f"{word!r} is not a known unit.") from None
+    return product.to_root_units()
+
+
+@lru_cache(maxsize=1024)
+def factor(unit: str, quantity: Quantity) -> float:
+    """What to multiply a number in ``unit`` by to have it in the quantity's own unit."""
+    given = _factors(unit)
+    remedy = "Give a pure number or a percentage." if quantity.unit == "1" else f"Give it in {quantity.unit}."
+    for target in filter(None, (quantity.unit, quantity.alias)):
+        wanted = _factors(target)
+        if given == wanted:
+            return 1.0
+        try:
+            have, want = _in_root_units(given), _in_root_units(wanted)
+        except (InputError, ArithmeticError) as error:
+            raise InputError(f"{error} {remedy}") from None
+        if have.units == want.units:  # unlike dimensionality, this tells an angle from a pure number
+            return float(have.magnitude / want.magnitude)
+    raise InputError(f"{show(unit)} is not a unit of {quantity.description}. {remedy}")
+
+
+def scaled(values: Any, by: float) -> Any:
+    """``values * by``, dividing where that is exact, so that 5860 m/s is the same float as 5.86 km/s."""
+    if by == 1:
+        return values
+    if 1e-12 < by < 1 and abs(1 / by - round(1 / by)) < 1e-9:
+        return values / round(1 / by)
+    return values * (round(by) if by > 1 and abs(by - round(by)) < 1e-14 * by else by)
+
+
+def _likely(value: float, quantity: Quantity) -> str:
+    return repr(f"{value:g} {quantity.mistaken_for}")
+
+
+def range_error(value: float, quantity: Quantity) -> InputError:
+    """The error for a value outside the quantity's valid range."""
+    unit = "" if quantity.unit == "1" else f" {quantity.unit}"
+    hint = ""
+    if quantity.mistaken_for == "%" and 1 <= value <= 100:
+        hint = f" If you meant a percentage, write {_likely(value, quantity)}."
+    ordinary = math.isfinite(value) and not (value > 1e18 or 0 < value < 1e-12)
+    need = quantity.valid_range if ordinary else f"a finite number of ordinary size, {quantity.valid_range}"
+    return InputError(f"{quantity.name} = {show(value)}{unit} is not possible: it must be {need}.{hint}")
+
+
+def check(value: float, quantity: Quantity) -> None:
+    """Refuse a value outside the quantity's valid range."""
+    if not quantity.low <= value <= quantity.high or (quantity.whole and value != int(value)):
+        raise range_error(value, quantity)
+
+
+def question(value: float, quantity: Quantity, *, refuse: bool) -> None:
+    """Query a bare number that is absurd in its unit: with an error in files, with a warning in Python."""
+    if (
+        value == 0
+        or quantity.usual[0] <= value <= quantity.usual[1]
+        or not quantity.low <= value <= quantity.high
+    ):
+        return
+    literal = f"{100 * value:g} %" if quantity.unit == "1" else f"{value:g} {quantity.unit}"
+    message = (
+        f"{quantity.name} = {value:g} means {literal}, which is unlikely. Did you mean "
+        f"{_likely(value, quantity)}? Write that, or {literal!r} to confirm."
+    )
+    if refuse:
+        raise InputError(message)
+    warnings.warn(message, TradespaceWarning, stacklevel=2)
+
+
+def convert(value: object, quantity: Quantity) -> tuple[float, bool]:
+    """One number, text or pint quantity in the quantity's unit, and whether it came bare."""
+    try:
+        if isinstance(value, str):
+            number, unit = split(value)
+            return (scaled(number, factor(unit, quantity)), False) if unit else (number, True)
+        if is_pint(value):
+            return float(from_pint(value, quantity)), False
+        if isinstance(value, bool) or getattr(getattr(value, "dtype", None), "kind", "f") not in "fiu":
+            raise TypeError
+        return float(value), True  # type: ignore[arg-type]
+    except InputError as error:
+        raise InputError(f"{quantity.name} = {show(value)}: {error}") from None
+    except (TypeError, ValueError, OverflowError):
+        example = "0.1 or '10 %'" if quantity.unit == "1" else f"10 or '10 {quantity.unit}'"
+        raise InputError(
+            f"{quantity.name} = {show(value)} is not a number. Write it like {example}."
+        ) from None
+
+
+def read(value: object, quantity: Quantity, *, refuse_absurd: bool = False) -> float:
+    """One valid value in the quantity's unit."""
+    number, bare = convert(value, quantity)
+    check(number, quantity)
+    if bare:
+        question(number, quantity, refuse=refuse_absurd)
+    return number
+
+
+def is_pint(value: object) -> bool:
+    """Whether it is a pint quantity, of any registry."""
+    return hasattr(value, "magnitude") and hasattr(value, "unit_items")
+
+
+def from_pint(value: Any, quantity: Quantity) -> Any:
+    """The magnitude of a pint quantity in the quantity's unit."""
+    root = (1.0 * value.units).to_root_units()
+    wanted = _in_root_units(_factors(quantity.unit))
+    if dict(root.unit_items()) != dict(wanted.unit_items()):
+        return scaled(value.magnitude, factor(format(value.units, "C"), quantity))
+    return scaled(value.magnitude, float(root.magnitude / wanted.magnitude))
+
+
+def quotient(top: str, bottom: str) -> str:
+    """The unit ``top`` per ``bottom``."""
+    powers = dict(_factors(top))
+    for word, power in _factors(bottom):
+        powers[word] = powers.get(word, 0) - power
+    return " ".join(f"{word}^{power}" for word, power in powers.items() if power) or "1"
+
+
+def is_common_unit(text: str) -> bool:
+    """Whether text is a unit made of everyday words. This never loads pint."""
+    try:
+        words = {word for word, _ in _factors(text)}
+    except InputError:
+        return False
+    return bool(text) and words <= {*_WORDS.values(), *_EXACT_WORDS.values(), "A", "V", "sccm"}
