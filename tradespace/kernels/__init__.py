@@ -1,0 +1,1 @@
+"""Compiled arithmetic in SI floats. Nothing here knows of xarray, units or files."""

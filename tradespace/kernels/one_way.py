@@ -1,0 +1,103 @@
+"""One-way transfer at constant Isp (Oleson 1993, equations 5 to 15)."""
+
+import math
+
+import numpy as np
+
+from tradespace.constants import STANDARD_GRAVITY
+from tradespace.kernels.arithmetic import at_least, burned
+from tradespace.kernels.intrinsics import fma, select
+from tradespace.kernels.jit import inline, subroutine
+from tradespace.kernels.optimum import ion_optimum, linear_optimum
+from tradespace.kernels.segment import Segment, energy, hold, judge, read_segment
+from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
+from tradespace.kernels.vehicle import INPUTS, LEAST_DELTA_V, OUTPUTS, finish
+from tradespace.status import OUTSIDE_VALIDITY
+
+METHODS = ("exact", "oleson", "gilland", "martinez-sanchez", "stuhlinger")
+_EXACT, _OLESON, _GILLAND, _MARTINEZ_SANCHEZ, _STUHLINGER = range(5)
+
+
+@subroutine
+def _other_optimum(tile: Tile, count: int, segment: Segment, method: float) -> None:
+    """The linear law's optimum, or a published approximation. A negative root is later held at the least Isp."""
+    if method == _EXACT:
+        linear_optimum(segment.e, count, tile.delta_v, tile.reach, tile.exhaust)
+    elif method == _STUHLINGER:
+        for i in range(count):
+            tile.exhaust[i] = math.sqrt(tile.thrust_time[i] / tile.specific_mass[i])
+    elif method == _MARTINEZ_SANCHEZ:
+        for i in range(count):
+            root, delta_v = math.sqrt(tile.reach[i] + segment.d_squared), tile.delta_v[i]
+            tile.exhaust[i] = root - delta_v / 2 - delta_v * delta_v / (24 * root)
+    else:
+        share = (
+            -1 / 12 if method == _OLESON and segment.e == 0 else 1 / 4
+        )  # Oleson (13); his (15), Gilland (6)
+        for i in range(count):
+            delta_v = tile.delta_v[i]
+            square = tile.reach[i] + segment.d_squared + delta_v * (share * delta_v - segment.e / 2)
+            tile.exhaust[i] = math.sqrt(square) - delta_v / 2
+
+
+@inline
+def _vehicle(tile: Tile, i: int) -> tuple[float, float, float]:
+    k = np.uintp(i)  # the test for a negative index would stop the caller's loop from vectorizing
+    return tile.thrust_time[k], tile.specific_mass[k], 1 + tile.tankage_factor[k]
+
+
+@inline
+def _solve(tile: Tile, count: int, segment: Segment, fixed: bool) -> None:
+    """The optimum and the payload. The loops are short so that the processor overlaps their iterations.
+
+    ``fixed`` is a constant at each call. Where it is true the compiler moves a root and two divisions out of
+    the loops; the arithmetic, and so every bit of the result, is the same.
+    """
+    given, method, first = tile.given_isp[0] != ABSENT, tile.method[0], _vehicle(tile, 0)
+    if given:
+        for i in range(count):
+            tile.exhaust[i] = tile.given_isp[i]
+    elif method == _EXACT and segment.e == 0:
+        for i in range(count):
+            time, alpha, tanks = first if fixed else _vehicle(tile, i)
+            top = fma(2 * segment.b * time, tanks, segment.d_squared * alpha)
+            tile.exhaust[i] = ion_optimum(top, alpha, tile.delta_v[i])
+    else:
+        for i in range(count):
+            time, alpha, tanks = first if fixed else _vehicle(tile, i)
+            tile.reach[i] = 2 * segment.b * time * tanks / alpha
+        _other_optimum(tile, count, segment, method)
+
+    to_isp = select(given, 1.0, 1 / STANDARD_GRAVITY)
+    for i in range(count):
+        time, _, _ = first if fixed else _vehicle(tile, i)
+        isp, tile.held[i] = hold(segment, tile.exhaust[i] * to_isp, given)
+        c = isp * STANDARD_GRAVITY
+        tile.isp[i] = isp
+        tile.reach[i] = at_least(tile.delta_v[i], LEAST_DELTA_V) / c
+        tile.exhaust[i] = energy(segment, c) * (1 / time)  # power per mass of propellant
+    for i in range(count):
+        tile.reach[i] = burned(tile.reach[i])
+    for i in range(count):
+        _, alpha, tanks = first if fixed else _vehicle(tile, i)
+        loss = tile.reach[i] * fma(alpha, tile.exhaust[i], tanks)
+        payload = 1 - tile.structure_fraction[i] - loss
+        propellant = select(tile.delta_v[i] > 0, tile.reach[i], 0.0)
+        tile.payload_fraction[i] = payload
+        tile.propellant_fraction[i] = propellant
+        tile.power_per_mass[i] = propellant * tile.exhaust[i]
+        tile.status[i], tile.loss[i] = judge(tile.held[i], payload > 0, loss)
+
+
+@kernel(f"thrust_time delta_v isp method {INPUTS}", f"isp {OUTPUTS}", "reach exhaust held")
+def one_way(tile: Tile, count: int, segments: Segments, flags: Flags) -> None:
+    """μ = 1 − k_s − p(1 + K + αc²/(2ηt)), p = 1 − exp(−ΔV/c), at the Isp given or chosen."""
+    segment = read_segment(segments, 0, tile.isp_limits[0])
+    if flags.fixed_thrust_time and flags.fixed_specific_mass and flags.fixed_tankage_factor:
+        _solve(tile, count, segment, True)
+    else:
+        _solve(tile, count, segment, False)
+    if tile.method[0] == _MARTINEZ_SANCHEZ and segment.e != 0 and tile.given_isp[0] == ABSENT:
+        for i in range(count):  # he has no formula for this law, and the best Isp may well lie in it
+            tile.status[i], tile.loss[i] = OUTSIDE_VALIDITY, -math.inf
+    finish(tile, count, segment, flags)
