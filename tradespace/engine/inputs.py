@@ -1,0 +1,196 @@
+"""Reads each input of a model call: units, validity, and whether it is fixed, an axis or an array."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from tradespace import units
+from tradespace.engine.model import REQUIRED, Input, Model
+from tradespace.errors import InputError, fold, located, pick, show
+from tradespace.orbit import Orbit
+from tradespace.quantities import Quantity
+from tradespace.thrusters.catalogue import find_thruster
+from tradespace.thrusters.thruster import Thruster
+
+#: A larger array is checked by the driver as it loads each tile, which costs no extra pass over memory.
+_CHECKED_AT_ONCE = 1_000_000
+
+_SWITCH_WORDS = {"true": True, "yes": True, "false": False, "no": False}
+
+
+def check_array(values: NDArray[Any], quantity: Quantity) -> None:
+    """Refuse the first value that is out of range. NaN passes: it is a missing input."""
+    wrong = (values < quantity.low) | (values > quantity.high)
+    if quantity.whole:
+        wrong |= np.floor(values) < values
+    if wrong.any():
+        raise units.range_error(float(values[wrong].flat[0]), quantity)
+
+
+def _is_sequence(value: object) -> bool:
+    return (isinstance(value, Sequence) and not isinstance(value, str | bytes)) or getattr(
+        value, "ndim", 0
+    ) > 0
+
+
+def _shape_error(name: str, value: object) -> InputError:
+    return InputError(
+        f"{name} = {show(value)} is not one value or a flat list of at least one. "
+        "For several dimensions, give a DataArray that names them."
+    )
+
+
+def _repeat_error(name: str, value: object) -> InputError:
+    return InputError(
+        f"{name} lists {show(value)} twice. An axis takes each value once; "
+        "for a list of cases, give a DataArray with a dimension of its own."
+    )
+
+
+def _axis(value: Any, quantity: Quantity) -> Input:
+    """A sequence of numbers, as a dimension."""
+    bare = not units.is_pint(value)
+    if not bare:
+        with located(f"{quantity.name} = {show(value)}"):
+            value = units.from_pint(value, quantity)
+    if isinstance(value, range):
+        value = np.arange(value.start, value.stop, value.step)
+    if isinstance(value, np.ma.MaskedArray):
+        value = value.astype(float).filled(np.nan)
+    if getattr(getattr(value, "dtype", None), "kind", "O") in "fiu":
+        numbers = np.asarray(value, dtype=np.float64)
+    elif any(_is_sequence(item) for item in value):
+        raise _shape_error(quantity.name, value)
+    else:
+        numbers, bare = np.array([units.read(item, quantity) for item in value], dtype=np.float64), False
+    if numbers.ndim != 1 or not numbers.size:
+        raise _shape_error(quantity.name, value)
+    ordered = bool(
+        np.all(numbers[1:] > numbers[:-1] if numbers[-1] > numbers[0] else numbers[1:] < numbers[:-1])
+    )
+    if not ordered:
+        numbers = np.sort(numbers)
+    for end in (float(numbers[0]), float(numbers[-1])):  # NaN sorts last
+        units.check(end, quantity)
+        if bare:
+            units.question(end, quantity, refuse=False)
+    if quantity.whole:
+        check_array(numbers, quantity)
+    if not ordered and (repeated := numbers[1:][numbers[1:] == numbers[:-1]]).size:
+        raise _repeat_error(quantity.name, repeated[0])
+    variable = xr.Variable(quantity.name, numbers)
+    return Input(quantity, variable, variable, was_sorted=not ordered)
+
+
+def _array(value: xr.DataArray, quantity: Quantity) -> Input:
+    """A DataArray of numbers. A lazy one stays lazy."""
+    data: Any = value.data
+    with located(f"{quantity.name} (a DataArray)"):
+        if units.is_pint(data):
+            data = units.from_pint(data, quantity)
+        elif data.dtype.kind in "UO":
+            numbers = [units.convert(item, quantity)[0] for item in np.asarray(data).flat]
+            data = np.reshape(numbers, data.shape)
+        elif data.dtype.kind not in "fiu":
+            raise InputError(f"it holds {data.dtype}. Give numbers, with a 'units' attribute if you wish.")
+        elif unit := str(value.attrs.get("units", "")).strip():
+            data = units.scaled(data.astype(np.float64, copy=False), units.factor(unit, quantity))
+    variable = xr.Variable(value.dims, data.astype(np.float64, copy=False))
+    if variable.chunks is None and (variable.size <= _CHECKED_AT_ONCE or quantity.whole):
+        check_array(variable.values, quantity)
+    return Input(quantity, variable, variable)
+
+
+def read_option(value: object, quantity: Quantity) -> Any:
+    """One choice, switch or thruster."""
+    if quantity.kind == "thruster":
+        return find_thruster(value)
+    if quantity.kind == "choice":
+        return pick(quantity.name, value, quantity.choices)
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, str) and fold(value) in _SWITCH_WORDS:
+        return _SWITCH_WORDS[fold(value)]
+    raise InputError(f"{quantity.name} = {show(value)} is neither true nor false. Give one of those.")
+
+
+def _options(value: Any, quantity: Quantity) -> Input:
+    """Choices, switches or thrusters, as codes for the kernel and names for the result."""
+    dims: Any = ()
+    if isinstance(value, xr.DataArray):
+        dims, items = value.dims, value.values
+    elif _is_sequence(value):
+        if not len(value) or any(_is_sequence(item) for item in value):
+            raise _shape_error(quantity.name, value)
+        dims, items = (
+            (quantity.name,),
+            np.array([read_option(item, quantity) for item in value], dtype=object),
+        )
+    else:
+        items = np.array(read_option(value, quantity), dtype=object)
+    places, distinct = pd.factorize(items.ravel())
+    found = [None if item == "" else read_option(item, quantity) for item in distinct]
+
+    # A kernel reads a choice or a switch by its place among all the options, and a thruster by its segments.
+    used = tuple(dict.fromkeys(option for option in found if option is not None))
+    options = {"choice": quantity.choices, "switch": (False, True)}.get(quantity.kind, used)
+    code_of = {option: code for code, option in enumerate(options)}
+    names = [option.name if isinstance(option, Thruster) else option for option in found]
+    if len(set(names)) < len(set(found)):
+        clash = next(name for name in names if names.count(name) > 1)
+        raise InputError(f"two different thrusters are named {clash!r}. Rename one.")
+    codes = np.array([*(code_of.get(option, np.nan) for option in found), np.nan])[places]
+    blank: Any = False if quantity.kind == "switch" else ""
+    labels = np.array([*(name or blank for name in names), blank])[places]
+    if dims == (quantity.name,) and len(set(labels)) < len(labels):
+        raise _repeat_error(quantity.name, labels[pd.Index(labels).duplicated()][0])
+    label, values = (xr.Variable(dims, array.reshape(items.shape)) for array in (labels, codes))
+    return Input(quantity, label, values, options)
+
+
+def read_input(value: Any, quantity: Quantity) -> Input:
+    """One input, whatever its form."""
+    if isinstance(value, Input):
+        return value
+    if isinstance(value, xr.DataArray):
+        if not value.size:
+            raise InputError(f"{quantity.name} is an empty DataArray. Give it at least one value.")
+        read = _array(value, quantity) if quantity.kind == "number" else _options(value, quantity)
+        carried = {str(name): coordinate.variable for name, coordinate in value.coords.items()}
+        return replace(read, carried=carried)
+    if quantity.kind != "number":
+        return _options(value, quantity)
+    if _is_sequence(value):
+        return _axis(value, quantity)
+    variable = xr.Variable((), units.read(value, quantity))
+    return Input(quantity, variable, variable)
+
+
+def read_inputs(model: Model, arguments: Mapping[str, Any]) -> dict[str, Input]:
+    """The inputs that were given, in the signature's order, with each orbit as its fields."""
+    inputs = {}
+    for name, default in model.defaults.items():
+        value, quantity = arguments[name], model.quantity(name)
+        if name in model.words and isinstance(value, str) and value.strip()[:1].isalpha():
+            pick(name, value, [model.words[name]])
+        elif value is REQUIRED:
+            raise InputError(f"{name} is missing: {model.name} needs the {quantity.description}. Give it.")
+        elif value is None:
+            if default is not None and name not in model.words:
+                hint = "" if default is REQUIRED else f", or leave it out for {default!r}"
+                raise InputError(
+                    f"{name} = None: {model.name} needs the {quantity.description}. Give it{hint}."
+                )
+        elif quantity.kind != "orbit":
+            inputs[name] = read_input(value, quantity)
+        elif isinstance(value, Orbit):
+            for key, given in value.given().items():
+                inputs[f"{name}_{key}"] = read_input(given, model.quantity(f"{name}_{key}"))
+        else:
+            raise InputError(f"{name} = {show(value)} is not an orbit. Give a ts.Orbit.")
+    return inputs

@@ -1,0 +1,1 @@
+"""Thrusters: efficiency laws, the catalogue and throttle tables."""
