@@ -1,0 +1,1 @@
+"""Dataset in, Dataset out: knees, rankings, fronts, constraints and sensitivities."""

@@ -1,0 +1,43 @@
+"""Blocks as families of curves along one swept axis."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from tradespace.errors import InputError
+from tradespace.kernels.knee import interpolate
+
+
+def ordered(ds: xr.Dataset, dim: str) -> xr.Dataset:
+    """The Dataset with a numeric axis in rising or falling order."""
+    if dim not in ds.coords or ds[dim].dtype.kind not in "fiu":
+        raise InputError(
+            f"{dim} is not an axis of numbers, so no curve runs along it. Choose a swept quantity."
+        )
+    index = ds.indexes[dim]
+    if not index.is_unique or index.hasnans:
+        raise InputError(f"{dim} has repeated or missing values. Keep each value once.")
+    return ds if index.is_monotonic_increasing or index.is_monotonic_decreasing else ds.sortby(dim)
+
+
+def as_curves(values: NDArray[Any], shape: tuple[int, ...], axis: int) -> NDArray[np.float64]:
+    """A block broadcast to ``shape``, as (outer, sample, inner). The kernels take it read-only or not alike."""
+    curves = np.ascontiguousarray(np.broadcast_to(values, shape), np.float64)
+    curves = curves.reshape(math.prod(shape[:axis]), shape[axis], math.prod(shape[axis + 1 :]))
+    curves.flags.writeable = False
+    return curves
+
+
+def value_at(
+    u: NDArray[np.float64],
+    curves: NDArray[np.float64],
+    position: NDArray[np.float64],
+    nearest: NDArray[np.float64],
+) -> NDArray[np.float64]:
+    """Each curve between its samples."""
+    result = np.empty(position.shape)
+    interpolate(u, curves, position, nearest, result)
+    return result

@@ -1,0 +1,123 @@
+"""Finds what an analysis was asked about in a Dataset, and labels its answer."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tradespace.engine.model import MODELS
+from tradespace.errors import InputError, pick, show
+from tradespace.quantities import Quantity
+
+PREFIXES = ("knee", "best", "crossover", "pareto", "sensitivity")
+
+
+def analysis_of(name: object) -> str | None:
+    """The analysis that made a variable; None for a model's own."""
+    prefix = str(name).split("_")[0]
+    return prefix if prefix in PREFIXES else None
+
+
+def require_dataset(ds: object) -> None:
+    """Refuse anything but a Dataset."""
+    if not isinstance(ds, xr.Dataset):
+        raise InputError(
+            f"an analysis takes a Dataset, not a {type(ds).__name__}. Give a model's whole result."
+        )
+
+
+def find_number(ds: xr.Dataset, argument: str, name: object) -> str:
+    """The numeric variable or coordinate that ``name`` spells."""
+    numeric = [str(key) for key, variable in ds.variables.items() if variable.dtype.kind in "fiu"]
+    return pick(f"variable for {argument}", name, numeric)
+
+
+def listed(argument: str, names: object) -> list[Any]:
+    """One name or several, as a list."""
+    if names is None or isinstance(names, str):
+        return [] if names is None else [names]
+    if not isinstance(names, Iterable):
+        raise InputError(f"{argument} = {show(names)}: give a name or a list of names.")
+    return list(names)
+
+
+def find_dims(variable: xr.Variable, argument: str, names: object) -> list[str]:
+    """The dimensions of a variable that ``names`` spell."""
+    found = [
+        pick(f"swept dimension for {argument}", name, map(str, variable.dims))
+        for name in listed(argument, names)
+    ]
+    if not found:
+        raise InputError(f"{argument} names no dimension. Give one of: {', '.join(map(str, variable.dims))}.")
+    return list(dict.fromkeys(found))
+
+
+def objective(ds: xr.Dataset, of: str | None) -> tuple[str, str]:
+    """The variable to judge by, which is the model's own unless ``of`` is given; and which way is better."""
+    model = MODELS.get(ds.attrs.get("model", ""))
+    usual, goal = model.objective if model else ("payload_fraction", "max")
+    of = find_number(ds, "of", usual if of is None else of)
+    return of, goal if of == usual else "max"
+
+
+def companions(ds: xr.Dataset, of: str, dims: Iterable[str]) -> dict[str, xr.Variable]:
+    """``of``, and the data variables of its kind that vary along any of ``dims`` and have no further dimension."""
+    lead = ds.variables[of]
+    return {of: lead} | {
+        str(name): ds.variables[name]
+        for name, variable in ds.data_vars.items()
+        if analysis_of(name) == analysis_of(of)
+        and set(dims) & set(variable.dims)
+        and set(variable.dims) <= set(lead.dims)
+    }
+
+
+def with_status(ds: xr.Dataset, names: Sequence[str]) -> dict[str, xr.Variable]:
+    """Some variables, the one with the most dimensions first. A coordinate brings ``status`` with it.
+
+    A variable is NaN where there is no design, but a coordinate is not.
+    """
+    if "status" in ds and any(name in ds.coords for name in names) and not any(map(analysis_of, names)):
+        names = ["status", *names]
+    variables = {name: ds.variables[name] for name in sorted(names, key=lambda name: -ds[name].ndim)}
+    first = next(iter(variables))
+    for name, variable in variables.items():
+        if not set(variable.dims) <= set(variables[first].dims):
+            raise InputError(
+                f"{name} has dimensions that {first} lacks. Broadcast them against each other first."
+            )
+    return variables
+
+
+def quantity_of(name: str, variable: xr.Variable) -> Quantity:
+    """A variable as a quantity of any value, to read numbers in its unit."""
+    return Quantity(name, variable.attrs.get("units", "1"), name, -np.inf, np.inf)
+
+
+def relabel(variable: xr.Variable, name: str, where: str) -> dict[str, Any]:
+    """The attributes of a variable's value at some chosen place."""
+    kept = {
+        key: variable.attrs[key] for key in ("units", "flag_values", "flag_meanings") if key in variable.attrs
+    }
+    return {"long_name": f"{variable.attrs.get('long_name', name)} {where}", **kept}
+
+
+def answer(
+    ds: xr.Dataset, variables: Mapping[str, xr.Variable], marker: str, options: Mapping[str, Any]
+) -> xr.Dataset:
+    """An analysis' Dataset. ``marker`` records the options, so that a saved result can be run again."""
+    variables[marker].attrs["options"] = json.dumps({k: v for k, v in options.items() if v is not None})
+    dims = {dim for variable in variables.values() for dim in variable.dims}
+    coords = {name: ds.variables[name] for name, coord in ds.coords.items() if set(coord.dims) <= dims}
+    return xr.Dataset(variables, coords, dict(ds.attrs))
+
+
+def options_of(ds: xr.Dataset) -> dict[str, dict[str, Any]]:
+    """The options of each analysis in a Dataset."""
+    return {
+        kind: json.loads(variable.attrs["options"])
+        for name, variable in ds.data_vars.items()
+        if (kind := analysis_of(name)) and "options" in variable.attrs
+    }

@@ -1,0 +1,143 @@
+"""Where one thruster overtakes another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tradespace import units
+from tradespace.analysis._blocks import reduce_along
+from tradespace.analysis._curves import as_curves, ordered, value_at
+from tradespace.analysis._names import (
+    answer,
+    find_dims,
+    listed,
+    objective,
+    quantity_of,
+    relabel,
+    require_dataset,
+)
+from tradespace.analysis.knee import default_curve
+from tradespace.engine.block import Arrays
+from tradespace.errors import InputError, pick, show, unknown
+
+_REFINEMENTS = 6
+
+
+def find_label(ds: xr.Dataset, dim: str, label: Any) -> int:
+    """The place along a dimension of a name, or of a number with or without a unit."""
+    labels = ds[dim].values
+    if labels.dtype.kind not in "fiu":
+        names = [str(name) for name in labels]
+        return names.index(pick(dim, str(getattr(label, "name", label)), names))
+    value = units.convert(label, quantity_of(dim, ds[dim].variable))[0]
+    place = int(np.abs(labels - value).argmin())
+    if not np.isclose(labels[place], value, rtol=1e-9, atol=0):
+        raise unknown(dim, label, (show(float(label)) for label in labels[:100]))
+    return place
+
+
+@dataclass(frozen=True)
+class _Finder:
+    along: str
+    of: str
+    axis: int
+    #: The two rivals, in the order in which they lead where first minus second is positive and negative.
+    leaders: tuple[str, str]
+
+    def __call__(self, arrays: Arrays, threads: int) -> Arrays:
+        shape, u = arrays["first"].shape, np.array(arrays[self.along], np.float64).ravel()
+        rising = slice(None, None, 1 if u[0] < u[-1] else -1)
+        first, second = (as_curves(arrays[name], shape, self.axis)[:, rising] for name in ("first", "second"))
+        u, first, gap = (
+            u[rising].copy(),
+            as_curves(first, first.shape, 1),
+            as_curves(first - second, first.shape, 1),
+        )
+
+        # A tie takes the sign before it, so that touching is not crossing.
+        sign = np.sign(gap)
+        latest = np.maximum.accumulate(np.where(sign != 0, np.arange(u.size)[:, None], 0), axis=1)
+        sign = np.take_along_axis(sign, latest, axis=1)
+        crossings = np.concatenate([sign[:, 1:] * sign[:, :-1] < 0, np.zeros_like(sign[:, :1], bool)], axis=1)
+        count, k = crossings.sum(axis=1), crossings.argmax(axis=1)
+        after = np.minimum(k + 1, u.size - 1)
+
+        # False position on the interpolating cubic.
+        low, high, nearest = u[k], u[after], k.astype(np.float64)
+        at_low, at_high = (np.take_along_axis(gap, index[:, None], axis=1)[:, 0] for index in (k, after))
+        leader = np.where(count == 0, "", np.where(at_high > 0, *self.leaders))
+        with np.errstate(invalid="ignore", divide="ignore"):
+            for _ in range(_REFINEMENTS):
+                position = np.where(count > 0, low - at_low * (high - low) / (at_high - at_low), np.nan)
+                value = value_at(u, gap, position, nearest)
+                beyond = value * at_high > 0
+                high, at_high = np.where(beyond, position, high), np.where(beyond, value, at_high)
+                low, at_low = np.where(beyond, low, position), np.where(beyond, at_low, value)
+        results = {self.along: position, self.of: value_at(u, first, position, nearest), "leader": leader}
+        results["count"] = count.astype(np.int32)
+        reduced = (*shape[: self.axis], 1, *shape[self.axis + 1 :])
+        return {name: values.reshape(reduced) for name, values in results.items()}
+
+
+def crossover(
+    ds: xr.Dataset,
+    along: str | None = None,
+    between: Sequence[Any] | None = None,
+    of: str | None = None,
+    over: str = "thruster",
+) -> xr.Dataset:
+    """Where two thrusters change places along an axis, refined between samples.
+
+    Parameters
+    ----------
+    ds
+        A result. If it is lazy, so is the answer.
+    along
+        The axis; by default the time axis.
+    between
+        The two to compare. It may be left out if there are only two.
+    of
+        What they are compared by; by default as in `best`.
+    over
+        The dimension that ``between`` names two positions of.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``crossover_<along>`` and ``crossover_<of>`` at the lowest crossing, NaN if they never cross where both
+        are feasible; ``crossover_leader``, the better one just above it; and ``crossover_count``.
+    """
+    require_dataset(ds)
+    of, goal = objective(ds, of)
+    usual = default_curve(ds)
+    (along,) = find_dims(ds.variables[of], "along", usual[0] if along is None and usual else along)[:1]
+    (over,) = find_dims(ds.variables[of], "over", over)[:1]
+    rivals = ds[over].values[:3].tolist() if between is None else listed("between", between)
+    places = [find_label(ds, over, rival) for rival in rivals]
+    if len(set(places)) != 2 or len(places) != 2 or along == over:
+        raise InputError(
+            f"between = {show(between)}: name two different values of {over}, to compare along another axis."
+        )
+    ds = ordered(ds, along)
+    names = ds[over].values[places].tolist()
+    leaders = (str(names[0]), str(names[1]))
+    first, second = (ds.variables[of].isel({over: place}) for place in places)
+    finder = _Finder(along, of, first.dims.index(along), leaders if goal == "max" else leaders[::-1])
+
+    attrs = {name: relabel(ds.variables[name], name, "at the crossover") for name in (along, of)}
+    attrs["leader"] = {"long_name": f"the better {over} above the crossover"}
+    attrs["count"] = {"long_name": "number of crossovers", "units": "1"}
+    dtypes: dict[str, Any] = {
+        along: np.float64,
+        of: np.float64,
+        "leader": np.array(leaders).dtype,
+        "count": np.int32,
+    }
+    found = reduce_along(
+        "crossover", finder, {"first": first, "second": second, along: ds.variables[along]}, [along], dtypes
+    )
+    results = {f"crossover_{name}": xr.Variable(v.dims, v.data, attrs[name]) for name, v in found.items()}
+    return answer(ds, results, "crossover_count", {"along": along, "between": names, "of": of, "over": over})

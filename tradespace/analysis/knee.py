@@ -1,0 +1,187 @@
+"""The knee of every curve in a result."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tradespace import units
+from tradespace.analysis._blocks import reduce_along
+from tradespace.analysis._curves import as_curves, ordered, value_at
+from tradespace.analysis._names import (
+    answer,
+    companions,
+    find_number,
+    quantity_of,
+    relabel,
+    require_dataset,
+)
+from tradespace.engine.block import Arrays
+from tradespace.engine.evaluate import flag_attrs
+from tradespace.engine.model import MODELS
+from tradespace.engine.resources import in_shares
+from tradespace.errors import InputError, pick, show
+from tradespace.kernels import knee as kernels
+from tradespace.quantities import TIME_AXES, Quantity
+from tradespace.status import KNEE_MEANINGS, LAST_VALID, MEANINGS
+
+_NO_KNEE = LAST_VALID + 1
+_NANOSECONDS_PER_SAMPLE = 2
+
+
+@dataclass(frozen=True)
+class _Finder:
+    dim: str
+    axis: int
+    along: str
+    of: str
+    method: int
+    slope: float
+    #: The variables to report at the knee. Of those that count or flag, the nearest sample is taken.
+    smooth: tuple[str, ...]
+    stepped: tuple[str, ...]
+
+    def __call__(self, arrays: Arrays, threads: int) -> Arrays:
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+        u = np.array(arrays[self.dim], np.float64).ravel()
+        shared = self.along == self.dim
+        x = as_curves(u, u.shape, 0) if shared else as_curves(arrays[self.along], shape, self.axis)
+        y = as_curves(arrays[self.of], shape, self.axis)
+        epsilon = float(np.finfo(np.result_type(arrays[self.of], np.float32)).eps)
+        found = np.empty((5, y.shape[0], y.shape[2]))
+        in_shares(
+            lambda begin, end: kernels.locate(u, x, y, self.method, self.slope, epsilon, found, begin, end),
+            y.shape[0] * -(-y.shape[2] // kernels.STRIP),
+            y.size * _NANOSECONDS_PER_SAMPLE,
+            threads,
+        )
+        position, nearest = found[kernels.POSITION], found[kernels.NEAREST]
+        results: Arrays = {
+            self.dim: position,
+            "status": found[kernels.STATUS].astype(np.int8),
+            "range_start": found[kernels.RANGE_START],
+            "range_end": found[kernels.RANGE_END],
+        }
+
+        def sample(begin: int, end: int) -> None:
+            for name in self.smooth[begin:end]:
+                results[name] = value_at(u, as_curves(arrays[name], shape, self.axis), position, nearest)
+
+        in_shares(sample, len(self.smooth), 100 * position.size * len(self.smooth), threads)
+        reduced = (*shape[: self.axis], 1, *shape[self.axis + 1 :])
+        index = np.nan_to_num(nearest).astype(np.intp).reshape(reduced)
+        missing = np.isnan(nearest).reshape(reduced)
+        for name in self.stepped:
+            values = np.take_along_axis(np.broadcast_to(arrays[name], shape), index, self.axis)
+            if name == "status":
+                results["design_status"] = np.where(missing, _NO_KNEE, values).astype(np.int8)
+            else:
+                results[name] = np.where(missing, np.nan, values).astype(np.float64)
+        return {name: values.reshape(reduced) for name, values in results.items()}
+
+
+def default_curve(ds: xr.Dataset) -> tuple[str, str, str] | None:
+    """The dimension, ``along`` and ``of`` of a result's usual knee, if that dimension is swept."""
+    model = MODELS.get(ds.attrs.get("model", ""))
+    knees = model.knees if model else {name: (name, "payload_fraction") for name in TIME_AXES}
+    return next(((dim, *curve) for dim, curve in knees.items() if dim in ds.dims), None)
+
+
+def _find_curve(ds: xr.Dataset, along: str | None, of: str | None) -> tuple[str, str, str]:
+    usual_dim, usual_along, usual_of = default_curve(ds) or (None, None, "payload_fraction")
+    if along is None and usual_along is None:
+        swept = ", ".join(map(str, ds.dims)) or "nothing"
+        raise InputError(
+            f"a knee needs a curve, and no time is swept. Sweep one, or set along (swept: {swept})."
+        )
+    along = find_number(ds, "along", usual_along if along is None else along)
+    if of is None:
+        of = usual_along if along == usual_of and usual_along else usual_of
+    of = find_number(ds, "of", of)
+    dim = next((name for name in (along, of, usual_dim) if name in ds.dims), None)
+    if dim is None or along == of or not all(dim in ds[name].dims for name in (along, of)):
+        raise InputError(
+            f"{of} against {along} is not a curve of this result. Set along to a swept quantity."
+        )
+    return dim, along, of
+
+
+def _read_slope(slope: Any, method: str, x: Quantity, y: Quantity) -> float | None:
+    unit = f"{y.unit}/{x.unit}"
+    if (slope is None) == (method == "marginal"):
+        need = (
+            f"needs a slope: the least gain in {y.name} worth one more {x.unit}"
+            if slope is None
+            else "takes no slope"
+        )
+        raise InputError(
+            f"method {method!r} {need}. A slope goes with method 'marginal', such as slope = 0.0005."
+        )
+    if slope is None:
+        return None
+    value = units.convert(slope, Quantity("slope", units.quotient(y.unit, x.unit), "slope"))[0]
+    if not math.isfinite(value):
+        raise InputError(f"slope = {show(slope)} is not finite. Give a number in {unit}.")
+    return value
+
+
+def knee(
+    ds: xr.Dataset,
+    along: str | None = None,
+    of: str | None = None,
+    method: str = "chord",
+    slope: float | str | None = None,
+) -> xr.Dataset:
+    """The knee of every curve of ``of`` against ``along``, refined between samples.
+
+    Parameters
+    ----------
+    ds
+        A result. If it is lazy, so is the answer.
+    along, of
+        By default the time axis and ``payload_fraction``; for `plane_change`, ``trip_time`` and
+        ``propellant_mass`` over the threshold. Axes may be uneven or descending.
+    method
+        ``"chord"``: the point farthest from the chord across the feasible part of the curve (Kneedle). It
+        moves with the swept range. ``"marginal"``: where the gain falls to ``slope``. ``"rate"``: the greatest
+        ``of``/``along``, Martinez-Sanchez's transportation rate.
+    slope
+        For ``"marginal"``, in ``of`` per unit of ``along``, or text such as ``"1 %/month"``. Negative for a
+        curve that falls.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``knee_<along>`` and ``knee_<variable>`` for every variable, NaN unless ``knee_status`` is 0;
+        ``knee_design_status``, which tells whether an Isp limit binds there; and the feasible range that was
+        searched, ``knee_range_start`` to ``knee_range_end``.
+    """
+    require_dataset(ds)
+    method = pick("knee method", method, kernels.METHODS)
+    dim, along, of = _find_curve(ds, along, of)
+    ds = ordered(ds, dim)
+    gain = _read_slope(slope, method, *(quantity_of(name, ds.variables[name]) for name in (along, of)))
+    lead = max(of, along, key=lambda name: ds[name].ndim)
+    variables = {name: v for name, v in companions(ds, lead, [dim]).items() if v.dtype.kind in "fiu"}
+    variables |= {name: ds.variables[name] for name in (along, of, dim)}
+
+    reported = [name for name in variables if name != dim]
+    stepped = tuple(name for name in reported if variables[name].dtype.kind != "f" or name.endswith("_count"))
+    smooth = tuple(name for name in reported if name not in stepped)
+    axis = ds[lead].dims.index(dim)
+    finder = _Finder(dim, axis, along, of, kernels.METHODS.index(method), gain or 0.0, smooth, stepped)
+
+    attrs = {name: relabel(variables[name], name, "at the knee") for name in (dim, *reported)}
+    if attrs.pop("status", None):
+        attrs["design_status"] = flag_attrs(
+            "status of the design at the knee", (*MEANINGS[:_NO_KNEE], "no_knee")
+        )
+    attrs["range_start"] = relabel(variables[along], along, "where the feasible curve starts")
+    attrs["range_end"] = relabel(variables[along], along, "where the feasible curve ends")
+    attrs["status"] = flag_attrs("status of the knee", KNEE_MEANINGS)
+    dtypes = {name: np.int8 if name in ("status", "design_status") else np.float64 for name in attrs}
+    found = reduce_along("knee", finder, variables, [dim], dtypes)
+    results = {f"knee_{name}": xr.Variable(v.dims, v.data, attrs[name]) for name, v in found.items()}
+    return answer(ds, results, "knee_status", {"along": along, "of": of, "method": method, "slope": gain})

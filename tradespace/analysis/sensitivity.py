@@ -1,0 +1,86 @@
+"""How much an output moves with each input."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tradespace.analysis import _blocks as blocks
+from tradespace.analysis._names import answer, require_dataset
+from tradespace.engine.evaluate import offered_outputs, outline, solve
+from tradespace.engine.model import MODELS, Input
+from tradespace.engine.recover import inputs_of, model_of
+from tradespace.errors import InputError, pick, show
+from tradespace.status import LAST_VALID
+
+#: The step in ln(input). Both the truncation error and that from the solvers' last digits are about 1e-8.
+_STEP = 1e-4
+
+
+def _nudged(given: Input, step: float) -> Input:
+    """The input times e^step, and missing where that is not valid. Its labels stay as they were."""
+    values = given.values.to_base_variable() * np.exp(step)
+    return replace(
+        given, values=values.where((values >= given.quantity.low) & (values <= given.quantity.high))
+    )
+
+
+def _outline_of(function: Callable[..., Any], inputs: dict[str, Any]) -> xr.Dataset:
+    model = next((model for model in MODELS.values() if model.function is function), None)
+    if model is None:
+        raise InputError(f"{show(function)} is not a model. Give one such as ts.one_way, or a result.")
+    return outline(model, model.complete(inputs))
+
+
+def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, **inputs: Any) -> xr.Dataset:
+    """d ln(output) / d ln(input) for each continuous input: the percent gained for one percent more.
+
+    The design is optimized afresh at each nudged input. Differences are central, or one-sided at the edge of
+    an input's or a thruster's range.
+
+    Parameters
+    ----------
+    model
+        A model such as `one_way`, with its inputs (and ``chunks``) as keywords; or a result, whose inputs are
+        used.
+    of
+        The output; by default as in `best`.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``sensitivity_<input>``; NaN where there is no design.
+    """
+    chunks = inputs.pop("chunks", None)
+    ds = _outline_of(model, inputs) if callable(model) else model
+    require_dataset(ds)
+    if ds is model and inputs:
+        raise InputError(
+            f"a result brings its own inputs. Leave out {', '.join(inputs)}, or give the model itself."
+        )
+    spec, given = model_of(ds), inputs_of(ds)
+    of = pick("output", spec.objective[0] if of is None else of, offered_outputs(spec, given))
+    if (
+        ds is model
+        and chunks is None
+        and blocks.is_lazy(data := {str(k): ds.variables[k] for k in ds.data_vars})
+    ):
+        chunks = {dim: int(np.max(lengths)) for dim, lengths in blocks.chunked(data)[1].items()}
+
+    def output(changed: dict[str, Input]) -> xr.Variable:
+        return solve(spec, given | changed, [of], chunks).variables[of]
+
+    centre = output({})
+    if ds is model and "status" in ds:  # constraints may have ruled designs out
+        centre = centre.where(ds.variables["status"] <= LAST_VALID)
+    centre = centre.where(centre != 0)
+    results = {}
+    for name, value in given.items():
+        if value.quantity.kind == "number" and not value.quantity.whole:
+            above, below = (output({name: _nudged(value, step)}) for step in (_STEP, -_STEP))
+            slope = ((above - below) / 2).fillna(above - centre).fillna(centre - below) / (_STEP * centre)
+            attrs = {"long_name": f"d ln({of}) / d ln({name})", "units": "1"}
+            results[f"sensitivity_{name}"] = xr.Variable(slope.dims, slope.data, attrs)
+    return answer(ds, results, next(iter(results)), {"of": of})

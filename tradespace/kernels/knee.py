@@ -1,0 +1,217 @@
+"""Knees of many curves at once. Arrays are (outer, sample, inner): a curve runs along the middle axis.
+
+Every method is the greatest value of a score along the curve: the distance from the chord, y − slope·x, or
+y/x. The best sample is found by streaming through memory in order, and then refined between samples.
+"""
+
+import numpy as np
+
+from tradespace.kernels.arithmetic import Floats, clamp
+from tradespace.kernels.intrinsics import doubles, select
+from tradespace.kernels.jit import borrowing, entry
+from tradespace.status import (
+    KNEE_ABOVE_RANGE,
+    KNEE_BELOW_RANGE,
+    KNEE_EMPTY,
+    KNEE_IN_GAP,
+    KNEE_OK,
+    KNEE_STRAIGHT,
+    KNEE_TOO_FEW_POINTS,
+)
+
+METHODS = ("chord", "marginal", "rate")
+_CHORD, _MARGINAL, _RATE = range(3)
+
+#: The curves that are scanned side by side.
+STRIP = 1024
+#: The rows of what `locate` finds for each curve. A sample's index is held as a float.
+POSITION, NEAREST, STATUS, RANGE_START, RANGE_END = range(5)
+
+_FIRST, _LAST, _OFFSET, _SLOPE, _BEST, _BEST_AT = range(6)
+#: A variable that changes this many times faster between two samples than on either side has jumped.
+_JUMP = 4.0
+
+
+@borrowing
+def _score(x: float, y: float, method: int, offset: float, slope: float) -> float:
+    if method == _RATE:
+        return select(x > 0, y / x, np.nan)
+    gap = y - (offset + slope * x)
+    return abs(gap) if method == _CHORD else select(slope < 0, -gap, gap)
+
+
+@borrowing
+def _x(x: Floats, outer: int, sample: int, inner: int) -> float:
+    """The abscissa, which all curves may share."""
+    value: float = x[0, sample, 0] if x.size == x.shape[1] else x[outer, sample, inner]
+    return value
+
+
+@borrowing
+def _scan(x: Floats, y: Floats, outer: int, start: int, width: int, method: int, state: Floats) -> None:
+    """Leave the index of each curve's best sample in ``state``."""
+    offset, slope = (
+        doubles(state.ctypes.data + 8 * STRIP * _OFFSET),
+        doubles(state.ctypes.data + 8 * STRIP * _SLOPE),
+    )
+    best, best_at = (
+        doubles(state.ctypes.data + 8 * STRIP * _BEST),
+        doubles(state.ctypes.data + 8 * STRIP * _BEST_AT),
+    )
+    shared = x.size == x.shape[1]
+    for sample in range(y.shape[1]):
+        place = 8 * ((outer * y.shape[1] + sample) * y.shape[2] + start)
+        ys = doubles(y.ctypes.data + place)
+        if shared:
+            at = x[0, sample, 0]
+            for j in range(width):
+                score = _score(at, ys[j], method, offset[j], slope[j])
+                # Without the "+ 0.0" these compile to masked stores, which are slow.
+                best_at[j] = select(score > best[j], float(sample), best_at[j]) + 0.0
+                best[j] = select(score > best[j], score, best[j]) + 0.0
+        else:
+            xs = doubles(x.ctypes.data + place)
+            for j in range(width):
+                score = _score(xs[j], ys[j], method, offset[j], slope[j])
+                if score > best[j]:
+                    best[j], best_at[j] = score, sample
+
+
+@borrowing
+def _is_straight(x: Floats, y: Floats, outer: int, inner: int, first: int, last: int, epsilon: float) -> bool:
+    x0, y0, y1 = _x(x, outer, first, inner), y[outer, first, inner], y[outer, last, inner]
+    slope = (y1 - y0) / (_x(x, outer, last, inner) - x0)
+    tolerance = 1e-10 * abs(y1 - y0) + 8 * epsilon * (max(abs(y0), abs(y1)) + abs(slope * x0))
+    for sample in range(first + 1, last):
+        if abs(y[outer, sample, inner] - y0 - slope * (_x(x, outer, sample, inner) - x0)) > tolerance:
+            return False
+    return True
+
+
+@borrowing
+def _peak(u: Floats, f: Floats) -> float:
+    """Where the polynomial through five points peaks; or through the first three, if the others are NaN.
+
+    ``u`` is measured from the best sample, which comes first, then its two neighbours. ``f`` is overwritten.
+    """
+    for order in range(1, 5):  # divided differences
+        for k in range(4, order - 1, -1):
+            f[k] = (f[k] - f[k - 1]) / (u[k] - u[k - order])
+    if not f[2] < 0:
+        return 0.0
+    vertex: float = 0.5 * (u[1] - f[1] / f[2])
+    at = vertex
+    for _ in range(4):
+        value, slope, bend = f[4], 0.0, 0.0
+        for k in range(3, -1, -1):
+            bend = bend * (at - u[k]) + 2 * slope
+            slope = slope * (at - u[k]) + value
+            value = value * (at - u[k]) + f[k]
+        at -= slope / bend
+    return at if abs(at - vertex) < 0.25 * min(abs(u[1]), abs(u[2])) else vertex
+
+
+@entry
+def locate(
+    u: Floats,
+    x: Floats,
+    y: Floats,
+    method: int,
+    slope: float,
+    epsilon: float,
+    found: Floats,
+    begin: int,
+    end: int,
+) -> None:
+    """Fill ``found`` (5, outer, inner) for strips ``begin`` to ``end`` of the curves (x, y), sampled at ``u``."""
+    samples, strips = y.shape[1], -(-y.shape[2] // STRIP)
+    state, near, scores = np.empty((6, STRIP)), np.empty(5), np.empty(5)
+    for strip in range(begin, end):
+        outer, start = strip // strips, strip % strips * STRIP
+        width = min(STRIP, y.shape[2] - start)
+        for j in range(width):
+            inner, first, last = start + j, 0, samples - 1
+            while first < samples and not np.isfinite(y[outer, first, inner] + _x(x, outer, first, inner)):
+                first += 1
+            while last > first and not np.isfinite(y[outer, last, inner] + _x(x, outer, last, inner)):
+                last -= 1
+            state[_FIRST, j], state[_LAST, j], state[_BEST, j], state[_BEST_AT, j] = first, last, -np.inf, -1
+            state[_OFFSET, j], state[_SLOPE, j] = 0.0, slope
+            if method == _CHORD and first < last:
+                x0, y0 = _x(x, outer, first, inner), y[outer, first, inner]
+                state[_SLOPE, j] = (y[outer, last, inner] - y0) / (_x(x, outer, last, inner) - x0)
+                state[_OFFSET, j] = y0 - state[_SLOPE, j] * x0
+
+        _scan(x, y, outer, start, width, method, state)
+
+        for j in range(width):
+            inner, first, last, best = (
+                start + j,
+                int(state[_FIRST, j]),
+                int(state[_LAST, j]),
+                int(state[_BEST_AT, j]),
+            )
+            for row in range(5):
+                found[row, outer, inner] = np.nan
+            found[STATUS, outer, inner] = KNEE_EMPTY
+            if first == samples:
+                continue
+            x0, x1 = _x(x, outer, first, inner), _x(x, outer, last, inner)
+            found[RANGE_START, outer, inner], found[RANGE_END, outer, inner] = min(x0, x1), max(x0, x1)
+            if last - first < 2 or best < 0:
+                status = KNEE_TOO_FEW_POINTS
+            elif _is_straight(x, y, outer, inner, first, last, epsilon):
+                status = KNEE_STRAIGHT
+            elif best in (first, last):
+                status = KNEE_BELOW_RANGE if (best == first) == (x0 < x1) else KNEE_ABOVE_RANGE
+            else:
+                for k, step in enumerate((0, -1, 1, -2, 2)):
+                    sample = min(max(best + step, first), last)  # a repeated sample makes the quartic NaN
+                    near[k] = u[sample] - u[best]
+                    at = _x(x, outer, sample, inner)
+                    scores[k] = _score(
+                        at, y[outer, sample, inner], method, state[_OFFSET, j], state[_SLOPE, j]
+                    )
+                status = KNEE_OK if np.isfinite(scores[1] + scores[2]) else KNEE_IN_GAP
+                if status == KNEE_OK:
+                    found[POSITION, outer, inner] = u[best] + _peak(near, scores)
+                    found[NEAREST, outer, inner] = best
+            found[STATUS, outer, inner] = status
+
+
+@entry
+def interpolate(u: Floats, values: Floats, position: Floats, nearest: Floats, result: Floats) -> None:
+    """Each curve's value at its position, which lies within one step of the sample ``nearest``.
+
+    The cubic through four samples is held between the two on either side, so that it never oversteps a limit.
+    Across a jump, as from one row of a throttle table to another, the nearer sample's value is taken.
+    """
+    for outer in range(values.shape[0]):
+        for inner in range(values.shape[2]):
+            at = position[outer, inner]
+            result[outer, inner] = np.nan
+            if np.isnan(at):
+                continue
+            k = int(nearest[outer, inner])
+            if k == u.size - 1 or (k > 0 and (at - u[k]) * (u[k + 1] - u[k]) < 0):
+                k -= 1
+            left, right = values[outer, k, inner], values[outer, k + 1, inner]
+            slope = (right - left) / (u[k + 1] - u[k])
+            before = (left - values[outer, k - 1, inner]) / (u[k] - u[k - 1]) if k > 0 else np.nan
+            after = (
+                (values[outer, k + 2, inner] - right) / (u[k + 2] - u[k + 1]) if k + 2 < u.size else np.nan
+            )
+            bend_before = (slope - before) / (u[k + 1] - u[max(k - 1, 0)])
+            bend_after = (after - slope) / (u[min(k + 2, u.size - 1)] - u[k])
+            if np.isnan(before) and np.isnan(after):
+                bend = 0.0
+            elif not (abs(slope) <= _JUMP * abs(before) or abs(slope) <= _JUMP * abs(after)):
+                result[outer, inner] = left if abs(at - u[k]) <= abs(at - u[k + 1]) else right
+                continue
+            elif np.isnan(before) or np.isnan(after):
+                bend = bend_after if np.isnan(before) else bend_before
+            else:
+                bend = bend_before + (bend_after - bend_before) * (at - u[k - 1]) / (u[k + 2] - u[k - 1])
+            value = left + (at - u[k]) * (slope + bend * (at - u[k + 1]))
+            if not np.isnan(value):
+                result[outer, inner] = clamp(value, min(left, right), max(left, right))
