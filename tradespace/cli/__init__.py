@@ -1,0 +1,54 @@
+"""The ``tradespace`` command. Nothing heavy is imported until the arguments have been read."""
+
+import gc
+import importlib
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from tradespace.cli.arguments import parser
+from tradespace.cli.terminal import tell
+from tradespace.errors import InputError, TradespaceWarning
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 for success, 2 for bad input and 1 for any other failure."""
+    options = parser().parse_args(arguments)
+    told: set[str] = set()
+
+    def warn(message: object, *_: object, **__: object) -> None:
+        if str(message) not in told:
+            told.add(str(message))
+            tell(f"warning: {message}")
+
+    try:
+        module, function = options.handler.split(".")
+        handler = getattr(importlib.import_module(f"tradespace.cli.{module}"), function)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", TradespaceWarning)
+            warnings.showwarning = warn
+            handler(options)
+        sys.stdout.flush()
+    except InputError as error:
+        tell(f"error: {error}")
+        return 2
+    except KeyboardInterrupt:
+        tell("Interrupted." + (" The same command goes on from here." if options.command == "run" else ""))
+        return 1
+    except BrokenPipeError:  # the reader, such as head, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (OSError, MemoryError) as error:
+        tell(f"error: {str(error) or 'out of memory'}")
+        return 1
+    return 0
+
+
+def launch() -> None:
+    """Run as a process of its own."""
+    # Importing the numerical stack makes a million objects that all stay: sweeping them is a quarter of a short run.
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)

@@ -1,0 +1,1 @@
+"""Results on disk: netCDF, Zarr and CSV, and runs that were interrupted."""

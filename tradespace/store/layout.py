@@ -1,0 +1,147 @@
+"""A Dataset as it is stored: CF attributes, and which variables are streamed block by block."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from tradespace._version import __version__
+from tradespace.engine.chunking import BLOCK_BYTES, BLOCK_POINTS, choose_chunks
+from tradespace.store.recipe import study_text
+
+FORMAT = 1
+
+#: HDF5 allows 4 GB in a chunk.
+_LARGEST_BLOCK = 1_000_000_000
+
+
+@dataclass(frozen=True)
+class Streamed:
+    """A variable that is written in blocks of one shape."""
+
+    name: str
+    dims: tuple[str, ...]
+    shape: tuple[int, ...]
+    chunks: tuple[int, ...]
+    dtype: np.dtype[Any]
+    attrs: dict[Hashable, Any]
+
+    @property
+    def grid(self) -> tuple[int, ...]:
+        """The number of blocks along each dimension."""
+        return tuple(-(-size // length) for size, length in zip(self.shape, self.chunks, strict=True))
+
+    @property
+    def stored_bytes(self) -> int:
+        """Its size on disk, where blocks at the edges take as much as the others."""
+        return math.prod(self.grid) * math.prod(self.chunks) * self.dtype.itemsize
+
+    def region(self, index: tuple[int, ...]) -> tuple[slice, ...]:
+        """Where a block lies."""
+        return tuple(
+            slice(k * length, min((k + 1) * length, size))
+            for k, length, size in zip(index, self.chunks, self.shape, strict=True)
+        )
+
+    def encode(self, block: Any) -> NDArray[Any]:
+        """A block in its stored type."""
+        return np.asarray(block, self.dtype, order="C")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What is written at once, and what is streamed from which dask arrays."""
+
+    skeleton: xr.Dataset
+    streamed: dict[str, Streamed]
+    sources: dict[str, Any]
+    #: The streamed variables that are data, not coordinates.
+    data_names: tuple[str, ...]
+
+    @property
+    def stored_bytes(self) -> int:
+        """The size of the uncompressed file, less a few kB of metadata."""
+        return self.skeleton.nbytes + sum(variable.stored_bytes for variable in self.streamed.values())
+
+
+def _attrs(ds: xr.Dataset, name: Hashable) -> dict[Hashable, Any]:
+    variable = ds.variables[name]
+    attrs: dict[Hashable, Any] = {"long_name": str(name).replace("_", " "), **variable.attrs}
+    if variable.dtype.kind == "b":
+        attrs |= {"flag_values": np.array([0, 1], np.int8), "flag_meanings": "false true"}
+    elif variable.dtype.kind in "iuUO" and "flag_values" not in attrs:
+        attrs.setdefault("units", "1")
+    if name in ds.data_vars:
+        labels = [key for key in ds.coords if key not in ds.dims and set(ds[key].dims) <= set(variable.dims)]
+        if labels:
+            attrs["coordinates"] = " ".join(map(str, labels))
+    return attrs
+
+
+def _regular(variable: xr.Variable) -> Any:
+    """The variable as a dask array whose blocks, the last apart, are all alike."""
+    import dask.array as da
+
+    sizes = {str(dim): size for dim, size in variable.sizes.items()}
+    fallback = tuple(choose_chunks(sizes, BLOCK_POINTS).values())
+    if variable.chunks is None:  # a name of its own spares hashing the contents
+        return da.from_array(_Slices(variable), chunks=fallback, name=False, meta=np.empty((0,) * len(sizes)))
+    array: Any = variable.data
+    too_large = math.prod(array.chunksize) * array.dtype.itemsize > _LARGEST_BLOCK
+    return array.rechunk(fallback if too_large else array.chunksize)
+
+
+class _Slices:
+    """A variable in memory or in a file, which dask can slice without first copying all of it."""
+
+    def __init__(self, variable: xr.Variable) -> None:
+        self._variable = variable.to_base_variable()
+        self.shape, self.dtype, self.ndim = variable.shape, variable.dtype, variable.ndim
+
+    def __getitem__(self, key: Any) -> NDArray[Any]:
+        return self._variable[key].values
+
+
+def lay_out(ds: xr.Dataset, *, float32: bool) -> Layout:
+    """Decide how each variable is stored."""
+    at_once: dict[Hashable, xr.Variable] = {}
+    streamed, sources = {}, {}
+    for name, variable in ds.variables.items():
+        attrs = _attrs(ds, name)
+        narrow = float32 and name in ds.data_vars and variable.dtype == np.float64  # narrow labels break sel
+        dtype = np.dtype(np.float32) if narrow else variable.dtype
+        large = variable.chunks is not None or variable.nbytes > BLOCK_BYTES
+        if (
+            large
+            and variable.size
+            and name not in ds.dims
+            and isinstance(dtype, np.dtype)
+            and dtype.kind in "fiubU"
+        ):
+            sources[str(name)] = array = _regular(variable)
+            dims = tuple(map(str, variable.dims))
+            streamed[str(name)] = Streamed(str(name), dims, variable.shape, array.chunksize, dtype, attrs)
+        else:
+            values = variable.values.astype(np.float32) if narrow else variable.values
+            at_once[name] = xr.Variable(variable.dims, values, attrs)
+
+    stamp = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by tradespace {__version__}"
+    attrs = {
+        "title": f"{ds.attrs.get('model', 'tradespace')} result",
+        "tradespace_version": __version__,
+        **ds.attrs,
+        "Conventions": "CF-1.11",
+        "tradespace_format": np.int32(FORMAT),
+        "history": f"{ds.attrs.get('history', '')}\n{stamp}".lstrip(),
+        "study": ds.attrs.get("study") or study_text(ds),
+    }
+    named = {label for name in ds.data_vars for label in _attrs(ds, name).get("coordinates", "").split()}
+    if unnamed := [str(name) for name in ds.coords if name not in ds.dims and name not in named]:
+        attrs["coordinates"] = " ".join(unnamed)  # xarray's way to keep a coordinate that no variable names
+    data_names = tuple(name for name in streamed if name in ds.data_vars)
+    return Layout(xr.Dataset(at_once, attrs=attrs), streamed, sources, data_names)

@@ -1,0 +1,201 @@
+"""Writes a result so that its name never holds a part of one."""
+
+import hashlib
+import math
+import os
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import xarray as xr
+
+from tradespace._version import __version__
+from tradespace.errors import InputError, show_bytes
+from tradespace.store.layout import Layout, lay_out
+from tradespace.store.load import is_result, is_zarr
+from tradespace.store.netcdf import NetcdfTarget
+from tradespace.store.progress import Progress, say
+from tradespace.store.workspace import Block, Workspace, checksum, claim
+from tradespace.store.zarr import ZarrTarget
+
+_METADATA_BYTES = 100_000
+
+
+def check_output(path: Path, *, force: bool) -> None:
+    """Refuse to replace what is not a result."""
+    if not path.exists():
+        return
+    if not (path.is_file() or is_zarr(path)):
+        raise InputError(f"{path} is a folder or a device. Give the name of a file to write.")
+    if not force and not is_result(path):
+        raise InputError(
+            f"{path} exists and is not a tradespace result. Choose another name, or replace it with --force "
+            "(force=True in Python)."
+        )
+
+
+def _fingerprint(layout: Layout, compress: bool) -> str:
+    """What a run computes: its inputs and options, the graph of its blocks, and the code."""
+    from dask.base import tokenize
+
+    package = Path(__file__).parent.parent
+    code = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(package.rglob("*.py")))).hexdigest()
+    attrs = {key: value for key, value in layout.skeleton.attrs.items() if key != "history"}
+    at_once = {name: (v.dims, v.values, v.attrs) for name, v in layout.skeleton.variables.items()}
+    sources = {name: (source.name, repr(layout.streamed[name])) for name, source in layout.sources.items()}
+    return str(tokenize(__version__, code, attrs, at_once, sources, compress))
+
+
+def _require_disk(path: Path, size: int) -> None:
+    folder = next(parent for parent in path.parents if parent.exists())
+    if size + _METADATA_BYTES > (free := shutil.disk_usage(folder).free):
+        raise InputError(
+            f"{path} needs {show_bytes(size)}, and its disk has {show_bytes(free)} free. Store fewer variables "
+            "(only the knees, say), use float32, sweep fewer points, or write to another disk."
+        )
+
+
+def _resume(
+    workspace: Workspace,
+    target: NetcdfTarget | ZarrTarget,
+    layout: Layout,
+    fingerprint: str,
+    tell: Callable[[str], None],
+) -> set[Block] | None:
+    """The blocks that an interrupted run left intact; None if there is nothing to go on from."""
+    if workspace.fingerprint is None:
+        return None
+    if workspace.fingerprint != fingerprint:
+        tell(
+            "Starting over: the study, a file it reads or the version has changed since the interrupted run."
+        )
+        return None
+    try:
+        target.open()
+    except (OSError, RuntimeError, IndexError):
+        tell("Starting over: the interrupted run's file is gone or damaged.")
+        return None
+    done = set()
+    for (name, index), total in workspace.recorded().items():
+        with suppress(OSError, RuntimeError, ValueError, KeyError, IndexError):
+            if checksum(target.read(layout.streamed[name], index)) == total:
+                done.add((name, index))
+    blocks = sum(math.prod(variable.grid) for variable in layout.streamed.values())
+    tell(f"Resuming: {len(done)} of {blocks} blocks are already done.")
+    return done
+
+
+def _fill(
+    workspace: Workspace,
+    target: NetcdfTarget | ZarrTarget,
+    layout: Layout,
+    path: Path,
+    compress: bool,
+    progress: bool,
+) -> None:
+    from tradespace.store.stream import stream  # imports dask, which a small result never needs
+
+    def size(block: Block) -> int:
+        variable = layout.streamed[block[0]]
+        return (
+            math.prod(part.stop - part.start for part in variable.region(block[1])) * variable.dtype.itemsize
+        )
+
+    fingerprint = _fingerprint(layout, compress)
+    done = _resume(workspace, target, layout, fingerprint, say if progress else lambda message: None)
+    if done is None:
+        target.close()
+        workspace.clear()
+    finished = sum(map(size, done or ()))
+    packing = layout.stored_bytes if compress and not target.shared else 0
+    _require_disk(path, layout.stored_bytes - finished + packing)
+    if done is None:
+        target.create()
+        workspace.begin(fingerprint)
+        target.open()
+
+    bar = Progress(
+        sum(source.size * layout.streamed[name].dtype.itemsize for name, source in layout.sources.items()),
+        finished,
+        shown=progress,
+    )
+
+    def written(block: Block, total: int) -> None:
+        workspace.record(block, total)
+        bar.advance(size(block))
+
+    try:
+        stream(layout, target, done or set(), written)
+    finally:
+        bar.close()
+
+
+def save(
+    ds: xr.Dataset,
+    path: str | os.PathLike[str],
+    *,
+    float32: bool = False,
+    compress: bool = False,
+    force: bool = False,
+    progress: bool = True,
+) -> Path:
+    """Write a result as CF netCDF-4, or as Zarr if the name ends in ``.zarr``.
+
+    A lazy result is streamed in bounded memory, on the active dask Client if there is one. The name holds the
+    earlier file until the new one is whole, and the same call goes on where an interrupted one stopped.
+
+    Parameters
+    ----------
+    ds
+        The result.
+    path
+        Where to write. Missing folders are made.
+    float32
+        Store data in single precision: half the size, seven digits. Coordinates stay double.
+    compress
+        Store compressed: smaller, and much slower.
+    force
+        Replace a file that is not a tradespace result.
+    progress
+        Report on standard error while streaming.
+
+    Returns
+    -------
+    pathlib.Path
+        The path written.
+    """
+    if not isinstance(ds, xr.Dataset):
+        raise InputError(
+            f"save takes a Dataset, not a {type(ds).__name__}. Give a whole result, or use to_dataset()."
+        )
+    output = Path(path).resolve()
+    check_output(output, force=force)
+    layout = lay_out(ds, float32=float32)
+    kind = ZarrTarget if output.suffix.lower() == ".zarr" else NetcdfTarget
+    with claim(output) as workspace:
+        target = kind(workspace.data, layout, compress=compress)
+        try:
+            if layout.streamed:
+                _fill(workspace, target, layout, output, compress, progress)
+            else:
+                _require_disk(output, layout.stored_bytes)
+                if workspace.fingerprint and progress:
+                    say("Starting over: the study has changed since the interrupted run.")
+                workspace.clear()
+                target.create()
+            finished = target.finish()
+        except RuntimeError as error:
+            if not str(error).startswith("NetCDF"):  # its one word for a full disk is "HDF error"
+                raise
+            free = show_bytes(shutil.disk_usage(workspace.folder).free)
+            raise OSError(
+                f"could not write {path} ({error}); its disk has {free} free. Finished blocks are kept: "
+                "make room and run again."
+            ) from None
+        finally:
+            with suppress(OSError, RuntimeError):
+                target.close()
+        check_output(output, force=force)
+        workspace.publish(finished, output)
+    return Path(path)

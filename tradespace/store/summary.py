@@ -1,0 +1,86 @@
+"""The short tables that sum a result up, for the terminal and for the report."""
+
+from dataclasses import dataclass
+
+import xarray as xr
+
+from tradespace.analysis._names import analysis_of, options_of
+from tradespace.store.table import rows
+
+#: What an analyst reads first, in order. A table shows the first few that a result has.
+_HEADLINE = (
+    "trip_time thrust_time delivery_cost payload_fraction isp initial_isp final_isp power initial_mass "
+    "power_per_payload power_per_mass propellant_mass threshold delta_v lowest_altitude"
+).split()
+_HEADLINES_SHOWN = 5
+
+_KNEE_NOTES = {
+    "empty": "no design on the curve is feasible",
+    "straight": "the curve does not bend",
+    "below_range": "the knee lies below the feasible part of the sweep",
+    "above_range": "the knee lies above the sweep: extend it",
+    "too_few_points": "fewer than three designs on the curve are feasible",
+    "in_gap": "the knee lies beside designs that are ruled out",
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A table with its title and the remarks under it."""
+
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
+    notes: list[str]
+
+
+def headlines(ds: xr.Dataset, prefix: str = "", first: tuple[str, ...] = ()) -> list[str]:
+    """The few variables with a prefix that say most about a design."""
+    names = [prefix + name for name in (*first, *_HEADLINE) if prefix + name in ds.data_vars]
+    powers = [name for name in dict.fromkeys(names) if name.startswith(f"{prefix}power")]
+    names = [name for name in dict.fromkeys(names) if name not in powers[1:]]
+    others = [
+        str(name) for name in ds.data_vars if str(name).startswith(prefix) and ds[name].dtype.kind == "f"
+    ]
+    return (names or others)[:_HEADLINES_SHOWN]
+
+
+def _summary(ds: xr.Dataset, title: str, prefix: str, names: list[str], limit: int) -> Summary:
+    headings, body, total = rows(ds, [name for name in dict.fromkeys(names) if name in ds.variables], limit)
+    notes = [f"The first {len(body)} of {total:,} rows. --select picks others; export writes all."] * (
+        total > len(body)
+    )
+    if prefix == "knee_":  # one column says both why there is no knee and what binds at one
+        flags = len([name for name in ("knee_design_status", "knee_status") if name in ds])
+        body = [[*row[:-flags], row[-flags] if row[-1] == "ok" else row[-1]] for row in body]
+        headings = [*headings[:-flags], "status"]
+        notes += [
+            f"{word}: {meaning}."
+            for word, meaning in _KNEE_NOTES.items()
+            if any(row[-1] == word for row in body)
+        ]
+    return Summary(title, [heading.removeprefix(prefix) for heading in headings], body, notes)
+
+
+def summaries(ds: xr.Dataset, limit: int) -> list[Summary]:
+    """A table for each analysis that has one; or, if there is no knee, the designs themselves."""
+    found, options = [], options_of(ds)
+    if knee := options.get("knee"):
+        title = f"Knee of {knee['of']} against {knee['along']} ({knee['method']})"
+        names = [*headlines(ds, "knee_", (knee["along"], knee["of"])), "knee_design_status", "knee_status"]
+        found.append(_summary(ds, title, "knee_", names, limit))
+    if (best := options.get("best")) and (ds["best_margin"].size <= limit or not found):
+        names = [
+            *(f"best_{dim}" for dim in best["over"]),
+            *headlines(ds, "best_", (best["of"],)),
+            "best_margin",
+        ]
+        title = f"Best {' and '.join(best['over'])}, by {'greatest' if best['goal'] == 'max' else 'least'} {best['of']}"
+        found.append(_summary(ds, title, "best_", names, limit))
+    if crossover := options.get("crossover"):
+        names = [str(name) for name in ds.data_vars if analysis_of(name) == "crossover"]
+        title = f"Crossover of {' and '.join(map(str, crossover['between']))}"
+        found.append(_summary(ds, title, "crossover_", names, limit))
+    if not found and "status" in ds:
+        found.append(_summary(ds, "Designs", "", [*headlines(ds), "status"], limit))
+    return found

@@ -1,0 +1,122 @@
+"""The folder beside an output where it is built: its lock, and the journal of finished blocks."""
+
+import os
+import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import locket
+import numpy as np
+from numpy.typing import NDArray
+
+from tradespace.errors import InputError
+
+#: A variable's name and a block's index in it.
+Block = tuple[str, tuple[int, ...]]
+
+_CONTENTS = ("fingerprint", "journal", "data", "packed.nc", "replaced")
+
+
+def checksum(block: NDArray[Any]) -> int:
+    """A sum that tells a block from one that was never written, or only in part."""
+    raw = np.ascontiguousarray(block).reshape(-1).view(np.uint8)
+    whole = raw.size // 8 * 8
+    return int(raw[:whole].view(np.uint64).sum()) + int.from_bytes(raw[whole:].tobytes(), "little")
+
+
+def remove(path: Path) -> None:
+    """Delete a file or a folder, if it is there."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+class Workspace:
+    """``<output>.partial``, held by this run."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.data = folder / "data"
+        self._writing = threading.Lock()
+
+    @property
+    def fingerprint(self) -> str | None:
+        """What an earlier run was computing here, if it got as far as making its file."""
+        try:
+            return (self.folder / "fingerprint").read_text("ascii", "replace") or None
+        except FileNotFoundError:
+            return None
+
+    def begin(self, fingerprint: str) -> None:
+        """Record what the file that was just made is for."""
+        (self.folder / "fingerprint").write_text(fingerprint, "ascii")
+
+    def clear(self) -> None:
+        """Forget an earlier run. The fingerprint goes first, so that a kill midway leaves nothing to trust."""
+        for name in _CONTENTS:
+            remove(self.folder / name)
+
+    def record(self, block: Block, total: int) -> None:
+        """Note a block as written. It is believed later only if the file still has that checksum."""
+        with self._writing, (self.folder / "journal").open("a", encoding="utf-8") as journal:
+            journal.write(f"\n{total}\t{' '.join(map(str, block[1]))}\t{block[0]}\t")
+
+    def recorded(self) -> dict[Block, int]:
+        """The checksum of each block in the journal."""
+        blocks = {}
+        with suppress(FileNotFoundError):
+            for line in (self.folder / "journal").read_text("utf-8", "replace").split("\n"):
+                with suppress(ValueError):  # a line that was cut short
+                    total, index, name, _ = line.split("\t")
+                    blocks[name, tuple(map(int, index.split()))] = int(total)
+        return blocks
+
+    def publish(self, finished: Path, output: Path) -> None:
+        """Put the finished file under the output's name, in one step."""
+        if output.is_dir():  # a folder cannot be replaced in one step: for a moment the name holds nothing
+            remove(self.folder / "replaced")
+            output.rename(self.folder / "replaced")
+        elif finished.is_dir():
+            output.unlink(missing_ok=True)
+        finished.replace(output)
+        self.clear()
+
+
+def _acquire(path: Path) -> Any:
+    """The lock, or None if another run has it. A run deletes the file as it ends, so only the present one counts."""
+    lock = locket.lock_file(str(path), timeout=0)
+    with path.open("a") as before, suppress(locket.LockError):
+        lock.acquire()
+        with suppress(FileNotFoundError):
+            if os.path.samestat(os.fstat(before.fileno()), path.stat()):
+                return lock
+        lock.release()
+    return None
+
+
+@contextmanager
+def claim(output: Path) -> Iterator[Workspace]:
+    """Lock the workspace of an output. The system frees the lock however the process ends."""
+    folder = output.with_name(output.name + ".partial")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = _acquire(folder / "lock")
+    except OSError as error:
+        raise InputError(f"cannot write {output}: {error.strerror}. Choose another output.") from None
+    if lock is None:
+        raise InputError(f"another run is writing {output}. Wait for it, or choose another output.")
+    workspace = Workspace(folder)
+    try:
+        yield workspace
+    finally:
+        with suppress(OSError):
+            if workspace.fingerprint is None:
+                workspace.clear()
+            (folder / "lock").unlink()
+        lock.release()
+        with suppress(OSError):  # it stays while it holds work
+            folder.rmdir()

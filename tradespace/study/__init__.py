@@ -1,0 +1,1 @@
+"""Study files: data that names a model, its inputs and what to do with the result."""

@@ -1,0 +1,126 @@
+"""Case tables: one row a case, one column an input."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tradespace import units
+from tradespace.engine.inputs import read_option
+from tradespace.errors import Faults, InputError, located, unknown
+from tradespace.quantities import Quantity
+from tradespace.readers.cells import Row
+from tradespace.readers.table import Column, Table, is_comment, is_numeric, read_table
+from tradespace.thrusters.catalogue import find_thruster
+from tradespace.thrusters.thruster import Thruster
+
+_NAME, _NOTE = "name", "note"
+_LABELS = {
+    **dict.fromkeys(
+        ("case", "name", "case_name", "mission", "mission_name", "scenario", "label", "id"), _NAME
+    ),
+    **dict.fromkeys(("note", "notes", "comment", "comments", "description", "source"), _NOTE),
+}
+_SYNONYMS = {"dv": "delta_v", "deltav": "delta_v", "specific_impulse": "isp"}
+
+
+def _rows(table: Table) -> list[Row]:
+    rows = [
+        row for row in table.rows if row.cells and not is_comment(row) and row.cells != table.header.cells
+    ]
+    # A lone remark under the table is no case.
+    while rows and len(rows[-1].cells) == 1 < len(table.header.cells) and not is_numeric(rows[-1].cells[0]):
+        rows.pop()
+    if not rows:
+        raise InputError("it has no rows under its header. Add one for each case.")
+    named = {index for index, cell in enumerate(table.header.cells) if cell != ""}
+    for row in rows:
+        table.check_width(row)
+        if len(row.cells) > len(named) and any(
+            c != "" and k > 0 and k not in named for k, c in enumerate(row.cells)
+        ):
+            raise InputError(
+                f"line {row.line} has a value in a column with no header. Head it, or remove it."
+            )
+    return rows
+
+
+def _numbers(table: Table, column: Column, rows: list[Row], quantity: Quantity) -> list[float]:
+    values = []
+    low, high = max(quantity.low, quantity.usual[0]), min(quantity.high, quantity.usual[1])
+    for row in rows:
+        value, bare = (math.nan, False) if column.cell(row) == "" else table.number(column, row, quantity)
+        if (quantity.whole or not low <= value <= high) and not math.isnan(value):
+            with located(f"line {row.line}, column {column.header!r}"):
+                units.check(value, quantity)
+                if bare:
+                    units.question(value, quantity, refuse=True)
+        values.append(value)
+    return values
+
+
+def _options(column: Column, rows: list[Row], quantity: Quantity, thrusters: Mapping[str, Thruster]) -> Any:
+    found: dict[Any, Any] = {"": ""}
+    for row in rows:
+        if (cell := column.cell(row)) not in found:
+            with located(f"line {row.line}, column {column.header!r}"):
+                is_thruster = quantity.kind == "thruster"
+                found[cell] = find_thruster(cell, thrusters) if is_thruster else read_option(cell, quantity)
+    return np.array([found[column.cell(row)] for row in rows], dtype=object)
+
+
+def _names(column: Column | None, rows: list[Row]) -> Any:
+    if column is None:
+        return np.arange(1, len(rows) + 1)
+    lines: dict[str, int] = {}
+    for row in rows:
+        cell = column.cell(row)
+        name = f"{cell:.15g}" if isinstance(cell, float) else cell
+        if not name or name in lines:
+            fault = f"repeats the name {name!r} of line {lines[name]}" if name else "has no name"
+            raise InputError(f"line {row.line} {fault}. Give each case a name of its own.")
+        lines[name] = row.line
+    return np.array(list(lines), dtype=object)
+
+
+def read_cases(
+    path: Path, quantities: Mapping[str, Quantity], thrusters: Mapping[str, Thruster]
+) -> dict[str, xr.DataArray]:
+    """Each column as an input on the dimension ``case``. A blank cell is a missing input."""
+    spellings = {**_LABELS, **{name: name for name in quantities}}
+    spellings |= {spelling: name for spelling, name in _SYNONYMS.items() if name in quantities}
+    with located(path):
+        needs = (
+            f"Head each column with an input and its unit, such as 'delta_v (km/s)': {', '.join(quantities)}."
+        )
+        table = read_table(path, spellings, lambda names: bool(set(names) & set(quantities)), needs)
+        rows = _rows(table)
+
+    faults = Faults(path)
+    for header in table.other_headers:
+        with faults.at(f"line {table.header.line}"):
+            raise unknown(
+                "column", header.split("(")[0].split("[")[0].strip(), [*quantities, "name", "notes"]
+            )
+    columns: dict[str, Column] = {}
+    values = {}
+    for column in table.columns:
+        with faults.at(""):
+            if column.name != _NOTE and columns.setdefault(column.name, column) is not column:
+                raise InputError(
+                    f"{columns[column.name].header!r} and {column.header!r} are one thing. Keep one."
+                )
+            if quantity := quantities.get(column.name):
+                is_number = quantity.kind == "number"
+                values[column.name] = (
+                    _numbers(table, column, rows, quantity)
+                    if is_number
+                    else _options(column, rows, quantity, thrusters)
+                )
+    with faults.at(""):
+        case = xr.Variable("case", _names(columns.get(_NAME), rows), {"long_name": "case"})
+    faults.raise_any()
+    return {name: xr.DataArray(column, {"case": case}, "case") for name, column in values.items()}

@@ -1,0 +1,198 @@
+"""Reads and checks a whole study."""
+
+import copy
+import hashlib
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+import xarray as xr
+
+from tradespace.engine.model import MODELS, Model
+from tradespace.engine.recover import stored_input, thrusters_of
+from tradespace.errors import Faults, InputError, located, pick, show
+from tradespace.quantities import QUANTITIES
+from tradespace.readers import cells
+from tradespace.readers.text import decode, read_bytes
+from tradespace.store.load import load, looks_like_data
+from tradespace.study import document as toml
+from tradespace.study.bundled import bundled
+from tradespace.study.cases import read_cases
+from tradespace.study.inputs import InputReader, case_columns
+from tradespace.study.plan import Plan, read_plan
+from tradespace.thrusters.throttle import read_thruster
+from tradespace.thrusters.thruster import Thruster
+
+_THRUSTER_KEYS = ("table", "fit", "law", "b", "d", "isp_range", "segments", "points", "source", "residual")
+
+
+@dataclass(frozen=True)
+class Study:
+    """A study whose keys and inputs have been read. ``faults`` holds all that was wrong with them."""
+
+    path: Path
+    model: Model
+    arguments: dict[str, Any]
+    plan: Plan
+    #: The global attributes of its result.
+    attrs: dict[str, str]
+    faults: Faults
+    #: Whether the model can be called, which shows up the faults of the plan.
+    inputs_are_sound: bool
+
+
+@dataclass
+class _Sources:
+    """Where a study's tables come from: the files beside it, or the result that is being run again."""
+
+    folder: Path
+    stored: xr.Dataset | None
+    digests: list[str]
+
+    def file(self, name: object) -> Path:
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(
+                f"{show(name)} is not a file name. Give a path in quotes, relative to the study."
+            )
+        path = self.folder / name.strip().replace("\\", "/")
+        self.digests.append(f"{name} sha256:{hashlib.sha256(read_bytes(path, cells.MAX_BYTES)).hexdigest()}")
+        return path
+
+    def thruster(self, name: str, definition: object) -> Thruster:
+        keys = toml.keyed(definition, _THRUSTER_KEYS)
+        law = keys.pop("fit", None)
+        if "table" not in keys:
+            thruster = Thruster(name, **keys)
+        elif len(keys) > 1:
+            raise InputError(f"{', '.join(keys)} are given together. Give a table or a law, not both.")
+        else:
+            thruster = read_thruster(self.file(keys["table"]), name)
+        return thruster if law is None else thruster.fit(law, name)
+
+
+def find_study(source: str | os.PathLike[str]) -> Path:
+    """A file, or the bundled study of that name."""
+    path = Path(source)
+    if looks_like_data(path) or os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a bad name
+        return path
+    if path.suffix or len(path.parts) > 1:
+        hint = f" The bundled study is run as {path.stem!r}." if path.stem in bundled() else ""
+        raise InputError(f"there is no study file {path}. Check the path.{hint}")
+    with located("no such file"):
+        return bundled()[pick("bundled study", str(source), bundled())]
+
+
+def _thrusters(
+    document: dict[str, Any], sources: _Sources, kept: set[str], faults: Faults
+) -> dict[str, Thruster]:
+    thrusters = thrusters_of(sources.stored) if sources.stored is not None else {}
+    with faults.at("thrusters"):
+        for name, definition in toml.as_table(document.get("thrusters", {})).items():
+            if name not in kept:
+                # A stand-in, so that a faulty definition is not reported again wherever it is used.
+                thrusters[name] = Thruster(name.replace("\0", "").strip() or "?", b=1)
+                with faults.at(f"thrusters.{name}"):
+                    thrusters[name] = sources.thruster(name, definition)
+    return thrusters
+
+
+def _stored_cases(stored: xr.Dataset, model: Model) -> dict[str, xr.DataArray]:
+    columns = str(stored.attrs.get("case_columns", "")).split()
+    return {name: stored_input(stored, name) for name in columns if name in case_columns(model)}
+
+
+def read_document(
+    document: dict[str, Any],
+    text: str,
+    path: Path,
+    settings: Mapping[str, Any],
+    stored: xr.Dataset | None = None,
+) -> Study:
+    """Check a parsed study, with settings applied over it."""
+    original = copy.deepcopy(document)
+    with located(path):
+        toml.apply_settings(document, settings)
+    faults = Faults(path)
+    top: dict[str, Any] = {}
+    for key, value in document.items():
+        with faults.at(""):
+            if key in QUANTITIES:
+                raise InputError(f"{key} belongs under [inputs]. Move it there.")
+            name = pick("key", key, toml.KEYS)
+            if top.setdefault(name, value) is not value:
+                raise InputError(f"{name} is given twice. Keep one.")
+    misspelt = len(faults) > 0  # perhaps [inputs] itself, and then every input would seem to be missing
+    with faults.at("title"):
+        if not isinstance(title := top.get("title", path.stem), str):
+            raise InputError(f"{show(title)} is not text. Put it in quotes.")
+    plan = read_plan(top, faults)
+    faults_before = len(faults)
+
+    def unchanged(name: str) -> bool:
+        """Whether a result's own copy of a thruster stands, so that its table need not be at hand."""
+        before, after = (
+            next((v for k, v in d.items() if k.lower() == "thrusters"), {}) for d in (original, top)
+        )
+        return isinstance(before, dict) and before.get(name) == after[name]
+
+    sources = _Sources(path.parent, stored, [])
+    defined = top.get("thrusters")
+    kept = (
+        {name for name in defined if unchanged(name)}
+        if stored is not None and isinstance(defined, dict)
+        else set()
+    )
+    thrusters = _thrusters(top, sources, kept, faults)
+
+    model = None
+    with faults.at("model"):
+        if "model" not in top:
+            raise InputError(f'it is missing. Add model = "one_way", or another of: {", ".join(MODELS)}.')
+        model = MODELS[pick("model", top["model"], MODELS)]
+    if model is None:
+        raise faults.error()
+
+    reader = InputReader(faults, thrusters, {}, stored, incomplete=misspelt or "cases" in top)
+    if "cases" in top:
+        with faults.at("cases"):
+            if stored is not None and "cases" not in settings:
+                reader.cases = _stored_cases(stored, model)
+            else:
+                reader.cases = read_cases(sources.file(top["cases"]), case_columns(model), thrusters)
+            reader.incomplete = misspelt
+    columns = " ".join(reader.cases)
+    arguments: dict[str, Any] = {}
+    with faults.at("inputs"):
+        arguments = reader.arguments(model, top.get("inputs", {}), "inputs")
+    with faults.at("cases"):
+        if reader.cases and len(faults) == faults_before:
+            raise InputError(
+                f"nothing uses the columns {', '.join(reader.cases)}. Remove them, or what overrides them."
+            )
+
+    attrs = {
+        "title": str(title),
+        "study": tomli_w.dumps(document) if settings and not len(faults) else text,
+        "source_files": "\n".join(sources.digests)
+        or ("" if stored is None else stored.attrs.get("source_files", "")),
+        "case_columns": columns,
+    }
+    attrs = {key: value for key, value in attrs.items() if value}
+    return Study(path, model, arguments, plan, attrs, faults, len(faults) == faults_before and not misspelt)
+
+
+def read_study(source: str | os.PathLike[str], settings: Mapping[str, Any]) -> Study:
+    """Read a study file, a bundled study, or the study inside a result."""
+    path, stored = find_study(source), None
+    if looks_like_data(path):
+        stored = load(path)
+        if not (text := str(stored.attrs.get("study", ""))):
+            raise InputError(f"{path} was not made by a model, so it holds no study. Give a study file.")
+    else:
+        text = decode(read_bytes(path, toml.MAX_BYTES), path)
+    with located(path):
+        document = toml.parse(text)
+    return read_document(document, text, path, settings, stored)
