@@ -1,0 +1,48 @@
+"""The least thrust time for a given payload fraction."""
+
+from tradespace.constants import STANDARD_GRAVITY
+from tradespace.kernels.arithmetic import at_least, burned
+from tradespace.kernels.intrinsics import select
+from tradespace.kernels.optimum import optimal_exhaust, safe_exhaust
+from tradespace.kernels.segment import energy, hold, judge, read_segment, to_isp
+from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
+from tradespace.kernels.vehicle import INPUTS, LEAST_DELTA_V, OUTPUTS, finish
+
+# The error is squared by each, and the start is within a factor of two.
+_ROUNDS = 5
+
+
+@kernel(
+    f"payload_fraction delta_v isp {INPUTS}",
+    f"thrust_time isp {OUTPUTS}",
+    "speed room reach exhaust",
+    cost=50,
+)
+def shortest_time(tile: Tile, count: int, segments: Segments, flags: Flags) -> None:
+    """t = αc²p/(2η(1 − k_s − μ − p(1 + K))), least over c.
+
+    The best c is the one-way optimum at the least time, so the two are found in turn (Dinkelbach's method).
+    """
+    segment = read_segment(segments, 0, tile.isp_limits[0])
+    given = tile.given_isp[0] != ABSENT
+    for i in range(count):
+        tile.speed[i] = at_least(tile.delta_v[i], LEAST_DELTA_V)
+        spare = 1 - tile.structure_fraction[i] - tile.given_payload_fraction[i]
+        tile.room[i] = spare / (1 + tile.tankage_factor[i])  # the most propellant there is room for
+        tile.exhaust[i] = safe_exhaust(segment, tile.speed[i], tile.room[i])
+    for _ in range(0 if given else _ROUNDS):
+        for i in range(count):
+            p = burned(tile.speed[i] / tile.exhaust[i])
+            tile.reach[i] = 2 * segment.b * energy(segment, tile.exhaust[i]) * p / (tile.room[i] - p)
+        optimal_exhaust(segment, count, tile.speed, tile.reach, tile.exhaust)
+    for i in range(count):
+        isp, status = hold(segment, select(given, tile.given_isp[i], to_isp(tile.exhaust[i])), given)
+        c = isp * STANDARD_GRAVITY
+        p, moving = burned(tile.speed[i] / c), tile.delta_v[i] > 0
+        power = (tile.room[i] - p) * (1 + tile.tankage_factor[i]) / tile.specific_mass[i]
+        time = p * energy(segment, c) / power
+        tile.isp[i], tile.power_per_mass[i] = isp, power
+        tile.thrust_time[i], tile.propellant_fraction[i] = select(moving, time, 0.0), select(moving, p, 0.0)
+        tile.payload_fraction[i] = tile.given_payload_fraction[i]
+        tile.status[i], tile.loss[i] = judge(status, power > 0, time)
+    finish(tile, count, segment, flags)

@@ -1,0 +1,104 @@
+"""One-way transfer with the best history of Isp."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tradespace.engine.evaluate import evaluate, outline, solve
+from tradespace.engine.inputs import read_input
+from tradespace.engine.model import (
+    Chunks,
+    Model,
+    Number,
+    Outputs,
+    Switch,
+    Thrusters,
+    register,
+)
+from tradespace.engine.recover import inputs_of
+from tradespace.errors import InputError, show
+from tradespace.kernels import variable_isp as kernels
+from tradespace.models import _shared as shared
+
+
+def variable_isp(
+    *,
+    thrust_time: Number,
+    specific_mass: Number,
+    thruster: Thrusters,
+    delta_v: Number,
+    tankage_factor: Number = 0.0,
+    structure_fraction: Number = 0.0,
+    isp_limits: Switch = True,
+    payload_mass: Number | None = None,
+    initial_mass: Number | None = None,
+    outputs: Outputs = None,
+    chunks: Chunks = None,
+) -> xr.Dataset:
+    """The payload carried one way at constant power, when Isp may vary along the way.
+
+    The inputs are those of `one_way`. The payload is never less than its.
+
+    Returns
+    -------
+    xarray.Dataset
+        The outputs of `one_way`, with ``initial_isp`` and ``final_isp`` for ``isp``. ``efficiency`` is the
+        average over time. `isp_profile` gives the whole history.
+
+    References
+    ----------
+    .. [1] Martinez-Sanchez, MIT 16.522, Lecture 2.
+    """
+    return evaluate(MODEL, locals())
+
+
+MODEL = register(
+    Model(
+        "variable_isp",
+        variable_isp,
+        kernels.variable_isp,
+        references=(shared.MARTINEZ_SANCHEZ,),
+        assumptions=(
+            *shared.VEHICLE_ASSUMPTIONS,
+            shared.SPIRAL_ASSUMPTION,
+            "The thrusters take the full power at every Isp they use, and changing Isp adds no mass.",
+        ),
+        knees=shared.PAYLOAD_KNEE,
+        check=shared.check_vehicle,
+    )
+)
+
+
+def isp_profile(result: xr.Dataset | None = None, *, samples: int = 101, **inputs: Any) -> xr.Dataset:
+    """The history of Isp in each design of `variable_isp`.
+
+    Parameters
+    ----------
+    result
+        A result of `variable_isp`; or leave it out, and give that model's inputs as keywords.
+    samples
+        The number of evenly spaced times.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``elapsed_time``, ``isp``, ``efficiency`` and the remaining ``mass_fraction``, along a further dimension
+        ``elapsed_fraction`` from 0 to 1. It is lazy if the result is.
+    """
+    chunks = inputs.pop("chunks", None)
+    if result is None:
+        result = outline(MODEL, MODEL.complete(inputs))
+    elif inputs or not isinstance(result, xr.Dataset) or result.attrs.get("model") != MODEL.name:
+        raise InputError(
+            "isp_profile takes either a result of variable_isp or that model's inputs. Give one."
+        )
+    if not isinstance(samples, int | np.integer) or not 2 <= samples <= 10_000_000:
+        raise InputError(f"samples = {show(samples)}: give a whole number from 2 to ten million.")
+    elapsed = read_input(np.linspace(0, 1, samples), MODEL.quantity("elapsed_fraction"))
+    if chunks is None and result.chunks:
+        chunks = "auto"
+    return solve(_PROFILE, inputs_of(result) | {"elapsed_fraction": elapsed}, chunks=chunks)
+
+
+_PROFILE = Model("isp_profile", isp_profile, kernels.isp_profile, MODEL.references)
