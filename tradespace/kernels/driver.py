@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tradespace.kernels.arithmetic import Floats
 from tradespace.kernels.intrinsics import call_kernel, doubles, octets, prefetch, select, words
-from tradespace.kernels.jit import borrowing, entry
+from tradespace.kernels.jit import borrowing, borrowing_entry
 from tradespace.kernels.tile import ROW_LENGTH
 from tradespace.status import LAST_VALID, MISSING_INPUT
 
@@ -159,19 +159,13 @@ def _solve(plan: Plan, work: Workspace, start: int, count: int) -> None:
 
 
 @borrowing
-def _solve_around_gaps(plan: Plan, work: Workspace, start: int, stop: int) -> None:
-    """Solve the runs of points between those with a NaN input, so that no kernel sees one."""
-    status = doubles(work.tile + plan.status_row * _ROW_BYTES)
-    for i in range(start, stop + 1):
-        missing = False
-        for row in range(plan.sources.size if i < stop else 0):
-            missing |= work.has_gaps[row] and np.isnan(doubles(work.tile + row * _ROW_BYTES)[i])
-        if missing:
-            status[i] = MISSING_INPUT
-        if missing or i == stop:
-            if i > start:
-                _solve(plan, work, start, i - start)
-            start = i + 1
+def _next_gap(plan: Plan, work: Workspace, start: int, stop: int) -> int:
+    """The first point from ``start`` that has a NaN input, which no kernel may see; or ``stop``."""
+    for i in range(start, stop):
+        for row in range(plan.sources.size):
+            if work.has_gaps[row] and np.isnan(doubles(work.tile + row * _ROW_BYTES)[i]):
+                return i
+    return stop
 
 
 @borrowing
@@ -194,8 +188,9 @@ def _store(plan: Plan, work: Workspace, first: int, count: int, moved: bool) -> 
         flags[i] = narrowed[places[i]]
 
 
-@borrowing
-def _drive(plan: Plan, work: Workspace, first_tile: int, last_tile: int) -> int:
+@borrowing_entry
+def drive(plan: Plan, work: Workspace, first_tile: int, last_tile: int) -> int:
+    """Evaluate a range of tiles. Returns the row of an input found out of range, or -1."""
     rows = plan.sources.size
     previous_count, moved = 0, False
     for index in range(first_tile, last_tile):
@@ -227,19 +222,14 @@ def _drive(plan: Plan, work: Workspace, first_tile: int, last_tile: int) -> int:
         for k in range(plan.output_targets.size):  # these lines arrive while the kernel computes
             for i in range(0, count, 8):
                 prefetch(plan.output_targets[k] + 8 * (first + i))
-        start = 0
+        start = first - first  # not a literal 0, for which Numba would compile each helper a second time
         for key in range(plan.key_count):
-            stop = work.starts[key]
-            if has_gaps:
-                _solve_around_gaps(plan, work, start, stop)
-            elif stop > start:
-                _solve(plan, work, start, stop - start)
-            start = stop
+            while start < work.starts[key]:
+                stop = _next_gap(plan, work, start, work.starts[key]) if has_gaps else work.starts[key]
+                if stop > start:
+                    _solve(plan, work, start, stop - start)
+                else:
+                    doubles(work.tile + plan.status_row * _ROW_BYTES)[start] = MISSING_INPUT
+                start = max(stop, start + 1)
         _store(plan, work, first, count, moved)
     return -1
-
-
-@entry
-def drive(plan: Plan, work: Workspace, first_tile: int, last_tile: int) -> int:
-    """Evaluate a range of tiles. Returns the row of an input found out of range, or -1."""
-    return _drive(plan, work, first_tile, last_tile)

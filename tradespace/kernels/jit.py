@@ -59,6 +59,12 @@ def entry(function: Function) -> Function:
         return cast(Function, numba.njit(nogil=True, cache=cached, **_OPTIONS)(function))
 
 
+def borrowing_entry(function: Function) -> Function:
+    """An `entry` that allocates nothing; see `borrowing`."""
+    with _cache_for(function) as cached:
+        return cast(Function, numba.njit(nogil=True, cache=cached, _nrt=False, **_OPTIONS)(function))
+
+
 def native(function: Callable[..., None], signature: Any, *, cached: bool = True) -> Any:
     """Compile now to a C function, and keep the result on disk."""
     with _cache_for(function) as writable:

@@ -1,0 +1,157 @@
+"""A change of inclination by Falck and Gefert's steering."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tradespace.engine.evaluate import evaluate
+from tradespace.engine.inputs import read_inputs
+from tradespace.engine.model import (
+    Choice,
+    Chunks,
+    Model,
+    Number,
+    Outputs,
+    register,
+)
+from tradespace.errors import InputError
+from tradespace.kernels import plane_change as kernels
+from tradespace.kernels.manoeuvre import INPUTS
+from tradespace.kernels.propagated import TRACK_WIDTH, trace
+from tradespace.models import _shared as shared
+from tradespace.quantities import QUANTITIES
+from tradespace.status import MEANINGS, OK
+
+#: An argument of periapsis within this many degrees of a balance is on it.
+_NEAR_BALANCE = 0.5
+
+
+def plane_change(
+    *,
+    semi_major_axis: Number,
+    eccentricity: Number = 0.0,
+    argument_of_periapsis: Number = 0.0,
+    initial_inclination: Number,
+    final_inclination: Number,
+    threshold: Number = 0.0,
+    isp: Number,
+    power: Number,
+    efficiency: Number,
+    initial_mass: Number,
+    steering: Choice = "coast",
+    method: Choice = "averaged",
+    body: Choice = "earth",
+    outputs: Outputs = None,
+    chunks: Chunks = None,
+) -> xr.Dataset:
+    """The time and propellant to change an orbit's inclination, thrusting where that is efficient.
+
+    Parameters
+    ----------
+    semi_major_axis, eccentricity, argument_of_periapsis
+        The first orbit: km, and degrees. Its node is at 0.
+    initial_inclination, final_inclination
+        Degrees, from 0 to 180.
+    threshold
+        With ``"coast"``, the least efficiency worth thrusting at, from 0 to below 1.
+    isp, power, efficiency, initial_mass
+        The vehicle: s, kW, the thruster's efficiency, and kg.
+    steering
+        ``"coast"`` thrusts along the orbit normal or not at all. ``"raise"`` and ``"lower"`` always thrust, with the
+        efficiency as the normal share and the rest along or against the velocity; they ignore ``threshold``.
+    method
+        ``"averaged"`` over each revolution, for sweeps; or ``"propagated"`` from periapsis in Cartesian coordinates.
+    body
+        The central body.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``trip_time``, ``thrust_time``, ``propellant_mass``, ``delta_v``, the final elements, and the
+        ``inclination_error`` that is left very near the equator.
+
+    Warns
+    -----
+    TradespaceWarning
+        If a case starts with its argument of periapsis on an unstable balance.
+
+    References
+    ----------
+    .. [1] Falck and Gefert, NASA TM-2002-211871, 2002.
+    """
+    return evaluate(MODEL, locals())
+
+
+def _cautions(result: xr.Dataset) -> Iterator[str]:
+    names = ("eccentricity", "argument_of_periapsis", "initial_inclination", "final_inclination")
+    variables = [result.variables[name].to_base_variable() for name in names]
+    if any(variable.chunks is not None for variable in variables):
+        return
+    # One small factor at a time, since all four together may span a vast grid.
+    e, omega, start, end = variables
+    outward = (end - start) * (90 - start)
+    for balance, moving, way in ((90, outward > 0, "away from"), (0, outward < 0, "toward")):
+        factors = [e > 0, abs((omega - balance + 90) % 180 - 90) < _NEAR_BALANCE, moving & (start % 180 != 0)]
+        shared_dims = [dim for dim in result.dims if sum(dim in factor.dims for factor in factors) > 1]
+        first, second, third = (f.any([dim for dim in f.dims if dim not in shared_dims]) for f in factors)
+        if (first & second & third).any():
+            yield (
+                f"argument_of_periapsis = {balance}° (or {balance + 180}°) is an unstable balance when moving {way} "
+                "the equatorial plane. 'averaged' stays on it, but a real trajectory slides off: compare "
+                "method='propagated', or start a few degrees away."
+            )
+
+
+MODEL = register(
+    Model(
+        "plane_change",
+        plane_change,
+        kernels.plane_change,
+        references=(shared.FALCK_GEFERT,),
+        assumptions=(
+            "Power and Isp are constant, and the thrust can be turned at once.",
+            shared.ORBIT_ASSUMPTION,
+        ),
+        objective=("propellant_mass", "min"),
+        knees={"threshold": ("trip_time", "propellant_mass")},
+        choices={"method": kernels.METHODS},
+        cautions=_cautions,
+    )
+)
+
+
+def plane_change_trajectory(**inputs: Any) -> xr.Dataset:
+    """The path of one `plane_change`, propagated. It takes that model's inputs, one value each.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``position`` (km) and ``velocity`` (km/s) along ``axis``, with z the pole and x the first node; ``mass``;
+        and whether it is ``thrusting`` from then on. Samples along ``elapsed_time`` include every switch.
+    """
+    given = read_inputs(MODEL, MODEL.complete(inputs))
+    if swept := [name for name, value in given.items() if value.values.ndim]:
+        raise InputError(f"a trajectory is of one case, but {swept[0]} has several values. Give one.")
+    si = {name: float(v.values) * (v.quantity.to_si if v.quantity.unit else 1) for name, v in given.items()}
+    values = tuple(si[name] for name in INPUTS.split())
+    status, rows, speed = trace(values, np.empty((1, TRACK_WIDTH)))
+    if status != OK:
+        raise InputError(
+            f"this case has no trajectory: it is {MEANINGS[status]}. Try a smaller plane change."
+        )
+    trace(values, track := np.empty((rows, TRACK_WIDTH)))
+    length, time = si["semi_major_axis"], QUANTITIES["elapsed_time"]
+    path = ("elapsed_time", "axis")
+    variables = {
+        "position": (path, track[:, :3] * length / 1e3, {"long_name": "position", "units": "km"}),
+        "velocity": (path, track[:, 3:6] * speed / 1e3, {"long_name": "velocity", "units": "km/s"}),
+        "mass": (path[0], track[:, 6] * si["initial_mass"], {"long_name": "mass", "units": "kg"}),
+        "thrusting": (path[0], track[:, 8] != 0, {"long_name": "whether thrust is on"}),
+    }
+    coords = {
+        time.name: (time.name, track[:, 7] * length / speed / time.to_si, time.attrs),
+        "axis": list("xyz"),
+    }
+    return xr.Dataset(variables, coords, {"references": shared.FALCK_GEFERT})
