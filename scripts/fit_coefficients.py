@@ -2,10 +2,8 @@
 
 import mpmath as mp
 
-mp.mp.dps = 60
-
 # Just past 0.80474, where the payload vanishes, and well short of the branch point near 0.888.
-RATIO_LIMIT = mp.mpf("0.81")
+RATIO_LIMIT = 0.81
 
 
 def optimum(s):
@@ -18,6 +16,10 @@ def remainder(x):
     return (mp.expm1(x) - x) / x**2
 
 
+def evaluate(coefficients, x):
+    return sum(value * x**k for k, value in enumerate(reversed(coefficients)))
+
+
 def fit(function, low, high, top, bottom=0):
     """A near-minimax ratio of polynomials, by reweighted least squares; highest power first."""
     count = 120
@@ -27,7 +29,7 @@ def fit(function, low, high, top, bottom=0):
     for _ in range(8 if bottom else 1):
         rows, targets = [], []
         for x, y in zip(nodes, values, strict=True):
-            weight = 1 / (y * mp.polyval(denominator, x))
+            weight = 1 / (y * evaluate(denominator, x))
             row = [x**k for k in range(top, -1, -1)] + [-y * x**k for k in range(bottom, 0, -1)]
             rows.append([weight * term for term in row])
             targets.append(weight * y)
@@ -35,7 +37,7 @@ def fit(function, low, high, top, bottom=0):
         solution = list(mp.lu_solve(matrix.T * matrix, matrix.T * mp.matrix(targets)))
         numerator, denominator = solution[: top + 1], [*solution[top + 1 :], 1]
     error = max(
-        abs(mp.polyval(numerator, x) / mp.polyval(denominator, x) / y - 1)
+        abs(evaluate(numerator, x) / evaluate(denominator, x) / y - 1)
         for x, y in zip(nodes, values, strict=True)
     )
     return numerator, denominator, mp.nstr(error, 1)
@@ -46,6 +48,7 @@ def array(name, coefficients):
     return f"{name} = (\n{lines})\n"
 
 
+@mp.workdps(60)
 def source():
     top, bottom, error = fit(lambda z: optimum(RATIO_LIMIT - z), 0, RATIO_LIMIT, 7, 7)
     narrow, _, narrow_error = fit(remainder, -mp.log(2) / 2, mp.log(2) / 2, 9)

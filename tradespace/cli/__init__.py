@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from tradespace.cli.arguments import parser
+from tradespace.cli.startup import hurry
 from tradespace.cli.terminal import tell
 from tradespace.errors import InputError, TradespaceWarning
 
@@ -47,8 +48,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def launch() -> None:
     """Run as a process of its own."""
-    # Importing the numerical stack makes a million objects that all stay: sweeping them is a quarter of a short run.
-    gc.set_threshold(200_000)
+    parser().parse_args()  # --help and mistakes end here
+    hurry()
     status = main()
-    gc.freeze()
+    gc.freeze()  # nothing needs collecting on the way out
     sys.exit(status)

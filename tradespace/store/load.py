@@ -1,14 +1,17 @@
 """Opens result files."""
 
+import json
 import os
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
 from tradespace.engine.chunking import BLOCK_BYTES
 from tradespace.errors import InputError, show
 from tradespace.store.layout import FORMAT
+from tradespace.store.netcdf import LOCK
 from tradespace.store.zarr import require_zarr
 
 _SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
@@ -69,10 +72,12 @@ def _open(path: Path) -> xr.Dataset:
 def is_result(path: Path) -> bool:
     """Whether tradespace wrote it."""
     try:
-        _open(path).close()
-    except InputError:
+        if is_zarr(path):
+            return "tradespace_format" in json.loads((path / ".zattrs").read_bytes())
+        with LOCK, netCDF4.Dataset(path) as file:
+            return "tradespace_format" in file.ncattrs()
+    except (OSError, RuntimeError, ValueError):
         return False
-    return True
 
 
 def load(path: str | os.PathLike[str]) -> xr.Dataset:

@@ -1,15 +1,19 @@
 """netCDF-4 files that can be filled block by block, and survive being killed meanwhile."""
 
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
 import netCDF4
 import numpy as np
 from numpy.typing import NDArray
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK as LOCK  # HDF5 is not thread-safe
+from xarray.backends import NetCDF4DataStore
+from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from tradespace.store.layout import Layout, Streamed
+
+#: HDF5 is not thread-safe, and xarray may be reading under this same lock.
+LOCK = NETCDF4_PYTHON_LOCK
 
 _ZLIB: dict[str, Any] = {"compression": "zlib", "complevel": 1, "shuffle": True}
 _UTF8_BYTES = 4
@@ -66,7 +70,9 @@ class NetcdfTarget:
             encoding[name] = {"_FillValue": None, **(_ZLIB if compress and variable.ndim > 1 else {})}
             if variable.dtype.kind in "UOT":
                 encoding[name] = {"dtype": "S1", "char_dim_name": f"{name}_length"}
-        skeleton.to_netcdf(path, engine="netcdf4", encoding=encoding)
+        # As to_netcdf does, less its import of dask.distributed, which is a sixth of a small run.
+        with closing(NetCDF4DataStore.open(str(path), "w", lock=LOCK)) as store:
+            skeleton.dump_to_store(store, encoding=encoding)
         if self._layout.streamed:
             with LOCK, netCDF4.Dataset(path, "a") as file:
                 for streamed in self._layout.streamed.values():

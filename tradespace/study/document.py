@@ -14,7 +14,7 @@ MAX_BYTES = 2_000_000
 MAX_DEPTH = 16
 
 ANALYSES = ("knee", "best", "crossover", "pareto", "sensitivity")
-KEYS = ("title", "model", "cases", "inputs", "thrusters", "constraints", *ANALYSES, "output")
+KEYS = ("title", "model", "cases", "inputs", "thrusters", "constraints", *ANALYSES, "output", "report")
 
 # tomllib takes time and memory in the square of a dotted key's length.
 _PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""

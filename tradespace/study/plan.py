@@ -1,13 +1,15 @@
 """What a study does with its model's result: constraints, analyses, and which variables to keep."""
 
 import inspect
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import xarray as xr
 
-from tradespace.analysis._names import analysis_of, listed, objective
+from tradespace import units
+from tradespace.analysis._names import analysis_of, listed, objective, quantity_of
 from tradespace.analysis.best import best
 from tradespace.analysis.constrain import constrain
 from tradespace.analysis.crossover import crossover
@@ -31,6 +33,8 @@ class Plan:
     variables: list[str] | None = None
     #: The keyword arguments of `save`.
     storage: dict[str, bool] = field(default_factory=dict)
+    #: A further variable for the report to draw (``of``), and reference lines for it.
+    report: dict[str, Any] = field(default_factory=dict)
 
     def apply(self, result: xr.Dataset, faults: Faults) -> xr.Dataset:
         """Constrain, analyse, and keep what was asked for."""
@@ -46,6 +50,9 @@ class Plan:
             and all(name in result.variables for name in usual)
         ):
             analyses["knee"] = {}
+        if self.report:
+            with faults.at("report"):
+                result = result.assign_attrs(report=json.dumps(self._report_options(result)))
         variables = {name: result.variables[name] for name in result.data_vars}
         faults_before = len(faults)
         for name, options in analyses.items():
@@ -55,6 +62,12 @@ class Plan:
         if self.variables is not None and len(faults) == faults_before:
             variables = self._kept(variables, result, faults)
         return xr.Dataset(variables, result.coords, result.attrs)
+
+    def _report_options(self, result: xr.Dataset) -> dict[str, Any]:
+        of = objective(result, self.report.get("of"))[0]
+        quantity = quantity_of(of, result.variables[of])
+        lines = as_table(self.report.get("references", {}))
+        return {"of": of, "references": {label: units.convert(value, quantity)[0] for label, value in lines.items()}}
 
     def _kept(
         self, variables: dict[Any, xr.Variable], result: xr.Dataset, faults: Faults
@@ -77,7 +90,7 @@ class Plan:
         if self.variables is None:
             return None
         named = [*self.variables, *self.constraints, *(default_curve(result) or ())]
-        for options in self.analyses.values():
+        for options in (*self.analyses.values(), *filter(None, [self.report])):
             named += [
                 item for value in options.values() for item in (value if isinstance(value, list) else [value])
             ]
@@ -104,6 +117,8 @@ def read_plan(document: dict[str, Any], faults: Faults) -> Plan:
                 )
     with faults.at("constraints"):
         plan.constraints = as_table(document.get("constraints", {}))
+    with faults.at("report"):
+        plan.report = keyed(document.get("report", {}), ("of", "references"))
     with faults.at("output"):
         output = keyed(document.get("output", {}), ("variables", "float32", "compress"))
         if "variables" in output:
