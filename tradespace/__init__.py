@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from tradespace.analysis.constrain import constrain
     from tradespace.analysis.crossover import crossover
     from tradespace.analysis.knee import knee
+    from tradespace.analysis.optimum import plane_change_optimum
     from tradespace.analysis.pareto import pareto
     from tradespace.analysis.sensitivity import sensitivity
     from tradespace.models.edelbaum import edelbaum
@@ -56,6 +57,7 @@ _HOMES = {
     "pareto": "analysis.pareto",
     "plane_change": "models.plane_change",
     "plane_change_efficiency": "models.steering",
+    "plane_change_optimum": "analysis.optimum",
     "plane_change_trajectory": "models.plane_change",
     "read_thruster": "thrusters.throttle",
     "round_trip": "models.round_trip",
@@ -90,6 +92,7 @@ __all__ = [
     "pareto",
     "plane_change",
     "plane_change_efficiency",
+    "plane_change_optimum",
     "plane_change_trajectory",
     "plot",
     "read_thruster",

@@ -18,8 +18,12 @@ ANALYSES = {
     "best of many": lambda ds: ts.best(ds, over=["delta_v", "thrust_time", "thruster"], of="isp", goal="min"),
     "best coordinate": lambda ds: ts.best(ds, over="thrust_time", of="thrust_time", goal="min"),
     "crossover": lambda ds: ts.crossover(ds, between=("xenon-ion", "argon-ion")),
-    "pareto": lambda ds: ts.pareto(ds, maximize=["payload_fraction"], minimize=["thrust_time"], over=["thrust_time", "thruster"]),
-    "pareto of three": lambda ds: ts.pareto(ds, maximize=["payload_fraction", "delta_v"], minimize=["power_per_mass"]),
+    "pareto": lambda ds: ts.pareto(
+        ds, maximize=["payload_fraction"], minimize=["thrust_time"], over=["thrust_time", "thruster"]
+    ),
+    "pareto of three": lambda ds: ts.pareto(
+        ds, maximize=["payload_fraction", "delta_v"], minimize=["power_per_mass"]
+    ),
     "constrain": lambda ds: ts.constrain(ds, isp=(None, "6000 s"), thrust_time=(100, None)),
     "sensitivity": ts.sensitivity,
 }
@@ -40,12 +44,17 @@ def test_lazy_and_reopened_equal_eager(name, tmp_path, monkeypatch):
         with xr.open_dataset(ts.save(lazy, tmp_path / "b.nc", progress=False)) as saved:
             xr.testing.assert_equal(saved, expected)
     if name != "constrain":
-        assert set(result.merge(expected, compat="identical").data_vars) == {*result.data_vars, *expected.data_vars}
+        assert set(result.merge(expected, compat="identical").data_vars) == {
+            *result.data_vars,
+            *expected.data_vars,
+        }
 
 
 @pytest.mark.parametrize("name", VEHICLES)
 def test_every_vehicle(name):
-    result = getattr(ts, name)(**VEHICLES[name], specific_mass=8, initial_mass=4000, thruster=["hydrogen-mpd", "xenon-ion"])
+    result = getattr(ts, name)(
+        **VEHICLES[name], specific_mass=8, initial_mass=4000, thruster=["hydrogen-mpd", "xenon-ion"]
+    )
     of = {"tug": "delivery_cost", "shortest_time": "thrust_time"}.get(name, "payload_fraction")
     expected = result[of].max("thruster") if of == "payload_fraction" else result[of].min("thruster")
     np.testing.assert_array_equal(ts.best(result)[f"best_{of}"], expected)
@@ -57,28 +66,41 @@ def test_every_vehicle(name):
 
 def test_best_against_sorting():
     result = trade()
-    best, ranked = ts.best(result), np.sort(result.payload_fraction.fillna(-1).transpose(..., "thruster").values)
+    best, ranked = (
+        ts.best(result),
+        np.sort(result.payload_fraction.fillna(-1).transpose(..., "thruster").values),
+    )
     ranked[ranked < 0] = np.nan
     np.testing.assert_array_equal(best.best_payload_fraction, ranked[..., -1])
     np.testing.assert_array_equal(best.best_margin, ranked[..., -1] - ranked[..., -2])
     assert best.best_payload_fraction.isnull().any()
     np.testing.assert_array_equal(best.best_thruster, result.payload_fraction.idxmax("thruster").fillna(""))
-    np.testing.assert_array_equal(best.best_isp, result.isp.isel(thruster=result.payload_fraction.fillna(-1).argmax("thruster")))
+    np.testing.assert_array_equal(
+        best.best_isp, result.isp.isel(thruster=result.payload_fraction.fillna(-1).argmax("thruster"))
+    )
 
 
 def test_best_knee():
     knees = ts.knee(trade())
     best = ts.best(knees, of="knee_payload_fraction")
-    np.testing.assert_array_equal(best.best_knee_payload_fraction, knees.knee_payload_fraction.max("thruster"))
+    np.testing.assert_array_equal(
+        best.best_knee_payload_fraction, knees.knee_payload_fraction.max("thruster")
+    )
 
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_crossover_against_a_root_search(order):
     def payload(name, days):
-        return ref.best_isp(lambda c, eta: ref.one_way(c, eta, days * ref.DAY, 0.01, 6000, 0.1), ref.segments(name))[0]
+        return ref.best_isp(
+            lambda c, eta: ref.one_way(c, eta, days * ref.DAY, 0.01, 6000, 0.1), ref.segments(name)
+        )[0]
 
     time = brentq(lambda t: payload("xenon-ion", t) - payload("argon-ion", t), 100, 600)
-    found = ts.crossover(trade().isel(thrust_time=slice(None, None, order)), along="thrust_time", between=("xenon-ion", "argon-ion"))
+    found = ts.crossover(
+        trade().isel(thrust_time=slice(None, None, order)),
+        along="thrust_time",
+        between=("xenon-ion", "argon-ion"),
+    )
     here = found.sel(specific_mass=10, delta_v=6)
     assert float(here.crossover_thrust_time) == pytest.approx(time, rel=1e-5)
     assert float(here.crossover_payload_fraction) == pytest.approx(payload("xenon-ion", time), rel=1e-6)
@@ -89,7 +111,8 @@ def test_crossover_against_a_root_search(order):
 def test_touching_is_not_crossing():
     gaps = [[1, 0, 1, 1], [1, 0, -1, 2], [1, np.nan, -1, -1]]
     ds = xr.Dataset(
-        {"payload_fraction": (("thruster", "row", "thrust_time"), [gaps, np.zeros((3, 4))])}, {"thruster": ["a", "b"], "thrust_time": [1, 2, 3, 4]}
+        {"payload_fraction": (("thruster", "row", "thrust_time"), [gaps, np.zeros((3, 4))])},
+        {"thruster": ["a", "b"], "thrust_time": [1, 2, 3, 4]},
     )
     found = ts.crossover(ds)
     assert found.crossover_count.values.tolist() == [0, 2, 0]
@@ -105,8 +128,12 @@ def undominated(costs):
 @given(st.integers(1, 4), st.integers(1, 60), st.integers(0, 1000))
 def test_pareto_against_every_pair(objectives, size, seed):
     costs = np.random.default_rng(seed).choice([np.nan, np.inf, 0, 1, 2, 3, 4, 5], (3, size, objectives))
-    ds = xr.Dataset({f"y{k}": (("group", "design"), costs[..., k] * (-1 if k == 1 else 1)) for k in range(objectives)})
-    mask = ts.pareto(ds, maximize=list(ds)[1:2], minimize=[name for name in ds if name != "y1"], over="design").pareto
+    ds = xr.Dataset(
+        {f"y{k}": (("group", "design"), costs[..., k] * (-1 if k == 1 else 1)) for k in range(objectives)}
+    )
+    mask = ts.pareto(
+        ds, maximize=list(ds)[1:2], minimize=[name for name in ds if name != "y1"], over="design"
+    ).pareto
     np.testing.assert_array_equal(mask, [undominated(group) for group in costs])
 
 
@@ -160,7 +187,9 @@ def test_sensitivity_at_the_edge_of_a_range_and_of_orbits():
     assert ts.sensitivity(ts.one_way, thrust_time=200, **OLESON_SAMPLE, isp=3500).sensitivity_isp < 0
     low, high = (ts.Orbit(semi_major_axis=a) for a in (10000, 40000))
     found = ts.sensitivity(ts.optimal_transfer, initial=low, final=high)
-    assert float(found.sensitivity_initial_semi_major_axis) == pytest.approx(-1, abs=1e-3)  # of V0 − V1, with V1 = V0/2
+    assert float(found.sensitivity_initial_semi_major_axis) == pytest.approx(
+        -1, abs=1e-3
+    )  # of V0 − V1, with V1 = V0/2
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,9 @@ def test_refined_between_samples(axis, options, expected):
 def test_martinez_sanchez_transportation_rate(model, taus):
     unit = 0.02 * 8000**2 / (2 * 0.8) / ref.DAY
     thrusters = [ts.Thruster(f"z = {z}", "ion", b=0.8, d=8000 * z) for z in (0, 1, 3)]
-    result = model(thrust_time=unit * np.geomspace(1, 40, 300), specific_mass=20, thruster=thrusters, delta_v=8)
+    result = model(
+        thrust_time=unit * np.geomspace(1, 40, 300), specific_mass=20, thruster=thrusters, delta_v=8
+    )
     np.testing.assert_allclose(ts.knee(result, method="rate").knee_thrust_time / unit, taus, atol=6e-6)
 
 
@@ -90,7 +92,9 @@ def test_no_knee_is_never_an_end_point(y, options, status):
 
 
 def test_a_falling_curve():
-    assert float(ts.knee(curve(X, 100 / X), method="marginal", slope=-1).knee_thrust_time) == pytest.approx(10, rel=1e-3)
+    assert float(ts.knee(curve(X, 100 / X), method="marginal", slope=-1).knee_thrust_time) == pytest.approx(
+        10, rel=1e-3
+    )
 
 
 def test_any_axis_order_lazy_or_reopened(tmp_path):
@@ -108,7 +112,9 @@ def test_any_axis_order_lazy_or_reopened(tmp_path):
 
 
 def test_many_curves_on_threads():
-    result = trade(thrust_time=np.linspace(30, 600, 200), delta_v=np.linspace(1, 12, 700), outputs=["payload_fraction"])
+    result = trade(
+        thrust_time=np.linspace(30, 600, 200), delta_v=np.linspace(1, 12, 700), outputs=["payload_fraction"]
+    )
     y, x = result.payload_fraction, result.thrust_time
     first, knees = y.idxmin("thrust_time"), ts.knee(result)
     distance = y - (y.max("thrust_time") - y.min("thrust_time")) / (600 - first) * x
@@ -118,13 +124,18 @@ def test_many_curves_on_threads():
 
 
 def test_a_table_thrusters_knee_is_on_one_of_its_rows():
-    knees = ts.knee(trade(thruster="aeps", delta_v=np.linspace(1, 9, 300), specific_mass=[50, 70, 90], initial_mass=5000))
+    knees = ts.knee(
+        trade(thruster="aeps", delta_v=np.linspace(1, 9, 300), specific_mass=[50, 70, 90], initial_mass=5000)
+    )
     assert set(np.unique(knees.knee_isp.fillna(1760))) <= {1760, 1960, 2321, 2595, 2826, 2897}
     assert (knees.knee_thruster_count.fillna(0) % 1 == 0).all()
 
 
 def test_a_slope_with_a_unit():
-    xr.testing.assert_allclose(ts.knee(trade(), method="marginal", slope="1 %/month"), ts.knee(trade(), method="marginal", slope=0.01 / 30.4375))
+    xr.testing.assert_allclose(
+        ts.knee(trade(), method="marginal", slope="1 %/month"),
+        ts.knee(trade(), method="marginal", slope=0.01 / 30.4375),
+    )
 
 
 @pytest.mark.parametrize(

@@ -41,14 +41,19 @@ with multiprocessing.get_context("fork").Pool(2) as pool: print(pool.map(call, r
 
 @pytest.fixture
 def copy(tmp_path):
-    shutil.copytree(ROOT / "tradespace", tmp_path / "tradespace", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(
+        ROOT / "tradespace", tmp_path / "tradespace", ignore=shutil.ignore_patterns("__pycache__")
+    )
     return tmp_path
 
 
 def test_with_nowhere_to_write(copy):
     """A file stands where the cache's folder would be, which stops even root."""
     (copy / "blocked").touch()
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(copy / "blocked/cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+    environment = os.environ | {
+        "NUMBA_CACHE_DIR": str(copy / "blocked/cache"),
+        "PYTHONDONTWRITEBYTECODE": "1",
+    }
     before = sorted(copy.rglob("*"))
     code = "import tradespace as ts; print(ts.__file__, float(ts.edelbaum(initial_altitude=500, final_altitude=35786)))"
     where, delta_v = python(code, cwd=copy, env=environment).split()
@@ -64,12 +69,19 @@ def test_a_kernel_is_cached_under_all_its_sources(copy):
     with (copy / "tradespace/constants.py").open("a") as file:
         file.write("STANDARD_GRAVITY = 9.81\n")
     assert python(code, cwd=copy, env=environment) != before
-    for source in (ROOT / "tradespace/kernels").glob("*.py"):  # the only form of import that the cache follows
-        assert not re.search(r"^(import tradespace|from tradespace(\.kernels)? import|from \.)", source.read_text(), re.MULTILINE)
+    for source in (ROOT / "tradespace/kernels").glob(
+        "*.py"
+    ):  # the only form of import that the cache follows
+        assert not re.search(
+            r"^(import tradespace|from tradespace(\.kernels)? import|from \.)",
+            source.read_text(),
+            re.MULTILINE,
+        )
 
 
 @pytest.mark.skipif(
-    platform.machine() != "x86_64" or not llvmlite.binding.get_host_cpu_features().get("fma"), reason="reads x86 assembly"
+    platform.machine() != "x86_64" or not llvmlite.binding.get_host_cpu_features().get("fma"),
+    reason="reads x86 assembly",
 )
 def test_the_one_way_kernel_is_vectorized():
     """Both copies of the rational function, both of the exponential, and the linear law's step."""

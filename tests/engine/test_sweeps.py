@@ -23,7 +23,9 @@ VEHICLES = {
 
 
 def test_dimensions_follow_the_signature_and_scalars_are_coordinates():
-    result = ts.one_way(delta_v=[9, 3, 6], thruster=["XENON ion", "aeps"], specific_mass=20, thrust_time=[300, 200])
+    result = ts.one_way(
+        delta_v=[9, 3, 6], thruster=["XENON ion", "aeps"], specific_mass=20, thrust_time=[300, 200]
+    )
     assert result.payload_fraction.dims == ("thrust_time", "thruster", "delta_v")
     assert result.delta_v.values.tolist() == [3, 6, 9]
     assert result.thrust_time.values.tolist() == [300, 200]
@@ -33,7 +35,11 @@ def test_dimensions_follow_the_signature_and_scalars_are_coordinates():
 
 
 @settings(max_examples=40)
-@given(st.lists(st.sampled_from([1, 2, 3, 5, 37, 130, 700]), min_size=4, max_size=4), st.integers(1, 4), st.randoms(use_true_random=True))
+@given(
+    st.lists(st.sampled_from([1, 2, 3, 5, 37, 130, 700]), min_size=4, max_size=4),
+    st.integers(1, 4),
+    st.randoms(use_true_random=True),
+)
 def test_every_layout_gives_the_bits_of_a_single_design(sizes, thrusters, random):
     sizes[1] = min(sizes[1], max(1, 200_000 // (sizes[0] * sizes[2] * sizes[3])))
     sizes[0] = min(sizes[0], max(1, 200_000 // (sizes[2] * sizes[3])))
@@ -54,7 +60,11 @@ def test_every_layout_gives_the_bits_of_a_single_design(sizes, thrusters, random
 
 
 @settings(max_examples=15)
-@given(st.fixed_dictionaries({"thrust_time": st.integers(9, 58), "thruster": st.integers(1, 3), "delta_v": st.integers(1, 4)}))
+@given(
+    st.fixed_dictionaries(
+        {"thrust_time": st.integers(9, 58), "thruster": st.integers(1, 3), "delta_v": st.integers(1, 4)}
+    )
+)
 def test_chunked_equals_eager(chunks):
     with no_computing():
         lazy = trade(chunks=chunks)
@@ -65,7 +75,11 @@ def test_chunked_equals_eager(chunks):
 @pytest.mark.parametrize("name", VEHICLES)
 def test_every_vehicle_takes_every_kind_of_thruster_lazily_and_alone(name):
     model = getattr(ts, name)
-    inputs = VEHICLES[name] | {"specific_mass": 8, "initial_mass": 4000, "thruster": ["hydrogen-mpd", "aeps", "xenon-ion"]}
+    inputs = VEHICLES[name] | {
+        "specific_mass": 8,
+        "initial_mass": 4000,
+        "thruster": ["hydrogen-mpd", "aeps", "xenon-ion"],
+    }
     result = model(**inputs)
     xr.testing.assert_identical(model(**inputs, chunks={"thruster": 1}).compute(), result)
     for output in result.data_vars:
@@ -74,7 +88,10 @@ def test_every_vehicle_takes_every_kind_of_thruster_lazily_and_alone(name):
     unit_power = {1760: 2.7, 1960: 6.3, 2321: 8.3, 2595: 10.4, 2826: 12.5, 2897: 13.1}
     rows = table["initial_isp" if name == "variable_isp" else "isp"].values
     assert rows.size
-    assert table.thruster_count.values.tolist() == np.ceil(table.power.values / [unit_power[isp] for isp in rows]).tolist()
+    assert (
+        table.thruster_count.values.tolist()
+        == np.ceil(table.power.values / [unit_power[isp] for isp in rows]).tolist()
+    )
     assert result.thruster_count.sel(thruster="xenon-ion").isnull().all()
 
 
@@ -104,19 +121,27 @@ def test_data_arrays_of_any_strides_and_type():
     expected = ts.one_way(thrust_time=grid.astype(float), **OLESON_SAMPLE).isp
     for view in (lambda x: x, lambda x: x.T, lambda x: x[::-1, ::3]):
         for dtype in (int, ">f8", "f4"):
-            np.testing.assert_array_equal(ts.one_way(thrust_time=view(grid.astype(dtype)), **OLESON_SAMPLE).isp, view(expected))
+            np.testing.assert_array_equal(
+                ts.one_way(thrust_time=view(grid.astype(dtype)), **OLESON_SAMPLE).isp, view(expected)
+            )
 
 
 def test_a_lazy_input_makes_a_lazy_result():
     with no_computing():
-        delta_v = ts.edelbaum(initial_altitude=[300, 500, 700], final_altitude=35786, chunks={"initial_altitude": 2})
+        delta_v = ts.edelbaum(
+            initial_altitude=[300, 500, 700], final_altitude=35786, chunks={"initial_altitude": 2}
+        )
         lazy = trade(delta_v=delta_v)
     assert lazy.chunksizes["initial_altitude"] == (2, 1)
     xr.testing.assert_identical(lazy.compute(), trade(delta_v=delta_v.compute()))
 
 
 def test_a_vast_sweep_is_lazy_or_refused():
-    axes = {"thrust_time": np.linspace(50, 600, 1000), "specific_mass": np.linspace(5, 50, 10_000), "delta_v": np.linspace(1, 9, 10_000)}
+    axes = {
+        "thrust_time": np.linspace(50, 600, 1000),
+        "specific_mass": np.linspace(5, 50, 10_000),
+        "delta_v": np.linspace(1, 9, 10_000),
+    }
     with no_computing():
         lazy = ts.one_way(**axes, thruster="xenon-ion", chunks="auto")
         assert ts.knee(lazy).knee_isp.size == 1e8
@@ -134,11 +159,22 @@ def test_shared_axes_are_aligned_by_label():
 
 def test_units_in_every_form():
     registry = pint.UnitRegistry()
-    times = ["6 months", 182.625 * registry.day, xr.DataArray(4383, attrs={"units": "h"}), xr.DataArray([0.5] * registry.year)]
+    times = [
+        "6 months",
+        182.625 * registry.day,
+        xr.DataArray(4383, attrs={"units": "h"}),
+        xr.DataArray([0.5] * registry.year),
+    ]
     speeds = ["5860 m/s", [5860] * registry("m/s"), ["5.86km/s"]]
     expected = float(ts.one_way(thrust_time=182.625, **OLESON_SAMPLE).payload_fraction)
     for time, speed in itertools.product(times, speeds):
-        result = ts.one_way(thrust_time=time, specific_mass="50 kg/kWe", thruster="xenon-ion", delta_v=speed, tankage_factor="10 %")
+        result = ts.one_way(
+            thrust_time=time,
+            specific_mass="50 kg/kWe",
+            thruster="xenon-ion",
+            delta_v=speed,
+            tankage_factor="10 %",
+        )
         assert result.payload_fraction.item() == pytest.approx(expected, rel=1e-14)
 
 
@@ -166,7 +202,10 @@ LARGE[-7] = -2
         ({"thrust_time": np.ones((2, 2))}, "give a DataArray"),
         ({"thrust_time": None}, "needs the thrust time"),
         ({"thrust_time": True}, "thrust_time = True is not a number"),
-        ({"thrust_time": 100, "specific_mass": 9, "thruster": "aeps", "delta_v": xr.DataArray(LARGE)}, "delta_v = -2 km/s"),
+        (
+            {"thrust_time": 100, "specific_mass": 9, "thruster": "aeps", "delta_v": xr.DataArray(LARGE)},
+            "delta_v = -2 km/s",
+        ),
         ({"thruster": "xenon"}, "unknown thruster 'xenon'. Did you mean 'xenon-ion'"),
         ({"thruster": ["aeps", "AEPS"]}, "lists 'aeps' twice"),
         ({"thruster": ["aeps", ts.Thruster("aeps", b=0.5)]}, "two different thrusters are named 'aeps'"),
@@ -180,8 +219,14 @@ LARGE[-7] = -2
         ({"chunks": {"time": 5}}, "unknown dimension in chunks 'time'"),
         ({"chunks": {"delta_v": 0}}, "Give a length"),
         (cases(thrust_time=[1, 2], delta_v=[1, 2, 3]), "3 values along 'case' where another input has 2"),
-        ({"delta_v": xr.DataArray([1, 2, 3], coords={"specific_mass": [1, 2, 3]})}, "other specific_mass values"),
-        ({"specific_mass": [9, 5, 7], "delta_v": xr.DataArray([1, 2, 3], dims="specific_mass")}, "given in no order"),
+        (
+            {"delta_v": xr.DataArray([1, 2, 3], coords={"specific_mass": [1, 2, 3]})},
+            "other specific_mass values",
+        ),
+        (
+            {"specific_mass": [9, 5, 7], "delta_v": xr.DataArray([1, 2, 3], dims="specific_mass")},
+            "given in no order",
+        ),
     ],
 )
 def test_bad_input_is_named(changes, message):

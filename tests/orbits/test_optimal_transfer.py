@@ -12,7 +12,9 @@ pytestmark = pytest.mark.filterwarnings("ignore:the optimal path sinks")
 
 
 def orbit(a, e, inclination, omega=0, node=0):
-    return ts.Orbit(semi_major_axis=a, eccentricity=e, inclination=inclination, argument_of_periapsis=omega, node=node)
+    return ts.Orbit(
+        semi_major_axis=a, eccentricity=e, inclination=inclination, argument_of_periapsis=omega, node=node
+    )
 
 
 @pytest.mark.parametrize(
@@ -51,7 +53,10 @@ def test_closed_forms():
 
 def test_only_the_relative_geometry_matters():
     pairs = [((10, 30), (40, 70)), ((170, 210, 180), (140, 250, 180)), ((150, 30, 77), (180, 70, 77))]
-    costs = [float(ts.optimal_transfer(initial=orbit(3e4, 0.5, *a), final=orbit(4e4, 0.3, *b)).delta_v) for a, b in pairs]
+    costs = [
+        float(ts.optimal_transfer(initial=orbit(3e4, 0.5, *a), final=orbit(4e4, 0.3, *b)).delta_v)
+        for a, b in pairs
+    ]
     assert costs == pytest.approx([costs[0]] * 3, rel=1e-4)
 
 
@@ -62,7 +67,10 @@ def test_five_hundred_realistic_pairs():
     assert set(result.status.values) <= {0, 5}
     assert (result.delta_v.isnull() == (result.status != 0)).all()
     # Changing the energy alone takes at least the difference of the mean circular speeds.
-    speeds = [np.sqrt(398600.4418 / (6378.137 + (end.periapsis_altitude + end.apoapsis_altitude) / 2)) for end in (initial, final)]
+    speeds = [
+        np.sqrt(398600.4418 / (6378.137 + (end.periapsis_altitude + end.apoapsis_altitude) / 2))
+        for end in (initial, final)
+    ]
     assert not (result.delta_v < abs(speeds[0] - speeds[1]) * (1 - 1e-5)).any()
 
 
@@ -70,7 +78,9 @@ def test_a_path_through_the_ground_is_reported():
     with pytest.warns(ts.TradespaceWarning, match="sinks to an altitude of -13 km"):
         result = ts.optimal_transfer(initial=orbit(26600, 0.73, 28.45), final=orbit(26600, 0.73, 63.4))
     assert float(result.lowest_altitude) + 6378.137 == pytest.approx(6365, abs=1)
-    low_start = ts.optimal_transfer(initial=ts.Orbit(periapsis_altitude=80, apoapsis_altitude=80), final=orbit(9000, 0, 0))
+    low_start = ts.optimal_transfer(
+        initial=ts.Orbit(periapsis_altitude=80, apoapsis_altitude=80), final=orbit(9000, 0, 0)
+    )
     assert "cautions" not in low_start.attrs
 
 
@@ -80,9 +90,13 @@ def test_reversing_an_orbit_leaves_for_infinity():
 
 def test_each_distinct_pair_is_solved_once_and_feeds_a_vehicle(monkeypatch):
     shapes, sweep = [], BlockSolver._sweep
-    monkeypatch.setattr(BlockSolver, "_sweep", lambda self, *args: shapes.append(args[1]) or sweep(self, *args))
+    monkeypatch.setattr(
+        BlockSolver, "_sweep", lambda self, *args: shapes.append(args[1]) or sweep(self, *args)
+    )
     inclination = xr.DataArray([7.05, 27, 7.05, 27, 27], dims="case")
-    delta_v = ts.optimal_transfer(initial=orbit(24505.9, 0.725, inclination), final=orbit(42165, 0, 0)).delta_v
+    delta_v = ts.optimal_transfer(
+        initial=orbit(24505.9, 0.725, inclination), final=orbit(42165, 0, 0)
+    ).delta_v
     assert shapes == [(2,)]
     result = ts.one_way(thrust_time=[200, 300], **OLESON_SAMPLE | {"delta_v": delta_v})
     assert result.delta_v.values[[0, 2]] == pytest.approx(2.1965, rel=1e-4)

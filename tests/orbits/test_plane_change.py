@@ -86,12 +86,16 @@ def test_equatorial_starts_and_ends(start, end, steering):
     assert (result.status == 0).all()
     assert abs(result.inclination_error).max() < 0.1
     np.testing.assert_allclose(
-        result.trip_time.sel({"method": "averaged"}), result.trip_time.sel({"method": "propagated"}), rtol=0.01
+        result.trip_time.sel({"method": "averaged"}),
+        result.trip_time.sel({"method": "propagated"}),
+        rtol=0.01,
     )
     if steering == "coast":  # on a circle, thrusting within acos χ of the nodes
         half = np.arccos([0, 0.5])
         expected = np.sqrt(398600.4418 / 42164) * np.radians(30) * half / np.sin(half)
-        np.testing.assert_allclose(result.delta_v.sel({"eccentricity": 0, "method": "averaged"}), expected, rtol=1e-7)
+        np.testing.assert_allclose(
+            result.delta_v.sel({"eccentricity": 0, "method": "averaged"}), expected, rtol=1e-7
+        )
 
 
 def test_no_change_and_no_orbit():

@@ -11,7 +11,7 @@ from tradespace.engine.model import MODELS
 from tradespace.errors import InputError, pick, show
 from tradespace.quantities import Quantity
 
-PREFIXES = ("knee", "best", "crossover", "pareto", "sensitivity")
+PREFIXES = ("knee", "best", "crossover", "pareto", "sensitivity", "optimum")
 
 
 def analysis_of(name: object) -> str | None:

@@ -60,7 +60,9 @@ def map_blocks(
     }
     task = _Task(function, dims, {name: variable.dims for name, variable in blocked.items()}, fixed)
     arguments = [item for variable in blocked.values() for item in (variable.data, variable.dims)]
-    return da.blockwise(task, dims, *arguments, token=label, align_arrays=False, meta=np.empty((0,) * len(dims), object))
+    return da.blockwise(
+        task, dims, *arguments, token=label, align_arrays=False, meta=np.empty((0,) * len(dims), object)
+    )
 
 
 @dataclass(frozen=True)

@@ -79,9 +79,12 @@ class Kernel:
                     self._compiled.append(self.compile())
         return int(self._compiled[0].address)
 
+    def __dask_tokenize__(self) -> str:
+        return f"{self.function.__module__}:{self.function.__name__}"
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Travel by name, so that a worker compiles a kernel once and not for every task."""
-        return pkgutil.resolve_name, (f"{self.function.__module__}:{self.function.__name__}",)
+        return pkgutil.resolve_name, (self.__dask_tokenize__(),)
 
 
 def kernel(

@@ -77,7 +77,11 @@ def _attrs(ds: xr.Dataset, name: Hashable) -> dict[Hashable, Any]:
     elif variable.dtype.kind in "iuUO" and "flag_values" not in attrs:
         attrs.setdefault("units", "1")
     if name in ds.data_vars:
-        labels = [key for key in ds.coords if key not in ds.dims and set(ds.variables[key].dims) <= set(variable.dims)]
+        labels = [
+            key
+            for key in ds.coords
+            if key not in ds.dims and set(ds.variables[key].dims) <= set(variable.dims)
+        ]
         if labels:
             attrs["coordinates"] = " ".join(map(str, labels))
     return attrs

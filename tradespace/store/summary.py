@@ -83,4 +83,8 @@ def summaries(ds: xr.Dataset, limit: int) -> list[Summary]:
         found.append(_summary(ds, title, "crossover_", names, limit))
     if not found and "status" in ds:
         found.append(_summary(ds, "Designs", "", [*headlines(ds), "status"], limit))
+    if "optimum" in options:
+        found.append(
+            _summary(ds, "The always-thrusting optimum", "optimum_", headlines(ds, "optimum_"), limit)
+        )
     return found

@@ -87,7 +87,7 @@ def rows(ds: xr.Dataset, names: list[str], limit: int) -> tuple[list[str], list[
     for name in [*lead.dims, *(name for name in names if name not in lead.dims)]:
         variable = part[name].variable.to_base_variable().set_dims(sizes)
         variable.attrs = part[name].attrs
-        headings.append(heading(name, variable))
+        headings.append(heading(name, variable).replace("(kg-1)", "(per kg)"))
         is_label = name in lead.dims and variable.dtype.kind == "f"
         columns.append([f"{v:.6g}" if is_label else readable(v) for v in as_words(variable).ravel()])
     return headings, [list(row) for row in zip(*columns, strict=True)], lead.size

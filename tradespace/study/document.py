@@ -13,7 +13,7 @@ from tradespace.quantities import QUANTITIES
 MAX_BYTES = 2_000_000
 MAX_DEPTH = 16
 
-ANALYSES = ("knee", "best", "crossover", "pareto", "sensitivity")
+ANALYSES = ("knee", "best", "crossover", "pareto", "sensitivity", "optimum")
 KEYS = ("title", "model", "cases", "inputs", "thrusters", "constraints", *ANALYSES, "output", "report")
 
 # tomllib takes time and memory in the square of a dotted key's length.

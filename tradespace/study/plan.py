@@ -2,7 +2,7 @@
 
 import inspect
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,13 +14,15 @@ from tradespace.analysis.best import best
 from tradespace.analysis.constrain import constrain
 from tradespace.analysis.crossover import crossover
 from tradespace.analysis.knee import default_curve, knee
+from tradespace.analysis.optimum import plane_change_optimum
 from tradespace.analysis.pareto import pareto
 from tradespace.analysis.sensitivity import sensitivity
 from tradespace.errors import Faults, InputError, fold, pick, show
+from tradespace.kernels import knee as knee_kernels
 from tradespace.study.document import ANALYSES, as_table, keyed
 
 _FUNCTIONS: dict[str, Callable[..., xr.Dataset]] = dict(
-    zip(ANALYSES, (knee, best, crossover, pareto, sensitivity), strict=True)
+    zip(ANALYSES, (knee, best, crossover, pareto, sensitivity, plane_change_optimum), strict=True)
 )
 
 
@@ -59,15 +61,30 @@ class Plan:
             with faults.at(name):
                 answer = _FUNCTIONS[name](result, **options)
                 variables |= {key: answer.variables[key] for key in answer.data_vars}
+                result = result.assign_attrs(answer.attrs)  # it may have added a caution
         if self.variables is not None and len(faults) == faults_before:
             variables = self._kept(variables, result, faults)
         return xr.Dataset(variables, result.coords, result.attrs)
+
+    def check_spelling(self, names: Collection[str], faults: Faults) -> None:
+        """What can be checked when the inputs are too faulty to apply the plan: that its names exist at all."""
+        known = {"method": knee_kernels.METHODS, "goal": ("max", "min")}
+        tables = {**self.analyses, "report": self.report, "output": {"variables": self.variables}}
+        for table, options in {**tables, "constraints": {"of": list(self.constraints)}}.items():
+            for key in options.keys() - {"slope", "between", "references"}:
+                with faults.at("output.variables" if table == "output" else table):
+                    for name in listed(key, options[key]):
+                        if key in known or not analysis_of(fold(str(name))):
+                            pick(f"{table} {key}" if key in known else "variable", name, known.get(key, names))
 
     def _report_options(self, result: xr.Dataset) -> dict[str, Any]:
         of = objective(result, self.report.get("of"))[0]
         quantity = quantity_of(of, result.variables[of])
         lines = as_table(self.report.get("references", {}))
-        return {"of": of, "references": {label: units.convert(value, quantity)[0] for label, value in lines.items()}}
+        return {
+            "of": of,
+            "references": {label: units.convert(value, quantity)[0] for label, value in lines.items()},
+        }
 
     def _kept(
         self, variables: dict[Any, xr.Variable], result: xr.Dataset, faults: Faults

@@ -10,7 +10,7 @@ import xarray as xr
 from tradespace.engine.evaluate import evaluate, outline
 from tradespace.engine.model import Chunks
 from tradespace.errors import InputError, located
-from tradespace.study.inputs import Feed
+from tradespace.study.inputs import Feed, case_columns
 from tradespace.study.read import Study, read_study
 
 #: A study of at most this many points and nanoseconds is computed at once, without dask.
@@ -41,6 +41,8 @@ def check(study: Study) -> tuple[xr.Dataset, list[str] | None]:
         if len(study.faults) == faults_before:
             labelled = study.plan.analyses.get("crossover", {}).get("over", "thruster")
             study.plan.apply(full.isel({dim: slice(3) for dim in full.dims if dim != labelled}), study.faults)
+    else:
+        study.plan.check_spelling([*study.model.kernel.outputs, *case_columns(study.model), "case", "status"], study.faults)
     study.faults.raise_any()
     return full, study.plan.outputs_needed(full)
 

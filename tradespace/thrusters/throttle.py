@@ -1,6 +1,7 @@
 """Throttle tables, as vendors and EMTG write them."""
 
 import os
+import re
 import warnings
 from collections.abc import Collection
 from pathlib import Path
@@ -61,20 +62,21 @@ def _data_rows(table: Table, columns: dict[str, Column]) -> list[Row]:
     """The table's rows, up to the notes or other blocks below it."""
     essential = [columns[name] for name in next(recipe for recipe in _RECIPES if set(recipe) <= set(columns))]
     rows: list[Row] = []
-    note, interrupted = None, False
+    first, note, interrupted = table.columns[0], None, False
     for row in table.rows:
         numbers = sum(is_numeric(column.cell(row)) for column in essential)
         filled = sum(cell != "" for cell in row.cells)
-        if is_comment(row) and not numbers and rows and filled == len(table.header.cells) > 2:
+        comment = is_comment(row) or (first.index == 0 and str(first.cell(row)).startswith("#"))
+        if comment and not numbers and rows and filled == len(table.header.cells) > 2:
             break  # another block's header
         if (
             not filled
-            or is_comment(row)
+            or comment
             or row.cells == table.header.cells
             or not "".join(map(str, row.cells)).strip("-=:_ ")
         ):
             interrupted = True
-        elif not numbers or filled == 1:
+        elif not numbers or (filled == 1 and re.search(r"[^\W\d]{3}", str(row.cells[-1]))):  # a footnote, say
             if filled > 1 and rows:
                 break
             note, interrupted = row, True

@@ -1,0 +1,98 @@
+"""Real `dask scheduler` and `dask worker` processes on loopback."""
+
+import json
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import xarray as xr
+from distributed import Client
+
+import tradespace as ts
+from tests.helpers import trade
+from tests.store.test_interruption import journal_length, wait_for
+from tradespace.engine.block import BlockSolver
+
+pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.filterwarnings("ignore::ResourceWarning")]
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """The scheduler's address, and its two workers' processes."""
+    folder, processes = tmp_path_factory.mktemp("cluster"), []
+
+    def start(*arguments):
+        command = [
+            sys.executable,
+            "-m",
+            "dask",
+            *arguments,
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+        ]
+        processes.append(
+            subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        )
+
+    try:
+        notice = folder / "scheduler.json"
+        start("scheduler", "--port", "0", "--scheduler-file", notice)
+        wait_for(lambda: notice.exists() and notice.read_text().rstrip().endswith("}"))
+        address = json.loads(notice.read_text())["address"]
+        for _ in range(2):
+            start("worker", address, "--nthreads", "1", "--no-nanny")
+        with Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def analysed(**changes):
+    result = trade(delta_v=np.linspace(1, 12, 300), outputs=["payload_fraction", "isp"], **changes)
+    return xr.merge([result, ts.knee(result), ts.best(result)], compat="override")
+
+
+@pytest.mark.parametrize("name", ["a.nc", "a.zarr"])
+def test_the_command_gives_the_same_bits_without_computing_here(cluster, cli, monkeypatch, name):
+    expected = ts.run("oleson-figures-4-5")
+    monkeypatch.delattr(BlockSolver, "_sweep")
+    cli("run", "oleson-figures-4-5", "-o", name, "--scheduler", cluster[0])
+    xr.testing.assert_equal(ts.load(name), expected)
+
+
+def test_workers_never_touch_a_netcdf_file(cluster, tmp_path):
+    def watch(folder):
+        sys.touched = touched = []
+        sys.addaudithook(
+            lambda event, args: event == "open" and folder in str(args[0]) and touched.append(args[0])
+        )
+
+    with Client(cluster[0]) as client:
+        client.run(watch, str(tmp_path))
+        ts.save(analysed(chunks={"delta_v": 100}), tmp_path / "a.nc")
+        assert not any(client.run(lambda: sys.touched).values())
+        ts.save(analysed(chunks={"delta_v": 100}), tmp_path / "a.zarr")
+        assert any(client.run(lambda: len(sys.touched)).values())
+
+
+def test_a_worker_killed_midway(cluster, tmp_path):
+    output = tmp_path / "a.nc"
+
+    def kill():
+        wait_for(lambda: journal_length(output) > 30)
+        cluster[1][0].kill()
+        return journal_length(output)
+
+    with Client(cluster[0]), ThreadPoolExecutor() as pool:
+        killed = pool.submit(kill)
+        ts.save(analysed(chunks={"delta_v": 10}), output)
+    assert 30 < killed.result() < 300
+    xr.testing.assert_equal(ts.load(output), analysed())

@@ -1,0 +1,196 @@
+"""Real processes, really killed."""
+
+import multiprocessing
+import os
+import random
+import re
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import tradespace as ts
+from tests.helpers import COMMAND, trade
+from tradespace.store.workspace import claim
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses fork and POSIX signals")
+
+STUDY = """
+model = "one_way"
+[inputs]
+thrust_time = { from = 50, to = 600, count = 100 }
+specific_mass = { from = 5, to = 50, count = 40 }
+thruster = "ours"
+delta_v = { from = 1, to = 12, count = 8000 }
+[thrusters.ours]
+table = "ours.csv"
+[output]
+variables = ["payload_fraction", "knee_thrust_time"]
+"""
+
+
+def sweep(chunks=None, delta_v=12):
+    result = trade(
+        delta_v=np.linspace(1, delta_v, 120),
+        outputs=["payload_fraction", "isp"],
+        chunks=chunks and {"delta_v": 10},
+    )
+    return result.merge(ts.knee(result)[["knee_thrust_time", "knee_status"]], compat="override")
+
+
+def journal_length(output):
+    try:
+        return (output.parent / f"{output.name}.partial/journal").read_text().count("\n")
+    except FileNotFoundError:
+        return 0
+
+
+def wait_for(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize(("name", "compress"), [("a.nc", False), ("a.nc", True), ("a.zarr", False)])
+def test_killed_at_many_moments(tmp_path, name, compress):
+    """Each attempt is a fork that is killed a little later than the last, so all stages of the write are hit."""
+    output, new, old = tmp_path / name, sweep(), sweep(delta_v=11)
+    lazy, chance = sweep(chunks=True), random.Random(0)
+    began = time.monotonic()
+    ts.save(lazy, tmp_path / f"timing-{name}", compress=compress)
+    whole, kills = time.monotonic() - began, 0
+    ts.save(old, output)
+    for attempt in range(2000):
+        child = multiprocessing.get_context("fork").Process(
+            target=ts.save, args=(lazy, output), kwargs={"compress": compress}
+        )
+        child.start()
+        child.join(whole * (attempt + chance.random()) / 30)
+        child.kill()
+        child.join()
+        if child.exitcode == 0:
+            break
+        assert child.exitcode == -signal.SIGKILL
+        kills += 1
+        if output.exists():
+            found = ts.load(output)
+            assert found.equals(old) or found.equals(new)
+    assert kills >= 3
+    xr.testing.assert_equal(ts.load(output), new)
+    assert sorted(entry.name for entry in tmp_path.iterdir()) == [name, f"timing-{name}"]
+
+
+@pytest.fixture
+def study(here):
+    (here / "study.toml").write_text(STUDY)
+    (here / "ours.csv").write_text("Isp (s),Efficiency\n2000,0.5\n3000,0.6\n")
+    return here / "study.toml"
+
+
+def interrupt(output, how):
+    process = subprocess.Popen(
+        [*COMMAND, "run", "study.toml", "-o", output],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+    wait_for(lambda: journal_length(output) >= 6 or process.poll() is not None)
+    process.send_signal(how)
+    return process.communicate()[1], process.returncode
+
+
+def test_ctrl_c_then_the_same_command(study, here, cli, capsys):
+    output = here / "out.nc"
+    said, status = interrupt(output, signal.SIGINT)
+    assert (status, "Traceback" in said, output.exists()) == (1, False, False)
+    assert "goes on from here" in said
+    assert "interrupted" in cli("knee", output, status=2)
+    finished = journal_length(output)
+    done = subprocess.run(
+        [*COMMAND, "run", "study.toml", "-o", output], capture_output=True, text=True, check=True
+    )
+    assert f"Resuming: {finished} of 32 blocks" in done.stderr
+    assert re.search(r"100% \(.* of .*\), 00:00 left", done.stderr)
+    assert "32,000,000 points" in done.stdout
+    with ts.load(output) as stored:
+        xr.testing.assert_equal(stored, ts.run(study).compute())
+
+
+def test_a_changed_table_starts_over(study, here, capsys):
+    interrupt(here / "out.nc", signal.SIGKILL)
+    (here / "ours.csv").write_text("Isp (s),Efficiency\n2000,0.5\n3000,0.7\n")
+    with ts.load(ts.save(ts.run(study), "out.nc")) as stored:
+        assert "Starting over" in capsys.readouterr().err
+        xr.testing.assert_equal(stored.knee_thrust_time, ts.run(study).knee_thrust_time.compute())
+
+
+def test_only_missing_or_damaged_blocks_are_computed_again(tmp_path, monkeypatch, capsys):
+    from tradespace.store.netcdf import NetcdfTarget
+
+    writes, write, output = [], NetcdfTarget.write, tmp_path / "a.nc"
+
+    def failing(self, variable, index, block):
+        if len(writes) >= 20:
+            raise OSError(28, "No space left on device")
+        writes.append(index)
+        write(
+            self, variable, index, block * (len(writes) != 1 or variable.dtype.kind != "f")
+        )  # as if lost in a power cut
+
+    monkeypatch.setenv("TRADESPACE_THREADS", "1")
+    monkeypatch.setattr(NetcdfTarget, "write", failing)
+    with pytest.raises(OSError, match="No space"):
+        ts.save(sweep(chunks=True)[["isp"]].chunk(specific_mass=1), output)
+    again = []
+    monkeypatch.setattr(
+        NetcdfTarget, "write", lambda self, *block: again.append(block) or write(self, *block)
+    )
+    ts.save(sweep(chunks=True)[["isp"]].chunk(specific_mass=1), output)
+    assert "Resuming: 19 of 36" in capsys.readouterr().err
+    assert len(again) == 17
+    xr.testing.assert_equal(ts.load(output), sweep()[["isp"]])
+
+
+def test_a_disk_that_fills_up(study, here):
+    disk = here / "disk"
+    disk.mkdir()
+    if (
+        os.geteuid()
+        or subprocess.run(
+            ["mount", "-t", "tmpfs", "-o", "size=420m", "none", disk], capture_output=True
+        ).returncode
+    ):
+        pytest.skip("cannot mount a small disk")
+    try:
+        output = ts.save(trade(), disk / "out.nc")
+        process = subprocess.Popen(
+            [*COMMAND, "run", "study.toml", "-o", output], stderr=subprocess.PIPE, text=True
+        )
+        wait_for(lambda: journal_length(output) >= 4 or process.poll() is not None)
+        process.send_signal(signal.SIGSTOP)
+        subprocess.run(["dd", "if=/dev/zero", f"of={disk}/filler", "bs=1M"], capture_output=True)
+        process.send_signal(signal.SIGCONT)
+        said = process.communicate()[1]
+        assert (process.returncode, "Traceback" in said) == (1, False), said
+        assert "make room and run again" in said
+        xr.testing.assert_equal(ts.load(output), trade())
+        (disk / "filler").unlink()
+        with ts.load(ts.save(ts.run(study), output)) as stored:
+            xr.testing.assert_equal(stored, ts.run(study).compute())
+    finally:
+        subprocess.run(["umount", "-l", disk], check=True)
+
+
+def test_a_second_run_is_turned_away(here):
+    with claim(here / "out.nc"):
+        other = subprocess.run([*COMMAND, "run", "leo-geo", "-o", "out.nc"], capture_output=True, text=True)
+        with pytest.raises(ts.InputError, match="another run is writing"):
+            ts.save(trade(), "out.nc")
+    assert (other.returncode, "another run is writing" in other.stderr) == (2, True)
+    assert not list(here.iterdir())

@@ -1,0 +1,19 @@
+"""Figures. Each takes a result and optionally matplotlib Axes, and returns the Axes it drew on."""
+
+import tradespace.models  # noqa: F401 - results name their model, so all must be registered
+from tradespace.report.breakdowns import costs, masses, sensitivity
+from tradespace.report.curves import isp, power, reference, trade
+from tradespace.report.maps import efficiency, pareto, winner
+
+__all__ = [
+    "costs",
+    "efficiency",
+    "isp",
+    "masses",
+    "pareto",
+    "power",
+    "reference",
+    "sensitivity",
+    "trade",
+    "winner",
+]

@@ -1,0 +1,106 @@
+"""Chooses the design that a report puts first."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from tradespace.analysis._names import options_of
+from tradespace.analysis.knee import default_curve, knee
+from tradespace.report.slicing import cut, judged_by, usual_place
+
+#: What the designer is free to choose. Every other swept input is a circumstance, and is held at one value.
+CHOICES = ("thruster", "isp", "trips", "steering")
+
+_MOST_POINTS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Advice:
+    """A design, by its place along every dimension; why it was chosen; and its nearest rival."""
+
+    places: dict[str, int]
+    #: The dimensions that were chosen along, and the one among them that the knee was sought along.
+    chosen: tuple[str, ...]
+    traded: str | None
+    #: The knee's position along ``traded``, if there is one; and whose it is, if not the winner's.
+    knee_at: float | None
+    knee_of: str | None
+    #: The dimension that the runner-up differs in, and its places.
+    rivalry: str | None
+    runner_up: dict[str, int] | None
+
+
+def _best_place(score: xr.DataArray) -> dict[str, int] | None:
+    if bool(score.isnull().all()):
+        return None
+    index = np.unravel_index(np.nanargmax(score.values), score.shape)
+    return {str(dim): int(k) for dim, k in zip(score.dims, index, strict=True)}
+
+
+def _knee_place(
+    data: xr.Dataset, score: xr.DataArray, dim: str, rivalry: str | None
+) -> tuple[int, float, int] | None:
+    """The sample nearest a knee, the knee itself, and whose it is.
+
+    Knees fall at different times and cannot be compared with each other. So each rival is compared, at its own
+    knee, with the others at that same time, and the one with the greatest lead there sets the time.
+    """
+    if others := [name for name in score.dims if name not in (dim, rivalry)]:
+        data = data.isel(score.fillna(-np.inf).argmax(others)).drop_vars(others, errors="ignore")
+        score = score.max(others)
+    options = options_of(data).get("knee", {})
+    curve = default_curve(data) or ()
+    if {options.get("along"), options.get("of")} != set(curve[1:]):
+        options = {}
+    positions = np.atleast_1d(knee(data, **options)[f"knee_{dim}"].values)
+    scores = score.transpose(dim, ...).values.reshape(data.sizes[dim], -1)
+    candidates = []
+    for rival, position in enumerate(positions):
+        if np.isfinite(position):
+            k = int(np.abs(data[dim].values - position).argmin())
+            lead = scores[k, rival] - np.nanmax([*np.delete(scores[k], rival), -np.inf])
+            candidates.append((lead, scores[k, rival], k, float(position), rival))
+    return max(candidates)[2:] if candidates else None
+
+
+def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None) -> Advice | None:
+    """The best of the designer's choices, at the knee if time trades against the aim. None if none is feasible."""
+    curve, choices = default_curve(ds), [dim for dim in CHOICES if dim in ds.dims]
+    free = [*(curve[:1] if curve else ()), *choices]
+    data = cut(ds, free, _MOST_POINTS, at).data
+    of, sign = judged_by(data)
+    score = sign * data[of]
+    rivalry = next(
+        (dim for dim in choices if ds.sizes[dim] > 1 and (dim != "isp" or ds.sizes[dim] < 8)), None
+    )
+    traded = curve[0] if curve and of in curve[1:] and ds.sizes[curve[0]] > 1 else None
+    found = _knee_place(data, score, traded, rivalry) if traded else None
+    place = _best_place(score.isel({traded: found[0]}) if traded and found else score)
+    if place is None:
+        return None
+    if traded and found:
+        place[traded] = found[0]
+
+    runner_up = None
+    if rivalry:
+        same = {traded: place[traded]} if traded else {}
+        rest = score.isel(same).where(score[rivalry] != score[rivalry][place[rivalry]].item())
+        runner_up = None if (second := _best_place(rest)) is None else second | same
+
+    def in_whole(local: dict[str, int]) -> dict[str, int]:
+        held = {str(dim): (at or {}).get(str(dim), usual_place(ds, str(dim))) for dim in ds.dims}
+        return held | {dim: int(ds.indexes[dim].get_loc(data[dim].values[k])) for dim, k in local.items()}
+
+    return Advice(
+        places=in_whole(place),
+        chosen=tuple(dim for dim in free if ds.sizes[dim] > 1),
+        traded=traded,
+        knee_at=found[1] if found else None,
+        knee_of=str(data[rivalry].values[found[2]])
+        if found and rivalry and found[2] != place[rivalry]
+        else None,
+        rivalry=rivalry,
+        runner_up=runner_up and in_whole(runner_up),
+    )

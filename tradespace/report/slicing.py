@@ -1,0 +1,130 @@
+"""The small part of a result that a figure or a page shows."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from tradespace.analysis._names import analysis_of, objective
+from tradespace.analysis.constrain import constrain
+from tradespace.analysis.knee import default_curve
+from tradespace.engine.evaluate import offered_outputs, solve
+from tradespace.engine.recover import inputs_of, model_of
+from tradespace.errors import pick
+
+MOST_CURVES = 12
+
+
+@dataclass(frozen=True)
+class Slice:
+    """A part of a result in memory, with all its model's outputs."""
+
+    data: xr.Dataset
+    #: The dimensions that were held at one value, and those of which only some values were kept.
+    held: tuple[str, ...]
+    thinned: tuple[str, ...]
+    #: Whether outputs that were not stored had to be computed again.
+    recomputed: bool
+
+    @property
+    def caption(self) -> str:
+        """Which part it is, in words."""
+        parts = [f"{dim} = {label_of(self.data, dim)}" for dim in self.held]
+        return ", ".join([*parts, *(f"{self.data.sizes[dim]} of the {dim} values" for dim in self.thinned)])
+
+
+def label_of(ds: xr.Dataset, name: str, index: int | None = None) -> str:
+    """One value of a coordinate, with its unit."""
+    variable = ds[name].variable
+    value = (variable if index is None else variable[index]).item()
+    unit = variable.attrs.get("units", "1")
+    text = (
+        f"{value:.6g}"
+        if isinstance(value, float)
+        else str(value).lower()
+        if isinstance(value, bool)
+        else str(value)
+    )
+    return text if unit == "1" else f"{text} {unit}"
+
+
+def name_of(ds: xr.Dataset, dim: str) -> str:
+    """The value of a dimension that is held, with the dimension's name unless the value is a name itself."""
+    return label_of(ds, dim) if ds[dim].dtype.kind in "UO" else f"{dim} = {label_of(ds, dim)}"
+
+
+def is_numeric(ds: xr.Dataset, dim: str) -> bool:
+    """Whether a curve can run along a dimension."""
+    return dim != "case" and dim in ds.coords and ds[dim].dtype.kind in "fiu"
+
+
+def swept(ds: xr.Dataset) -> list[str]:
+    """The dimensions with more than one value."""
+    return [str(dim) for dim, size in ds.sizes.items() if size > 1]
+
+
+def main_axes(ds: xr.Dataset, along: str | None = None) -> tuple[str | None, str | None]:
+    """The dimension that curves run along, and the one that tells them apart."""
+    dims, usual = swept(ds), default_curve(ds)
+    if along is not None:
+        x: str | None = pick("swept dimension for along", along, dims)
+    elif usual and usual[0] in dims:
+        x = usual[0]
+    else:
+        numeric = sorted((dim for dim in dims if is_numeric(ds, dim)), key=lambda dim: -ds.sizes[dim])
+        x = next(iter([*numeric, *(dim for dim in dims if dim != "thruster"), *dims]), None)
+    others = sorted((dim for dim in dims if dim != x), key=lambda dim: (dim != "thruster", ds.sizes[dim]))
+    return x, next((dim for dim in others if dim == "thruster" or ds.sizes[dim] <= MOST_CURVES), None)
+
+
+def usual_place(ds: xr.Dataset, dim: str) -> int:
+    """Where a dimension is held unless the user says: in the middle, or at its first name."""
+    return (ds.sizes[dim] - 1) // 2 if is_numeric(ds, dim) else 0
+
+
+def constraints_of(ds: xr.Dataset) -> dict[str, dict[str, float]]:
+    """The bounds that a result was held to."""
+    return dict(json.loads(ds.attrs.get("constraints", "{}")))
+
+
+def _with_all_outputs(part: xr.Dataset) -> tuple[xr.Dataset, bool]:
+    """A file may hold only some outputs, or only knees; but it holds every input."""
+    if "model" not in part.attrs:
+        return part, False
+    model, inputs = model_of(part), inputs_of(part)
+    if all(name in part for name in ("status", *offered_outputs(model, inputs))):
+        return part, False
+    fresh = constrain(solve(model, inputs), **constraints_of(part))
+    return part.assign({name: fresh.variables[name] for name in fresh.data_vars if name not in part}), True
+
+
+def cut(
+    ds: xr.Dataset, free: Iterable[str | None], points: int, at: Mapping[str, int] | None = None
+) -> Slice:
+    """Hold all dimensions but ``free``, and thin those evenly to about ``points`` points."""
+    sizes = {dim: ds.sizes[dim] for dim in free if dim is not None}
+    held = {
+        str(dim): (at or {}).get(str(dim), usual_place(ds, str(dim))) for dim in ds.dims if dim not in sizes
+    }
+    kept = dict(sizes)
+    while math.prod(kept.values()) > points:
+        longest = max(kept, key=kept.__getitem__)
+        kept[longest] = kept[longest] * 3 // 4
+    thinned = {
+        dim: np.linspace(0, sizes[dim] - 1, n).round().astype(int)
+        for dim, n in kept.items()
+        if n < sizes[dim]
+    }
+    wanted = [name for name in ds.data_vars if analysis_of(name) in (None, "knee", "optimum")]
+    part = ds.drop_vars(set(ds.data_vars) - set(wanted)).isel({**held, **thinned}).compute()
+    data, recomputed = _with_all_outputs(part)
+    return Slice(data, tuple(dim for dim in held if ds.sizes[dim] > 1), tuple(thinned), recomputed)
+
+
+def judged_by(ds: xr.Dataset) -> tuple[str, float]:
+    """The model's objective, and the sign that makes more of it better."""
+    of, goal = objective(ds, None)
+    return of, 1.0 if goal == "max" else -1.0

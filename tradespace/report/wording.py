@@ -1,0 +1,160 @@
+"""A recommendation in sentences."""
+
+import math
+from dataclasses import dataclass
+
+import xarray as xr
+
+from tradespace.analysis._names import options_of
+from tradespace.engine.recover import thrusters_of
+from tradespace.report.breakdowns import COSTS, SHARES, sensitivities
+from tradespace.report.recommend import Advice
+from tradespace.report.slicing import constraints_of, cut, is_numeric, judged_by, label_of, name_of
+from tradespace.report.style import pretty_unit
+from tradespace.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM
+from tradespace.store.table import readable
+
+_FIGURES = (
+    "payload_fraction delivery_cost trip_time thrust_time isp initial_isp final_isp power power_per_payload "
+    "payload_mass initial_mass propellant_mass thruster_count launched_mass delta_v lowest_altitude"
+).split()
+_MOST_FIGURES = 8
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """What the top of a report says."""
+
+    headline: str
+    #: The design's chief figures: name and value.
+    figures: list[tuple[str, str]]
+    why: str
+    margin: str
+    limits: list[str]
+
+
+def amount(design: xr.Dataset, name: str, value: float | None = None) -> str:
+    """A value with its unit; a share in percent."""
+    number = float(design[name]) if value is None else value
+    if name.endswith("_fraction"):
+        return f"{100 * number:.1f}%"
+    text = f"{number:,.0f}" if 1e4 <= abs(number) < 1e12 else readable(number)
+    return f"{text} {pretty_unit(design[name])}".strip()
+
+
+def _words(design: xr.Dataset, name: str) -> str:
+    return str(design[name].attrs.get("long_name", name))
+
+
+def _headline(design: xr.Dataset, advice: Advice, of: str) -> str:
+    names = [
+        name
+        for name in ("isp", "power", "trip_time", "thrust_time")
+        if name in design.variables and name != of
+    ]
+    if "trip_time" in design.variables and "thrust_time" in names:
+        names.remove("thrust_time")
+    parts = [label_of(design, name) for name in ("thruster", "steering") if name in design.coords]
+    if "initial_isp" in design:
+        parts.append(f"Isp {readable(float(design['initial_isp']))} to {amount(design, 'final_isp')}")
+    parts += [("Isp " if name == "isp" else "") + amount(design, name) for name in names]
+    parts += [
+        f"{_words(design, dim)} {amount(design, dim)}"
+        for dim in advice.chosen
+        if dim not in (*names, "thruster", "steering")
+    ]
+    return f"{', '.join(parts)}{': ' if parts else ''}{_words(design, of)} {amount(design, of)}"
+
+
+def _why(ds: xr.Dataset, design: xr.Dataset, advice: Advice, aim: str) -> str:
+    among = " and ".join(dim.replace("_", " ") for dim in advice.chosen if dim != advice.traded)
+    if advice.traded and advice.knee_at is not None:
+        method = options_of(ds).get("knee", {}).get("method", "chord")
+        whose = f"{advice.knee_of}'s curve" if advice.knee_of else "its curve"
+        text = (
+            f"This is the swept {_words(design, advice.traded)} nearest the knee of {whose}, at "
+            f"{amount(design, advice.traded, advice.knee_at)} by the {method} method. Past it, returns diminish."
+        )
+        text += f" There, this choice of {among} has the {aim}." if among else ""
+        return text + (" A chord knee moves with the swept range." if method == "chord" else "")
+    if advice.traded:
+        return f"No curve has a knee within the sweep, so this is simply the design with the {aim}."
+    return (
+        f"Among all the swept values of {among}, it has the {aim}."
+        if among
+        else "No design choice is swept, so this is the one design at these inputs."
+    )
+
+
+def _margin(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> str:
+    if advice.rivalry is None:
+        return "There is no runner-up: only one option was studied."
+    if advice.runner_up is None:
+        return f"There is no runner-up: no other {advice.rivalry} is feasible here."
+    second = cut(ds, [], 1, advice.runner_up).data
+    gap = abs(float(design[of] - second[of]))
+    lead = f"{100 * gap:.2g} percentage points" if of.endswith("_fraction") else amount(design, of, gap)
+    relative = f" ({100 * gap / abs(float(second[of])):.2g}% of its figure)" if float(second[of]) else ""
+    same = f" at the same {_words(design, advice.traded)}" if advice.traded else ""
+    text = f"It leads the runner-up, {name_of(second, advice.rivalry)} with {amount(second, of)}{same}, by {lead}{relative}."
+    if "trip_time" in design.data_vars:
+        text += f" The runner-up takes {amount(second, 'trip_time')}."
+    return text
+
+
+def _limits(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> list[str]:
+    limits = []
+    if (status := int(design["status"])) in (ISP_AT_MINIMUM, ISP_AT_MAXIMUM):
+        end, way = ("lowest", "lower") if status == ISP_AT_MINIMUM else ("highest", "higher")
+        limits.append(
+            f"The thruster runs at its {end} Isp: a {way} one at that efficiency law would do better."
+        )
+    for name, bounds in constraints_of(ds).items():
+        if any(abs(float(design[name]) - bound) <= 0.05 * abs(bound) for bound in bounds.values()):
+            limits.append(
+                f"At {amount(design, name)}, its {_words(design, name)} is within 5% of a constraint."
+            )
+    if (
+        "thruster_count" in design
+        and "isp" in design.variables
+        and (count := float(design["thruster_count"])) > 0
+    ):
+        rows = thrusters_of(ds)[label_of(design, "thruster")].segments
+        row = max(rows, key=lambda row: (-abs(row.isp_range[0] - float(design["isp"])), row.b))
+        if (use := float(design["power"]) / (count * (row.power or math.nan))) < 0.9:
+            limits.append(
+                f"Thrusters come whole: {count:g} at {row.power:g} kW each would run {use:.0%} of the time, "
+                "and the power system is sized for the average."
+            )
+    if "lifetime" in design.coords and design["trips"] * design["thrust_time"] >= 0.999 * design["lifetime"]:
+        limits.append("Its trips use up the whole lifetime.")
+    limits += [
+        f"It lies at the edge of the swept {_words(design, dim)}: the best may be beyond."
+        for dim in advice.chosen
+        if is_numeric(ds, dim) and advice.places[dim] in (0, ds.sizes[dim] - 1)
+    ]
+    for parts, whole in ((dict(list(SHARES.items())[1:]), "mass besides payload"), (COSTS, "cost")):
+        if all(name in design.variables for name in parts):
+            largest = max(parts, key=lambda name: float(design[name]))
+            limits.append(f"The largest {whole} is {parts[largest]}, at {amount(design, largest)}.")
+    if strongest := list(sensitivities(design, of)[1].items())[:2]:
+        changes = " and ".join(f"{name} ({value:+.2g}%)" for name, value in strongest)
+        limits.append(f"For 1% more of an input, the {_words(design, of)} moves most with {changes}.")
+    return limits
+
+
+def word(ds: xr.Dataset, advice: Advice) -> Recommendation:
+    """Put advice into sentences, with values read from the design itself."""
+    design = cut(ds, [], 1, advice.places).data
+    of, sign = judged_by(design)
+    names = [
+        name for name in dict.fromkeys([of, *_FIGURES]) if name in design.variables and design[name].notnull()
+    ]
+    names = [name for name in names if name != "power_per_payload" or "power" not in names]
+    return Recommendation(
+        headline=_headline(design, advice, of),
+        figures=[(_words(design, name), amount(design, name)) for name in names[:_MOST_FIGURES]],
+        why=_why(ds, design, advice, f"{'greatest' if sign > 0 else 'least'} {_words(design, of)}"),
+        margin=_margin(ds, design, advice, of),
+        limits=_limits(ds, design, advice, of),
+    )
