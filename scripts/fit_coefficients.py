@@ -37,8 +37,7 @@ def fit(function, low, high, top, bottom=0):
         solution = list(mp.lu_solve(matrix.T * matrix, matrix.T * mp.matrix(targets)))
         numerator, denominator = solution[: top + 1], [*solution[top + 1 :], 1]
     error = max(
-        abs(evaluate(numerator, x) / evaluate(denominator, x) / y - 1)
-        for x, y in zip(nodes, values, strict=True)
+        abs(evaluate(numerator, x) / evaluate(denominator, x) / y - 1) for x, y in zip(nodes, values, strict=True)
     )
     return numerator, denominator, mp.nstr(error, 1)
 

@@ -19,9 +19,7 @@ OLESON_SAMPLE = {"delta_v": 5.86, "specific_mass": 50, "tankage_factor": 0.1, "t
 
 
 def read_data(name):
-    return list(
-        csv.DictReader(line for line in (DATA / name).read_text().splitlines() if not line.startswith("#"))
-    )
+    return list(csv.DictReader(line for line in (DATA / name).read_text().splitlines() if not line.startswith("#")))
 
 
 def cases(**columns):
@@ -62,8 +60,6 @@ def assert_cf_compliant(*paths):
 
 def python(code, **options):
     """Run code in a new interpreter, and return what it printed."""
-    done = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, timeout=280, **options
-    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=280, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout

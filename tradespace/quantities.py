@@ -104,9 +104,7 @@ _ROWS = (
     Quantity("elapsed_fraction", "1", "share of the thrust time elapsed", 0, 1),
     Quantity("delta_v", "km/s", "velocity increment", usual=(0, 300), mistaken_for="m/s"),
     Quantity("return_ratio", "1", "return payload per outbound payload", usual=(0, 20), mistaken_for="%"),
-    Quantity(
-        "characteristic_length", "km", "characteristic length", _TINY, usual=(0, 2e10), mistaken_for="m"
-    ),
+    Quantity("characteristic_length", "km", "characteristic length", _TINY, usual=(0, 2e10), mistaken_for="m"),
     Quantity("j_parameter", "m2/s3", "integral of acceleration squared", _TINY),
     # The vehicle
     Quantity("thruster", "", "thruster", kind="thruster"),
@@ -146,9 +144,7 @@ _ROWS = (
     Quantity("operations_cost", "d-1", "operations cost per day"),
     Quantity("development_cost", "1", "development cost"),
     Quantity("payload_value", "kg-1", "payload value per mass"),
-    Quantity(
-        "interest_rate", "1", "interest rate per year", usual=(0, 0.9), mistaken_for="%", alias="1/year"
-    ),
+    Quantity("interest_rate", "1", "interest rate per year", usual=(0, 0.9), mistaken_for="%", alias="1/year"),
     Quantity("mass_size_exponent", "1", "fall of specific mass with power", 0, 0.9),
     Quantity("mass_life_exponent", "1", "rise of specific mass with service life", 0, 0.9),
     Quantity("cost_size_exponent", "1", "fall of hardware cost with power", 0, 0.9),

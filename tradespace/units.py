@@ -68,9 +68,7 @@ _AMBIGUOUS_WORDS = {
 
 def _tidy(text: str) -> str:
     if len(text) > MAX_TEXT_LENGTH:
-        raise InputError(
-            f"a quantity is at most {MAX_TEXT_LENGTH} characters long. Write a number and a unit."
-        )
+        raise InputError(f"a quantity is at most {MAX_TEXT_LENGTH} characters long. Write a number and a unit.")
     return " ".join(unicodedata.normalize("NFKC", text.translate(_SUPERSCRIPTS)).split())
 
 
@@ -206,11 +204,7 @@ def check(value: float, quantity: Quantity) -> None:
 
 def question(value: float, quantity: Quantity, *, refuse: bool) -> None:
     """Query a bare number that is absurd in its unit: with an error in files, with a warning in Python."""
-    if (
-        value == 0
-        or quantity.usual[0] <= value <= quantity.usual[1]
-        or not quantity.low <= value <= quantity.high
-    ):
+    if value == 0 or quantity.usual[0] <= value <= quantity.usual[1] or not quantity.low <= value <= quantity.high:
         return
     literal = f"{100 * value:g} %" if quantity.unit == "1" else f"{value:g} {quantity.unit}"
     message = (
@@ -237,9 +231,7 @@ def convert(value: object, quantity: Quantity) -> tuple[float, bool]:
         raise InputError(f"{quantity.name} = {show(value)}: {error}") from None
     except (TypeError, ValueError, OverflowError):
         example = "0.1 or '10 %'" if quantity.unit == "1" else f"10 or '10 {quantity.unit}'"
-        raise InputError(
-            f"{quantity.name} = {show(value)} is not a number. Write it like {example}."
-        ) from None
+        raise InputError(f"{quantity.name} = {show(value)} is not a number. Write it like {example}.") from None
 
 
 def read(value: object, quantity: Quantity, *, refuse_absurd: bool = False) -> float:

@@ -21,9 +21,7 @@ ANALYSES = {
     "pareto": lambda ds: ts.pareto(
         ds, maximize=["payload_fraction"], minimize=["thrust_time"], over=["thrust_time", "thruster"]
     ),
-    "pareto of three": lambda ds: ts.pareto(
-        ds, maximize=["payload_fraction", "delta_v"], minimize=["power_per_mass"]
-    ),
+    "pareto of three": lambda ds: ts.pareto(ds, maximize=["payload_fraction", "delta_v"], minimize=["power_per_mass"]),
     "constrain": lambda ds: ts.constrain(ds, isp=(None, "6000 s"), thrust_time=(100, None)),
     "sensitivity": ts.sensitivity,
 }
@@ -83,17 +81,13 @@ def test_best_against_sorting():
 def test_best_knee():
     knees = ts.knee(trade())
     best = ts.best(knees, of="knee_payload_fraction")
-    np.testing.assert_array_equal(
-        best.best_knee_payload_fraction, knees.knee_payload_fraction.max("thruster")
-    )
+    np.testing.assert_array_equal(best.best_knee_payload_fraction, knees.knee_payload_fraction.max("thruster"))
 
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_crossover_against_a_root_search(order):
     def payload(name, days):
-        return ref.best_isp(
-            lambda c, eta: ref.one_way(c, eta, days * ref.DAY, 0.01, 6000, 0.1), ref.segments(name)
-        )[0]
+        return ref.best_isp(lambda c, eta: ref.one_way(c, eta, days * ref.DAY, 0.01, 6000, 0.1), ref.segments(name))[0]
 
     time = brentq(lambda t: payload("xenon-ion", t) - payload("argon-ion", t), 100, 600)
     found = ts.crossover(
@@ -128,12 +122,8 @@ def undominated(costs):
 @given(st.integers(1, 4), st.integers(1, 60), st.integers(0, 1000))
 def test_pareto_against_every_pair(objectives, size, seed):
     costs = np.random.default_rng(seed).choice([np.nan, np.inf, 0, 1, 2, 3, 4, 5], (3, size, objectives))
-    ds = xr.Dataset(
-        {f"y{k}": (("group", "design"), costs[..., k] * (-1 if k == 1 else 1)) for k in range(objectives)}
-    )
-    mask = ts.pareto(
-        ds, maximize=list(ds)[1:2], minimize=[name for name in ds if name != "y1"], over="design"
-    ).pareto
+    ds = xr.Dataset({f"y{k}": (("group", "design"), costs[..., k] * (-1 if k == 1 else 1)) for k in range(objectives)})
+    mask = ts.pareto(ds, maximize=list(ds)[1:2], minimize=[name for name in ds if name != "y1"], over="design").pareto
     np.testing.assert_array_equal(mask, [undominated(group) for group in costs])
 
 
@@ -187,9 +177,7 @@ def test_sensitivity_at_the_edge_of_a_range_and_of_orbits():
     assert ts.sensitivity(ts.one_way, thrust_time=200, **OLESON_SAMPLE, isp=3500).sensitivity_isp < 0
     low, high = (ts.Orbit(semi_major_axis=a) for a in (10000, 40000))
     found = ts.sensitivity(ts.optimal_transfer, initial=low, final=high)
-    assert float(found.sensitivity_initial_semi_major_axis) == pytest.approx(
-        -1, abs=1e-3
-    )  # of V0 − V1, with V1 = V0/2
+    assert float(found.sensitivity_initial_semi_major_axis) == pytest.approx(-1, abs=1e-3)  # of V0 − V1, with V1 = V0/2
 
 
 @pytest.mark.parametrize(

@@ -44,9 +44,7 @@ def test_refined_between_samples(axis, options, expected):
 def test_martinez_sanchez_transportation_rate(model, taus):
     unit = 0.02 * 8000**2 / (2 * 0.8) / ref.DAY
     thrusters = [ts.Thruster(f"z = {z}", "ion", b=0.8, d=8000 * z) for z in (0, 1, 3)]
-    result = model(
-        thrust_time=unit * np.geomspace(1, 40, 300), specific_mass=20, thruster=thrusters, delta_v=8
-    )
+    result = model(thrust_time=unit * np.geomspace(1, 40, 300), specific_mass=20, thruster=thrusters, delta_v=8)
     np.testing.assert_allclose(ts.knee(result, method="rate").knee_thrust_time / unit, taus, atol=6e-6)
 
 
@@ -112,9 +110,7 @@ def test_any_axis_order_lazy_or_reopened(tmp_path):
 
 
 def test_many_curves_on_threads():
-    result = trade(
-        thrust_time=np.linspace(30, 600, 200), delta_v=np.linspace(1, 12, 700), outputs=["payload_fraction"]
-    )
+    result = trade(thrust_time=np.linspace(30, 600, 200), delta_v=np.linspace(1, 12, 700), outputs=["payload_fraction"])
     y, x = result.payload_fraction, result.thrust_time
     first, knees = y.idxmin("thrust_time"), ts.knee(result)
     distance = y - (y.max("thrust_time") - y.min("thrust_time")) / (600 - first) * x

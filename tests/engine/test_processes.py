@@ -41,9 +41,7 @@ with multiprocessing.get_context("fork").Pool(2) as pool: print(pool.map(call, r
 
 @pytest.fixture
 def copy(tmp_path):
-    shutil.copytree(
-        ROOT / "tradespace", tmp_path / "tradespace", ignore=shutil.ignore_patterns("__pycache__")
-    )
+    shutil.copytree(ROOT / "tradespace", tmp_path / "tradespace", ignore=shutil.ignore_patterns("__pycache__"))
     return tmp_path
 
 
@@ -69,9 +67,7 @@ def test_a_kernel_is_cached_under_all_its_sources(copy):
     with (copy / "tradespace/constants.py").open("a") as file:
         file.write("STANDARD_GRAVITY = 9.81\n")
     assert python(code, cwd=copy, env=environment) != before
-    for source in (ROOT / "tradespace/kernels").glob(
-        "*.py"
-    ):  # the only form of import that the cache follows
+    for source in (ROOT / "tradespace/kernels").glob("*.py"):  # the only form of import that the cache follows
         assert not re.search(
             r"^(import tradespace|from tradespace(\.kernels)? import|from \.)",
             source.read_text(),

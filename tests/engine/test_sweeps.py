@@ -23,9 +23,7 @@ VEHICLES = {
 
 
 def test_dimensions_follow_the_signature_and_scalars_are_coordinates():
-    result = ts.one_way(
-        delta_v=[9, 3, 6], thruster=["XENON ion", "aeps"], specific_mass=20, thrust_time=[300, 200]
-    )
+    result = ts.one_way(delta_v=[9, 3, 6], thruster=["XENON ion", "aeps"], specific_mass=20, thrust_time=[300, 200])
     assert result.payload_fraction.dims == ("thrust_time", "thruster", "delta_v")
     assert result.delta_v.values.tolist() == [3, 6, 9]
     assert result.thrust_time.values.tolist() == [300, 200]
@@ -89,8 +87,7 @@ def test_every_vehicle_takes_every_kind_of_thruster_lazily_and_alone(name):
     rows = table["initial_isp" if name == "variable_isp" else "isp"].values
     assert rows.size
     assert (
-        table.thruster_count.values.tolist()
-        == np.ceil(table.power.values / [unit_power[isp] for isp in rows]).tolist()
+        table.thruster_count.values.tolist() == np.ceil(table.power.values / [unit_power[isp] for isp in rows]).tolist()
     )
     assert result.thruster_count.sel(thruster="xenon-ion").isnull().all()
 
@@ -128,9 +125,7 @@ def test_data_arrays_of_any_strides_and_type():
 
 def test_a_lazy_input_makes_a_lazy_result():
     with no_computing():
-        delta_v = ts.edelbaum(
-            initial_altitude=[300, 500, 700], final_altitude=35786, chunks={"initial_altitude": 2}
-        )
+        delta_v = ts.edelbaum(initial_altitude=[300, 500, 700], final_altitude=35786, chunks={"initial_altitude": 2})
         lazy = trade(delta_v=delta_v)
     assert lazy.chunksizes["initial_altitude"] == (2, 1)
     xr.testing.assert_identical(lazy.compute(), trade(delta_v=delta_v.compute()))

@@ -93,8 +93,7 @@ PIECES = [
 
 @settings(max_examples=1500)
 @given(
-    st.text(max_size=12)
-    | st.lists(st.sampled_from(PIECES), max_size=9).map(lambda parts: "2" + "".join(parts)),
+    st.text(max_size=12) | st.lists(st.sampled_from(PIECES), max_size=9).map(lambda parts: "2" + "".join(parts)),
     st.sampled_from(["delta_v", "tankage_factor", "interest_rate"]),
 )
 def test_fuzz(text, name):

@@ -119,9 +119,9 @@ def test_an_optimal_transfer_as_delta_v(run):
         "initial": {"semi_major_axis": 7000, "inclination": [0, 28.5]},
         "final": {"semi_major_axis": 42166},
     }
-    assert float(
-        run(STUDY, settings={"delta_v": orbits}).delta_v.sel(initial_inclination=28.5)
-    ) == pytest.approx(5.6353, abs=1e-4)
+    assert float(run(STUDY, settings={"delta_v": orbits}).delta_v.sel(initial_inclination=28.5)) == pytest.approx(
+        5.6353, abs=1e-4
+    )
 
 
 def test_a_vast_study_is_lazy(run):
@@ -156,8 +156,7 @@ def test_cases_may_describe_the_orbits(run, here):
 
 def test_a_hundred_thousand_cases(run, here):
     (here / "cases.csv").write_text(
-        "name,delta_v,thrust_time,thruster\n"
-        + "".join(f"c{k},{1 + k / 1e5},300,aeps\n" for k in range(100_000))
+        "name,delta_v,thrust_time,thruster\n" + "".join(f"c{k},{1 + k / 1e5},300,aeps\n" for k in range(100_000))
     )
     np.testing.assert_array_equal(run(CASE_STUDY).delta_v, 1 + np.arange(100_000) / 1e5)
 
@@ -252,21 +251,53 @@ VALUES = st.recursive(
     lambda inner: (
         st.lists(inner, max_size=3)
         | st.dictionaries(
-            st.sampled_from(
-                ["from", "to", "count", "step", "along", "values", "min", "b", "stored", "initial", "isp"]
-            ),
+            st.sampled_from(["from", "to", "count", "step", "along", "values", "min", "b", "stored", "initial", "isp"]),
             inner,
             max_size=4,
         )
     ),
     max_leaves=6,
 )
-PATHS = (
-    "title model cases inputs thrust_time thruster delta_v method isp_limits isp delta_v.initial delta_v.body thrusters thrusters.a "
-    "thrusters.a.segments thrusters.a.points thrusters.a.fit thrusters.a.isp_range knee knee.along knee.of knee.slope best.over best.goal "
-    "pareto.maximize pareto.over crossover.between crossover.over crossover.along constraints constraints.isp constraints.ds output "
-    "output.variables report.of report.references sensitivity.of optimum"
-).split()
+PATHS = [
+    "title",
+    "model",
+    "cases",
+    "inputs",
+    "thrust_time",
+    "thruster",
+    "delta_v",
+    "method",
+    "isp_limits",
+    "isp",
+    "delta_v.initial",
+    "delta_v.body",
+    "thrusters",
+    "thrusters.a",
+    "thrusters.a.segments",
+    "thrusters.a.points",
+    "thrusters.a.fit",
+    "thrusters.a.isp_range",
+    "knee",
+    "knee.along",
+    "knee.of",
+    "knee.slope",
+    "best.over",
+    "best.goal",
+    "pareto.maximize",
+    "pareto.over",
+    "crossover.between",
+    "crossover.over",
+    "crossover.along",
+    "constraints",
+    "constraints.isp",
+    "constraints.ds",
+    "output",
+    "output.variables",
+    "report.of",
+    "report.references",
+    "sensitivity.of",
+    "optimum",
+]
 
 
 @pytest.mark.filterwarnings("ignore::tradespace.TradespaceWarning")

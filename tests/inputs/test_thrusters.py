@@ -18,18 +18,13 @@ PLAIN = "Power (kW),Thrust (mN),Isp (s)\n1.5,90.5,1500\n3.25,180,1900\n3.25,150,
 
 
 def lines(template):
-    return "".join(
-        template.format(*row) + "\n" for row in zip(POWER, THRUST, ISP, EFFICIENCY, FLOW, strict=True)
-    )
+    return "".join(template.format(*row) + "\n" for row in zip(POWER, THRUST, ISP, EFFICIENCY, FLOW, strict=True))
 
 
 TABLES = {
     "plain": PLAIN,
-    "tabs, case and spaces": PLAIN.replace(",", " \t ")
-    .replace("Power", "INPUT POWER")
-    .replace("Isp (s)", "isp [sec]"),
-    "semicolons and decimal commas": "sep=;\n"
-    + PLAIN.replace(",", ";").replace(".", ",").replace("1500", "1.500"),
+    "tabs, case and spaces": PLAIN.replace(",", " \t ").replace("Power", "INPUT POWER").replace("Isp (s)", "isp [sec]"),
+    "semicolons and decimal commas": "sep=;\n" + PLAIN.replace(",", ";").replace(".", ",").replace("1500", "1.500"),
     "thousands": PLAIN.replace("1500", '"1,500"').replace("2400", "2 400"),
     "suffixes": PLAIN.replace("Power (kW),Thrust (mN),Isp (s)", "power_kW,thrust / mN,Isp in s"),
     "a row of units": PLAIN.replace("Power (kW),Thrust (mN),Isp (s)", "Power,Thrust,Isp\n[kW],[mN],[s]"),
@@ -66,11 +61,7 @@ def test_forms(tmp_path, form):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
 def test_encodings(tmp_path, encoding):
     (tmp_path / "a.txt").write_bytes(f"Mesuré à 20 °C\n{PLAIN}".replace("\n", "\r\n").encode(encoding))
-    with (
-        pytest.warns(ts.TradespaceWarning, match="Windows-1252")
-        if encoding == "cp1252"
-        else contextlib.nullcontext()
-    ):
+    with pytest.warns(ts.TradespaceWarning, match="Windows-1252") if encoding == "cp1252" else contextlib.nullcontext():
         assert_understood(tmp_path / "a.txt")
 
 
@@ -97,7 +88,7 @@ def test_workbook(tmp_path):
         (PLAIN.replace("180", "18O"), r"line 3, column 'Thrust \(mN\)', value '18O'"),
         (PLAIN.replace("180", "n/a"), "line 3.*does not start with a number"),
         (PLAIN.replace("180", ""), "line 3 has nothing under 'Thrust"),
-        (PLAIN.replace("180,1900", ","), "line 3 has nothing under 'Thrust"),
+        (PLAIN.replace("180,1900", ","), "line 3 has nothing under 'Isp"),
         (PLAIN.replace("90.5", "90,5"), "line 2 has 4 cells and the header has 3"),
         (PLAIN.replace("3.25,150", '"3.25,150'), "line 4: a quotation mark is never closed"),
         (PLAIN.replace("1500\n", "1500\nHigh mode\n"), "line 4 looks like more of the table"),
@@ -142,10 +133,7 @@ def mutations(samples, pieces):
 
 @pytest.mark.filterwarnings("ignore::tradespace.TradespaceWarning")
 @settings(max_examples=800)
-@given(
-    mutations(list(TABLES.values()), [*',;"#\n\t\0(-', "", "1e999", "0", "1e-300"]).map(str.encode)
-    | st.binary()
-)
+@given(mutations(list(TABLES.values()), [*',;"#\n\t\0(-', "", "1e999", "0", "1e-300"]).map(str.encode) | st.binary())
 def test_fuzz(tmp_path, content):
     (tmp_path / "a.csv").write_bytes(content)
     with contextlib.suppress(ts.InputError):

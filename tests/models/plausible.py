@@ -46,7 +46,4 @@ def tugs(random, size, scaled):
 
 def each(columns):
     """The cases one at a time."""
-    return [
-        dict(zip(columns, row, strict=True))
-        for row in zip(*map(np.ndarray.tolist, columns.values()), strict=True)
-    ]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*map(np.ndarray.tolist, columns.values()), strict=True)]

@@ -27,14 +27,9 @@ def searched_payload(q, spirals):
 
     def payload(c, eta, excess):
         s = np.exp(-length / (c * t) * (1 + excess))
-        return ref.interplanetary(
-            c, eta, s, t, length, q["specific_mass"] / 1e3, q["tankage_factor"], *altitudes
-        )
+        return ref.interplanetary(c, eta, s, t, length, q["specific_mass"] / 1e3, q["tankage_factor"], *altitudes)
 
-    parts = [
-        [*part[:3], max(part[3], 300), min(part[4], 1e6)]
-        for part in ref.segments(q["thruster"], q["isp_limits"])
-    ]
+    parts = [[*part[:3], max(part[3], 300), min(part[4], 1e6)] for part in ref.segments(q["thruster"], q["isp_limits"])]
     return ref.best_isp(payload, parts, (1e-3, 30), points=81, rounds=6)[0]
 
 
@@ -77,16 +72,11 @@ def test_gillands_findings():
     ).status.values.tolist() == [1, 3]
     long = ts.interplanetary(trip_time=[250, 300, 400], thruster="argon-ion-projected", specific_mass=10)
     assert (abs(long.thrust_time / long.trip_time - 0.75) < 0.085).all()
-    isp = ts.interplanetary(
-        trip_time=np.linspace(150, 400, 251), thruster="hydrogen-mpd", specific_mass=5
-    ).isp.values
+    isp = ts.interplanetary(trip_time=np.linspace(150, 400, 251), thruster="hydrogen-mpd", specific_mass=5).isp.values
     jump = np.diff(isp).argmax()
     assert isp[jump] < 7500 < 8000 < isp[jump + 1]
     assert (isp[-30:] == 10000).all()
-    assert (
-        ts.interplanetary(trip_time=200, **ARGON, **SPIRALS).isp
-        > ts.interplanetary(trip_time=200, **ARGON).isp
-    )
+    assert ts.interplanetary(trip_time=200, **ARGON, **SPIRALS).isp > ts.interplanetary(trip_time=200, **ARGON).isp
 
 
 def test_flying_the_straight_line():
@@ -109,9 +99,7 @@ def test_flying_the_straight_line():
 
 
 def test_flying_the_escape_spiral():
-    r = ts.interplanetary(
-        trip_time=150, thruster="argon-ion-projected", specific_mass=2, escape_altitude=500, isp=6000
-    )
+    r = ts.interplanetary(trip_time=150, thruster="argon-ion-projected", specific_mass=2, escape_altitude=500, isp=6000)
     a, c, gravity, radius = float(r.acceleration), 6000 * ref.G0, ref.EARTH[0], ref.EARTH[1] + 5e5
 
     def motion(t, y):

@@ -40,17 +40,15 @@ def test_limits_bind_exactly():
 )
 def test_gilland_days_to_the_least_isp(thruster, least_isp, days):
     times = np.linspace(35, 330, 29501)
-    result = ts.one_way(
-        thrust_time=times, specific_mass=[10, 20], thruster=thruster, delta_v=8, method="gilland"
-    )
+    result = ts.one_way(thrust_time=times, specific_mass=[10, 20], thruster=thruster, delta_v=8, method="gilland")
     assert (result.isp > least_isp).idxmax("thrust_time").values == pytest.approx(days, abs=0.06)
 
 
 def test_proptools_example():
     thruster = ts.Thruster("constant", b=0.7)
-    assert float(
-        ts.one_way(thrust_time=100, specific_mass=50, thruster=thruster, delta_v=2).isp
-    ) == pytest.approx(1482.8, abs=0.05)
+    assert float(ts.one_way(thrust_time=100, specific_mass=50, thruster=thruster, delta_v=2).isp) == pytest.approx(
+        1482.8, abs=0.05
+    )
 
 
 def test_martinez_sanchez_series():
@@ -78,9 +76,7 @@ def test_forty_digits(law, d):
         for c in map(mp.mpf, log_uniform(random, 1.01 * d if law == "ion" else 2e3, 3e5, 25)):
             low, high = mp.mpf(0), mp.mpf(2)
             for _ in range(50):
-                low, high = (
-                    ((low + high) / 2, high) if solve(c, (low + high) / 2)[1] > 0 else (low, (low + high) / 2)
-                )
+                low, high = ((low + high) / 2, high) if solve(c, (low + high) / 2)[1] > 0 else (low, (low + high) / 2)
             for share in [0, 1e-12, 1e-6, 1e-3, *random.uniform(0, 1, 12), 0.99, 1 - 1e-9]:
                 reach, payload = solve(c, low * share)
                 rows.append(
@@ -114,9 +110,7 @@ designs = st.fixed_dictionaries(
 @given(designs)
 def test_no_other_isp_does_better(design):
     result = ts.one_way(**design)
-    t, alpha, thruster, dv, tanks, structure, limits = (
-        design[name] for name in result.coords if name != "method"
-    )
+    t, alpha, thruster, dv, tanks, structure, limits = (design[name] for name in result.coords if name != "method")
     payload, _ = ref.best_isp(
         lambda c, eta: ref.one_way(c, eta, t * ref.DAY, alpha / 1e3, dv * 1e3, tanks, structure),
         ref.segments(thruster, limits),
@@ -156,9 +150,7 @@ def test_masses_and_power_at_a_given_isp():
 
 
 def test_given_isp_outside_the_range():
-    result = ts.one_way(
-        thrust_time=400, **OLESON_SAMPLE, isp=[3000, 3500, 5000, 6000], isp_limits=[True, False]
-    )
+    result = ts.one_way(thrust_time=400, **OLESON_SAMPLE, isp=[3000, 3500, 5000, 6000], isp_limits=[True, False])
     assert result.status.T.values.tolist() == [[4, 0, 0, 4], [0, 0, 0, 0]]
 
 
@@ -170,9 +162,7 @@ def test_given_low_isp_burns_nearly_everything():
 
 
 def test_no_delta_v_is_the_limit_of_a_small_one():
-    result = ts.one_way(
-        thrust_time=[100, 600], specific_mass=10, thruster=["hydrogen-mpd", "aeps"], delta_v=[0, 1e-9]
-    )
+    result = ts.one_way(thrust_time=[100, 600], specific_mass=10, thruster=["hydrogen-mpd", "aeps"], delta_v=[0, 1e-9])
     xr.testing.assert_allclose(result.isp.isel(delta_v=0, drop=True), result.isp.isel(delta_v=1, drop=True))
     assert (result.payload_fraction.sel(delta_v=0) == 1).all()
     assert (result.power_per_mass.sel(delta_v=0) == 0).all()
@@ -189,9 +179,7 @@ def test_no_delta_v_is_the_limit_of_a_small_one():
 def test_edelbaum_published(start, end, angle, expected, digits):
     for low, high, turn in [(start, end, angle), (end, start, -angle)]:
         assert (
-            round(
-                float(ts.edelbaum(initial_altitude=low, final_altitude=high, inclination_change=turn)), digits
-            )
+            round(float(ts.edelbaum(initial_altitude=low, final_altitude=high, inclination_change=turn)), digits)
             == expected
         )
 
@@ -201,9 +189,7 @@ def test_edelbaum_kechichian():
     v0, v1 = np.sqrt(398600.4418 / 7000), np.sqrt(398600.4418 / 42166)
     textbook = np.sqrt(v0**2 + v1**2 - 2 * v0 * v1 * np.cos(np.pi / 2 * np.radians(28.5)))
     ours = float(
-        ts.edelbaum(
-            initial_altitude=7000 - 6378.137, final_altitude=42166 - 6378.137, inclination_change=28.5
-        )
+        ts.edelbaum(initial_altitude=7000 - 6378.137, final_altitude=42166 - 6378.137, inclination_change=28.5)
     )
     assert ours == pytest.approx(textbook, rel=1e-14)
     assert ours == pytest.approx(5.78378, abs=1e-5)

@@ -17,9 +17,7 @@ def test_against_brute_force(barely):
         columns["thrust_time"] = limit.thrust_time.fillna(100).values * (1 + 10 ** random.uniform(-4, 0, 400))
     columns["return_ratio"] = random.choice([0, 0, 0.3, 1, 4], 400)
     result = ts.round_trip(**cases(**columns))
-    for q, payload, isp in zip(
-        plausible.each(columns), result.payload_fraction.values, result.isp.values, strict=True
-    ):
+    for q, payload, isp in zip(plausible.each(columns), result.payload_fraction.values, result.isp.values, strict=True):
         mission = (
             q["thrust_time"] * ref.DAY,
             q["specific_mass"] / 1e3,
@@ -37,9 +35,7 @@ def test_against_brute_force(barely):
 
 def test_gilland_lunar_cargo():
     thrusters = ["xenon-ion-projected", "krypton-ion-projected", "argon-ion-projected", "hydrogen-mpd"]
-    result = ts.round_trip(
-        thrust_time=365, specific_mass=[10, 20], thruster=thrusters, delta_v=8, payload_mass="58 t"
-    )
+    result = ts.round_trip(thrust_time=365, specific_mass=[10, 20], thruster=thrusters, delta_v=8, payload_mass="58 t")
     np.testing.assert_allclose(
         result.initial_mass / 1e3, [[76.4, 75.9, 77.2, 80.7], [88.7, 89.9, 95.4, 106.5]], atol=0.05
     )

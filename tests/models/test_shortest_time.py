@@ -47,9 +47,10 @@ def test_one_way_in_that_time_gives_that_payload_at_that_isp():
 
 def test_nothing_arrives_before_the_limiting_time():
     limit = float(ts.shortest_time(payload_fraction=0, **OLESON_SAMPLE).thrust_time)
-    assert ts.one_way(
-        thrust_time=[limit * (1 - 1e-9), limit * (1 + 1e-9)], **OLESON_SAMPLE
-    ).status.values.tolist() == [3, 1]
+    assert ts.one_way(thrust_time=[limit * (1 - 1e-9), limit * (1 + 1e-9)], **OLESON_SAMPLE).status.values.tolist() == [
+        3,
+        1,
+    ]
 
 
 def test_a_result_feeds_the_next_model_and_has_a_knee():

@@ -16,9 +16,7 @@ def random_inputs(seed, size, scaled, mass, time):
 
 
 @pytest.mark.parametrize("time", [None, "thrust_time", "lifetime"])
-@pytest.mark.parametrize(
-    ("scaled", "mass"), [(False, "payload_mass"), (True, "payload_mass"), (True, "initial_mass")]
-)
+@pytest.mark.parametrize(("scaled", "mass"), [(False, "payload_mass"), (True, "payload_mass"), (True, "initial_mass")])
 def test_against_brute_force(scaled, mass, time):
     columns = random_inputs(7, 10, scaled, mass, time)
     result = ts.tug(**cases(**columns))
@@ -43,9 +41,7 @@ def test_near_infeasibility(excess):
     )
     columns["thrust_time"] = limit.thrust_time.values * (1 + excess)
     result = ts.tug(**cases(**columns))
-    for q, cost, isp in zip(
-        plausible.each(columns), result.delivery_cost.values, limit.isp.values, strict=True
-    ):
+    for q, cost, isp in zip(plausible.each(columns), result.delivery_cost.values, limit.isp.values, strict=True):
         # The feasible range of Isp is too narrow for a grid over all of it.
         parts = [
             [*p[:3], max(p[3], isp * (1 - 3 * excess**0.5)), min(p[4], isp * (1 + 3 * excess**0.5))]
@@ -83,9 +79,7 @@ def test_parts_and_masses_add_up():
     assert float(r.launched_mass) == pytest.approx(launched)
     assert float(r.total_payload_fraction) == pytest.approx(25000 / launched)
     assert float(r.delivery_cost_development) == pytest.approx(2e8 / 4 / 25000)
-    trip = ts.round_trip(
-        **OLESON_SAMPLE, thrust_time=float(r.thrust_time), isp=float(r.isp), payload_mass=5000
-    )
+    trip = ts.round_trip(**OLESON_SAMPLE, thrust_time=float(r.thrust_time), isp=float(r.isp), payload_mass=5000)
     for name in ("power", "thrust", "initial_mass", "outbound_time", "efficiency"):
         assert float(r[name]) == pytest.approx(float(trip[name]))
 

@@ -56,9 +56,7 @@ def searched_payload(q):
     ]
     finals = np.linspace(*ends, 12)
     k = int(np.argmin([loss(final) for final in finals]))
-    found = minimize_scalar(
-        loss, bounds=(finals[max(k - 1, 0)], finals[min(k + 1, 11)]), options={"xatol": 1e-10}
-    )
+    found = minimize_scalar(loss, bounds=(finals[max(k - 1, 0)], finals[min(k + 1, 11)]), options={"xatol": 1e-10})
     return 1 - q["structure_fraction"] - min(found.fun, loss(finals[k]))
 
 
@@ -94,16 +92,12 @@ def test_exhaust_velocity_rises_linearly_at_constant_efficiency():
         thrust_time=200, specific_mass=20, thruster=ts.Thruster("t", b=0.6), delta_v=10, samples=11
     )
     characteristic = np.sqrt(2 * 0.6 * 200 * ref.DAY / 0.02)
-    np.testing.assert_allclose(
-        profile.isp * ref.G0, np.linspace(characteristic - 1e4, characteristic, 11), rtol=1e-13
-    )
+    np.testing.assert_allclose(profile.isp * ref.G0, np.linspace(characteristic - 1e4, characteristic, 11), rtol=1e-13)
 
 
 def test_never_below_one_way():
     inputs = cases(**plausible.missions(np.random.default_rng(6), 100_000))
-    gain = ts.variable_isp(**inputs).payload_fraction.fillna(0) - ts.one_way(
-        **inputs
-    ).payload_fraction.fillna(0)
+    gain = ts.variable_isp(**inputs).payload_fraction.fillna(0) - ts.one_way(**inputs).payload_fraction.fillna(0)
     assert gain.min() > -1e-14
     assert gain.max() > 0.01
 
@@ -134,8 +128,6 @@ def test_flying_the_profile():
 
 def test_profile_is_lazy_with_its_result_and_refuses_others():
     with no_computing():
-        assert ts.isp_profile(
-            ts.variable_isp(thrust_time=[200, 300], **OLESON_SAMPLE, chunks="auto")
-        ).isp.chunks
+        assert ts.isp_profile(ts.variable_isp(thrust_time=[200, 300], **OLESON_SAMPLE, chunks="auto")).isp.chunks
     with pytest.raises(ts.InputError, match="result of variable_isp"):
         ts.isp_profile(trade())

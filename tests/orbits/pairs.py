@@ -24,12 +24,8 @@ def realistic_pairs(count, seed=12):
     for inclination in (base + change * first_is_higher, base + change * ~first_is_higher):
         kinds = [KINDS[name] for name in random.choice(list(KINDS), count)]
         low = np.array([random.uniform(*kind[0]) for kind in kinds])
-        high = np.array(
-            [random.uniform(*(kind[1] or (h, h + 300))) for kind, h in zip(kinds, low, strict=True)]
-        )
-        omega = np.where(
-            random.random(count) < 0.5, random.choice([0, 90, 180], count), random.uniform(0, 360, count)
-        )
+        high = np.array([random.uniform(*(kind[1] or (h, h + 300))) for kind, h in zip(kinds, low, strict=True)])
+        omega = np.where(random.random(count) < 0.5, random.choice([0, 90, 180], count), random.uniform(0, 360, count))
         fields = {
             "periapsis_altitude": low,
             "apoapsis_altitude": high,
@@ -37,7 +33,5 @@ def realistic_pairs(count, seed=12):
             "node": nodes,
             "argument_of_periapsis": omega,
         }
-        orbits.append(
-            ts.Orbit(**{name: xr.DataArray(values, dims="case") for name, values in fields.items()})
-        )
+        orbits.append(ts.Orbit(**{name: xr.DataArray(values, dims="case") for name, values in fields.items()}))
     return orbits

@@ -12,9 +12,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:the optimal path sinks")
 
 
 def orbit(a, e, inclination, omega=0, node=0):
-    return ts.Orbit(
-        semi_major_axis=a, eccentricity=e, inclination=inclination, argument_of_periapsis=omega, node=node
-    )
+    return ts.Orbit(semi_major_axis=a, eccentricity=e, inclination=inclination, argument_of_periapsis=omega, node=node)
 
 
 @pytest.mark.parametrize(
@@ -54,8 +52,7 @@ def test_closed_forms():
 def test_only_the_relative_geometry_matters():
     pairs = [((10, 30), (40, 70)), ((170, 210, 180), (140, 250, 180)), ((150, 30, 77), (180, 70, 77))]
     costs = [
-        float(ts.optimal_transfer(initial=orbit(3e4, 0.5, *a), final=orbit(4e4, 0.3, *b)).delta_v)
-        for a, b in pairs
+        float(ts.optimal_transfer(initial=orbit(3e4, 0.5, *a), final=orbit(4e4, 0.3, *b)).delta_v) for a, b in pairs
     ]
     assert costs == pytest.approx([costs[0]] * 3, rel=1e-4)
 
@@ -90,13 +87,9 @@ def test_reversing_an_orbit_leaves_for_infinity():
 
 def test_each_distinct_pair_is_solved_once_and_feeds_a_vehicle(monkeypatch):
     shapes, sweep = [], BlockSolver._sweep
-    monkeypatch.setattr(
-        BlockSolver, "_sweep", lambda self, *args: shapes.append(args[1]) or sweep(self, *args)
-    )
+    monkeypatch.setattr(BlockSolver, "_sweep", lambda self, *args: shapes.append(args[1]) or sweep(self, *args))
     inclination = xr.DataArray([7.05, 27, 7.05, 27, 27], dims="case")
-    delta_v = ts.optimal_transfer(
-        initial=orbit(24505.9, 0.725, inclination), final=orbit(42165, 0, 0)
-    ).delta_v
+    delta_v = ts.optimal_transfer(initial=orbit(24505.9, 0.725, inclination), final=orbit(42165, 0, 0)).delta_v
     assert shapes == [(2,)]
     result = ts.one_way(thrust_time=[200, 300], **OLESON_SAMPLE | {"delta_v": delta_v})
     assert result.delta_v.values[[0, 2]] == pytest.approx(2.1965, rel=1e-4)

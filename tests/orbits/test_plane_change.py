@@ -42,9 +42,7 @@ def test_the_line_of_nodes_moves():
 
 # Their difference is the last revolution's share of the trip, so the thrust is low and the orbits stay clear.
 @pytest.mark.parametrize(("start", "end"), [(28, 55), (55, 28), (150, 125), (125, 150), (75, 105)])
-@pytest.mark.parametrize(
-    ("steering", "threshold"), [("coast", 0), ("coast", 0.6), ("raise", 0), ("lower", 0)]
-)
+@pytest.mark.parametrize(("steering", "threshold"), [("coast", 0), ("coast", 0.6), ("raise", 0), ("lower", 0)])
 def test_the_methods_agree(start, end, steering, threshold):
     result = ts.plane_change(
         semi_major_axis={"coast": 42000, "raise": 20000, "lower": 200000}[steering],
@@ -93,15 +91,11 @@ def test_equatorial_starts_and_ends(start, end, steering):
     if steering == "coast":  # on a circle, thrusting within acos χ of the nodes
         half = np.arccos([0, 0.5])
         expected = np.sqrt(398600.4418 / 42164) * np.radians(30) * half / np.sin(half)
-        np.testing.assert_allclose(
-            result.delta_v.sel({"eccentricity": 0, "method": "averaged"}), expected, rtol=1e-7
-        )
+        np.testing.assert_allclose(result.delta_v.sel({"eccentricity": 0, "method": "averaged"}), expected, rtol=1e-7)
 
 
 def test_no_change_and_no_orbit():
-    assert (
-        ts.plane_change(**MOLNIYA, initial_inclination=20, final_inclination=20, method=BOTH).trip_time == 0
-    ).all()
+    assert (ts.plane_change(**MOLNIYA, initial_inclination=20, final_inclination=20, method=BOTH).trip_time == 0).all()
     low = EXAMPLE_2 | {"semi_major_axis": 7000, "eccentricity": [0, 0.3]}
     assert (ts.plane_change(**low, steering="lower", method=BOTH).status == 4).all()
 
@@ -147,18 +141,14 @@ def test_the_trajectory_against_scipy():
     )
 
 
-@pytest.mark.parametrize(
-    ("omega", "start", "end"), [(90, 28, 60), (270, 150, 120), (0, 60, 28), (180, 120, 150)]
-)
+@pytest.mark.parametrize(("omega", "start", "end"), [(90, 28, 60), (270, 150, 120), (0, 60, 28), (180, 120, 150)])
 def test_an_unstable_balance_is_reported(omega, start, end):
     with pytest.warns(ts.TradespaceWarning, match="unstable balance"):
         result = ts.plane_change(
             **MOLNIYA, argument_of_periapsis=[40, omega], initial_inclination=start, final_inclination=end
         )
     assert "unstable" in result.attrs["cautions"]
-    stable = ts.plane_change(
-        **MOLNIYA, argument_of_periapsis=omega, initial_inclination=end, final_inclination=start
-    )
+    stable = ts.plane_change(**MOLNIYA, argument_of_periapsis=omega, initial_inclination=end, final_inclination=start)
     assert "cautions" not in stable.attrs
 
 

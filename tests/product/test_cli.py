@@ -9,7 +9,13 @@ import tradespace as ts
 from tests.helpers import DATA, python
 from tradespace.engine.model import MODELS
 
-DESIGN = ["thrust_time=400", "specific_mass=50 kg/kWe", "thruster=xenon-ion", "delta_v=5860 m/s", "tankage_factor=10%"]
+DESIGN = [
+    "thrust_time=400",
+    "specific_mass=50 kg/kWe",
+    "thruster=xenon-ion",
+    "delta_v=5860 m/s",
+    "tankage_factor=10%",
+]
 
 
 def test_new_run_knee(cli):
@@ -28,7 +34,17 @@ def test_new_run_knee(cli):
 
 def test_a_result_runs_again_without_its_tables(cli):
     shutil.copy(DATA / "format-1/result.nc", "first.nc")
-    cli("run", "first.nc", "--set", "specific_mass=20", "--set", "knee.method=chord", "-o", "second.nc", "--float32")
+    cli(
+        "run",
+        "first.nc",
+        "--set",
+        "specific_mass=20",
+        "--set",
+        "knee.method=chord",
+        "-o",
+        "second.nc",
+        "--float32",
+    )
     expected = ts.run(DATA / "format-1/study.toml", settings={"specific_mass": 20, "knee.method": "chord"})
     xr.testing.assert_allclose(ts.load("second.nc").knee_thrust_time, expected.knee_thrust_time)
     xr.testing.assert_equal(ts.run("second.nc"), expected)
@@ -85,7 +101,17 @@ def test_listings(cli):
         (["run", "leo-geo", "--set", "specific_mass=20,50"], "one number or a list"),
         (["run", "leo-geo", "--set", "delta_v"], "not NAME=VALUE"),
         (["run", "leo-geo", "-o", "a.csv"], "a result is a .nc file"),
-        (["run", "leo-geo", "--set", "specific_mass={from=1,to=9,count=1e6}", "--set", "delta_v={from=1,to=9,count=1e6}"], "Sweep fewer points"),
+        (
+            [
+                "run",
+                "leo-geo",
+                "--set",
+                "specific_mass={from=1,to=9,count=1e6}",
+                "--set",
+                "delta_v={from=1,to=9,count=1e6}",
+            ],
+            "Sweep fewer points",
+        ),
         (["solve", "one_wya"], "Did you mean 'one_way'"),
         (["solve", "one_way", *DESIGN, "isp=[3500,4000]"], "prints one design"),
         (["solve", "one_way", *DESIGN, "delta_v=3"], "given twice"),
@@ -114,9 +140,13 @@ def test_users_text_stays_text(cli):
 
 
 def test_help_and_small_runs_import_little(here):
-    code = "import sys\nfrom tradespace.cli import launch\nsys.argv[1:] = {}\ntry: launch()\nfinally: print(*sys.modules)"
+    code = (
+        "import sys\nfrom tradespace.cli import launch\nsys.argv[1:] = {}\ntry: launch()\nfinally: print(*sys.modules)"
+    )
     assert not {"numpy", "xarray", "numba"} & set(python(code.format(["--help"])).split())
-    assert not {"dask.array", "distributed", "matplotlib", "pint"} & set(python(code.format(["run", "leo-geo"])).split())
+    assert not {"dask.array", "distributed", "matplotlib", "pint"} & set(
+        python(code.format(["run", "leo-geo"])).split()
+    )
 
 
 def test_a_bar_on_a_terminal(cli, monkeypatch, capsys):

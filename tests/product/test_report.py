@@ -25,13 +25,18 @@ def browser():
     if path is None:
         pytest.skip("needs Chromium on PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking", "--disable-component-update"])
+        yield playwright.chromium.launch(
+            executable_path=path, args=["--disable-background-networking", "--disable-component-update"]
+        )
 
 
 def visit(browser, path):
     """The page, having checked that it fetches nothing, logs nothing and fits its window."""
     page, noise = browser.new_page(viewport={"width": 820, "height": 900}), []
-    page.on("request", lambda request: request.url.startswith(("data:", path.as_uri())) or noise.append(request.url))
+    page.on(
+        "request",
+        lambda request: request.url.startswith(("data:", path.as_uri())) or noise.append(request.url),
+    )
     page.on("console", lambda message: noise.append(message.text))
     page.goto(path.as_uri())
     assert not noise
@@ -73,13 +78,18 @@ def test_the_recommendation_and_its_margin(tmp_path):
     text = text_of(ts.write_report(ts.run("leo-geo", settings={"delta_v": 5.86}), tmp_path / "a.html"))
     assert f"xenon-ion, Isp 3500 s, 240 d: payload fraction {payload('xenon-ion'):.1%}" in text
     lead = 100 * (payload("xenon-ion") - payload("krypton-ion"))
-    assert f"krypton-ion with {payload('krypton-ion'):.1%} at the same thrust time, by {lead:.2g} percentage points" in text
+    assert (
+        f"krypton-ion with {payload('krypton-ion'):.1%} at the same thrust time, by {lead:.2g} percentage points"
+        in text
+    )
     assert "runs at its lowest Isp" in text
 
 
 def test_a_vast_result_is_sliced(tmp_path, monkeypatch):
     points, sweep = [], BlockSolver._sweep
-    monkeypatch.setattr(BlockSolver, "_sweep", lambda self, *args: points.append(np.prod(args[1])) or sweep(self, *args))
+    monkeypatch.setattr(
+        BlockSolver, "_sweep", lambda self, *args: points.append(np.prod(args[1])) or sweep(self, *args)
+    )
     result = trade(specific_mass=np.linspace(5, 50, 3001), delta_v=np.linspace(1, 9, 3001), chunks="auto")
     text = text_of(ts.write_report(result, tmp_path / "a.html", select={"delta_v": "3000 m/s"}))
     assert "delta_v = 3 km/s , specific_mass = 27.5 kg/kW" in text
@@ -96,10 +106,17 @@ def test_a_file_of_knees_alone(cli, here):
 def test_nothing_feasible(tmp_path):
     text = text_of(ts.write_report(ts.one_way(thrust_time=[20, 30, 40], **OLESON_SAMPLE), tmp_path / "a.html"))
     assert "No design is feasible" in text
-    limit = ref.time_needed(3500 * ref.G0, ref.efficiency(ref.THRUSTERS["xenon-ion"][0], 3500 * ref.G0), 0, 0.05, 5860, 0.1, 0) / ref.DAY
+    limit = (
+        ref.time_needed(
+            3500 * ref.G0, ref.efficiency(ref.THRUSTERS["xenon-ion"][0], 3500 * ref.G0), 0, 0.05, 5860, 0.1, 0
+        )
+        / ref.DAY
+    )
     assert limit < float(re.search(r"Raise thrust_time from 40 d to ([\d.]+) d", text)[1]) < 1.011 * limit
     ruled_out = ts.constrain(trade(initial_mass=1000), power=(None, "1 W"))
-    assert "Relax the constraint that power be at most 0.001 kW" in text_of(ts.write_report(ruled_out, tmp_path / "a.html"))
+    assert "Relax the constraint that power be at most 0.001 kW" in text_of(
+        ts.write_report(ruled_out, tmp_path / "a.html")
+    )
 
 
 @pytest.mark.parametrize(
@@ -110,7 +127,10 @@ def test_nothing_feasible(tmp_path):
         lambda: trade(delta_v=[1, 200, 250]),
         lambda: trade(thruster=[ts.Thruster(f"t{k}", b=0.3 + k / 50) for k in range(20)], delta_v=5, specific_mass=20),
         lambda: trade(isp=[3500, 4000, 7000, 8000], delta_v=5),
-        lambda: ts.optimal_transfer(initial=ts.Orbit(semi_major_axis=9000, inclination=[0, 9, 20]), final=ts.Orbit(semi_major_axis=3e4)),
+        lambda: ts.optimal_transfer(
+            initial=ts.Orbit(semi_major_axis=9000, inclination=[0, 9, 20]),
+            final=ts.Orbit(semi_major_axis=3e4),
+        ),
     ],
     ids=["one design", "only thrusters", "an infeasible middle", "many thrusters", "given Isp", "no vehicle"],
 )
@@ -149,16 +169,27 @@ def test_trade_curves_show_the_data():
     assert np.isfinite(dashed.get_ydata()[curve.status == 1]).all()
     assert knee.get_xdata() == [float(ts.knee(curve).knee_thrust_time)]
     assert list(chemical.get_ydata()) == [0.33, 0.33]
-    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["xenon-ion", "at an Isp limit", "knee", "chemical"]
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == [
+        "xenon-ion",
+        "at an Isp limit",
+        "knee",
+        "chemical",
+    ]
 
 
 def test_a_thruster_keeps_its_colour():
     result = trade(thruster=[ts.Thruster("ours", b=0.6), "xenon-ion", ts.Thruster("theirs", b=0.5)])
 
     def colours(ax):
-        return {text.get_text(): handle.get_color() for text, handle in zip(ax.get_legend().get_texts(), ax.get_legend().legend_handles, strict=True)}
+        return {
+            text.get_text(): handle.get_color()
+            for text, handle in zip(ax.get_legend().get_texts(), ax.get_legend().legend_handles, strict=True)
+        }
 
     whole = colours(ts.plot.efficiency(result, new_axes()))
     assert len(set(whole.values())) == 3
-    assert colours(ts.plot.power(result, new_axes(), select={"thruster": ["theirs", "xenon-ion"]}))["theirs"] == whole["theirs"]
+    assert (
+        colours(ts.plot.power(result, new_axes(), select={"thruster": ["theirs", "xenon-ion"]}))["theirs"]
+        == whole["theirs"]
+    )
     assert colours(ts.plot.isp(trade(), new_axes()))["xenon-ion"] == whole["xenon-ion"]

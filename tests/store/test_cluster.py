@@ -35,9 +35,7 @@ def cluster(tmp_path_factory):
             "--dashboard-address",
             "127.0.0.1:0",
         ]
-        processes.append(
-            subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        )
+        processes.append(subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
 
     try:
         notice = folder / "scheduler.json"
@@ -71,9 +69,7 @@ def test_the_command_gives_the_same_bits_without_computing_here(cluster, cli, mo
 def test_workers_never_touch_a_netcdf_file(cluster, tmp_path):
     def watch(folder):
         sys.touched = touched = []
-        sys.addaudithook(
-            lambda event, args: event == "open" and folder in str(args[0]) and touched.append(args[0])
-        )
+        sys.addaudithook(lambda event, args: event == "open" and folder in str(args[0]) and touched.append(args[0]))
 
     with Client(cluster[0]) as client:
         client.run(watch, str(tmp_path))

@@ -18,7 +18,8 @@ def test_tidy_exact_and_in_pieces(tmp_path, monkeypatch):
     monkeypatch.setattr(export, "_ROWS_WRITTEN", 70)
     result = trade()
     table = pd.read_csv(
-        ts.export(trade(chunks={"thrust_time": 9}), tmp_path / "a.csv"), converters={"isp (s)": exact, "payload_fraction": exact}
+        ts.export(trade(chunks={"thrust_time": 9}), tmp_path / "a.csv"),
+        converters={"isp (s)": exact, "payload_fraction": exact},
     )
     assert list(table.columns[:4]) == [
         "thrust_time (d)",

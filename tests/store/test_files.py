@@ -10,18 +10,15 @@ import xarray as xr
 import tradespace as ts
 from tests.helpers import DATA, OLESON_SAMPLE, assert_cf_compliant, cases, trade
 from tradespace.engine.block import BlockSolver
+from tradespace.quantities import QUANTITIES
 from tradespace.store import layout, stream
 
 CHUNKS = {"thrust_time": 25, "thruster": 2}
 
 
 def analysed(**changes):
-    result = trade(
-        thruster=["xenon-ion", ts.Thruster("Hall é 推", b=0.6), "aeps"], isp_limits=[True, False], **changes
-    )
-    front = ts.pareto(
-        result, maximize="payload_fraction", minimize="thrust_time", over=["thrust_time", "thruster"]
-    )
+    result = trade(thruster=["xenon-ion", ts.Thruster("Hall é 推", b=0.6), "aeps"], isp_limits=[True, False], **changes)
+    front = ts.pareto(result, maximize="payload_fraction", minimize="thrust_time", over=["thrust_time", "thruster"])
     return xr.merge([result, ts.knee(result), ts.best(result), front], compat="override")
 
 
@@ -43,13 +40,16 @@ def test_round_trip_through_plain_xarray(tmp_path, name, chunks, compress):
 
 
 def test_cf_compliance(tmp_path):
+    """Every unit and every kind of variable and label. The checker is slow, so each file has few variables."""
+    table = xr.Dataset(
+        {name: ((), 1.0, q.attrs) for name, q in {q.unit: (n, q) for n, q in QUANTITIES.items() if q.unit}.values()}
+    )
     results = [
-        analysed(),
-        analysed(chunks=CHUNKS),
-        ts.one_way(thrust_time=300, **OLESON_SAMPLE),
-        ts.run("missions"),
-        ts.run("tug-geo", settings={"sensitivity": {}}),
-        ts.run("gilland-mars", settings={"crossover": {}}),
+        table,
+        ts.run("leo-geo"),
+        analysed(chunks=CHUNKS, outputs=["payload_fraction"]),
+        ts.run("missions", settings={"output.variables": ["isp", "best_thruster"]}),
+        ts.one_way(thrust_time=300, **OLESON_SAMPLE, outputs=["isp"]),
     ]
     assert_cf_compliant(*(ts.save(result, tmp_path / f"{k}.nc") for k, result in enumerate(results)))
 
@@ -71,9 +71,7 @@ def test_large_eager_variables_scalars_and_lazy_labels_are_streamed(tmp_path, mo
     monkeypatch.setattr(layout, "BLOCK_BYTES", 1000)
     monkeypatch.setattr(layout, "BLOCK_POINTS", 500)
     lazy_label = trade(
-        delta_v=ts.edelbaum(
-            initial_altitude=[300, 500, 700], final_altitude=9000, chunks={"initial_altitude": 1}
-        )
+        delta_v=ts.edelbaum(initial_altitude=[300, 500, 700], final_altitude=9000, chunks={"initial_altitude": 1})
     )
     for result in (trade(), lazy_label, ts.one_way(thrust_time=300, **OLESON_SAMPLE, chunks="auto")):
         xr.testing.assert_equal(ts.load(ts.save(result, tmp_path / "a.nc")), result.compute())

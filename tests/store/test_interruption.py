@@ -112,9 +112,7 @@ def test_ctrl_c_then_the_same_command(study, here, cli, capsys):
     assert "goes on from here" in said
     assert "interrupted" in cli("knee", output, status=2)
     finished = journal_length(output)
-    done = subprocess.run(
-        [*COMMAND, "run", "study.toml", "-o", output], capture_output=True, text=True, check=True
-    )
+    done = subprocess.run([*COMMAND, "run", "study.toml", "-o", output], capture_output=True, text=True, check=True)
     assert f"Resuming: {finished} of 32 blocks" in done.stderr
     assert re.search(r"100% \(.* of .*\), 00:00 left", done.stderr)
     assert "32,000,000 points" in done.stdout
@@ -148,9 +146,7 @@ def test_only_missing_or_damaged_blocks_are_computed_again(tmp_path, monkeypatch
     with pytest.raises(OSError, match="No space"):
         ts.save(sweep(chunks=True)[["isp"]].chunk(specific_mass=1), output)
     again = []
-    monkeypatch.setattr(
-        NetcdfTarget, "write", lambda self, *block: again.append(block) or write(self, *block)
-    )
+    monkeypatch.setattr(NetcdfTarget, "write", lambda self, *block: again.append(block) or write(self, *block))
     ts.save(sweep(chunks=True)[["isp"]].chunk(specific_mass=1), output)
     assert "Resuming: 19 of 36" in capsys.readouterr().err
     assert len(again) == 17
@@ -162,16 +158,12 @@ def test_a_disk_that_fills_up(study, here):
     disk.mkdir()
     if (
         os.geteuid()
-        or subprocess.run(
-            ["mount", "-t", "tmpfs", "-o", "size=420m", "none", disk], capture_output=True
-        ).returncode
+        or subprocess.run(["mount", "-t", "tmpfs", "-o", "size=420m", "none", disk], capture_output=True).returncode
     ):
         pytest.skip("cannot mount a small disk")
     try:
         output = ts.save(trade(), disk / "out.nc")
-        process = subprocess.Popen(
-            [*COMMAND, "run", "study.toml", "-o", output], stderr=subprocess.PIPE, text=True
-        )
+        process = subprocess.Popen([*COMMAND, "run", "study.toml", "-o", output], stderr=subprocess.PIPE, text=True)
         wait_for(lambda: journal_length(output) >= 4 or process.poll() is not None)
         process.send_signal(signal.SIGSTOP)
         subprocess.run(["dd", "if=/dev/zero", f"of={disk}/filler", "bs=1M"], capture_output=True)

@@ -85,7 +85,4 @@ def reduce_along(
         results = function(spread_all(variables), threads=thread_count())
         return {name: xr.Variable(kept, results[name].squeeze(axes)) for name in dtypes}
     blocks = lazy.map_blocks(label, partial(function, threads=1), *chunked(variables, along))
-    return {
-        name: xr.Variable(kept, lazy.take(blocks, name, dtype, dropped=axes))
-        for name, dtype in dtypes.items()
-    }
+    return {name: xr.Variable(kept, lazy.take(blocks, name, dtype, dropped=axes)) for name, dtype in dtypes.items()}

@@ -14,9 +14,7 @@ from tradespace.kernels.knee import interpolate
 def ordered(ds: xr.Dataset, dim: str) -> xr.Dataset:
     """The Dataset with a numeric axis in rising or falling order."""
     if dim not in ds.coords or ds[dim].dtype.kind not in "fiu":
-        raise InputError(
-            f"{dim} is not an axis of numbers, so no curve runs along it. Choose a swept quantity."
-        )
+        raise InputError(f"{dim} is not an axis of numbers, so no curve runs along it. Choose a swept quantity.")
     index = ds.indexes[dim]
     if not index.is_unique or index.hasnans:
         raise InputError(f"{dim} has repeated or missing values. Keep each value once.")

@@ -23,9 +23,7 @@ def analysis_of(name: object) -> str | None:
 def require_dataset(ds: object) -> None:
     """Refuse anything but a Dataset."""
     if not isinstance(ds, xr.Dataset):
-        raise InputError(
-            f"an analysis takes a Dataset, not a {type(ds).__name__}. Give a model's whole result."
-        )
+        raise InputError(f"an analysis takes a Dataset, not a {type(ds).__name__}. Give a model's whole result.")
 
 
 def find_number(ds: xr.Dataset, argument: str, name: object) -> str:
@@ -45,10 +43,7 @@ def listed(argument: str, names: object) -> list[Any]:
 
 def find_dims(variable: xr.Variable, argument: str, names: object) -> list[str]:
     """The dimensions of a variable that ``names`` spell."""
-    found = [
-        pick(f"swept dimension for {argument}", name, map(str, variable.dims))
-        for name in listed(argument, names)
-    ]
+    found = [pick(f"swept dimension for {argument}", name, map(str, variable.dims)) for name in listed(argument, names)]
     if not found:
         raise InputError(f"{argument} names no dimension. Give one of: {', '.join(map(str, variable.dims))}.")
     return list(dict.fromkeys(found))
@@ -85,9 +80,7 @@ def with_status(ds: xr.Dataset, names: Sequence[str]) -> dict[str, xr.Variable]:
     first = next(iter(variables))
     for name, variable in variables.items():
         if not set(variable.dims) <= set(variables[first].dims):
-            raise InputError(
-                f"{name} has dimensions that {first} lacks. Broadcast them against each other first."
-            )
+            raise InputError(f"{name} has dimensions that {first} lacks. Broadcast them against each other first.")
     return variables
 
 
@@ -98,15 +91,11 @@ def quantity_of(name: str, variable: xr.Variable) -> Quantity:
 
 def relabel(variable: xr.Variable, name: str, where: str) -> dict[str, Any]:
     """The attributes of a variable's value at some chosen place."""
-    kept = {
-        key: variable.attrs[key] for key in ("units", "flag_values", "flag_meanings") if key in variable.attrs
-    }
+    kept = {key: variable.attrs[key] for key in ("units", "flag_values", "flag_meanings") if key in variable.attrs}
     return {"long_name": f"{variable.attrs.get('long_name', name)} {where}", **kept}
 
 
-def answer(
-    ds: xr.Dataset, variables: Mapping[str, xr.Variable], marker: str, options: Mapping[str, Any]
-) -> xr.Dataset:
+def answer(ds: xr.Dataset, variables: Mapping[str, xr.Variable], marker: str, options: Mapping[str, Any]) -> xr.Dataset:
     """An analysis' Dataset. ``marker`` records the options, so that a saved result can be run again."""
     variables[marker].attrs["options"] = json.dumps({k: v for k, v in options.items() if v is not None})
     dims = {dim for variable in variables.values() for dim in variable.dims}

@@ -75,9 +75,7 @@ class _Contest:
         with np.errstate(invalid="ignore"):
             results["margin"] = np.where(winner[_SECOND] == -np.inf, np.nan, winner[_SCORE] - winner[_SECOND])
         shape = [labels.size for labels in self.labels.values()]
-        for (dim, labels), index in zip(
-            self.labels.items(), np.unravel_index(winner[_PLACE], shape), strict=True
-        ):
+        for (dim, labels), index in zip(self.labels.items(), np.unravel_index(winner[_PLACE], shape), strict=True):
             results[dim] = np.where(none, "" if labels.dtype.kind == "U" else np.nan, labels[index])
         return results
 

@@ -93,18 +93,14 @@ def _find_curve(ds: xr.Dataset, along: str | None, of: str | None) -> tuple[str,
     usual_dim, usual_along, usual_of = default_curve(ds) or (None, None, "payload_fraction")
     if along is None and usual_along is None:
         swept = ", ".join(map(str, ds.dims)) or "nothing"
-        raise InputError(
-            f"a knee needs a curve, and no time is swept. Sweep one, or set along (swept: {swept})."
-        )
+        raise InputError(f"a knee needs a curve, and no time is swept. Sweep one, or set along (swept: {swept}).")
     along = find_number(ds, "along", usual_along if along is None else along)
     if of is None:
         of = usual_along if along == usual_of and usual_along else usual_of
     of = find_number(ds, "of", of)
     dim = next((name for name in (along, of, usual_dim) if name in ds.dims), None)
     if dim is None or along == of or not all(dim in ds[name].dims for name in (along, of)):
-        raise InputError(
-            f"{of} against {along} is not a curve of this result. Set along to a swept quantity."
-        )
+        raise InputError(f"{of} against {along} is not a curve of this result. Set along to a swept quantity.")
     return dim, along, of
 
 
@@ -112,13 +108,9 @@ def _read_slope(slope: Any, method: str, x: Quantity, y: Quantity) -> float | No
     unit = f"{y.unit}/{x.unit}"
     if (slope is None) == (method == "marginal"):
         need = (
-            f"needs a slope: the least gain in {y.name} worth one more {x.unit}"
-            if slope is None
-            else "takes no slope"
+            f"needs a slope: the least gain in {y.name} worth one more {x.unit}" if slope is None else "takes no slope"
         )
-        raise InputError(
-            f"method {method!r} {need}. A slope goes with method 'marginal', such as slope = 0.0005."
-        )
+        raise InputError(f"method {method!r} {need}. A slope goes with method 'marginal', such as slope = 0.0005.")
     if slope is None:
         return None
     value = units.convert(slope, Quantity("slope", units.quotient(y.unit, x.unit), "slope"))[0]
@@ -175,9 +167,7 @@ def knee(
 
     attrs = {name: relabel(variables[name], name, "at the knee") for name in (dim, *reported)}
     if attrs.pop("status", None):
-        attrs["design_status"] = flag_attrs(
-            "status of the design at the knee", (*MEANINGS[:_NO_KNEE], "no_knee")
-        )
+        attrs["design_status"] = flag_attrs("status of the design at the knee", (*MEANINGS[:_NO_KNEE], "no_knee"))
     attrs["range_start"] = relabel(variables[along], along, "where the feasible curve starts")
     attrs["range_end"] = relabel(variables[along], along, "where the feasible curve ends")
     attrs["status"] = flag_attrs("status of the knee", KNEE_MEANINGS)

@@ -36,9 +36,7 @@ def plane_change_optimum(ds: xr.Dataset) -> xr.Dataset:
     dims = [str(dim).removeprefix("its ") for dim in transfer["status"].dims]
     found = {name: xr.Variable(dims, transfer[name].data) for name in ("delta_v", "lowest_altitude")}
 
-    isp, power, efficiency, mass = (
-        ds.variables[name] for name in ("isp", "power", "efficiency", "initial_mass")
-    )
+    isp, power, efficiency, mass = (ds.variables[name] for name in ("isp", "power", "efficiency", "initial_mass"))
     c = isp.to_base_variable() * STANDARD_GRAVITY
     found["propellant_mass"] = -np.expm1(-1e3 * found["delta_v"] / c) * mass
     found["trip_time"] = found["propellant_mass"] * c**2 / efficiency / power / (2e3 * DAY)

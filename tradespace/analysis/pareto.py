@@ -67,9 +67,7 @@ class _Search:
             index = np.flatnonzero(masks[0] if len(masks) == 1 else masks)
         else:
             index = np.flatnonzero(~np.any([np.isnan(row) for row in rows], axis=0))
-        costs = np.array(
-            [sign * row.ravel()[index] for sign, row in zip(self.signs.values(), rows, strict=True)]
-        )
+        costs = np.array([sign * row.ravel()[index] for sign, row in zip(self.signs.values(), rows, strict=True)])
         kept_shape = tuple(shape[axis] for axis in order[: -len(self.axes)])
         leaders = _Front(costs, index // size, index % size, kept_shape).leaders()
         within = np.unravel_index(leaders.places, [shape[axis] for axis in self.axes])
@@ -79,19 +77,14 @@ class _Search:
 
     def combine(self, fronts: list[_Front]) -> _Front:
         costs, groups, places = (
-            np.concatenate([getattr(f, name) for f in fronts], axis=-1)
-            for name in ("costs", "groups", "places")
+            np.concatenate([getattr(f, name) for f in fronts], axis=-1) for name in ("costs", "groups", "places")
         )
         return _Front(costs, groups, places, fronts[0].kept_shape).leaders()
 
     def mask(self, sizes: Sequence[int], leaders: _Front, *indices: NDArray[np.int64]) -> NDArray[np.bool_]:
         """The block that spans ``indices`` along the compared axes."""
-        within = [
-            k - index[0] for k, index in zip(np.unravel_index(leaders.places, sizes), indices, strict=True)
-        ]
-        inside = np.all(
-            [(k >= 0) & (k < index.size) for k, index in zip(within, indices, strict=True)], axis=0
-        )
+        within = [k - index[0] for k, index in zip(np.unravel_index(leaders.places, sizes), indices, strict=True)]
+        inside = np.all([(k >= 0) & (k < index.size) for k, index in zip(within, indices, strict=True)], axis=0)
         spans = [index.size for index in indices]
         mask = np.zeros((math.prod(leaders.kept_shape), *spans), bool)
         mask[(leaders.groups[inside], *(k[inside] for k in within))] = True
@@ -154,9 +147,7 @@ def pareto(
     least = [find_number(ds, "minimize", name) for name in listed("minimize", minimize)]
     signs = dict.fromkeys(most, -1.0) | dict.fromkeys(least, 1.0)
     if not signs or len(signs) < len(most) + len(least):
-        raise InputError(
-            f"maximize = {most} and minimize = {least}: name each objective once, in one of them."
-        )
+        raise InputError(f"maximize = {most} and minimize = {least}: name each objective once, in one of them.")
     variables = with_status(ds, list(signs))
     lead = next(iter(variables.values()))
     chosen = find_dims(lead, "over", lead.dims if over is None else over)

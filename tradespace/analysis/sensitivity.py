@@ -22,9 +22,7 @@ _STEP = 1e-4
 def _nudged(given: Input, step: float) -> Input:
     """The input times e^step, and missing where that is not valid. Its labels stay as they were."""
     values = given.values.to_base_variable() * np.exp(step)
-    return replace(
-        given, values=values.where((values >= given.quantity.low) & (values <= given.quantity.high))
-    )
+    return replace(given, values=values.where((values >= given.quantity.low) & (values <= given.quantity.high)))
 
 
 def _outline_of(function: Callable[..., Any], inputs: dict[str, Any]) -> xr.Dataset:
@@ -57,16 +55,10 @@ def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, *
     ds = _outline_of(model, inputs) if callable(model) else model
     require_dataset(ds)
     if ds is model and inputs:
-        raise InputError(
-            f"a result brings its own inputs. Leave out {', '.join(inputs)}, or give the model itself."
-        )
+        raise InputError(f"a result brings its own inputs. Leave out {', '.join(inputs)}, or give the model itself.")
     spec, given = model_of(ds), inputs_of(ds)
     of = pick("output", spec.objective[0] if of is None else of, offered_outputs(spec, given))
-    if (
-        ds is model
-        and chunks is None
-        and blocks.is_lazy(data := {str(k): ds.variables[k] for k in ds.data_vars})
-    ):
+    if ds is model and chunks is None and blocks.is_lazy(data := {str(k): ds.variables[k] for k in ds.data_vars}):
         chunks = {dim: int(np.max(lengths)) for dim, lengths in blocks.chunked(data)[1].items()}
 
     def output(changed: dict[str, Input]) -> xr.Variable:

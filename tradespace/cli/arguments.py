@@ -34,9 +34,7 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     def repeated(sub: Any, flag: str, summary: str, metavar: str = "NAME=VALUE") -> None:
-        sub.add_argument(
-            flag, action="append", default=[], metavar=metavar, help=f"{summary}; may be repeated"
-        )
+        sub.add_argument(flag, action="append", default=[], metavar=metavar, help=f"{summary}; may be repeated")
 
     def output(sub: Any, metavar: str, summary: str) -> None:
         sub.add_argument("-o", "--output", metavar=metavar, help=summary)
@@ -45,9 +43,7 @@ def parser() -> argparse.ArgumentParser:
         sub.add_argument(name, action="store_true", help=summary)
 
     run = command("run", "run.run", "run a study, write its result and print its knees")
-    run.add_argument(
-        "study", metavar="STUDY", help="a study file, a bundled study's name, or a result to run again"
-    )
+    run.add_argument("study", metavar="STUDY", help="a study file, a bundled study's name, or a result to run again")
     output(run, "OUT.nc", "a .nc file or a .zarr store (default: the study's name, here)")
     repeated(run, "--set", "replace an input, or any key by its dotted path")
     run.add_argument("--scheduler", metavar="ADDRESS", help="compute on this dask scheduler's workers")
@@ -58,16 +54,12 @@ def parser() -> argparse.ArgumentParser:
 
     solve = command("solve", "run.solve", "print one design")
     solve.add_argument("model", metavar="MODEL", help="see 'tradespace models'")
-    solve.add_argument(
-        "inputs", metavar="NAME=VALUE", nargs="*", help="such as delta_v=5.86 or 'thrust_time=6 months'"
-    )
+    solve.add_argument("inputs", metavar="NAME=VALUE", nargs="*", help="such as delta_v=5.86 or 'thrust_time=6 months'")
     flag(solve, "--json", "print JSON")
 
     knee = command("knee", "results.knee", "print the knees of a result", reads_result=True)
     knee.add_argument("--method", help="chord, marginal or rate (default: as stored, or chord)")
-    knee.add_argument(
-        "--slope", help="for marginal: the least worthwhile gain, such as 0.0005 or '1 %%/month'"
-    )
+    knee.add_argument("--slope", help="for marginal: the least worthwhile gain, such as 0.0005 or '1 %%/month'")
     knee.add_argument("--along", metavar="NAME", help="the axis (default: time)")
     knee.add_argument("--of", metavar="NAME", help="the variable (default: payload_fraction)")
     output(knee, "OUT.nc", "also write the knees to this file")
@@ -77,9 +69,7 @@ def parser() -> argparse.ArgumentParser:
     repeated(report, "--reference", "draw a line on the trade curves", "LABEL=VALUE")
 
     plot = command("plot", "figures.plot", "draw one figure of a result", reads_result=True)
-    plot.add_argument(
-        "--kind", default="trade", metavar="KIND", help=f"{', '.join(FIGURES)} (default: trade)"
-    )
+    plot.add_argument("--kind", default="trade", metavar="KIND", help=f"{', '.join(FIGURES)} (default: trade)")
     plot.add_argument("--along", "-x", metavar="NAME", help="the horizontal axis")
     plot.add_argument("--of", "-y", metavar="NAME", help="the variable to draw or to judge by")
     plot.add_argument("--against", metavar="NAME", help="the vertical axis of the winner map")
@@ -95,9 +85,7 @@ def parser() -> argparse.ArgumentParser:
     new.add_argument("--from", dest="template", metavar="NAME", help="the bundled study to start from")
 
     thrusters = command("thrusters", "catalogues.thrusters", "list the catalogue, or show one thruster")
-    thrusters.add_argument(
-        "thruster", metavar="FILE", nargs="?", help="a throttle table, or a catalogue name"
-    )
+    thrusters.add_argument("thruster", metavar="FILE", nargs="?", help="a throttle table, or a catalogue name")
 
     models = command("models", "catalogues.models", "list the models with their inputs and units")
     models.add_argument("model", metavar="MODEL", nargs="?", help="show only this one, with its outputs")

@@ -40,11 +40,7 @@ def thrusters(options: Namespace) -> None:
     if options.thruster is None:
         rows = []
         for each in catalogue().values():
-            law = (
-                f"table of {len(each.segments)}"
-                if each.is_table
-                else " + ".join(p.law for p in each.segments)
-            )
+            law = f"table of {len(each.segments)}" if each.is_table else " + ".join(p.law for p in each.segments)
             rows.append([each.name, law, "{:g} to {:g}".format(*each.isp_range), each.source])
         table(["thruster", "law", "isp (s)", "source"], rows)
         return
@@ -53,21 +49,14 @@ def thrusters(options: Namespace) -> None:
     thruster = read_thruster(path) if is_file else find_thruster(options.thruster)
     out(f"{thruster.name}: {thruster.source}\n")
     if not thruster.is_table:
-        rows = [
-            [p.law, f"{p.b:g}", f"{p.d:g}", "{:g} to {:g}".format(*p.isp_range)] for p in thruster.segments
-        ]
+        rows = [[p.law, f"{p.b:g}", f"{p.d:g}", "{:g} to {:g}".format(*p.isp_range)] for p in thruster.segments]
         table(["law", "b", "d (m/s)", "isp (s)"], rows)
         return
-    rows = [
-        [f"{p.isp_range[0]:.6g}", f"{p.b:.4f}", f"{p.power:.6g}" if p.power else "-"]
-        for p in thruster.segments
-    ]
+    rows = [[f"{p.isp_range[0]:.6g}", f"{p.b:.4f}", f"{p.power:.6g}" if p.power else "-"] for p in thruster.segments]
     table(["isp (s)", "efficiency", "power (kW)"], rows)
     if thruster.isp_range[0] < thruster.isp_range[1]:
         fit = thruster.fit()
-        out(
-            f"\nIon-law fit: b = {fit.segments[0].b:.4f}, d = {fit.segments[0].d:.0f} m/s, residual {fit.residual:.4f}"
-        )
+        out(f"\nIon-law fit: b = {fit.segments[0].b:.4f}, d = {fit.segments[0].d:.0f} m/s, residual {fit.residual:.4f}")
 
 
 def models(options: Namespace) -> None:
@@ -81,9 +70,7 @@ def models(options: Namespace) -> None:
         rows = []
         for key, default in model.defaults.items():
             quantity = model.quantity(key)
-            shown = {REQUIRED: "required", None: "optional"}.get(
-                default, str(default).lower().removesuffix(".0")
-            )
+            shown = {REQUIRED: "required", None: "optional"}.get(default, str(default).lower().removesuffix(".0"))
             rows.append([key, quantity.unit, shown, f"{quantity.description}: {quantity.valid_range}"])
         table(["input", "unit", "default", "meaning"], rows)
         out()

@@ -46,9 +46,7 @@ def knee(options: Namespace) -> None:
     """Print the knees of a result, by any method."""
     with load(options.result) as stored:
         result = select(stored, settings_of(options.select))
-        asked = {
-            name: value for name in ("along", "of", "method", "slope") if (value := getattr(options, name))
-        }
+        asked = {name: value for name in ("along", "of", "method", "slope") if (value := getattr(options, name))}
         if "slope" in asked:
             asked.setdefault("method", "marginal")
         if "knee_status" in result and not asked:
@@ -59,17 +57,11 @@ def knee(options: Namespace) -> None:
                 f"tradespace run {options.result} --set knee.method=METHOD -o OUT.nc"
             )
         else:
-            curve = {
-                key: value
-                for key, value in options_of(result).get("knee", {}).items()
-                if key in ("along", "of")
-            }
+            curve = {key: value for key, value in options_of(result).get("knee", {}).items() if key in ("along", "of")}
             knees = find_knees(result, **((curve if "along" not in asked else {}) | asked))
         if options.output:
             if Path(options.output).resolve() == Path(options.result).resolve():
-                raise InputError(
-                    f"-o {options.output} would replace the result with its knees. Choose another name."
-                )
+                raise InputError(f"-o {options.output} would replace the result with its knees. Choose another name.")
             if asked and "study" in knees.attrs:
                 knees.attrs["study"] = with_table(knees.attrs["study"], "knee", options_of(knees)["knee"])
             save(knees, options.output)
@@ -83,6 +75,4 @@ def export(options: Namespace) -> None:
         if options.output in (None, "-"):
             csv.write_csv(result, sys.stdout, settings_of(options.select), variables)
         else:
-            out(
-                f"Wrote {csv.export(result, options.output, select=settings_of(options.select), variables=variables)}"
-            )
+            out(f"Wrote {csv.export(result, options.output, select=settings_of(options.select), variables=variables)}")

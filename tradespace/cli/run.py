@@ -58,9 +58,7 @@ def _output_path(options: Namespace, study_path: Path, changed: bool) -> Path:
             f"-o {output}: a result is a .nc file or a .zarr store. Then use export, report or plot on it."
         )
     if options.output is None and changed and output.exists() and output.samefile(study_path):
-        raise InputError(
-            f"the changed study would replace {output}, which it came from. Name an output with -o."
-        )
+        raise InputError(f"the changed study would replace {output}, which it came from. Name an output with -o.")
     return output
 
 
@@ -72,14 +70,12 @@ def run(options: Namespace) -> None:
         output = _output_path(options, study.path, changed=bool(options.set))
         check_output(output, force=options.force)
         storage = {
-            name: getattr(options, name) or study.plan.storage.get(name, False)
-            for name in ("float32", "compress")
+            name: getattr(options, name) or study.plan.storage.get(name, False) for name in ("float32", "compress")
         }
         with _cluster(options.scheduler):
             result = evaluate_study(study, "auto" if options.scheduler else None)
             size = sum(
-                v.nbytes // (2 if storage["float32"] and v.dtype == float else 1)
-                for v in result.data_vars.values()
+                v.nbytes // (2 if storage["float32"] and v.dtype == float else 1) for v in result.data_vars.values()
             )
             shape = " × ".join(f"{count} {dim}" for dim, count in outline["status"].sizes.items())
             out(str(result.attrs.get("title", study.path.stem)))
@@ -104,18 +100,14 @@ def solve(options: Namespace) -> None:
     with _compile_notice():
         study = read_document({"model": options.model}, "", Path("solve"), settings_of(options.inputs))
         if swept := [str(dim) for dim in check(study)[0].dims]:
-            raise InputError(
-                f"solve prints one design, but {swept[0]} has several values. Sweep it in a study."
-            )
+            raise InputError(f"solve prints one design, but {swept[0]} has several values. Sweep it in a study.")
         result = evaluate_study(study).compute()
     inputs, outputs = (
         {str(name): result.variables[name] for name in group} for group in (result.coords, result.data_vars)
     )
     if options.json:
         units = {
-            name: variable.attrs["units"]
-            for name, variable in (inputs | outputs).items()
-            if "units" in variable.attrs
+            name: variable.attrs["units"] for name, variable in (inputs | outputs).items() if "units" in variable.attrs
         }
         values = {name: _plain(variable) for name, variable in (inputs | outputs).items()}
         out(json.dumps({"model": study.model.name, **values, "units": units}, indent=2))
@@ -125,11 +117,7 @@ def solve(options: Namespace) -> None:
         for name, variable in variables.items():
             value, unit = _plain(variable), variable.attrs.get("units", "1")
             text = (
-                f"{value:.7g}"
-                if isinstance(value, float)
-                else str(value).lower()
-                if isinstance(value, bool)
-                else value
+                f"{value:.7g}" if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else value
             )
             if value is not None:
                 rows.append([name, text if unit == "1" else f"{text} {unit}"])

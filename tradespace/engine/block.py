@@ -55,9 +55,7 @@ class BlockSolver:
     def __call__(self, arrays: Arrays, threads: int = 1) -> Arrays:
         """The outputs and ``status`` on the broadcast of ``arrays``."""
         if self.version != __version__:
-            raise InputError(
-                f"a worker has tradespace {__version__}, not {self.version}. Install the same on all."
-            )
+            raise InputError(f"a worker has tradespace {__version__}, not {self.version}. Install the same on all.")
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
         if self.kernel.cost < _WORTH_DEDUPLICATING or not math.prod(shape):
             return self._sweep(arrays, shape, threads)
@@ -73,8 +71,7 @@ class BlockSolver:
             return results
         # The plan holds only addresses: these three must outlive it.
         sources = [
-            np.broadcast_to(np.require(arrays.get(name, ABSENT), np.float64, "A"), shape)
-            for name in self.kernel.inputs
+            np.broadcast_to(np.require(arrays.get(name, ABSENT), np.float64, "A"), shape) for name in self.kernel.inputs
         ]
         thrusters = [np.ascontiguousarray(table) for table in self.thrusters]
         flags = np.zeros(len(self.kernel.outputs) + len(sources), bool)
@@ -85,9 +82,7 @@ class BlockSolver:
             bases, loaded, has_gaps = np.zeros((3, len(sources)), np.intp)
             order, places = np.tile(np.arange(TILE_SIZE, dtype=np.intp), (2, 1))
             starts = np.zeros(plan.key_count + 1, np.intp)
-            work = Workspace(
-                tile.ctypes.data, spare.ctypes.data, bases, loaded, has_gaps, starts, order, places
-            )
+            work = Workspace(tile.ctypes.data, spare.ctypes.data, bases, loaded, has_gaps, starts, order, places)
             return drive(plan, work, first, last)
 
         for row in in_shares(run, int(plan.grid.prod()), math.prod(shape) * self.kernel.cost, threads):

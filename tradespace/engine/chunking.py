@@ -15,9 +15,7 @@ MAX_BLOCKS = 2_000_000
 
 def block_points(bytes_per_point: int, nanoseconds_per_point: float = 1.0) -> int:
     """How many points make a block."""
-    return max(
-        1, int(min(BLOCK_POINTS, BLOCK_BYTES / bytes_per_point, BLOCK_NANOSECONDS / nanoseconds_per_point))
-    )
+    return max(1, int(min(BLOCK_POINTS, BLOCK_BYTES / bytes_per_point, BLOCK_NANOSECONDS / nanoseconds_per_point)))
 
 
 def choose_chunks(
@@ -51,8 +49,6 @@ def read_chunks(chunks: object, sizes: Mapping[str, int]) -> dict[str, int]:
         dim = pick("dimension in chunks", key, sizes)
         if length != "auto":
             if not hasattr(length, "__index__") or not (length > 0 or length == -1):
-                raise InputError(
-                    f"chunks has {dim} = {show(length)}. Give a length, -1 for all of it, or 'auto'."
-                )
+                raise InputError(f"chunks has {dim} = {show(length)}. Give a length, -1 for all of it, or 'auto'.")
             fixed[dim] = sizes[dim] if length == -1 else min(int(length), sizes[dim])
     return fixed

@@ -63,9 +63,7 @@ def _solve_now(solver: BlockSolver, grid: Grid) -> Mapping[str, Any]:
         "Pass chunks='auto' and stream the result with ts.save, or ask for fewer outputs.",
     )
     dims = list(grid.sizes)
-    arrays = {
-        name: lazy.spread(given.values.data, given.values.dims, dims) for name, given in grid.inputs.items()
-    }
+    arrays = {name: lazy.spread(given.values.data, given.values.dims, dims) for name, given in grid.inputs.items()}
     return solver(arrays, thread_count())
 
 

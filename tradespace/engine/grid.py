@@ -59,9 +59,7 @@ def _align(name: str, given: Input, axes: dict[str, xr.Variable], inputs: Inputs
             continue
         if dim not in given.carried:
             if dim in inputs and inputs[dim].was_sorted:
-                raise InputError(
-                    f"{name} runs along {dim}, which was given in no order. Sort both, or label it."
-                )
+                raise InputError(f"{name} runs along {dim}, which was given in no order. Sort both, or label it.")
             continue
         have, want = given.carried[dim], axes.setdefault(dim, given.carried[dim])
         if _agree(have, want):
@@ -69,13 +67,9 @@ def _align(name: str, given: Input, axes: dict[str, xr.Variable], inputs: Inputs
         index = have.to_index()
         places = index.get_indexer(want.to_index()) if index.is_unique else np.array([-1])
         if have.size != want.size or (places < 0).any():
-            raise InputError(
-                f"{name} has other {dim} values than the rest of the call. Give all the same {dim}."
-            )
+            raise InputError(f"{name} has other {dim} values than the rest of the call. Give all the same {dim}.")
         label, values = (variable.isel({dim: places}) for variable in (given.label, given.values))
-        carried = {
-            key: value.isel({dim: places}, missing_dims="ignore") for key, value in given.carried.items()
-        }
+        carried = {key: value.isel({dim: places}, missing_dims="ignore") for key, value in given.carried.items()}
         given = replace(given, label=label, values=values, carried=carried)
     return given
 
@@ -86,15 +80,11 @@ def lay_out(model: Model, inputs: Inputs) -> Grid:
     axes = {name: given.label for name, given in inputs.items() if given.label.dims == (name,)}
     own_axes = set(axes)
     arranged = {
-        name: _align(name, _rename_clashes(name, given, inputs, taken), axes, inputs)
-        for name, given in inputs.items()
+        name: _align(name, _rename_clashes(name, given, inputs, taken), axes, inputs) for name, given in inputs.items()
     }
 
     dims = [
-        str(dim)
-        for name, given in arranged.items()
-        for dim in given.label.dims
-        if dim == name or dim not in own_axes
+        str(dim) for name, given in arranged.items() for dim in given.label.dims if dim == name or dim not in own_axes
     ]
     sizes = dict.fromkeys(dims, 0)
     coords: dict[str, xr.Variable] = {}

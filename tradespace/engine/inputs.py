@@ -33,9 +33,7 @@ def check_array(values: NDArray[Any], quantity: Quantity) -> None:
 
 
 def _is_sequence(value: object) -> bool:
-    return (isinstance(value, Sequence) and not isinstance(value, str | bytes)) or getattr(
-        value, "ndim", 0
-    ) > 0
+    return (isinstance(value, Sequence) and not isinstance(value, str | bytes)) or getattr(value, "ndim", 0) > 0
 
 
 def _shape_error(name: str, value: object) -> InputError:
@@ -70,9 +68,7 @@ def _axis(value: Any, quantity: Quantity) -> Input:
         numbers, bare = np.array([units.read(item, quantity) for item in value], dtype=np.float64), False
     if numbers.ndim != 1 or not numbers.size:
         raise _shape_error(quantity.name, value)
-    ordered = bool(
-        np.all(numbers[1:] > numbers[:-1] if numbers[-1] > numbers[0] else numbers[1:] < numbers[:-1])
-    )
+    ordered = bool(np.all(numbers[1:] > numbers[:-1] if numbers[-1] > numbers[0] else numbers[1:] < numbers[:-1]))
     if not ordered:
         numbers = np.sort(numbers)
     for end in (float(numbers[0]), float(numbers[-1])):  # NaN sorts last
@@ -183,9 +179,7 @@ def read_inputs(model: Model, arguments: Mapping[str, Any]) -> dict[str, Input]:
         elif value is None:
             if default is not None and name not in model.words:
                 hint = "" if default is REQUIRED else f", or leave it out for {default!r}"
-                raise InputError(
-                    f"{name} = None: {model.name} needs the {quantity.description}. Give it{hint}."
-                )
+                raise InputError(f"{name} = None: {model.name} needs the {quantity.description}. Give it{hint}.")
         elif quantity.kind != "orbit":
             inputs[name] = read_input(value, quantity)
         elif isinstance(value, Orbit):

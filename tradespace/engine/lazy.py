@@ -30,9 +30,7 @@ class _Task:
 
     def __call__(self, *blocks: Any) -> Any:
         pairs = zip(self.blocked.items(), blocks, strict=True)
-        return self.function(
-            self.fixed | {name: spread(block, dims, self.dims) for (name, dims), block in pairs}
-        )
+        return self.function(self.fixed | {name: spread(block, dims, self.dims) for (name, dims), block in pairs})
 
 
 def map_blocks(

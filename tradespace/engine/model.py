@@ -85,17 +85,11 @@ class Model:
 
     def complete(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
         """Keyword inputs, with defaults for the rest."""
-        return self.defaults | {
-            pick(f"input of {self.name}", key, self.defaults): v for key, v in inputs.items()
-        }
+        return self.defaults | {pick(f"input of {self.name}", key, self.defaults): v for key, v in inputs.items()}
 
     def quantity(self, name: str) -> Quantity:
         """An input's row of the table, with this model's options."""
-        return (
-            replace(QUANTITIES[name], choices=self.choices[name])
-            if name in self.choices
-            else QUANTITIES[name]
-        )
+        return replace(QUANTITIES[name], choices=self.choices[name]) if name in self.choices else QUANTITIES[name]
 
 
 REQUIRED = inspect.Parameter.empty

@@ -26,9 +26,7 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_shares(
-    work: Callable[[int, int], _Result], count: int, nanoseconds: float, threads: int
-) -> list[_Result]:
+def in_shares(work: Callable[[int, int], _Result], count: int, nanoseconds: float, threads: int) -> list[_Result]:
     """Call ``work(start, stop)`` over ``range(count)``, on several threads if the job is long enough.
 
     The threads last for one call, so there is no pool to be inherited broken by a fork. Shares are small
@@ -55,6 +53,4 @@ def require_memory(size: int, what: str, remedy: str) -> None:
     with suppress(OSError, ValueError):  # no container, or no limit
         available = min(available, int(Path("/sys/fs/cgroup/memory.max").read_text()))
     if size > available:
-        raise InputError(
-            f"{what} need {show_bytes(size)}, and {show_bytes(available)} of memory is free. {remedy}"
-        )
+        raise InputError(f"{what} need {show_bytes(size)}, and {show_bytes(available)} of memory is free. {remedy}")

@@ -34,11 +34,7 @@ def _derivative(state: Floats, slope: Floats, plan: Manoeuvre) -> None:
     # x = span·cos θ − ex, y = (ex·ey·cos θ + root·sin θ)/span − ey, r = 1 − (ex·cos θ + ey·root·sin θ)/span.
     duty = tilt = twist = growth = pull_x = pull_y = 0.0
     for side in (1.0, -1.0):
-        half = (
-            math.pi / 2
-            if plan.tangential
-            else math.acos(clamp((plan.threshold * arm + side * ex) / span, -1, 1))
-        )
+        half = math.pi / 2 if plan.tangential else math.acos(clamp((plan.threshold * arm + side * ex) / span, -1, 1))
         for k in range(_NODES.size if half > 0 else 0):
             along, across = side * math.cos(half * _NODES[k]), math.sin(half * _NODES[k])
             for mirror in (across, -across):
@@ -90,9 +86,7 @@ def average(plan: Manoeuvre) -> Outcome:
             return failure(OUTSIDE_VALIDITY)
         if left == 0:
             time = state[_TIME] / plan.acceleration
-            return Outcome(
-                OK, time, state[_DELTA_V], a, state[_EX], state[_EY], state[_NODE], plan.final_inclination
-            )
+            return Outcome(OK, time, state[_DELTA_V], a, state[_EX], state[_EY], state[_NODE], plan.final_inclination)
         h = min(h, left)
         error = _step(state, h, plan, trial, work)
         if error <= _TOLERANCE:

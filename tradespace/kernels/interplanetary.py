@@ -91,9 +91,7 @@ def _fly(isp: float, excess: float, trip: _Trip) -> _Flight:
         return _Flight(acceleration, 0.0, 2 * y, 0.0, cruise, power)
     escape = _spiral(trip.escape, acceleration) * per_c
     capture = _spiral(trip.capture, acceleration / (1 - cruise)) * per_c
-    return _Flight(
-        acceleration, escape, 2 * y, capture, burned(escape + 2 * y + capture), power * (1 - burned(escape))
-    )
+    return _Flight(acceleration, escape, 2 * y, capture, burned(escape + 2 * y + capture), power * (1 - burned(escape)))
 
 
 @subroutine
@@ -140,9 +138,7 @@ def interplanetary(tile: Tile, count: int, segments: Segments, flags: Flags) -> 
             _parking(tile.origin[0], tile.escape_altitude[i]),
             _parking(tile.target[0], tile.capture_altitude[i]),
         )
-        trip = _Trip(
-            segment, length, time, tile.specific_mass[i], 1 + tile.tankage_factor[i], escape, capture
-        )
+        trip = _Trip(segment, length, time, tile.specific_mass[i], 1 + tile.tankage_factor[i], escape, capture)
         isps, excesses = _start(trip, low, high)
         isp, excess, loss, converged = _minimize(isps, excesses, trip)
 
@@ -158,9 +154,7 @@ def interplanetary(tile: Tile, count: int, segments: Segments, flags: Flags) -> 
 
         rising = low == high and _loss(isp * (1 + 1e-6), excess, trip) < loss
         feasible = tile.payload_fraction[i] > 0 and tile.thrust_time[i] <= time * (1 + 1e-9)
-        tile.status[i], tile.loss[i] = judge(
-            search_status(segment, isp, tile.given_isp[i], rising), feasible, loss
-        )
+        tile.status[i], tile.loss[i] = judge(search_status(segment, isp, tile.given_isp[i], rising), feasible, loss)
         if feasible and not converged:
             tile.status[i], tile.loss[i] = NOT_CONVERGED, -math.inf
         elif feasible and (

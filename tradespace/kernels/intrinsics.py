@@ -10,9 +10,7 @@ from numba.extending import intrinsic
 
 def _multiply_add(builder: Any, *operands: Any) -> Any:
     double = ir.DoubleType()
-    function = builder.module.declare_intrinsic(
-        "llvm.fmuladd", [double], ir.FunctionType(double, [double] * 3)
-    )
+    function = builder.module.declare_intrinsic("llvm.fmuladd", [double], ir.FunctionType(double, [double] * 3))
     return builder.call(function, operands)
 
 
@@ -54,9 +52,7 @@ def polynomial(coefficients: Sequence[float]) -> Callable[[float], float]:
 def _power_of_two(typing_context: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         integer = ir.IntType(64)
-        return builder.bitcast(
-            builder.shl(builder.bitcast(arguments[0], integer), integer(52)), ir.DoubleType()
-        )
+        return builder.bitcast(builder.shl(builder.bitcast(arguments[0], integer), integer(52)), ir.DoubleType())
 
     return types.float64(types.float64), generate
 

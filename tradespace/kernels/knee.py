@@ -169,9 +169,7 @@ def locate(
                     sample = min(max(best + step, first), last)  # a repeated sample makes the quartic NaN
                     near[k] = u[sample] - u[best]
                     at = _x(x, outer, sample, inner)
-                    scores[k] = _score(
-                        at, y[outer, sample, inner], method, state[_OFFSET, j], state[_SLOPE, j]
-                    )
+                    scores[k] = _score(at, y[outer, sample, inner], method, state[_OFFSET, j], state[_SLOPE, j])
                 status = KNEE_OK if np.isfinite(scores[1] + scores[2]) else KNEE_IN_GAP
                 if status == KNEE_OK:
                     found[POSITION, outer, inner] = u[best] + _peak(near, scores)
@@ -198,9 +196,7 @@ def interpolate(u: Floats, values: Floats, position: Floats, nearest: Floats, re
             left, right = values[outer, k, inner], values[outer, k + 1, inner]
             slope = (right - left) / (u[k + 1] - u[k])
             before = (left - values[outer, k - 1, inner]) / (u[k] - u[k - 1]) if k > 0 else np.nan
-            after = (
-                (values[outer, k + 2, inner] - right) / (u[k + 2] - u[k + 1]) if k + 2 < u.size else np.nan
-            )
+            after = (values[outer, k + 2, inner] - right) / (u[k + 2] - u[k + 1]) if k + 2 < u.size else np.nan
             bend_before = (slope - before) / (u[k + 1] - u[max(k - 1, 0)])
             bend_after = (after - slope) / (u[min(k + 2, u.size - 1)] - u[k])
             if np.isnan(before) and np.isnan(after):

@@ -49,9 +49,7 @@ def _share_within(value: float, step: float, bounds: Range) -> float:
     """The share of a step in the logarithm that reaches a bound, or 1."""
     if bounds.low <= value * math.exp(step) <= bounds.high:
         return 1.0
-    return min(
-        (math.log((bounds.low if step < 0 else bounds.high) / value) + math.copysign(1e-14, step)) / step, 1.0
-    )
+    return min((math.log((bounds.low if step < 0 else bounds.high) / value) + math.copysign(1e-14, step)) / step, 1.0)
 
 
 def minimizer(function: Callable[[float, float, Any], float]) -> Callable[[Range, Range, Any], Minimum]:

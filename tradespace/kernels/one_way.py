@@ -31,9 +31,7 @@ def _other_optimum(tile: Tile, count: int, segment: Segment, method: float) -> N
             root, delta_v = math.sqrt(tile.reach[i] + segment.d_squared), tile.delta_v[i]
             tile.exhaust[i] = root - delta_v / 2 - delta_v * delta_v / (24 * root)
     else:
-        share = (
-            -1 / 12 if method == _OLESON and segment.e == 0 else 1 / 4
-        )  # Oleson (13); his (15), Gilland (6)
+        share = -1 / 12 if method == _OLESON and segment.e == 0 else 1 / 4  # Oleson (13); his (15), Gilland (6)
         for i in range(count):
             delta_v = tile.delta_v[i]
             square = tile.reach[i] + segment.d_squared + delta_v * (share * delta_v - segment.e / 2)

@@ -14,9 +14,7 @@ from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vectors import Vector, combine, cross, dot, norm, unit
 from tradespace.status import OK, OUTSIDE_VALIDITY
 
-_FIELDS = (
-    "semi_major_axis eccentricity periapsis_altitude apoapsis_altitude inclination node argument_of_periapsis"
-)
+_FIELDS = "semi_major_axis eccentricity periapsis_altitude apoapsis_altitude inclination node argument_of_periapsis"
 
 
 class Ellipse(NamedTuple):
@@ -89,7 +87,7 @@ def optimal_transfer(tile: Tile, count: int, segments: Segments, flags: Flags) -
         if (second.a, second.e) + second.normal + second.periapsis < (
             first.a,
             first.e,
-        ) + first.normal + first.periapsis:  # noqa: RUF005
+        ) + first.normal + first.periapsis:
             first, second = second, first
         ends, length = elements(first, second)
         distance = 0.0

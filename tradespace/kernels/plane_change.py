@@ -32,7 +32,7 @@ def plane_change(tile: Tile, count: int, segments: Segments, flags: Flags) -> No
         a, omega, mass = tile.semi_major_axis[i], tile.argument_of_periapsis[i], tile.initial_mass[i]
         orbit = (a, tile.eccentricity[i], omega, tile.initial_inclination[i], tile.final_inclination[i])
         vehicle = (tile.threshold[i], tile.isp[i], tile.power[i], tile.efficiency[i], mass)
-        plan = manoeuvre(orbit + vehicle + (tile.steering[0], tile.body[0]))  # noqa: RUF005 - Numba has no *
+        plan = manoeuvre(orbit + vehicle + (tile.steering[0], tile.body[0]))
         end = propagate(plan, np.empty((0, TRACK_WIDTH)))[0] if tile.method[0] else average(plan)
 
         spent, e = burned(end.delta_v / plan.exhaust), math.hypot(end.ex, end.ey)
@@ -40,9 +40,7 @@ def plane_change(tile: Tile, count: int, segments: Segments, flags: Flags) -> No
         tile.thrust_time[i] = spent * plan.exhaust / plan.acceleration * a / plan.speed
         tile.propellant_mass[i], tile.delta_v[i] = spent * mass, end.delta_v * plan.speed
         tile.final_semi_major_axis[i], tile.final_eccentricity[i] = end.semi_major_axis * a, e
-        tile.final_argument_of_periapsis[i] = (
-            _nearest(math.atan2(end.ey, end.ex), omega) if e > 1e-9 else omega
-        )
+        tile.final_argument_of_periapsis[i] = _nearest(math.atan2(end.ey, end.ex), omega) if e > 1e-9 else omega
         tile.final_node[i] = _nearest(end.node, 0.0)
         tile.inclination_error[i] = end.inclination - plan.final_inclination
         tile.status[i] = end.status

@@ -49,9 +49,7 @@ class _Orbit(NamedTuple):
 def _osculating(state: Floats, held: Vector) -> _Orbit:
     r, v = (state[0], state[1], state[2]), (state[3], state[4], state[5])
     normal, radius = unit(cross(r, v)), norm(r)
-    node = unit(
-        combine(1.0, held, -dot(held, normal), normal) if dot(held, held) else (-normal[1], normal[0], 0.0)
-    )
+    node = unit(combine(1.0, held, -dot(held, normal), normal) if dot(held, held) else (-normal[1], normal[0], 0.0))
     eccentricity = combine(dot(v, v) - 1 / radius, r, -dot(r, v), v)
     a, ex, ey = 1 / (2 / radius - dot(v, v)), dot(eccentricity, node), dot(eccentricity, cross(normal, node))
     return _Orbit(normal, node, a, ex, ey, dot(r, node) / (a * longest_arm(ex, ey)))
@@ -88,9 +86,7 @@ def _margins(state: Floats, leg: _Leg) -> tuple[float, float]:
     x, y, z = orbit.normal
     sine = x * leg.node[1] - y * leg.node[0] if dot(leg.node, leg.node) else math.hypot(x, y)
     inclination = math.pi / 2 - math.atan2(z, sine)  # a held node lets it pass through 0 and π
-    switch = (
-        leg.mode * orbit.efficiency - plan.threshold if leg.mode else plan.threshold - abs(orbit.efficiency)
-    )
+    switch = leg.mode * orbit.efficiency - plan.threshold if leg.mode else plan.threshold - abs(orbit.efficiency)
     return _way(plan) * (plan.final_inclination - inclination), math.inf if plan.tangential else switch
 
 

@@ -25,9 +25,7 @@ def _optimum(tile: Tile, count: int, segment: Segment) -> None:
     """Secant steps on dμ/dc = 0, from the one-way optimum for both legs, which is exact when no payload arrives."""
     for i in range(count):
         tile.speed[i] = 2 * tile.delta_v[i]
-        tile.reach[i] = (
-            2 * segment.b * tile.thrust_time[i] * (1 + tile.tankage_factor[i]) / tile.specific_mass[i]
-        )
+        tile.reach[i] = 2 * segment.b * tile.thrust_time[i] * (1 + tile.tankage_factor[i]) / tile.specific_mass[i]
     optimal_exhaust(segment, count, tile.speed, tile.reach, tile.exhaust)
     for step in range(_SECANT_STEPS):
         for i in range(count):

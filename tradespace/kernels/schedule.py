@@ -21,9 +21,7 @@ START, END, U, V, J0, HELD_ISP, STATUS, UNIT_POWER = range(8)
 
 @inline
 def _gain(segment: Segment, price: float) -> float:
-    c = clamp(
-        segment.b * price - segment.e / 2, segment.low * STANDARD_GRAVITY, segment.high * STANDARD_GRAVITY
-    )
+    c = clamp(segment.b * price - segment.e / 2, segment.low * STANDARD_GRAVITY, segment.high * STANDARD_GRAVITY)
     return price * c - energy(segment, c)
 
 
@@ -52,9 +50,7 @@ def schedule(segments: Segments, limits: float) -> Floats:
     for k in range(total):  # the upper envelope of the segments' gains
         price = 0.0
         while size:
-            price = _takeover(
-                read_segment(segments, ruling[size - 1], limits), read_segment(segments, k, limits)
-            )
+            price = _takeover(read_segment(segments, ruling[size - 1], limits), read_segment(segments, k, limits))
             if price > since[size - 1]:
                 break
             size, price = size - 1, 0.0

@@ -51,9 +51,7 @@ def _solve(system: Floats, solution: Floats) -> None:
 
 
 @subroutine
-def _shoot(
-    origin: Floats, change: Floats, costate: Floats, nodes: Floats, tolerance: float, report: Floats
-) -> bool:
+def _shoot(origin: Floats, change: Floats, costate: Floats, nodes: Floats, tolerance: float, report: Floats) -> bool:
     """Correct ``costate`` by damped Newton steps until its extremal ends at ``origin + change``."""
     path, system = np.empty((nodes.shape[1] // 2 + 1, 10)), np.empty((5, 6))
     trial, miss, step = np.empty(5), np.empty(5), np.zeros(5)
@@ -88,9 +86,7 @@ def _shoot(
 
 
 @subroutine
-def _continue(
-    origin: Floats, goal: Floats, detour: int, costate: Floats, nodes: Floats, report: Floats
-) -> bool:
+def _continue(origin: Floats, goal: Floats, detour: int, costate: Floats, nodes: Floats, report: Floats) -> bool:
     """Follow the costate while the target moves to ``goal``: straight for detour 0, or else by a bulge in (f, g)."""
     change, trial, rate, seen = np.empty(5), np.empty(5), np.zeros(5), np.empty(3)
     done, stride, angle = 0.0, 0.1, math.tau * (detour + 0.3) / _DETOURS
@@ -103,14 +99,8 @@ def _continue(
             room = 1 - math.hypot(origin[1] + change[1], origin[2] + change[2])
             bulge = _DETOUR_SIZE * room * math.sin(math.pi * reach)
             change[1], change[2] = change[1] + bulge * math.cos(angle), change[2] + bulge * math.sin(angle)
-        for j, stiffness in enumerate(
-            (0.25, 0.42, 0.42, 9.9, 9.9)
-        ):  # λ for a small change of a circular orbit
-            trial[j] = (
-                costate[j] + (reach - done) * rate[j]
-                if done
-                else stiffness * change[j] * math.exp(-origin[0])
-            )
+        for j, stiffness in enumerate((0.25, 0.42, 0.42, 9.9, 9.9)):  # λ for a small change of a circular orbit
+            trial[j] = costate[j] + (reach - done) * rate[j] if done else stiffness * change[j] * math.exp(-origin[0])
         if _shoot(origin, change, trial, nodes, 1e-4, seen):
             for j in range(5):
                 rate[j], costate[j] = (trial[j] - (costate[j] if done else 0.0)) / (reach - done), trial[j]
@@ -146,9 +136,7 @@ def _escape(x: Floats) -> tuple[float, float]:
     """An orbit's semi-major axis, and a ΔV that is enough to spiral from it to infinity."""
     square = x[1] * x[1] + x[2] * x[2]
     a = math.exp(x[0]) / (1 - square)
-    return a, 1 / (
-        math.sqrt(a) * (1 - 0.364 * square)
-    )  # the last factor bounds mean speed over circular speed
+    return a, 1 / (math.sqrt(a) * (1 - 0.364 * square))  # the last factor bounds mean speed over circular speed
 
 
 @subroutine

@@ -41,9 +41,7 @@ def switching(tile: Tile, count: int, segments: Segments, flags: Flags) -> None:
             a, b = math.cos(omega) - sign * level * e, math.sin(omega)
             if level < math.hypot(a, b) and (sign > 0 or level > 0):
                 for side in (1.0, -1.0):
-                    anomaly = (
-                        side * math.acos(sign * level / math.hypot(a, b)) - math.atan2(b, a)
-                    ) % math.tau
+                    anomaly = (side * math.acos(sign * level / math.hypot(a, b)) - math.atan2(b, a)) % math.tau
                     place, found = found, found + 1
                     while place and anomalies[place - 1] > anomaly:
                         anomalies[place], place = anomalies[place - 1], place - 1

@@ -87,9 +87,7 @@ class Kernel:
         return pkgutil.resolve_name, (self.__dask_tokenize__(),)
 
 
-def kernel(
-    inputs: str, outputs: str, scratch: str = "", **options: Any
-) -> Callable[[KernelFunction], Kernel]:
+def kernel(inputs: str, outputs: str, scratch: str = "", **options: Any) -> Callable[[KernelFunction], Kernel]:
     """Declare a kernel. Each of the three lists is names separated by spaces."""
     return lambda function: Kernel(
         function, tuple(inputs.split()), tuple(outputs.split()), tuple(scratch.split()), **options

@@ -89,9 +89,7 @@ def _scaled_vehicle(tug: _Tug, unscaled: float, base: float, slope: float, bare:
     The equation is concave in ln v, so Newton's method climbs to its root, or runs away if there is none.
     """
     size, by_initial = tug.mass_size, tug.payload_mass == ABSENT
-    constant = math.log(unscaled) - size * math.log(
-        tug.initial_mass * room if by_initial else tug.payload_mass
-    )
+    constant = math.log(unscaled) - size * math.log(tug.initial_mass * room if by_initial else tug.payload_mass)
     z, vehicle = -math.inf, 0.0
     for _ in range(100):
         target = constant + (1 - size) * math.log(base + slope * vehicle)
@@ -163,11 +161,7 @@ def _strain(isp: float, _: float, tug: _Tug) -> float:
     """In proportion to the vehicle that flies with no payload, over the room for it, at any one time."""
     whole = _burn(isp, tug)[1]
     room = 1 - tug.tanks * whole
-    return (
-        (energy(tug.segment, isp * STANDARD_GRAVITY) * whole) ** (1 - tug.mass_size) / room
-        if room > 0
-        else math.inf
-    )
+    return (energy(tug.segment, isp * STANDARD_GRAVITY) * whole) ** (1 - tug.mass_size) / room if room > 0 else math.inf
 
 
 _minimize_cost, _minimize_strain = minimizer(_cost), minimizer(_strain)
@@ -264,9 +258,7 @@ def tug(tile: Tile, count: int, segments: Segments, flags: Flags) -> None:
         if not valid or vehicle.launch + vehicle.hardware + vehicle.propellant == 0:
             tile.status[i], tile.loss[i] = judge(OUTSIDE_VALIDITY, False, 0.0)
             continue
-        times = (
-            Range(0.0, min(_SHORTEST, allowed), min(_LONGEST, allowed)) if free else Range(time, time, time)
-        )
+        times = Range(0.0, min(_SHORTEST, allowed), min(_LONGEST, allowed)) if free else Range(time, time, time)
         isps, times = _start(vehicle, Range(0.0, low, high), times)
         isp, time, cost, converged = _minimize_cost(isps, times, vehicle)
         if not cost < math.inf or time > allowed * (1 + 1e-12):

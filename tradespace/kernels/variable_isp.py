@@ -65,9 +65,7 @@ def _fly(pieces: Floats, worth: float, delta_v: float) -> _Flight:
         before = price * (1 - share)
         propellant += share * (1 - propellant)
         energy += share * (pieces[k, J0] + 0.5 * v * before * price - energy)
-        jet += share * (0.5 * (u * u + v * v * before * price) - jet) + v * before * (
-            gained - v * price * share
-        )
+        jet += share * (0.5 * (u * u + v * v * before * price) - jet) + v * before * (gained - v * price * share)
         least = pieces[k, UNIT_POWER] if not pieces[k, UNIT_POWER] >= least else least
         if gained == delta_v:
             return _Flight(k, last, before, last_price, propellant, energy, jet, least)
@@ -82,9 +80,7 @@ def _isp(pieces: Floats, k: int, price: float) -> float:
 
 @borrowing
 def _thrust_per_power(pieces: Floats, k: int, price: float) -> float:
-    ratio: float = (pieces[k, U] + pieces[k, V] * price) / (
-        pieces[k, J0] + 0.5 * pieces[k, V] * price * price
-    )
+    ratio: float = (pieces[k, U] + pieces[k, V] * price) / (pieces[k, J0] + 0.5 * pieces[k, V] * price * price)
     return ratio
 
 
@@ -115,9 +111,7 @@ def variable_isp(tile: Tile, count: int, segments: Segments, flags: Flags) -> No
         tile.propellant_fraction[i] = flight.propellant * moving
         tile.power_per_mass[i] = flight.energy / tile.thrust_time[i] * moving
         tile.efficiency[i] = flight.jet / flight.energy
-        tile.acceleration[i] = tile.power_per_mass[i] * _thrust_per_power(
-            pieces, flight.first, flight.first_price
-        )
+        tile.acceleration[i] = tile.power_per_mass[i] * _thrust_per_power(pieces, flight.first, flight.first_price)
         tile.thruster_count[i] = flight.least_unit_power
     finish_shares(tile, count, flags)
     for i in range(count if flags.want_thruster_count else 0):

@@ -4,16 +4,13 @@ from tradespace.engine.model import Inputs
 from tradespace.errors import InputError
 
 OLESON = (
-    "S. R. Oleson, An Analytical Optimization of Electric Propulsion Orbit Transfer Vehicles, "
-    "NASA CR-191129, 1993."
+    "S. R. Oleson, An Analytical Optimization of Electric Propulsion Orbit Transfer Vehicles, NASA CR-191129, 1993."
 )
 GILLAND = (
     "J. H. Gilland, Mission and System Optimization of Nuclear Electric Propulsion Vehicles for Lunar and "
     "Mars Missions, NASA CR-189058, 1991."
 )
-MARTINEZ_SANCHEZ = (
-    "M. Martinez-Sanchez, MIT 16.522 Space Propulsion, Lecture 2: Mission Analysis for Low Thrust."
-)
+MARTINEZ_SANCHEZ = "M. Martinez-Sanchez, MIT 16.522 Space Propulsion, Lecture 2: Mission Analysis for Low Thrust."
 FALCK_GEFERT = (
     "R. Falck and L. Gefert, A Method of Efficient Inclination Changes for Low-Thrust Spacecraft, "
     "NASA TM-2002-211871, 2002."

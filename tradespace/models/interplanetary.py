@@ -76,9 +76,7 @@ def interplanetary(
 def _check(inputs: Inputs) -> tuple[str, ...]:
     lengths = {"characteristic_length", "j_parameter"} & set(inputs)
     if len(lengths) == 2:
-        raise InputError(
-            "both characteristic_length and j_parameter are given. Give one: each sets the other."
-        )
+        raise InputError("both characteristic_length and j_parameter are given. Give one: each sets the other.")
     origins, targets = inputs["origin"].chosen, inputs["target"].chosen
     if not lengths and (set(origins) - {"earth"} or set(targets) - {"mars"}):
         raise InputError(

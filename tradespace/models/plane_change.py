@@ -138,9 +138,7 @@ def plane_change_trajectory(**inputs: Any) -> xr.Dataset:
     values = tuple(si[name] for name in INPUTS.split())
     status, rows, speed = trace(values, np.empty((1, TRACK_WIDTH)))
     if status != OK:
-        raise InputError(
-            f"this case has no trajectory: it is {MEANINGS[status]}. Try a smaller plane change."
-        )
+        raise InputError(f"this case has no trajectory: it is {MEANINGS[status]}. Try a smaller plane change.")
     trace(values, track := np.empty((rows, TRACK_WIDTH)))
     length, time = si["semi_major_axis"], QUANTITIES["elapsed_time"]
     path = ("elapsed_time", "axis")

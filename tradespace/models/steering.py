@@ -34,13 +34,9 @@ def switching_anomalies(
     ----------
     .. [1] Falck and Gefert, NASA TM-2002-211871, 2002, equations 7 to 12.
     """
-    inputs = read_inputs(_SWITCHING, locals()) | {
-        "switch": read_input(range(4), _SWITCHING.quantity("switch"))
-    }
+    inputs = read_inputs(_SWITCHING, locals()) | {"switch": read_input(range(4), _SWITCHING.quantity("switch"))}
     return solve(_SWITCHING, inputs)["switching_anomaly"]
 
 
-_EFFICIENCY = Model(
-    "plane_change_efficiency", plane_change_efficiency, kernels.efficiency, (shared.FALCK_GEFERT,)
-)
+_EFFICIENCY = Model("plane_change_efficiency", plane_change_efficiency, kernels.efficiency, (shared.FALCK_GEFERT,))
 _SWITCHING = Model("switching_anomalies", switching_anomalies, kernels.switching, (shared.FALCK_GEFERT,))

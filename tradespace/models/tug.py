@@ -87,16 +87,12 @@ def tug(
 
 def _check(inputs: Inputs) -> tuple[str, ...]:
     def zero(*names: str) -> bool:
-        return all(
-            inputs[name].values.chunks is None and not inputs[name].values.values.any() for name in names
-        )
+        return all(inputs[name].values.chunks is None and not inputs[name].values.values.any() for name in names)
 
     if not {"payload_mass", "initial_mass"} & set(inputs):
         raise InputError("a tug's cost depends on its size. Give payload_mass or initial_mass.")
     if zero("launch_cost", "hardware_cost", "propellant_cost"):
-        raise InputError(
-            "launch_cost = 0, and hardware and propellant are free too, so no size is best. Give a cost."
-        )
+        raise InputError("launch_cost = 0, and hardware and propellant are free too, so no size is best. Give a cost.")
     time_is_free = zero("operations_cost", "mass_life_exponent", "cost_life_exponent") and (
         zero("payload_value") or zero("interest_rate")
     )

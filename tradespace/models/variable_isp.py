@@ -90,9 +90,7 @@ def isp_profile(result: xr.Dataset | None = None, *, samples: int = 101, **input
     if result is None:
         result = outline(MODEL, MODEL.complete(inputs))
     elif inputs or not isinstance(result, xr.Dataset) or result.attrs.get("model") != MODEL.name:
-        raise InputError(
-            "isp_profile takes either a result of variable_isp or that model's inputs. Give one."
-        )
+        raise InputError("isp_profile takes either a result of variable_isp or that model's inputs. Give one.")
     if not isinstance(samples, int | np.integer) or not 2 <= samples <= 10_000_000:
         raise InputError(f"samples = {show(samples)}: give a whole number from 2 to ten million.")
     elapsed = read_input(np.linspace(0, 1, samples), MODEL.quantity("elapsed_fraction"))

@@ -39,9 +39,7 @@ def _row(line: int, cells: list[Cell]) -> Row:
     while cells and cells[-1] == "":
         cells.pop()
     if line > MAX_ROWS or len(cells) > MAX_COLUMNS:
-        raise InputError(
-            f"line {line}: a table has at most {MAX_ROWS} rows and {MAX_COLUMNS} columns. Split it."
-        )
+        raise InputError(f"line {line}: a table has at most {MAX_ROWS} rows and {MAX_COLUMNS} columns. Split it.")
     return Row(line, cells)
 
 
@@ -101,9 +99,7 @@ def _workbook(raw: bytes) -> list[Sheet]:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
         return [
-            Sheet(sheet.title, "", _sheet_rows(sheet))
-            for sheet in book.worksheets
-            if sheet.sheet_state == "visible"
+            Sheet(sheet.title, "", _sheet_rows(sheet)) for sheet in book.worksheets if sheet.sheet_state == "visible"
         ]
     except Exception as error:
         raise _unreadable(error) from None

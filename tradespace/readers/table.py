@@ -87,9 +87,7 @@ class Table:
     def other_headers(self) -> list[str]:
         """The headers that were not recognized."""
         known = {column.index for column in self.columns}
-        return [
-            str(cell) for k, cell in enumerate(self.header.cells) if k not in known and cell not in ("", "#")
-        ]
+        return [str(cell) for k, cell in enumerate(self.header.cells) if k not in known and cell not in ("", "#")]
 
     @cached_property
     def _decimal_mark(self) -> units.DecimalMark:
@@ -116,9 +114,7 @@ class Table:
             unit = unit or column.unit
             return (units.scaled(value, units.factor(unit, quantity)), False) if unit else (value, True)
         except InputError as error:
-            raise InputError(
-                f"line {row.line}, column {column.header!r}, value {show(cell)}: {error}"
-            ) from None
+            raise InputError(f"line {row.line}, column {column.header!r}, value {show(cell)}: {error}") from None
 
     def check_width(self, row: Row) -> None:
         """Refuse a row that a delimiter inside a number has shifted."""
@@ -172,13 +168,9 @@ def read_table(
             failure = failure or error
     if not candidates:
         raise failure or InputError(f"no header was found in its first {MAX_PREAMBLE} lines. {needs}")
-    sheet, columns, header, below = max(
-        candidates, key=lambda candidate: (len(candidate[1]), len(candidate[2].cells))
-    )
+    sheet, columns, header, below = max(candidates, key=lambda candidate: (len(candidate[1]), len(candidate[2].cells)))
     if sheet.name and len(candidates) > 1:
-        message = (
-            f"{path.name} has a table on several sheets, and {sheet.name!r} was read. Hide those not meant."
-        )
+        message = f"{path.name} has a table on several sheets, and {sheet.name!r} was read. Hide those not meant."
         warnings.warn(message, TradespaceWarning, stacklevel=2)
     columns, rows = _with_unit_row(columns, [*below, *sheet.rows])
     return Table(header, columns, rows, sheet.delimiter)

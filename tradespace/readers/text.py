@@ -23,9 +23,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
         with path.open("rb") as file:
             raw = file.read(limit + 1)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot read {path}: {getattr(error, 'strerror', error)}. Check the path."
-        ) from None
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}. Check the path.") from None
     if len(raw) > limit:
         raise InputError(f"{path} is larger than the limit of {show_bytes(limit)}. Is it the right file?")
     return raw

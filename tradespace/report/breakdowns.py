@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from tradespace.analysis.sensitivity import sensitivity as find_sensitivities
 from tradespace.analysis._names import options_of, require_dataset
+from tradespace.analysis.sensitivity import sensitivity as find_sensitivities
 from tradespace.errors import InputError
 from tradespace.report import style
 from tradespace.report.curves import Selection, curve_slice, label_x
@@ -36,18 +36,14 @@ def _stack(
     part, x, _ = curve_slice(ds, along, select, one=True)
     data = part.data
     if not all(name in data.variables for name in parts):
-        raise InputError(
-            f"this result has no {next(iter(parts.values()))} share to stack. Choose another figure."
-        )
+        raise InputError(f"this result has no {next(iter(parts.values()))} share to stack. Choose another figure.")
     ax = style.axes_or_new(ax)
     positions, base, entries = label_x(ax, data, x), np.zeros(data.sizes[x]), []
     for (name, words), tone in zip(parts.items(), _TONES, strict=False):
         height = np.where(data["status"].values <= LAST_VALID, data[name].values, np.nan)
         if np.nansum(height) > 0:
             if is_numeric(data, x):
-                handle: object = ax.fill_between(
-                    positions, base, base + height, color=tone, ec="white", lw=0.5
-                )
+                handle: object = ax.fill_between(positions, base, base + height, color=tone, ec="white", lw=0.5)
             else:
                 handle = ax.bar(positions, height, bottom=base, color=tone, ec="white", lw=0.5)
             entries.append((handle, words))
@@ -59,16 +55,12 @@ def _stack(
     return style.finish(ax, part, entries[::-1])
 
 
-def masses(
-    ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None
-) -> Axes:
+def masses(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None) -> Axes:
     """The shares of initial mass, stacked, for one thruster. The arguments are those of `trade`."""
     return _stack(ds, ax, along, select, SHARES, "Share (of initial mass)")
 
 
-def costs(
-    ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None
-) -> Axes:
+def costs(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None) -> Axes:
     """The parts of a tug's delivery cost, stacked, for one thruster. The arguments are those of `trade`."""
     return _stack(ds, ax, along, select, COSTS, "Cost per mass delivered (per kg)")
 
@@ -77,23 +69,17 @@ def sensitivities(design: xr.Dataset, of: str | None = None) -> tuple[str, dict[
     """The output, and those of one design's sensitivities that are not zero, greatest first."""
     found = find_sensitivities(design, of)
     values = {str(name).removeprefix("sensitivity_"): float(value) for name, value in found.items()}
-    ranked = sorted(
-        (name for name in values if abs(values[name]) > 5e-4), key=lambda name: -abs(values[name])
-    )
+    ranked = sorted((name for name in values if abs(values[name]) > 5e-4), key=lambda name: -abs(values[name]))
     return options_of(found)["sensitivity"]["of"], {name: values[name] for name in ranked}
 
 
-def sensitivity(
-    ds: xr.Dataset, ax: Axes | None = None, *, of: str | None = None, select: Selection = None
-) -> Axes:
+def sensitivity(ds: xr.Dataset, ax: Axes | None = None, *, of: str | None = None, select: Selection = None) -> Axes:
     """Bars of d ln(output) / d ln(input), at the design that a report would recommend within ``select``."""
     require_dataset(ds)
     ds = select_part(ds, select)
     advice = recommend(ds)
     if advice is None:
-        raise InputError(
-            "no design here is feasible, so nothing is sensitive. Select another part of the result."
-        )
+        raise InputError("no design here is feasible, so nothing is sensitive. Select another part of the result.")
     part = cut(ds, [], 1, advice.places)
     of, values = sensitivities(part.data, of)
     ax = style.axes_or_new(ax)

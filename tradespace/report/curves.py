@@ -40,9 +40,7 @@ def curve_slice(
     if one:
         hue = None
     if hue and ds.sizes[hue] > MOST_CURVES:
-        raise InputError(
-            f"{ds.sizes[hue]} curves are too many to tell apart. Select at most {MOST_CURVES} of {hue}."
-        )
+        raise InputError(f"{ds.sizes[hue]} curves are too many to tell apart. Select at most {MOST_CURVES} of {hue}.")
     points = _POINTS_ON_A_CURVE if is_numeric(ds, x) else _MOST_CATEGORIES
     return cut(ds, [x, hue], points * (ds.sizes[hue] if hue else 1)), x, hue
 
@@ -129,15 +127,11 @@ def _draw(ax: Axes, part: Slice, dim: str, hue: str | None, along: str, of: str)
             ax.plot(x, np.where(limited, np.nan, y), color=colour, lw=2)
             ax.plot(x, np.where(reaches, y, np.nan), color=colour, lw=1.6, ls=_DASHES)
         known = np.isfinite(y)
-        dots = known & (
-            True if not joined or x.size <= 12 else ~(np.r_[known[1:], False] | np.r_[False, known[:-1]])
-        )
+        dots = known & (True if not joined or x.size <= 12 else ~(np.r_[known[1:], False] | np.r_[False, known[:-1]]))
         shift = 0 if joined or not hue else 0.5 * (k + 0.5) / data.sizes[hue] - 0.25
         for chosen, face in ((dots & ~limited, colour), (dots & limited, "white")):
             ax.plot(x[chosen] + shift, y[chosen], "o", color=colour, mfc=face, ms=4 if joined else 7)
-        handle = (
-            Line2D([], [], color=colour, lw=2) if joined else Line2D([], [], color=colour, marker="o", ls="")
-        )
+        handle = Line2D([], [], color=colour, lw=2) if joined else Line2D([], [], color=colour, marker="o", ls="")
         entries.append((handle, label if known.any() or not label else f"{label} (none feasible)"))
         if knees is not None and all(f"knee_{name}" in knees for name in (along, of)):
             at = knees.isel({hue: k}) if hue else knees
@@ -154,9 +148,7 @@ def _draw(ax: Axes, part: Slice, dim: str, hue: str | None, along: str, of: str)
         if has_optimum:
             ax.plot(curve[f"optimum_{along}"], curve[f"optimum_{of}"], "*", color=colour, ms=12, zorder=5)
     if has_optimum:
-        entries.append(
-            (Line2D([], [], color=style.GREY, marker="*", ms=12, ls=""), "always-thrusting optimum")
-        )
+        entries.append((Line2D([], [], color=style.GREY, marker="*", ms=12, ls=""), "always-thrusting optimum"))
     if any_limited:
         look: dict[str, Any] = {"ls": _DASHES} if joined else {"ls": "", "marker": "o", "mfc": "white"}
         entries.append((Line2D([], [], color=style.GREY, **look), "at an Isp limit"))
@@ -225,9 +217,7 @@ def trade(
     return ax
 
 
-def isp(
-    ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None
-) -> Axes:
+def isp(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None) -> Axes:
     """The optimal Isp, with each thruster's range as a bar beside it. The arguments are those of `trade`."""
     part, dim, hue = curve_slice(ds, along, select)
     data, ax = part.data, style.axes_or_new(ax)
@@ -235,17 +225,11 @@ def isp(
     entries = _draw(ax, part, dim, hue, dim, "initial_isp" if varies else find_number(data, "the Isp", "isp"))
     if varies and is_numeric(data, dim):
         for curve, _, colour in style.series(data, hue):
-            ax.fill_between(
-                curve[dim], curve["initial_isp"], curve["final_isp"], color=colour, alpha=0.15, lw=0
-            )
+            ax.fill_between(curve[dim], curve["initial_isp"], curve["final_isp"], color=colour, alpha=0.15, lw=0)
         entries.append((Line2D([], [], color=style.PALE, lw=8), "from initial to final"))
         ax.set_ylabel("Specific impulse (s)")
     thrusters, colours = thrusters_of(data), style.colours_of(data)
-    names = (
-        [name for name in dict.fromkeys(data["thruster"].values.ravel()) if name in thrusters]
-        if thrusters
-        else []
-    )
+    names = [name for name in dict.fromkeys(data["thruster"].values.ravel()) if name in thrusters] if thrusters else []
     if bounded := [name for name in names if np.isfinite(thrusters[name].isp_range[1])]:
         ax.set_xmargin(0.03 + 0.025 * len(bounded))
         for k, name in enumerate(bounded):
@@ -266,9 +250,7 @@ def isp(
     return style.finish(ax, part, entries, _title(hue))
 
 
-def power(
-    ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None
-) -> Axes:
+def power(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None) -> Axes:
     """The power, or the power for each kg of payload if no mass was given. The arguments are those of `trade`."""
     require_dataset(ds)
     has_mass = {"payload_mass", "initial_mass"} & set(ds.coords)

@@ -52,13 +52,10 @@ def take_census(ds: xr.Dataset) -> Census:
         counts += [np.count_nonzero(values == code) for code in range(len(MEANINGS))]
         if feasible_at is None and counts[: LAST_VALID + 1].any():
             index = np.unravel_index(np.argmax(values <= LAST_VALID), values.shape)
-            feasible_at = {
-                dim: span.start + int(k) for (dim, span), k in zip(where.items(), index, strict=True)
-            }
+            feasible_at = {dim: span.start + int(k) for (dim, span), k in zip(where.items(), index, strict=True)}
     if feasible_at and sampled:
         feasible_at = {
-            dim: int(np.flatnonzero(ds[dim].values == status[dim].values[k])[0])
-            for dim, k in feasible_at.items()
+            dim: int(np.flatnonzero(ds[dim].values == status[dim].values[k])[0]) for dim, k in feasible_at.items()
         }
     return Census(
         {name: int(count) for name, count in zip(MEANINGS, counts, strict=True) if count},
@@ -81,13 +78,10 @@ def remedies(ds: xr.Dataset) -> list[str]:
         for name, bounds in constraints.items() if feasible.any() else ():
             values = free[name].where(feasible)
             limits = " and ".join(
-                f"{'at least' if end == 'min' else 'at most'} {_amount(v, free[name])}"
-                for end, v in bounds.items()
+                f"{'at least' if end == 'min' else 'at most'} {_amount(v, free[name])}" for end, v in bounds.items()
             )
             span = f"{readable(float(values.min()))} to {_amount(float(values.max()), free[name])}"
-            advice.append(
-                f"Relax the constraint that {name} be {limits}: without constraints it runs from {span}."
-            )
+            advice.append(f"Relax the constraint that {name} be {limits}: without constraints it runs from {span}.")
         if advice:
             return advice
 
@@ -116,6 +110,4 @@ def remedies(ds: xr.Dataset) -> list[str]:
         )
     if (corner["status"] == MISSING_INPUT).any():
         advice.append("Fill in the missing inputs.")
-    return advice or [
-        "No one input is enough: allow more time, a lighter power system and a smaller ΔV together."
-    ]
+    return advice or ["No one input is enough: allow more time, a lighter power system and a smaller ΔV together."]

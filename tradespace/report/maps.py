@@ -10,9 +10,9 @@ from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from tradespace.analysis.pareto import pareto as find_front
 from tradespace.analysis._names import find_number, listed, options_of, require_dataset
 from tradespace.analysis.best import best
+from tradespace.analysis.pareto import pareto as find_front
 from tradespace.engine.recover import thrusters_of
 from tradespace.errors import InputError, pick
 from tradespace.report import style
@@ -32,9 +32,7 @@ _FEW = 6
 
 def second_axis(ds: xr.Dataset, x: str | None) -> str | None:
     """The longest other numeric dimension."""
-    return max(
-        (dim for dim in swept(ds) if dim != x and is_numeric(ds, dim)), key=ds.sizes.__getitem__, default=None
-    )
+    return max((dim for dim in swept(ds) if dim != x and is_numeric(ds, dim)), key=ds.sizes.__getitem__, default=None)
 
 
 def _edges(centres: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
@@ -55,16 +53,8 @@ def winner(
     ds = select_part(ds, select)
     x = main_axes(ds, along)[0]
     y = second_axis(ds, x) if against is None else pick("swept dimension for against", against, swept(ds))
-    if (
-        "thruster" not in ds.dims
-        or x is None
-        or y is None
-        or x == y
-        or not (is_numeric(ds, x) and is_numeric(ds, y))
-    ):
-        raise InputError(
-            "a map of winners needs several thrusters and two swept numbers. Sweep them, or select less."
-        )
+    if "thruster" not in ds.dims or x is None or y is None or x == y or not (is_numeric(ds, x) and is_numeric(ds, y)):
+        raise InputError("a map of winners needs several thrusters and two swept numbers. Sweep them, or select less.")
     part = cut(ds, [x, y, "thruster"], _MAP_CELLS * ds.sizes["thruster"])
     data, colours = part.data, style.colours_of(ds)
     found = best(data, of=of)["best_thruster"].transpose(y, x).values
@@ -124,24 +114,17 @@ def pareto(
         of, sign = judged_by(data)
         rival = "trip_time" if "trip_time" in data else x
         most, least = (
-            ([of], [rival])
-            if sign > 0
-            else ([rival], [of])
-            if rival.endswith("_fraction")
-            else ([], [of, rival])
+            ([of], [rival]) if sign > 0 else ([rival], [of]) if rival.endswith("_fraction") else ([], [of, rival])
         )
     names = [find_number(data, "an objective", name) for name in (*most, *least)]
     if len(names) < 2 or not dims:
-        raise InputError(
-            "a front needs two objectives and a sweep. Name the objectives in maximize and minimize."
-        )
+        raise InputError("a front needs two objectives and a sweep. Name the objectives in maximize and minimize.")
     data = data.assign(find_front(data, most, least, dims).data_vars)
 
     ax, entries = style.axes_or_new(ax), []
     for group, label, colour in style.series(data, "thruster" if "thruster" in dims else None):
         on, y, z, status = (
-            array.values.ravel()
-            for array in xr.broadcast(*(group[name] for name in ("pareto", *names[:2], "status")))
+            array.values.ravel() for array in xr.broadcast(*(group[name] for name in ("pareto", *names[:2], "status")))
         )
         for chosen, look in (
             (~on & (status <= LAST_VALID), {"ms": 2.5, "alpha": 0.25, "mew": 0}),
@@ -161,9 +144,7 @@ def pareto(
     return style.finish(ax, part, entries)
 
 
-def efficiency(
-    thrusters: xr.Dataset | str | Thruster | Sequence[str | Thruster], ax: Axes | None = None
-) -> Axes:
+def efficiency(thrusters: xr.Dataset | str | Thruster | Sequence[str | Thruster], ax: Axes | None = None) -> Axes:
     """Efficiency against Isp, for a result's thrusters or for any others. A table's rows are dots."""
     if isinstance(thrusters, xr.Dataset):
         defined, colours = thrusters_of(thrusters), style.colours_of(thrusters)
@@ -171,10 +152,7 @@ def efficiency(
             raise InputError("this result has no thrusters. Choose another figure.")
         chosen = [each for name, each in defined.items() if name in thrusters["thruster"].values]
     else:
-        chosen = [
-            find_thruster(each)
-            for each in ([thrusters] if isinstance(thrusters, str | Thruster) else thrusters)
-        ]
+        chosen = [find_thruster(each) for each in ([thrusters] if isinstance(thrusters, str | Thruster) else thrusters)]
         colours = style.thruster_colours([each.name for each in chosen])
     ax, entries = style.axes_or_new(ax), []
     for each in chosen:

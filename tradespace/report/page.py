@@ -23,7 +23,16 @@ from tradespace.engine.recover import model_of, thrusters_of
 from tradespace.report import breakdowns, curves, maps, style
 from tradespace.report.feasibility import remedies, take_census
 from tradespace.report.recommend import Advice, recommend
-from tradespace.report.slicing import MOST_CURVES, constraints_of, cut, label_of, main_axes, name_of, swept
+from tradespace.report.slicing import (
+    MOST_CURVES,
+    constraints_of,
+    cut,
+    label_of,
+    main_axes,
+    name_of,
+    swept,
+    without_pending,
+)
 from tradespace.report.wording import word
 from tradespace.store.atomic import replacing
 from tradespace.store.recipe import study_text
@@ -129,11 +138,9 @@ def _inputs(ds: xr.Dataset) -> Iterator[tuple[str, str]]:
         )
 
 
-def render(
-    ds: xr.Dataset, select: Mapping[str, Any] | None, references: Mapping[str, Any], source: str
-) -> str:
+def render(ds: xr.Dataset, select: Mapping[str, Any] | None, references: Mapping[str, Any], source: str) -> str:
     """The page's HTML."""
-    model, part = model_of(ds), select_part(ds, select)
+    model, part = model_of(ds), select_part(without_pending(ds), select)
     census = take_census(part)
     advice = recommend(part) or (census.feasible_at and recommend(part, census.feasible_at)) or None
     context: dict[str, Any] = {"recommendation": None, "figures": [], "tables": [], "held": []}

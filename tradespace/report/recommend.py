@@ -39,9 +39,7 @@ def _best_place(score: xr.DataArray) -> dict[str, int] | None:
     return {str(dim): int(k) for dim, k in zip(score.dims, index, strict=True)}
 
 
-def _knee_place(
-    data: xr.Dataset, score: xr.DataArray, dim: str, rivalry: str | None
-) -> tuple[int, float, int] | None:
+def _knee_place(data: xr.Dataset, score: xr.DataArray, dim: str, rivalry: str | None) -> tuple[int, float, int] | None:
     """The sample nearest a knee, the knee itself, and whose it is.
 
     Knees fall at different times and cannot be compared with each other. So each rival is compared, at its own
@@ -72,9 +70,7 @@ def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None) -> Advice | N
     data = cut(ds, free, _MOST_POINTS, at).data
     of, sign = judged_by(data)
     score = sign * data[of]
-    rivalry = next(
-        (dim for dim in choices if ds.sizes[dim] > 1 and (dim != "isp" or ds.sizes[dim] < 8)), None
-    )
+    rivalry = next((dim for dim in choices if ds.sizes[dim] > 1 and (dim != "isp" or ds.sizes[dim] < 8)), None)
     traded = curve[0] if curve and of in curve[1:] and ds.sizes[curve[0]] > 1 else None
     found = _knee_place(data, score, traded, rivalry) if traded else None
     place = _best_place(score.isel({traded: found[0]}) if traded and found else score)
@@ -98,9 +94,7 @@ def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None) -> Advice | N
         chosen=tuple(dim for dim in free if ds.sizes[dim] > 1),
         traded=traded,
         knee_at=found[1] if found else None,
-        knee_of=str(data[rivalry].values[found[2]])
-        if found and rivalry and found[2] != place[rivalry]
-        else None,
+        knee_of=str(data[rivalry].values[found[2]]) if found and rivalry and found[2] != place[rivalry] else None,
         rivalry=rivalry,
         runner_up=runner_up and in_whole(runner_up),
     )

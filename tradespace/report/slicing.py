@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-import numpy as np
 import xarray as xr
 
 from tradespace.analysis._names import analysis_of, objective
@@ -41,13 +40,7 @@ def label_of(ds: xr.Dataset, name: str, index: int | None = None) -> str:
     variable = ds[name].variable
     value = (variable if index is None else variable[index]).item()
     unit = variable.attrs.get("units", "1")
-    text = (
-        f"{value:.6g}"
-        if isinstance(value, float)
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )
+    text = f"{value:.6g}" if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else str(value)
     return text if unit == "1" else f"{text} {unit}"
 
 
@@ -101,25 +94,30 @@ def _with_all_outputs(part: xr.Dataset) -> tuple[xr.Dataset, bool]:
     return part.assign({name: fresh.variables[name] for name in fresh.data_vars if name not in part}), True
 
 
-def cut(
-    ds: xr.Dataset, free: Iterable[str | None], points: int, at: Mapping[str, int] | None = None
-) -> Slice:
+def without_pending(ds: xr.Dataset) -> xr.Dataset:
+    """A model's lazy result as its inputs alone, since solving a slice is quicker than all the blocks it cuts.
+
+    One that has been changed since the model returned it stays as it is.
+    """
+    own = {str(name): ds.variables[name] for name in ds.data_vars if not analysis_of(name)}
+    if own and all(v.chunks is not None and v.data.name.startswith(f"{name}-") for name, v in own.items()):
+        return ds.drop_vars(list(own))
+    return ds
+
+
+def cut(ds: xr.Dataset, free: Iterable[str | None], points: int, at: Mapping[str, int] | None = None) -> Slice:
     """Hold all dimensions but ``free``, and thin those evenly to about ``points`` points."""
     sizes = {dim: ds.sizes[dim] for dim in free if dim is not None}
-    held = {
-        str(dim): (at or {}).get(str(dim), usual_place(ds, str(dim))) for dim in ds.dims if dim not in sizes
-    }
+    held = {str(dim): (at or {}).get(str(dim), usual_place(ds, str(dim))) for dim in ds.dims if dim not in sizes}
     kept = dict(sizes)
     while math.prod(kept.values()) > points:
         longest = max(kept, key=kept.__getitem__)
         kept[longest] = kept[longest] * 3 // 4
-    thinned = {
-        dim: np.linspace(0, sizes[dim] - 1, n).round().astype(int)
-        for dim, n in kept.items()
-        if n < sizes[dim]
-    }
-    wanted = [name for name in ds.data_vars if analysis_of(name) in (None, "knee", "optimum")]
-    part = ds.drop_vars(set(ds.data_vars) - set(wanted)).isel({**held, **thinned}).compute()
+    thinned = {dim: slice(None, None, -(-sizes[dim] // n)) for dim, n in kept.items() if n < sizes[dim]}
+    unused = [name for name in ds.data_vars if analysis_of(name) not in (None, "optimum")]
+    part = ds.drop_vars(unused).isel({**held, **thinned}).compute()
+    if "knee_status" in ds:  # only for the method that it records
+        part = part.assign(knee_status=((), 0, ds["knee_status"].attrs))
     data, recomputed = _with_all_outputs(part)
     return Slice(data, tuple(dim for dim in held if ds.sizes[dim] > 1), tuple(thinned), recomputed)
 

@@ -21,7 +21,17 @@ SIZE = (8.0, 4.2)
 
 _USUAL_COLOUR = dict(
     zip(
-        "xenon-ion krypton-ion argon-ion hydrogen-mpd hydrogen-arcjet nstar next-c aeps pps-5000".split(),
+        [
+            "xenon-ion",
+            "krypton-ion",
+            "argon-ion",
+            "hydrogen-mpd",
+            "hydrogen-arcjet",
+            "nstar",
+            "next-c",
+            "aeps",
+            "pps-5000",
+        ],
         PALETTE,
         strict=False,
     )

@@ -14,10 +14,24 @@ from tradespace.report.style import pretty_unit
 from tradespace.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM
 from tradespace.store.table import readable
 
-_FIGURES = (
-    "payload_fraction delivery_cost trip_time thrust_time isp initial_isp final_isp power power_per_payload "
-    "payload_mass initial_mass propellant_mass thruster_count launched_mass delta_v lowest_altitude"
-).split()
+_FIGURES = [
+    "payload_fraction",
+    "delivery_cost",
+    "trip_time",
+    "thrust_time",
+    "isp",
+    "initial_isp",
+    "final_isp",
+    "power",
+    "power_per_payload",
+    "payload_mass",
+    "initial_mass",
+    "propellant_mass",
+    "thruster_count",
+    "launched_mass",
+    "delta_v",
+    "lowest_altitude",
+]
 _MOST_FIGURES = 8
 
 
@@ -47,11 +61,7 @@ def _words(design: xr.Dataset, name: str) -> str:
 
 
 def _headline(design: xr.Dataset, advice: Advice, of: str) -> str:
-    names = [
-        name
-        for name in ("isp", "power", "trip_time", "thrust_time")
-        if name in design.variables and name != of
-    ]
+    names = [name for name in ("isp", "power", "trip_time", "thrust_time") if name in design.variables and name != of]
     if "trip_time" in design.variables and "thrust_time" in names:
         names.remove("thrust_time")
     parts = [label_of(design, name) for name in ("thruster", "steering") if name in design.coords]
@@ -106,19 +116,11 @@ def _limits(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> list
     limits = []
     if (status := int(design["status"])) in (ISP_AT_MINIMUM, ISP_AT_MAXIMUM):
         end, way = ("lowest", "lower") if status == ISP_AT_MINIMUM else ("highest", "higher")
-        limits.append(
-            f"The thruster runs at its {end} Isp: a {way} one at that efficiency law would do better."
-        )
+        limits.append(f"The thruster runs at its {end} Isp: a {way} one at that efficiency law would do better.")
     for name, bounds in constraints_of(ds).items():
         if any(abs(float(design[name]) - bound) <= 0.05 * abs(bound) for bound in bounds.values()):
-            limits.append(
-                f"At {amount(design, name)}, its {_words(design, name)} is within 5% of a constraint."
-            )
-    if (
-        "thruster_count" in design
-        and "isp" in design.variables
-        and (count := float(design["thruster_count"])) > 0
-    ):
+            limits.append(f"At {amount(design, name)}, its {_words(design, name)} is within 5% of a constraint.")
+    if "thruster_count" in design and "isp" in design.variables and (count := float(design["thruster_count"])) > 0:
         rows = thrusters_of(ds)[label_of(design, "thruster")].segments
         row = max(rows, key=lambda row: (-abs(row.isp_range[0] - float(design["isp"])), row.b))
         if (use := float(design["power"]) / (count * (row.power or math.nan))) < 0.9:
@@ -147,9 +149,7 @@ def word(ds: xr.Dataset, advice: Advice) -> Recommendation:
     """Put advice into sentences, with values read from the design itself."""
     design = cut(ds, [], 1, advice.places).data
     of, sign = judged_by(design)
-    names = [
-        name for name in dict.fromkeys([of, *_FIGURES]) if name in design.variables and design[name].notnull()
-    ]
+    names = [name for name in dict.fromkeys([of, *_FIGURES]) if name in design.variables and design[name].notnull()]
     names = [name for name in names if name != "power_per_payload" or "power" not in names]
     return Recommendation(
         headline=_headline(design, advice, of),

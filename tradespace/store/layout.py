@@ -77,11 +77,7 @@ def _attrs(ds: xr.Dataset, name: Hashable) -> dict[Hashable, Any]:
     elif variable.dtype.kind in "iuUO" and "flag_values" not in attrs:
         attrs.setdefault("units", "1")
     if name in ds.data_vars:
-        labels = [
-            key
-            for key in ds.coords
-            if key not in ds.dims and set(ds.variables[key].dims) <= set(variable.dims)
-        ]
+        labels = [key for key in ds.coords if key not in ds.dims and set(ds.variables[key].dims) <= set(variable.dims)]
         if labels:
             attrs["coordinates"] = " ".join(map(str, labels))
     return attrs
@@ -120,13 +116,7 @@ def lay_out(ds: xr.Dataset, *, float32: bool) -> Layout:
         narrow = float32 and name in ds.data_vars and variable.dtype == np.float64  # narrow labels break sel
         dtype = np.dtype(np.float32) if narrow else variable.dtype
         large = variable.chunks is not None or variable.nbytes > BLOCK_BYTES
-        if (
-            large
-            and variable.size
-            and name not in ds.dims
-            and isinstance(dtype, np.dtype)
-            and dtype.kind in "fiubU"
-        ):
+        if large and variable.size and name not in ds.dims and isinstance(dtype, np.dtype) and dtype.kind in "fiubU":
             sources[str(name)] = array = _regular(variable)
             dims = tuple(map(str, variable.dims))
             streamed[str(name)] = Streamed(str(name), dims, variable.shape, array.chunksize, dtype, attrs)

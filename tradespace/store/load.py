@@ -34,25 +34,19 @@ def looks_like_data(path: Path) -> bool:
 
 
 def _damaged(path: Path) -> InputError:
-    return InputError(
-        f"{path} is not a whole netCDF file or Zarr store. Copy it again, or run its study again."
-    )
+    return InputError(f"{path} is not a whole netCDF file or Zarr store. Copy it again, or run its study again.")
 
 
 def _open(path: Path) -> xr.Dataset:
     """A result of any format version, not yet read."""
     if not path.exists():
         unfinished = path.with_name(path.name + ".partial").is_dir()
-        remedy = (
-            "Its run was interrupted: repeat that command to finish it." if unfinished else "Check the path."
-        )
+        remedy = "Its run was interrupted: repeat that command to finish it." if unfinished else "Check the path."
         raise InputError(f"{path} does not exist. {remedy}")
     try:
         if is_zarr(path):
             require_zarr()
-            ds = xr.open_dataset(
-                path, engine="zarr", consolidated=(path / ".zmetadata").exists(), decode_times=False
-            )
+            ds = xr.open_dataset(path, engine="zarr", consolidated=(path / ".zmetadata").exists(), decode_times=False)
         else:
             ds = xr.open_dataset(path, engine=xr.backends.NetCDF4BackendEntrypoint, decode_timedelta=False)
     except InputError:
@@ -63,9 +57,7 @@ def _open(path: Path) -> xr.Dataset:
         raise _damaged(path) from None
     if "tradespace_format" not in ds.attrs:
         ds.close()
-        raise InputError(
-            f"{path} is not a tradespace result. Give a file that `tradespace run` or ts.save wrote."
-        )
+        raise InputError(f"{path} is not a tradespace result. Give a file that `tradespace run` or ts.save wrote.")
     return ds
 
 

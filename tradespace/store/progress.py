@@ -37,9 +37,7 @@ class Progress:
             now = time.monotonic()
             if self._bar is not None:
                 self._bar.update(size)
-            elif self._shown and (
-                now - self._last_line >= _SECONDS_BETWEEN_LINES or self._done == self._total
-            ):
+            elif self._shown and (now - self._last_line >= _SECONDS_BETWEEN_LINES or self._done == self._total):
                 self._last_line = now
                 left = (now - self._began) * (self._total - self._done) / (self._done - self._resumed)
                 sizes = f"{show_bytes(self._done)} of {show_bytes(self._total)}"

@@ -21,9 +21,7 @@ def _value(result: xr.Dataset, name: str) -> Any:
     values = variable.values.ravel().tolist()
     if quantity.kind == "number":
         suffix = "" if quantity.unit == "1" else f" {quantity.unit}"
-        values = [
-            v if quantity.usual[0] <= v <= quantity.usual[1] else f"{v!r}{suffix or ' 1'}" for v in values
-        ]
+        values = [v if quantity.usual[0] <= v <= quantity.usual[1] else f"{v!r}{suffix or ' 1'}" for v in values]
     return values if variable.dims else values[0]
 
 

@@ -67,9 +67,7 @@ def _resume(
     if workspace.fingerprint is None:
         return None
     if workspace.fingerprint != fingerprint:
-        tell(
-            "Starting over: the study, a file it reads or the version has changed since the interrupted run."
-        )
+        tell("Starting over: the study, a file it reads or the version has changed since the interrupted run.")
         return None
     try:
         target.open()
@@ -98,9 +96,7 @@ def _fill(
 
     def size(block: Block) -> int:
         variable = layout.streamed[block[0]]
-        return (
-            math.prod(part.stop - part.start for part in variable.region(block[1])) * variable.dtype.itemsize
-        )
+        return math.prod(part.stop - part.start for part in variable.region(block[1])) * variable.dtype.itemsize
 
     fingerprint = _fingerprint(layout, compress)
     done = _resume(workspace, target, layout, fingerprint, say if progress else lambda message: None)
@@ -166,9 +162,7 @@ def save(
         The path written.
     """
     if not isinstance(ds, xr.Dataset):
-        raise InputError(
-            f"save takes a Dataset, not a {type(ds).__name__}. Give a whole result, or use to_dataset()."
-        )
+        raise InputError(f"save takes a Dataset, not a {type(ds).__name__}. Give a whole result, or use to_dataset().")
     output = Path(path).resolve()
     check_output(output, force=force)
     layout = lay_out(ds, float32=float32)

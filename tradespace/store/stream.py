@@ -37,9 +37,7 @@ def _groups(layout: Layout) -> list[tuple[tuple[str, int], ...]]:
     variables = [layout.streamed[name] for name in layout.data_names or layout.streamed]
     cuts = [dict(zip(v.dims, zip(v.chunks, v.grid, strict=True), strict=True)) for v in variables]
     common = {
-        dim: count
-        for dim, (length, count) in cuts[0].items()
-        if all(c.get(dim) == (length, count) for c in cuts)
+        dim: count for dim, (length, count) in cuts[0].items() if all(c.get(dim) == (length, count) for c in cuts)
     }
     return list(itertools.product(*([(dim, k) for k in range(count)] for dim, count in common.items())))
 
@@ -48,10 +46,7 @@ def _blocks_of(layout: Layout, group: tuple[tuple[str, int], ...], first: bool) 
     at = dict(group)
     for name, variable in layout.streamed.items():
         if name in layout.data_names or not layout.data_names:
-            ranges = [
-                [at[dim]] if dim in at else range(n)
-                for dim, n in zip(variable.dims, variable.grid, strict=True)
-            ]
+            ranges = [[at[dim]] if dim in at else range(n) for dim, n in zip(variable.dims, variable.grid, strict=True)]
             yield from ((name, index) for index in itertools.product(*ranges))
         elif first:
             yield from ((name, index) for index in np.ndindex(variable.grid))
@@ -62,9 +57,7 @@ def _batches(layout: Layout, graph: HighLevelGraph, size: int) -> Iterator[list[
     groups = _groups(layout)
 
     def work(position: int) -> set[Any]:
-        culled = graph.cull(
-            {_key(layout, block) for block in _blocks_of(layout, groups[position], first=False)}
-        )
+        culled = graph.cull({_key(layout, block) for block in _blocks_of(layout, groups[position], first=False)})
         return {key for key, needs in culled.get_all_dependencies().items() if needs}
 
     lazy_labels = len(layout.data_names) not in (0, len(layout.streamed))
@@ -94,9 +87,7 @@ def _active_client() -> Any:
         return None
 
 
-def stream(
-    layout: Layout, target: Target, done: Container[Block], written: Callable[[Block, int], None]
-) -> None:
+def stream(layout: Layout, target: Target, done: Container[Block], written: Callable[[Block, int], None]) -> None:
     """Write each block not in ``done``, and call ``written`` with its checksum."""
     graph = HighLevelGraph.merge(*(source.__dask_graph__() for source in layout.sources.values()))
     client = _active_client()
@@ -116,9 +107,7 @@ def stream(
     numbers = itertools.count()
     pool = ThreadPoolExecutor(threads)
     try:
-        for batch in _batches(
-            layout, graph, threads * (_GROUPS_PER_REMOTE_THREAD if fetched else _GROUPS_PER_THREAD)
-        ):
+        for batch in _batches(layout, graph, threads * (_GROUPS_PER_REMOTE_THREAD if fetched else _GROUPS_PER_THREAD)):
             ends = {(label, next(numbers)): block for block in batch if block not in done}
             if not ends:
                 continue
@@ -132,9 +121,7 @@ def stream(
         pool.shutdown(cancel_futures=True)  # no thread may be writing when the file is closed
 
 
-def _gather(
-    client: Any, tasks: dict[Any, Any], ends: dict[Any, Block], take: Callable[[Block, Any], None]
-) -> None:
+def _gather(client: Any, tasks: dict[Any, Any], ends: dict[Any, Block], take: Callable[[Block, Any], None]) -> None:
     """Run tasks on the cluster, and take the results one at a time as they come."""
     from distributed import as_completed
 

@@ -8,10 +8,23 @@ from tradespace.analysis._names import analysis_of, options_of
 from tradespace.store.table import rows
 
 #: What an analyst reads first, in order. A table shows the first few that a result has.
-_HEADLINE = (
-    "trip_time thrust_time delivery_cost payload_fraction isp initial_isp final_isp power initial_mass "
-    "power_per_payload power_per_mass propellant_mass threshold delta_v lowest_altitude"
-).split()
+_HEADLINE = [
+    "trip_time",
+    "thrust_time",
+    "delivery_cost",
+    "payload_fraction",
+    "isp",
+    "initial_isp",
+    "final_isp",
+    "power",
+    "initial_mass",
+    "power_per_payload",
+    "power_per_mass",
+    "propellant_mass",
+    "threshold",
+    "delta_v",
+    "lowest_altitude",
+]
 _HEADLINES_SHOWN = 5
 
 _KNEE_NOTES = {
@@ -39,9 +52,7 @@ def headlines(ds: xr.Dataset, prefix: str = "", first: tuple[str, ...] = ()) -> 
     names = [prefix + name for name in (*first, *_HEADLINE) if prefix + name in ds.data_vars]
     powers = [name for name in dict.fromkeys(names) if name.startswith(f"{prefix}power")]
     names = [name for name in dict.fromkeys(names) if name not in powers[1:]]
-    others = [
-        str(name) for name in ds.data_vars if str(name).startswith(prefix) and ds[name].dtype.kind == "f"
-    ]
+    others = [str(name) for name in ds.data_vars if str(name).startswith(prefix) and ds[name].dtype.kind == "f"]
     return (names or others)[:_HEADLINES_SHOWN]
 
 
@@ -55,9 +66,7 @@ def _summary(ds: xr.Dataset, title: str, prefix: str, names: list[str], limit: i
         body = [[*row[:-flags], row[-flags] if row[-1] == "ok" else row[-1]] for row in body]
         headings = [*headings[:-flags], "status"]
         notes += [
-            f"{word}: {meaning}."
-            for word, meaning in _KNEE_NOTES.items()
-            if any(row[-1] == word for row in body)
+            f"{word}: {meaning}." for word, meaning in _KNEE_NOTES.items() if any(row[-1] == word for row in body)
         ]
     return Summary(title, [heading.removeprefix(prefix) for heading in headings], body, notes)
 
@@ -84,7 +93,5 @@ def summaries(ds: xr.Dataset, limit: int) -> list[Summary]:
     if not found and "status" in ds:
         found.append(_summary(ds, "Designs", "", [*headlines(ds), "status"], limit))
     if "optimum" in options:
-        found.append(
-            _summary(ds, "The always-thrusting optimum", "optimum_", headlines(ds, "optimum_"), limit)
-        )
+        found.append(_summary(ds, "The always-thrusting optimum", "optimum_", headlines(ds, "optimum_"), limit))
     return found

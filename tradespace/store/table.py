@@ -49,9 +49,7 @@ def pieces(sizes: Mapping[Any, int], points: int) -> Iterator[dict[str, slice]]:
         chunks[dim] = max(1, min(named[dim], room))
         room //= named[dim]
     for index in np.ndindex(*(-(-named[dim] // chunks[dim]) for dim in named)):
-        yield {
-            dim: slice(k * chunks[dim], (k + 1) * chunks[dim]) for dim, k in zip(named, index, strict=True)
-        }
+        yield {dim: slice(k * chunks[dim], (k + 1) * chunks[dim]) for dim, k in zip(named, index, strict=True)}
 
 
 def heading(name: object, variable: xr.Variable) -> str:

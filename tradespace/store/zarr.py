@@ -14,9 +14,7 @@ from tradespace.store.layout import Layout, Streamed
 def require_zarr() -> None:
     """Refuse to go on without the optional package."""
     if importlib.util.find_spec("zarr") is None:
-        raise InputError(
-            "a .zarr result needs the zarr package. Install tradespace[zarr], or use a .nc file."
-        )
+        raise InputError("a .zarr result needs the zarr package. Install tradespace[zarr], or use a .nc file.")
 
 
 class ZarrTarget:
@@ -43,8 +41,7 @@ class ZarrTarget:
         codec: Any = {"id": "blosc", "cname": "zstd", "clevel": 1, "shuffle": 1} if self._compress else None
         for variable in self._layout.streamed.values():
             attrs = {
-                str(k): v.tolist() if isinstance(v, np.ndarray | np.generic) else v
-                for k, v in variable.attrs.items()
+                str(k): v.tolist() if isinstance(v, np.ndarray | np.generic) else v for k, v in variable.attrs.items()
             }
             group.create_array(
                 variable.name,
@@ -61,9 +58,7 @@ class ZarrTarget:
         import zarr
 
         if not self._path.is_dir():
-            raise InputError(
-                f"a worker cannot see {self._path}. Write Zarr to a shared disk, or use a .nc file."
-            )
+            raise InputError(f"a worker cannot see {self._path}. Write Zarr to a shared disk, or use a .nc file.")
         return zarr.open_array(self._path / variable.name, mode="r+", zarr_format=2)
 
     def open(self) -> None:

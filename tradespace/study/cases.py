@@ -19,18 +19,14 @@ from tradespace.thrusters.thruster import Thruster
 
 _NAME, _NOTE = "name", "note"
 _LABELS = {
-    **dict.fromkeys(
-        ("case", "name", "case_name", "mission", "mission_name", "scenario", "label", "id"), _NAME
-    ),
+    **dict.fromkeys(("case", "name", "case_name", "mission", "mission_name", "scenario", "label", "id"), _NAME),
     **dict.fromkeys(("note", "notes", "comment", "comments", "description", "source"), _NOTE),
 }
 _SYNONYMS = {"dv": "delta_v", "deltav": "delta_v", "specific_impulse": "isp"}
 
 
 def _rows(table: Table) -> list[Row]:
-    rows = [
-        row for row in table.rows if row.cells and not is_comment(row) and row.cells != table.header.cells
-    ]
+    rows = [row for row in table.rows if row.cells and not is_comment(row) and row.cells != table.header.cells]
     # A lone remark under the table is no case.
     while rows and len(rows[-1].cells) == 1 < len(table.header.cells) and not is_numeric(rows[-1].cells[0]):
         rows.pop()
@@ -39,12 +35,8 @@ def _rows(table: Table) -> list[Row]:
     named = {index for index, cell in enumerate(table.header.cells) if cell != ""}
     for row in rows:
         table.check_width(row)
-        if len(row.cells) > len(named) and any(
-            c != "" and k > 0 and k not in named for k, c in enumerate(row.cells)
-        ):
-            raise InputError(
-                f"line {row.line} has a value in a column with no header. Head it, or remove it."
-            )
+        if len(row.cells) > len(named) and any(c != "" and k > 0 and k not in named for k, c in enumerate(row.cells)):
+            raise InputError(f"line {row.line} has a value in a column with no header. Head it, or remove it.")
     return rows
 
 
@@ -93,26 +85,20 @@ def read_cases(
     spellings = {**_LABELS, **{name: name for name in quantities}}
     spellings |= {spelling: name for spelling, name in _SYNONYMS.items() if name in quantities}
     with located(path):
-        needs = (
-            f"Head each column with an input and its unit, such as 'delta_v (km/s)': {', '.join(quantities)}."
-        )
+        needs = f"Head each column with an input and its unit, such as 'delta_v (km/s)': {', '.join(quantities)}."
         table = read_table(path, spellings, lambda names: bool(set(names) & set(quantities)), needs)
         rows = _rows(table)
 
     faults = Faults(path)
     for header in table.other_headers:
         with faults.at(f"line {table.header.line}"):
-            raise unknown(
-                "column", header.split("(")[0].split("[")[0].strip(), [*quantities, "name", "notes"]
-            )
+            raise unknown("column", header.split("(")[0].split("[")[0].strip(), [*quantities, "name", "notes"])
     columns: dict[str, Column] = {}
     values = {}
     for column in table.columns:
         with faults.at(""):
             if column.name != _NOTE and columns.setdefault(column.name, column) is not column:
-                raise InputError(
-                    f"{columns[column.name].header!r} and {column.header!r} are one thing. Keep one."
-                )
+                raise InputError(f"{columns[column.name].header!r} and {column.header!r} are one thing. Keep one.")
             if quantity := quantities.get(column.name):
                 is_number = quantity.kind == "number"
                 values[column.name] = (

@@ -67,18 +67,14 @@ def keyed(value: object, known: Iterable[str]) -> dict[str, Any]:
 
 def with_table(text: str, name: str, table: dict[str, Any]) -> str:
     """A study's text with one table replaced."""
-    return tomli_w.dumps(
-        {key: value for key, value in parse(text).items() if fold(key) != name} | {name: table}
-    )
+    return tomli_w.dumps({key: value for key, value in parse(text).items() if fold(key) != name} | {name: table})
 
 
 def read_setting(setting: str) -> tuple[str, Any]:
     """``NAME=VALUE``, where the value is TOML, a list in brackets, or plain text."""
     name, equals, text = (part.strip() for part in setting.partition("="))
     if not (name and equals and text):
-        raise InputError(
-            f"{show(setting)} is not NAME=VALUE. Write it like delta_v=5.86 or 'thrust_time=6 months'."
-        )
+        raise InputError(f"{show(setting)} is not NAME=VALUE. Write it like delta_v=5.86 or 'thrust_time=6 months'.")
     try:
         document = parse(f"value = {text}") if "#" not in text or text[0] in "\"'[{" else {}
     except InputError as error:
@@ -91,9 +87,7 @@ def read_setting(setting: str) -> tuple[str, Any]:
         return name, [item.strip() for item in text[1:-1].split(",")]
     quantity = QUANTITIES.get(fold(name.split(".")[-1]))
     if "," in text and quantity and quantity.kind == "number":
-        raise InputError(
-            f"{name} = {text!r} could be one number or a list. Write a decimal point, or [brackets]."
-        )
+        raise InputError(f"{name} = {text!r} could be one number or a list. Write a decimal point, or [brackets].")
     return name, [item.strip() for item in text.split(",")] if "," in text and quantity else text
 
 

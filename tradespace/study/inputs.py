@@ -111,9 +111,7 @@ class InputReader:
             value = self._from_table(value, quantity)
         elif value is not None:
             value = (
-                [self._one(item, quantity) for item in value]
-                if isinstance(value, list)
-                else self._one(value, quantity)
+                [self._one(item, quantity) for item in value] if isinstance(value, list) else self._one(value, quantity)
             )
         if isinstance(value, list):
             self._axes[quantity.name] = value
@@ -129,9 +127,7 @@ class InputReader:
         keys = {fold(key) for key in table}
         if keys == {"stored"}:
             if self.stored is None:
-                raise InputError(
-                    "{ stored = true } refers to a result file. Run that file, or give values here."
-                )
+                raise InputError("{ stored = true } refers to a result file. Run that file, or give values here.")
             return stored_input(self.stored, quantity.name)
         if keys & {"along", "values"}:
             return self._along(keyed(table, ("along", "values")), quantity)
@@ -148,9 +144,7 @@ class InputReader:
         if not isinstance(along, str) or not along.isidentifier() or not isinstance(values, list):
             raise InputError('write it like { along = "trip_time", values = [1, 2, 3] }.')
         items = [self._one(value, quantity) for value in values]
-        array = xr.DataArray(
-            np.array(items, float if quantity.kind == "number" else object), dims=fold(along)
-        )
+        array = xr.DataArray(np.array(items, float if quantity.kind == "number" else object), dims=fold(along))
         if fold(along) not in self._axes:
             return array
         with located(f"along = {along!r}"):

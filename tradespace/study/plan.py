@@ -86,9 +86,7 @@ class Plan:
             "references": {label: units.convert(value, quantity)[0] for label, value in lines.items()},
         }
 
-    def _kept(
-        self, variables: dict[Any, xr.Variable], result: xr.Dataset, faults: Faults
-    ) -> dict[Any, xr.Variable]:
+    def _kept(self, variables: dict[Any, xr.Variable], result: xr.Dataset, faults: Faults) -> dict[Any, xr.Variable]:
         """The variables asked for, and the status that goes with each kind of them."""
         names = []
         for name in self.variables or ():
@@ -108,9 +106,7 @@ class Plan:
             return None
         named = [*self.variables, *self.constraints, *(default_curve(result) or ())]
         for options in (*self.analyses.values(), *filter(None, [self.report])):
-            named += [
-                item for value in options.values() for item in (value if isinstance(value, list) else [value])
-            ]
+            named += [item for value in options.values() for item in (value if isinstance(value, list) else [value])]
             if "of" not in options:
                 named.append(objective(result, None)[0])
         words = {_bare(name) for name in named if isinstance(name, str)}
@@ -129,9 +125,7 @@ def read_plan(document: dict[str, Any], faults: Faults) -> Plan:
         if name in document:
             with faults.at(name):
                 parameters = list(inspect.signature(function).parameters.values())[1:]
-                plan.analyses[name] = keyed(
-                    document[name], [p.name for p in parameters if p.kind != p.VAR_KEYWORD]
-                )
+                plan.analyses[name] = keyed(document[name], [p.name for p in parameters if p.kind != p.VAR_KEYWORD])
     with faults.at("constraints"):
         plan.constraints = as_table(document.get("constraints", {}))
     with faults.at("report"):

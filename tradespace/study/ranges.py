@@ -37,9 +37,7 @@ def read_range(table: dict[str, Any], quantity: Quantity) -> NDArray[np.float64]
         if not 0 < step < math.inf:
             raise InputError(f"step = {show(keys['step'])} goes nowhere. Give a step above 0.")
         _check_count(abs(stop - start) / step + 1)
-        values = start + math.copysign(step, stop - start) * np.arange(
-            int(abs(stop - start) / step + 1e-9) + 1
-        )
+        values = start + math.copysign(step, stop - start) * np.arange(int(abs(stop - start) / step + 1e-9) + 1)
     else:
         count = keys["count"]
         if isinstance(count, bool) or not isinstance(count, int | float) or not count >= 1 or count % 1 > 0:
@@ -47,9 +45,7 @@ def read_range(table: dict[str, Any], quantity: Quantity) -> NDArray[np.float64]
         _check_count(count)
         if (count == 1) != (start == stop):
             raise InputError(f"count = {count:g} cannot run from {start:g} to {stop:g}. Change one of them.")
-        values = (
-            np.geomspace(start, stop, int(count)) if logarithmic else np.linspace(start, stop, int(count))
-        )
+        values = np.geomspace(start, stop, int(count)) if logarithmic else np.linspace(start, stop, int(count))
     # Remove the last bit's noise, so that 0.3 in a range of tenths can be selected as 0.3.
     tidy = values.round(12 - math.floor(math.log10(max(abs(start), abs(stop), 1e-30))))
     values = np.where(np.abs(tidy - values) <= 4e-16 * max(abs(start), abs(stop)), tidy, values)

@@ -54,9 +54,7 @@ class _Sources:
 
     def file(self, name: object) -> Path:
         if not isinstance(name, str) or not name.strip():
-            raise InputError(
-                f"{show(name)} is not a file name. Give a path in quotes, relative to the study."
-            )
+            raise InputError(f"{show(name)} is not a file name. Give a path in quotes, relative to the study.")
         path = self.folder / name.strip().replace("\\", "/")
         self.digests.append(f"{name} sha256:{hashlib.sha256(read_bytes(path, cells.MAX_BYTES)).hexdigest()}")
         return path
@@ -85,9 +83,7 @@ def find_study(source: str | os.PathLike[str]) -> Path:
         return bundled()[pick("bundled study", str(source), bundled())]
 
 
-def _thrusters(
-    document: dict[str, Any], sources: _Sources, kept: set[str], faults: Faults
-) -> dict[str, Thruster]:
+def _thrusters(document: dict[str, Any], sources: _Sources, kept: set[str], faults: Faults) -> dict[str, Thruster]:
     thrusters = thrusters_of(sources.stored) if sources.stored is not None else {}
     with faults.at("thrusters"):
         for name, definition in toml.as_table(document.get("thrusters", {})).items():
@@ -133,18 +129,12 @@ def read_document(
 
     def unchanged(name: str) -> bool:
         """Whether a result's own copy of a thruster stands, so that its table need not be at hand."""
-        before, after = (
-            next((v for k, v in d.items() if k.lower() == "thrusters"), {}) for d in (original, top)
-        )
+        before, after = (next((v for k, v in d.items() if k.lower() == "thrusters"), {}) for d in (original, top))
         return isinstance(before, dict) and before.get(name) == after[name]
 
     sources = _Sources(path.parent, stored, [])
     defined = top.get("thrusters")
-    kept = (
-        {name for name in defined if unchanged(name)}
-        if stored is not None and isinstance(defined, dict)
-        else set()
-    )
+    kept = {name for name in defined if unchanged(name)} if stored is not None and isinstance(defined, dict) else set()
     thrusters = _thrusters(top, sources, kept, faults)
 
     model = None
@@ -176,8 +166,7 @@ def read_document(
     attrs = {
         "title": str(title),
         "study": tomli_w.dumps(document) if settings and not len(faults) else text,
-        "source_files": "\n".join(sources.digests)
-        or ("" if stored is None else stored.attrs.get("source_files", "")),
+        "source_files": "\n".join(sources.digests) or ("" if stored is None else stored.attrs.get("source_files", "")),
         "case_columns": columns,
     }
     attrs = {key: value for key, value in attrs.items() if value}

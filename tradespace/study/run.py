@@ -42,7 +42,9 @@ def check(study: Study) -> tuple[xr.Dataset, list[str] | None]:
             labelled = study.plan.analyses.get("crossover", {}).get("over", "thruster")
             study.plan.apply(full.isel({dim: slice(3) for dim in full.dims if dim != labelled}), study.faults)
     else:
-        study.plan.check_spelling([*study.model.kernel.outputs, *case_columns(study.model), "case", "status"], study.faults)
+        study.plan.check_spelling(
+            [*study.model.kernel.outputs, *case_columns(study.model), "case", "status"], study.faults
+        )
     study.faults.raise_any()
     return full, study.plan.outputs_needed(full)
 
@@ -99,6 +101,4 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if value is None or isinstance(value, str | int | float):
         return value
-    raise InputError(
-        f"a setting cannot be a {type(value).__name__}. Give numbers, text, lists or tables of them."
-    )
+    raise InputError(f"a setting cannot be a {type(value).__name__}. Give numbers, text, lists or tables of them.")

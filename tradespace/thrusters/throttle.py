@@ -36,7 +36,9 @@ _RECIPES = (
     ("isp", "power", "mass_flow"),
     ("isp", "efficiency"),
 )
-_NEEDS = "It needs columns for Isp and efficiency, or for thrust and power with Isp or mass flow, such as 'Thrust (mN)'."
+_NEEDS = (
+    "It needs columns for Isp and efficiency, or for thrust and power with Isp or mass flow, such as 'Thrust (mN)'."
+)
 _LEAST_EFFICIENCY = 0.005
 
 
@@ -51,9 +53,7 @@ def _choose_columns(table: Table, path: Path) -> dict[str, Column]:
         if first is not column and first.header == column.header:
             raise InputError(f"two columns are headed {column.header!r}. Remove or rename one.")
         if first.spelling != column.spelling and column.name in ("power", "isp"):
-            message = (
-                f"{path.name}: {first.header!r} is used, not {column.header!r}. Rename it to use the other."
-            )
+            message = f"{path.name}: {first.header!r} is used, not {column.header!r}. Rename it to use the other."
             warnings.warn(message, TradespaceWarning, stacklevel=3)
     return chosen
 
@@ -69,12 +69,7 @@ def _data_rows(table: Table, columns: dict[str, Column]) -> list[Row]:
         comment = is_comment(row) or (first.index == 0 and str(first.cell(row)).startswith("#"))
         if comment and not numbers and rows and filled == len(table.header.cells) > 2:
             break  # another block's header
-        if (
-            not filled
-            or comment
-            or row.cells == table.header.cells
-            or not "".join(map(str, row.cells)).strip("-=:_ ")
-        ):
+        if not filled or comment or row.cells == table.header.cells or not "".join(map(str, row.cells)).strip("-=:_ "):
             interrupted = True
         elif not numbers or (filled == 1 and re.search(r"[^\W\d]{3}", str(row.cells[-1]))):  # a footnote, say
             if filled > 1 and rows:
@@ -107,9 +102,7 @@ def _point(table: Table, columns: dict[str, Column], row: Row) -> dict[str, floa
         values[name], bare = table.number(columns[name], row, QUANTITIES[name])
         with located(f"line {row.line}, column {columns[name].header!r}"):
             if not 1e-15 < values[name] < 1e15:
-                raise InputError(
-                    f"{values[name]:g} is not a possible {name}. Mend it, or put # before the line."
-                )
+                raise InputError(f"{values[name]:g} is not a possible {name}. Mend it, or put # before the line.")
             if bare and name == "mass_flow":
                 raise InputError("it has no unit. Head it 'Mass flow (mg/s)', say.")
             if bare:

@@ -60,9 +60,7 @@ def _law_segment(given: object) -> Segment:
         raise InputError(f"the {law} law needs d, in m/s.")
     d = _read("d", keys.get("d", 0))
     if law == "constant" and d:
-        raise InputError(
-            f"d = {d:g} has no place in the constant law. Drop it, or choose law 'ion' or 'linear'."
-        )
+        raise InputError(f"d = {d:g} has no place in the constant law. Drop it, or choose law 'ion' or 'linear'.")
     low, high = 0.0, math.inf
     if "isp_range" in keys:
         ends = [_read("isp", end) for end in _items("isp_range", keys["isp_range"])]
@@ -130,9 +128,7 @@ class Thruster:
             if has_law + (segments is not None) + (points is not None) > 1:
                 raise InputError("give one law, or segments, or points, not a mixture.")
             if not isinstance(source, str) or not isinstance(residual, float | None):
-                raise InputError(
-                    f"source is text and residual a number, not {show(source)}, {show(residual)}."
-                )
+                raise InputError(f"source is text and residual a number, not {show(source)}, {show(residual)}.")
             if points is not None:
                 parts = [_row_segment(point) for point in _items("points", points)]
             elif segments is not None:
@@ -144,9 +140,7 @@ class Thruster:
             parts.sort(key=lambda part: part.isp_range)
             for first, second in pairwise(parts):
                 if first.isp_range[1] > second.isp_range[0]:
-                    raise InputError(
-                        f"the Isp ranges {first.isp_range} and {second.isp_range} overlap. Trim one."
-                    )
+                    raise InputError(f"the Isp ranges {first.isp_range} and {second.isp_range} overlap. Trim one.")
         fields = {"name": name.strip(), "segments": tuple(parts), "source": source, "residual": residual}
         self.__dict__.update(fields, is_table=points is not None)
 
@@ -177,9 +171,7 @@ class Thruster:
         isp = np.asarray(isp, dtype=float)
         best = np.full(isp.shape, np.nan)
         for part in self.segments:
-            within = np.where(
-                (isp >= part.isp_range[0]) & (isp <= part.isp_range[1]) & (isp > 0), isp, np.nan
-            )
+            within = np.where((isp >= part.isp_range[0]) & (isp <= part.isp_range[1]) & (isp > 0), isp, np.nan)
             best = np.fmax(best, law_efficiency(part.law, part.b, part.d, within * STANDARD_GRAVITY))
         return best
 

@@ -1,0 +1,1 @@
+"""Speed and memory: ratios to peers (`make bench`), and the asv suite that tracks commits."""

@@ -1,0 +1,95 @@
+"""Large runs: the write, knees alone, and a vast lazy study. It needs 11 GB of free disk."""
+
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import tradespace as ts
+from benchmarks.ratios.measure import COMMAND, duration, process, race, row, under, within
+from benchmarks.suite.workloads import OUTPUTS, THRUSTERS, call
+
+KNEES = ["knee_thrust_time", "knee_payload_fraction"]
+
+
+def study(folder, points, variables):
+    """The headline sweep, made larger along specific mass and ΔV."""
+    masses = 50 if points < 1e10 else 500
+    path = folder / "study.toml"
+    path.write_text(f"""
+model = "one_way"
+[inputs]
+thrust_time = {{ from = 50, to = 600, count = 400 }}
+specific_mass = {{ from = 5, to = 50, count = {masses} }}
+thruster = {THRUSTERS}
+delta_v = {{ from = 1, to = 12, count = {int(points / 1600 / masses)} }}
+tankage_factor = 0.1
+[output]
+variables = {variables}
+""")
+    return path
+
+
+def run_study(folder, points, variables, *flags):
+    """The whole command's seconds and peak megabytes, and the file's size."""
+    output = folder / "result.nc"
+    seconds, peak = process([*COMMAND, "run", study(folder, points, variables), "-o", output, *flags])
+    size = output.stat().st_size
+    output.unlink()
+    return seconds, peak, size
+
+
+def plain_write(path, size):
+    block, began = np.random.default_rng(0).random(4_000_000), time.perf_counter()
+    with path.open("wb") as file:
+        for _ in range(round(size / block.nbytes)):
+            file.write(block)
+    seconds = time.perf_counter() - began
+    path.unlink()
+    return seconds
+
+
+def write(folder):
+    ours, calls, plain = [], [], []
+    for _ in range(3):
+        seconds, peak, size = run_study(folder, 2e8, OUTPUTS)
+        ours.append(seconds)
+        plain.append(plain_write(folder / "plain", size))
+        began = time.perf_counter()
+        ts.save(call("one_way", 2500)(chunks="auto"), folder / "result.nc", progress=False)
+        calls.append(time.perf_counter() - began)
+        (folder / "result.nc").unlink()
+    within("2e8 points (5 GB) by ts.save, against a plain write", statistics.median(calls), statistics.median(plain), 2)
+    within("by the command, with its start-up", statistics.median(ours), statistics.median(plain), 2)
+    under("its peak memory", peak, "MB", 1000)
+    base, _, full = run_study(folder, 4e7, OUTPUTS)
+    for flag in ("--float32", "--compress"):
+        seconds, _, size = run_study(folder, 4e7, OUTPUTS, flag)
+        row(
+            f"4e7 points with {flag}, against without",
+            duration(seconds),
+            duration(base),
+            f"{size / full:.0%} of the size",
+        )
+
+
+def knees(folder):
+    sweep = call("one_way", 250)
+    in_memory = race({"both": lambda: ts.knee(sweep(outputs=["payload_fraction"]))})["both"] / 2e7
+    seconds, peak, _ = run_study(folder, 1e9, KNEES)
+    within("knees of 1e9 points by the command, against the in-memory rate", seconds, 1e9 * in_memory, 2)
+    under("its peak memory", peak, "MB", 1000)
+    longer, peak, _ = run_study(folder, 1e10, KNEES)
+    within("knees of 1e10 points, against 1e9", longer, seconds, 11)
+    under("its peak memory", peak, "MB", 1000)
+    vast = study(folder, 1e11, OUTPUTS + KNEES)
+    under("building the lazy Dataset of 1e11 points", race({"lazy": lambda: ts.run(vast)}, 3)["lazy"], "s", 2)
+
+
+def run():
+    with tempfile.TemporaryDirectory() as name:
+        run_study(Path(name), 2e7, KNEES)  # compiles
+        write(Path(name))
+        knees(Path(name))

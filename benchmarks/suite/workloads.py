@@ -1,0 +1,78 @@
+"""The work that is measured, at any size."""
+
+import numpy as np
+
+import tradespace as ts
+
+THRUSTERS = ["xenon-ion", "krypton-ion", "argon-ion", "hydrogen-arcjet"]
+OUTPUTS = ["payload_fraction", "isp", "power_per_mass"]
+COSTS = {
+    "launch_cost": 5000,
+    "hardware_cost": 1e6,
+    "operations_cost": 2e4,
+    "propellant_cost": 3000,
+    "payload_value": 5e4,
+    "interest_rate": 0.08,
+    "development_cost": 2e8,
+}
+# Falck and Gefert's Example 2, away from a balance.
+PLANE_CHANGE = {
+    "semi_major_axis": 26600,
+    "eccentricity": 0.73,
+    "argument_of_periapsis": 30,
+    "initial_inclination": 28.45,
+    "final_inclination": 63.4,
+    "isp": 3800,
+    "power": 75,
+    "efficiency": 0.7,
+    "initial_mass": 10000,
+}
+
+
+def sweep(speeds=250, **changes):
+    """The inputs of the headline sweep: 400 × 50 × 4 × 250 = 2e7 points."""
+    inputs = {
+        "thrust_time": np.linspace(50, 600, 400),
+        "specific_mass": np.linspace(5, 50, 50),
+        "thruster": THRUSTERS,
+        "delta_v": np.linspace(1, 12, speeds),
+        "tankage_factor": 0.1,
+        "outputs": OUTPUTS,
+    }
+    return {name: value for name, value in (inputs | changes).items() if value is not None}
+
+
+def call(model, size):
+    """A model's call on a number of points that is in proportion to ``size``; 250 is the full benchmark."""
+    fractions = np.linspace(0.05, 0.8, 400)
+    inputs = {
+        "one_way": sweep(size),
+        "shortest_time": sweep(
+            size, thrust_time=None, payload_fraction=fractions, outputs=["thrust_time", *OUTPUTS[1:]]
+        ),
+        "round_trip": sweep(size),
+        "variable_isp": sweep(size, outputs=["payload_fraction", "initial_isp", "power_per_mass"]),
+        "tug": sweep(
+            4 * size,
+            thrust_time=None,
+            outputs=["delivery_cost", "isp", "thrust_time"],
+            trips=[1, 5],
+            payload_mass=5000,
+            **COSTS,
+        ),
+        "interplanetary": sweep(
+            thrust_time=None,
+            delta_v=None,
+            trip_time=np.linspace(150, 400, 8 * size),
+            specific_mass=np.linspace(3, 15, 50),
+            thruster=THRUSTERS[:3],
+        ),
+        "plane_change": PLANE_CHANGE | {"threshold": np.linspace(0, 0.8, 4 * size)},
+        "optimal_transfer": {
+            "initial": ts.Orbit(
+                periapsis_altitude=250, apoapsis_altitude=35786, inclination=np.linspace(5, 50, 2 + size // 10)
+            ),
+            "final": ts.Orbit(semi_major_axis=42164),
+        },
+    }[model]
+    return lambda **changes: getattr(ts, model)(**inputs | changes)
