@@ -49,6 +49,7 @@ $(VENV)/.base: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	@echo "Installing into $(VENV). This happens once, and takes a minute or two."
 	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q tradespace
 	touch $@
 
 $(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.base

@@ -1,6 +1,5 @@
-"""Large runs: the write, knees alone, and a vast lazy study. It needs 11 GB of free disk."""
+"""Large runs: the write, knees alone, and a vast lazy study. It needs 6 GB of free disk."""
 
-import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -41,28 +40,36 @@ def run_study(folder, points, variables, *flags):
     return seconds, peak, size
 
 
-def plain_write(path, size):
-    block, began = np.random.default_rng(0).random(4_000_000), time.perf_counter()
+BLOCK = np.random.default_rng(0).random(4_000_000)
+
+
+def plain_write(path, size, keep=False):
     with path.open("wb") as file:
-        for _ in range(round(size / block.nbytes)):
-            file.write(block)
-    seconds = time.perf_counter() - began
-    path.unlink()
-    return seconds
+        for _ in range(round(size / BLOCK.nbytes)):
+            file.write(BLOCK)
+    if not keep:
+        path.unlink()
 
 
 def write(folder):
-    ours, calls, plain = [], [], []
-    for _ in range(3):
-        seconds, peak, size = run_study(folder, 2e8, OUTPUTS)
-        ours.append(seconds)
-        plain.append(plain_write(folder / "plain", size))
-        began = time.perf_counter()
+    def save():
         ts.save(call("one_way", 2500)(chunks="auto"), folder / "result.nc", progress=False)
-        calls.append(time.perf_counter() - began)
-        (folder / "result.nc").unlink()
-    within("2e8 points (5 GB) by ts.save, against a plain write", statistics.median(calls), statistics.median(plain), 2)
-    within("by the command, with its start-up", statistics.median(ours), statistics.median(plain), 2)
+
+    def timed(work):
+        plain_write(folder / "plain", 6e9)  # a virtual machine is slow to hand out pages that have lain idle
+        began = time.perf_counter()
+        work()
+        seconds = time.perf_counter() - began
+        for name in ("plain", "result.nc"):
+            (folder / name).unlink(missing_ok=True)
+        return seconds
+
+    command = [*COMMAND, "run", study(folder, 2e8, OUTPUTS), "-o", folder / "result.nc"]
+    contenders = (save, lambda: process(command), lambda: plain_write(folder / "plain", 5e9, keep=True))
+    saved, run, plain = np.median([[timed(work) for work in contenders] for _ in range(5)], axis=0)
+    within("2e8 points (5 GB) by ts.save, against a plain write", saved, plain, 2)
+    within("by the command, with its start-up", run, plain, 2)
+    peak = run_study(folder, 2e8, OUTPUTS)[1]
     under("its peak memory", peak, "MB", 1000)
     base, _, full = run_study(folder, 4e7, OUTPUTS)
     for flag in ("--float32", "--compress"):

@@ -4,23 +4,13 @@ import dask
 
 from .workloads import call
 
+MODELS = "one_way shortest_time round_trip variable_isp tug interplanetary plane_change optimal_transfer".split()
 SIZE = 50
 
 
 class Models:
-    params = [
-        [
-            "one_way",
-            "shortest_time",
-            "round_trip",
-            "variable_isp",
-            "tug",
-            "interplanetary",
-            "plane_change",
-            "optimal_transfer",
-        ]
-    ]  # noqa: RUF012 - asv wants lists
-    param_names = ["model"]  # noqa: RUF012
+    params = MODELS
+    param_names = ("model",)
     timeout = 300
 
     def setup(self, model):

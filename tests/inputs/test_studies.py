@@ -27,7 +27,14 @@ tankage_factor = 0.1
 [thrusters.our-hall]
 table = "hall.csv"
 """
-CASES = "Our missions\n\nName;ΔV [m/s];Thrust Time (months);THRUSTER;Notes\n#1;2 600;6,5;AEPS;first\n=1+1;5850;;xenon ion;\n\nChecked twice\n"
+CASES = """Our missions
+
+Name;ΔV [m/s];Thrust Time (months);THRUSTER;Notes
+#1;2 600;6,5;AEPS;first
+=1+1;5850;;xenon ion;
+
+Checked twice
+"""
 CASE_STUDY = 'model = "one_way"\ncases = "cases.csv"\n[inputs]\nspecific_mass = 20\n'
 
 

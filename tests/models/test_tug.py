@@ -85,7 +85,7 @@ def test_parts_and_masses_add_up():
 
 
 def test_time_must_be_penalized_or_bounded():
-    with pytest.raises(ts.InputError, match="nothing penalizes or bounds time.*lifetime"):
+    with pytest.raises(ts.InputError, match=r"nothing penalizes or bounds time.*lifetime"):
         ts.tug(**TUG)
     assert ts.tug(**TUG, operations_cost=[0, 1e4]).status.values[0] == 4
     assert float(ts.tug(**TUG, lifetime="5 years").thrust_time) == pytest.approx(365.25)

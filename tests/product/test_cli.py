@@ -72,7 +72,8 @@ def test_solve(cli):
         "round_trip thrust_time=300 specific_mass=20 thruster=aeps delta_v=3",
         "tug trips=3 payload_mass=2t specific_mass=20 thruster=aeps delta_v=3 launch_cost=5000 lifetime=3yr",
         "interplanetary trip_time=300 specific_mass=10 thruster=argon-ion characteristic_length=earth-mars-2016",
-        "plane_change semi_major_axis=42161 initial_inclination=28 final_inclination=0 isp=3000 power=75 efficiency=0.7 initial_mass=10t",
+        "plane_change semi_major_axis=42161 initial_inclination=28 final_inclination=0 "
+        "isp=3000 power=75 efficiency=0.7 initial_mass=10t",
         "optimal_transfer initial.semi_major_axis=7000 final={semi_major_axis=42164,inclination=5}",
         "edelbaum initial_altitude=500 final_altitude=35786",
     ],

@@ -38,7 +38,7 @@ def plane_change_optimum(ds: xr.Dataset) -> xr.Dataset:
 
     isp, power, efficiency, mass = (ds.variables[name] for name in ("isp", "power", "efficiency", "initial_mass"))
     c = isp.to_base_variable() * STANDARD_GRAVITY
-    found["propellant_mass"] = -np.expm1(-1e3 * found["delta_v"] / c) * mass
+    found["propellant_mass"] = -xr.apply_ufunc(np.expm1, -1e3 * found["delta_v"] / c, dask="allowed") * mass
     found["trip_time"] = found["propellant_mass"] * c**2 / efficiency / power / (2e3 * DAY)
     results = {}
     for name, variable in found.items():

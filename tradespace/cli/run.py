@@ -81,7 +81,7 @@ def run(options: Namespace) -> None:
             out(str(result.attrs.get("title", study.path.stem)))
             out(f"{outline['status'].size:,} points ({shape or 'one design'}), {show_bytes(size)}")
             save(result, output, force=options.force, **storage)
-        with load(output) as stored:
+        with load(output) if any(v.chunks for v in result.variables.values()) else result as stored:
             print_summary(stored)
             out(f"\nWrote {output}")
             if options.report:
@@ -91,7 +91,7 @@ def run(options: Namespace) -> None:
 
 
 def _plain(variable: xr.Variable) -> Any:
-    value = as_words(variable).item() if variable.dtype != bool else variable.item()
+    value = as_words(variable).item() if variable.dtype != bool else variable.values.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

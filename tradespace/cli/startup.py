@@ -22,16 +22,22 @@ class _WhenImported:
 
 def hurry() -> None:
     """Spare a small run the libraries that xarray and Numba import just in case: half its time."""
-    gc.set_threshold(200_000)  # what the imports allocate all stays, so sweeping it is wasted
+    gc.disable()  # what the imports allocate all stays, so sweeping it is wasted
     with suppress(ImportError, AttributeError):
         compat = importlib.import_module("xarray.namedarray.pycompat")
         for module in ("dask.array", "pint"):
             compat._cached_duck_array_modules.setdefault(
                 module.split(".")[0], _WhenImported(module, compat.DuckArrayModule)
             )
+        utils: Any = importlib.import_module("xarray.namedarray.utils")
+        is_dask = utils.is_dask_collection
+        utils.is_dask_collection = lambda value: "dask" in sys.modules and is_dask(value)
     modules: dict[str, Any] = sys.modules
     if (blas := "scipy.linalg.cython_blas") not in modules:  # Numba looks for it; no kernel uses it
         modules[blas] = None
         with suppress(ImportError):
             importlib.import_module("numba.np.arraymath")
         del modules[blas]
+    gc.freeze()
+    gc.set_threshold(200_000)
+    gc.enable()

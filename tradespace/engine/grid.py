@@ -1,12 +1,17 @@
 """Lays the inputs of a call out on one labelled grid."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from tradespace.engine.model import Input, Inputs, Model
 from tradespace.errors import InputError
+
+#: A longer axis shares the user's memory, as the result's other large coordinates do.
+_LONGEST_COPIED_AXIS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -100,5 +105,8 @@ def lay_out(model: Model, inputs: Inputs) -> Grid:
             if key not in inputs:
                 clashes = key in coords and not _agree(coords[key], carried)
                 coords.setdefault(f"{name}_{key}" if clashes else key, carried)
-        coords[name] = xr.Variable(given.label.dims, given.label.data, given.quantity.attrs)
+        labels: Any = given.label.data
+        if name in own_axes and labels.size > _LONGEST_COPIED_AXIS and given.label.chunks is None:
+            labels = pd.Index(labels, copy=False)
+        coords[name] = xr.Variable(given.label.dims, labels, given.quantity.attrs)
     return Grid(sizes, coords, arranged)

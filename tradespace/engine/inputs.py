@@ -59,7 +59,7 @@ def _axis(value: Any, quantity: Quantity) -> Input:
     if isinstance(value, range):
         value = np.arange(value.start, value.stop, value.step)
     if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     if getattr(getattr(value, "dtype", None), "kind", "O") in "fiu":
         numbers = np.asarray(value, dtype=np.float64)
     elif any(_is_sequence(item) for item in value):

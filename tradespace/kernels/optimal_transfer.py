@@ -60,6 +60,12 @@ def elements(first: Ellipse, second: Ellipse) -> tuple[Floats, float]:
     return ends, length
 
 
+@subroutine
+def _rank(orbit: Ellipse) -> tuple[float, ...]:
+    (hx, hy, hz), (px, py, pz) = orbit.normal, orbit.periapsis
+    return orbit.a, orbit.e, hx, hy, hz, px, py, pz
+
+
 @kernel(
     " ".join(f"{end}_{field}" for end in ("initial", "final") for field in _FIELDS.split()) + " body",
     "delta_v lowest_altitude",
@@ -83,11 +89,8 @@ def optimal_transfer(tile: Tile, count: int, segments: Segments, flags: Flags) -
         if lowest < radius * (1 - 1e-12) or min(first.e, second.e) < 0:
             tile.status[i] = OUTSIDE_VALIDITY
             continue
-        # A transfer run backward is a transfer, so one order serves both and the way back costs exactly the same.
-        if (second.a, second.e) + second.normal + second.periapsis < (
-            first.a,
-            first.e,
-        ) + first.normal + first.periapsis:
+        # A transfer run backward is a transfer, so one order serves both, and costs exactly the same.
+        if _rank(second) < _rank(first):
             first, second = second, first
         ends, length = elements(first, second)
         distance = 0.0

@@ -1,5 +1,6 @@
 """How much of a result is feasible, and what to relax if none of it is."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,14 +9,14 @@ import xarray as xr
 from tradespace.engine.evaluate import solve
 from tradespace.engine.inputs import read_input
 from tradespace.engine.recover import inputs_of, model_of
-from tradespace.report.slicing import constraints_of, cut, is_numeric
+from tradespace.report.slicing import Slice, constraints_of, cut
 from tradespace.report.style import pretty_unit
 from tradespace.status import LAST_VALID, MEANINGS, MISSING_INPUT, OUTSIDE_VALIDITY
 from tradespace.store.table import pieces, readable
 
 #: The status of a larger result is counted on an even sample of it.
 _MOST_COUNTED = 300_000_000
-_SAMPLE = 200_000
+_SAMPLE, _SAMPLE_NANOSECONDS = 200_000, 1e9
 
 #: The inputs that make a mission easier, and which way.
 _EASIER = {
@@ -38,11 +39,15 @@ class Census:
     feasible_at: dict[str, int] | None
 
 
+def _sample(ds: xr.Dataset) -> Slice:
+    return cut(ds, map(str, ds.dims), int(min(_SAMPLE, max(50, _SAMPLE_NANOSECONDS / model_of(ds).kernel.cost))))
+
+
 def take_census(ds: xr.Dataset) -> Census:
     """Count a result's statuses, a piece at a time."""
     sampled = "status" not in ds or ds["status"].size > _MOST_COUNTED
     if sampled:
-        part = cut(ds, map(str, ds.dims), _SAMPLE if model_of(ds).kernel.cost < 1e5 else 200)
+        part = _sample(ds)
         status, sampled = part.data["status"], bool(part.thinned)
     else:
         status = ds["status"]
@@ -68,46 +73,41 @@ def _amount(value: float, variable: xr.DataArray) -> str:
     return f"{readable(float(value))} {pretty_unit(variable)}".strip()
 
 
-def remedies(ds: xr.Dataset) -> list[str]:
-    """What would let a design through, each found by solving again from the sweep's easiest corner."""
-    model, advice = model_of(ds), []
-    if constraints := constraints_of(ds):
-        bare = ds.drop_vars(list(ds.data_vars)).assign_attrs(constraints="{}")
-        free = cut(bare, map(str, ds.dims), _SAMPLE if model.kernel.cost < 1e5 else 200).data
-        feasible = free["status"] <= LAST_VALID
-        for name, bounds in constraints.items() if feasible.any() else ():
-            values = free[name].where(feasible)
-            limits = " and ".join(
-                f"{'at least' if end == 'min' else 'at most'} {_amount(v, free[name])}" for end, v in bounds.items()
-            )
-            span = f"{readable(float(values.min()))} to {_amount(float(values.max()), free[name])}"
-            advice.append(f"Relax the constraint that {name} be {limits}: without constraints it runs from {span}.")
-        if advice:
-            return advice
+def _tight_constraints(ds: xr.Dataset) -> Iterator[str]:
+    if not (constraints := constraints_of(ds)):
+        return
+    free = _sample(ds.drop_vars(list(ds.data_vars)).assign_attrs(constraints="{}")).data
+    feasible = free["status"] <= LAST_VALID
+    for name, bounds in constraints.items() if feasible.any() else ():
+        words = {"min": "at least", "max": "at most"}
+        limits = " and ".join(f"{words[end]} {_amount(value, free[name])}" for end, value in bounds.items())
+        values = free[name].where(feasible)
+        span = f"{readable(float(values.min()))} to {_amount(float(values.max()), free[name])}"
+        yield f"Relax the constraint that {name} be {limits}: without constraints it runs from {span}."
 
-    easiest = {
-        dim: int((way * ds[dim].values).argmax())
-        for dim, way in _EASIER.items()
-        if dim in ds.dims and is_numeric(ds, dim)
-    }
+
+def _hard_inputs(ds: xr.Dataset) -> Iterator[str]:
+    """Each is found by solving again from the sweep's easiest corner, with one input eased step by step."""
+    easiest = {dim: int((way * ds[dim].values).argmax()) for dim, way in _EASIER.items() if dim in ds.dims}
     corner = cut(ds, [dim for dim in ("thruster", "isp") if dim in ds.dims], 1000, easiest).data
-    inputs = inputs_of(corner)
+    model, inputs = model_of(ds), inputs_of(corner)
     for name, way in _EASIER.items():
-        if name in inputs and not corner[name].ndim and float(corner[name]) > 0:
-            values = float(corner[name]) * np.geomspace(1.01, 1000, 700) ** way
+        if name in inputs and not corner[name].ndim and (now := float(corner[name])) > 0:
             quantity = model.quantity(name)
-            trial = read_input(xr.DataArray(values.clip(quantity.low, quantity.high), dims="trial"), quantity)
+            values = (now * np.geomspace(1.01, 1000, 700) ** way).clip(quantity.low, quantity.high)
+            trial = read_input(xr.DataArray(values, dims="trial"), quantity)
             status = solve(model, inputs | {name: trial}, outputs=[])["status"]
             works = (status <= LAST_VALID).any([dim for dim in status.dims if dim != "trial"]).values
             if works.any():
-                verb = "Raise" if way > 0 else "Lower"
-                advice.append(
-                    f"{verb} {name} from {_amount(float(corner[name]), corner[name])} to {_amount(values[works.argmax()], corner[name])} or beyond."
-                )
+                start, end = (_amount(value, corner[name]) for value in (now, values[works.argmax()]))
+                yield f"{'Raise' if way > 0 else 'Lower'} {name} from {start} to {end} or beyond."
     if (corner["status"] == OUTSIDE_VALIDITY).any():
-        advice.append(
-            "Bring the inputs within the model's and the thruster's stated range: a given Isp, for one, must be one the thruster can run at."
-        )
+        yield "Bring the inputs within the model's range. A given Isp must be one that the thruster can run at."
     if (corner["status"] == MISSING_INPUT).any():
-        advice.append("Fill in the missing inputs.")
-    return advice or ["No one input is enough: allow more time, a lighter power system and a smaller ΔV together."]
+        yield "Fill in the missing inputs."
+
+
+def remedies(ds: xr.Dataset) -> list[str]:
+    """What would let a design through, where none is feasible."""
+    last_resort = "No one input is enough: allow more time, a lighter power system and a smaller ΔV together."
+    return list(_tight_constraints(ds)) or list(_hard_inputs(ds)) or [last_resort]

@@ -36,7 +36,7 @@ def second_axis(ds: xr.Dataset, x: str | None) -> str | None:
 
 
 def _edges(centres: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
-    return np.r_[centres[0], (centres[1:] + centres[:-1]) / 2, centres[-1]]
+    return np.concatenate([centres[:1], (centres[1:] + centres[:-1]) / 2, centres[-1:]])
 
 
 def winner(

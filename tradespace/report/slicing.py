@@ -38,7 +38,7 @@ class Slice:
 def label_of(ds: xr.Dataset, name: str, index: int | None = None) -> str:
     """One value of a coordinate, with its unit."""
     variable = ds[name].variable
-    value = (variable if index is None else variable[index]).item()
+    value = (variable if index is None else variable[index]).values.item()
     unit = variable.attrs.get("units", "1")
     text = f"{value:.6g}" if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else str(value)
     return text if unit == "1" else f"{text} {unit}"

@@ -60,7 +60,8 @@ def axis_label(ds: xr.Dataset, name: str) -> str:
     """A variable's name with its unit."""
     words = str(ds[name].attrs.get("long_name", name))
     if ds[name].dtype.kind in "fiu" and name != "case":
-        words += f" ({pretty_unit(ds[name]) or ('of initial mass' if name.endswith('_fraction') and 'total' not in name else '–')})"
+        is_share = name.endswith("_fraction") and not name.startswith("total")
+        words += f" ({pretty_unit(ds[name]) or ('of initial mass' if is_share else '–')})"
     return plain(words[:1].upper() + words[1:], 50)
 
 

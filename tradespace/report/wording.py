@@ -106,7 +106,8 @@ def _margin(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> str:
     lead = f"{100 * gap:.2g} percentage points" if of.endswith("_fraction") else amount(design, of, gap)
     relative = f" ({100 * gap / abs(float(second[of])):.2g}% of its figure)" if float(second[of]) else ""
     same = f" at the same {_words(design, advice.traded)}" if advice.traded else ""
-    text = f"It leads the runner-up, {name_of(second, advice.rivalry)} with {amount(second, of)}{same}, by {lead}{relative}."
+    rival = f"{name_of(second, advice.rivalry)} with {amount(second, of)}{same}"
+    text = f"It leads the runner-up, {rival}, by {lead}{relative}."
     if "trip_time" in design.data_vars:
         text += f" The runner-up takes {amount(second, 'trip_time')}."
     return text

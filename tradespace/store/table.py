@@ -73,7 +73,7 @@ def readable(value: Any) -> str:
         return str(value).lower() if isinstance(value, bool | np.bool_) else str(value) or "-"
     if np.isnan(value):
         return "-"
-    return f"{value:.0f}" if 1e3 <= abs(value) < 1e10 else f"{value:.4g}"
+    return f"{value:.0f}" if 1e3 <= abs(float(value)) < 1e10 else f"{value:.4g}"
 
 
 def rows(ds: xr.Dataset, names: list[str], limit: int) -> tuple[list[str], list[list[str]], int]:

@@ -83,11 +83,24 @@ def find_study(source: str | os.PathLike[str]) -> Path:
         return bundled()[pick("bundled study", str(source), bundled())]
 
 
-def _thrusters(document: dict[str, Any], sources: _Sources, kept: set[str], faults: Faults) -> dict[str, Thruster]:
+def _top_level(document: dict[str, Any], faults: Faults) -> dict[str, Any]:
+    top: dict[str, Any] = {}
+    for key, value in document.items():
+        with faults.at(""):
+            if key in QUANTITIES:
+                raise InputError(f"{key} belongs under [inputs]. Move it there.")
+            if (name := pick("key", key, toml.KEYS)) in top:
+                raise InputError(f"{name} is given twice. Keep one.")
+            top[name] = value
+    return top
+
+
+def _thrusters(tables: object, as_run: object, sources: _Sources, faults: Faults) -> dict[str, Thruster]:
+    """The study's own thrusters. A result's copy of one stands, unless a setting has changed it from ``as_run``."""
     thrusters = thrusters_of(sources.stored) if sources.stored is not None else {}
     with faults.at("thrusters"):
-        for name, definition in toml.as_table(document.get("thrusters", {})).items():
-            if name not in kept:
+        for name, definition in toml.as_table(tables).items():
+            if sources.stored is None or toml.as_table(as_run).get(name) != definition:
                 # A stand-in, so that a faulty definition is not reported again wherever it is used.
                 thrusters[name] = Thruster(name.replace("\0", "").strip() or "?", b=1)
                 with faults.at(f"thrusters.{name}"):
@@ -95,73 +108,46 @@ def _thrusters(document: dict[str, Any], sources: _Sources, kept: set[str], faul
     return thrusters
 
 
-def _stored_cases(stored: xr.Dataset, model: Model) -> dict[str, xr.DataArray]:
-    columns = str(stored.attrs.get("case_columns", "")).split()
-    return {name: stored_input(stored, name) for name in columns if name in case_columns(model)}
+def _model(top: dict[str, Any], faults: Faults) -> Model:
+    with faults.at("model"):
+        if "model" not in top:
+            raise InputError(f'it is missing. Add model = "one_way", or another of: {", ".join(MODELS)}.')
+        return MODELS[pick("model", top["model"], MODELS)]
+    raise faults.error()
 
 
 def read_document(
-    document: dict[str, Any],
-    text: str,
-    path: Path,
-    settings: Mapping[str, Any],
-    stored: xr.Dataset | None = None,
+    document: dict[str, Any], text: str, path: Path, settings: Mapping[str, Any], stored: xr.Dataset | None = None
 ) -> Study:
     """Check a parsed study, with settings applied over it."""
-    original = copy.deepcopy(document)
+    as_run = _top_level(copy.deepcopy(document), Faults(path)).get("thrusters", {})
     with located(path):
         toml.apply_settings(document, settings)
-    faults = Faults(path)
-    top: dict[str, Any] = {}
-    for key, value in document.items():
-        with faults.at(""):
-            if key in QUANTITIES:
-                raise InputError(f"{key} belongs under [inputs]. Move it there.")
-            name = pick("key", key, toml.KEYS)
-            if top.setdefault(name, value) is not value:
-                raise InputError(f"{name} is given twice. Keep one.")
+    faults, sources = Faults(path), _Sources(path.parent, stored, [])
+    top = _top_level(document, faults)
     misspelt = len(faults) > 0  # perhaps [inputs] itself, and then every input would seem to be missing
     with faults.at("title"):
         if not isinstance(title := top.get("title", path.stem), str):
             raise InputError(f"{show(title)} is not text. Put it in quotes.")
     plan = read_plan(top, faults)
+
     faults_before = len(faults)
-
-    def unchanged(name: str) -> bool:
-        """Whether a result's own copy of a thruster stands, so that its table need not be at hand."""
-        before, after = (next((v for k, v in d.items() if k.lower() == "thrusters"), {}) for d in (original, top))
-        return isinstance(before, dict) and before.get(name) == after[name]
-
-    sources = _Sources(path.parent, stored, [])
-    defined = top.get("thrusters")
-    kept = {name for name in defined if unchanged(name)} if stored is not None and isinstance(defined, dict) else set()
-    thrusters = _thrusters(top, sources, kept, faults)
-
-    model = None
-    with faults.at("model"):
-        if "model" not in top:
-            raise InputError(f'it is missing. Add model = "one_way", or another of: {", ".join(MODELS)}.')
-        model = MODELS[pick("model", top["model"], MODELS)]
-    if model is None:
-        raise faults.error()
-
+    thrusters = _thrusters(top.get("thrusters", {}), as_run, sources, faults)
+    model = _model(top, faults)
     reader = InputReader(faults, thrusters, {}, stored, incomplete=misspelt or "cases" in top)
     if "cases" in top:
         with faults.at("cases"):
             if stored is not None and "cases" not in settings:
-                reader.cases = _stored_cases(stored, model)
+                reader.cases = {name: stored_input(stored, name) for name in stored.attrs["case_columns"].split()}
             else:
                 reader.cases = read_cases(sources.file(top["cases"]), case_columns(model), thrusters)
             reader.incomplete = misspelt
-    columns = " ".join(reader.cases)
-    arguments: dict[str, Any] = {}
+    columns, arguments = " ".join(reader.cases), {}
     with faults.at("inputs"):
         arguments = reader.arguments(model, top.get("inputs", {}), "inputs")
     with faults.at("cases"):
         if reader.cases and len(faults) == faults_before:
-            raise InputError(
-                f"nothing uses the columns {', '.join(reader.cases)}. Remove them, or what overrides them."
-            )
+            raise InputError(f"nothing uses the columns {', '.join(reader.cases)}. Remove them.")
 
     attrs = {
         "title": str(title),
