@@ -5,6 +5,7 @@ on first use, so that the command line starts at once.
 """
 
 import importlib
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tradespace._version import __version__
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from tradespace.thrusters.throttle import read_thruster
     from tradespace.thrusters.thruster import Thruster
 
+#: Where each name lives, unless it is a model.
 _HOMES = {
     "Orbit": "orbit",
     "Thruster": "thrusters.thruster",
@@ -46,28 +48,19 @@ _HOMES = {
     "catalogue": "thrusters.catalogue",
     "constrain": "analysis.constrain",
     "crossover": "analysis.crossover",
-    "edelbaum": "models.edelbaum",
     "export": "store.export",
-    "interplanetary": "models.interplanetary",
     "isp_profile": "models.variable_isp",
     "knee": "analysis.knee",
     "load": "store.load",
-    "one_way": "models.one_way",
-    "optimal_transfer": "models.optimal_transfer",
     "pareto": "analysis.pareto",
-    "plane_change": "models.plane_change",
     "plane_change_efficiency": "models.steering",
     "plane_change_optimum": "analysis.optimum",
     "plane_change_trajectory": "models.plane_change",
     "read_thruster": "thrusters.throttle",
-    "round_trip": "models.round_trip",
     "run": "study.run",
     "save": "store.save",
     "sensitivity": "analysis.sensitivity",
-    "shortest_time": "models.shortest_time",
     "switching_anomalies": "models.steering",
-    "tug": "models.tug",
-    "variable_isp": "models.variable_isp",
     "write_report": "report.page",
 }
 
@@ -111,11 +104,12 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name == "plot":
         return importlib.import_module("tradespace.plot")
-    if name not in _HOMES:
-        raise AttributeError(f"module 'tradespace' has no attribute {name!r}")
-    importlib.import_module("tradespace.models")  # results name their model, so all must be registered
-    globals()[name] = value = getattr(importlib.import_module(f"tradespace.{_HOMES[name]}"), name)
-    return value
+    if name in _HOMES or (name.isidentifier() and Path(__file__).with_name("models").joinpath(f"{name}.py").is_file()):
+        importlib.import_module("tradespace.models")  # results name their model, so all must be registered
+        home = importlib.import_module(f"tradespace.{_HOMES.get(name, f'models.{name}')}")
+        if hasattr(home, name):
+            return globals().setdefault(name, getattr(home, name))
+    raise AttributeError(f"module 'tradespace' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

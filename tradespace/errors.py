@@ -1,7 +1,9 @@
 """What bad input raises, and the pieces its messages are made of."""
 
 import difflib
+import itertools
 import reprlib
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -34,18 +36,24 @@ def show_bytes(size: float) -> str:
     return f"{size:.3g} PB"
 
 
+def nearest(given: object, known: Iterable[str]) -> str | None:
+    """The name that ``given`` may be a misspelling of."""
+    names = {name.casefold(): name for name in itertools.islice(known, 5000)}
+    near = difflib.get_close_matches(str(given).casefold()[:100], names, n=1, cutoff=0.55)
+    return names[near[0]] if near else None
+
+
 def unknown(kind: str, given: object, known: Iterable[object]) -> InputError:
     """The error for a name that is not among ``known``, with the nearest match."""
-    names = {str(name).casefold(): str(name) for name in known}
-    near = difflib.get_close_matches(str(given).casefold()[:100], list(names)[:5000], n=1, cutoff=0.55)
-    hint = f" Did you mean {names[near[0]]!r}?" if near else ""
-    listed = ", ".join(list(names.values())[:30]) + (", ..." if len(names) > 30 else "")
+    names = list(dict.fromkeys(map(str, known)))
+    hint = f" Did you mean {near!r}?" if (near := nearest(given, names)) else ""
+    listed = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
     return InputError(f"unknown {kind} {show(given)}.{hint} Choose from: {listed or '(none)'}.")
 
 
 def fold(name: str) -> str:
     """A name without its letter case, and with spaces, hyphens and underscores made alike."""
-    return "_".join(name.replace("-", " ").replace("_", " ").casefold().split())
+    return "_".join(unicodedata.normalize("NFKC", name).replace("-", " ").replace("_", " ").casefold().split())
 
 
 def pick(kind: str, given: object, known: Iterable[str]) -> str:

@@ -25,7 +25,7 @@ _FACTOR = re.compile(r" ?([*/·.]?) ?([^\W\d]+|[%°$]|1(?!\d))(?:(?:\^|\*\*)?(-?
 _SUPERSCRIPTS = str.maketrans({"²": "^2", "³": "^3", "⁻": "-", "¹": "1", "−": "-", "º": "°", "’": "'"})
 
 # Words whose case matters, or that pint reads as something else.
-_EXACT_WORDS = {"MW": "MW", "MWe": "MW", "mW": "mW", "MN": "MN", "mN": "mN", "Mg": "Mg", "Mm": "Mm"}
+_EXACT_WORDS = {"MW": "MW", "MWe": "MW", "mW": "mW", "Mg": "Mg", "Mm": "Mm"}
 _WORDS = {
     spelling: word
     for word, spellings in {

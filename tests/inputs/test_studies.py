@@ -155,6 +155,14 @@ def test_cases(run, here):
     assert result.status.values[1] == 6
 
 
+def test_totals_and_columns_of_text_are_passed_over_aloud(run, here):
+    (here / "cases.csv").write_bytes("name,delta_v,Owner\nété,3,x\nTotal,3,\n".encode() + b"# 20 \xb0C")
+    with pytest.warns(ts.TradespaceWarning) as warned:
+        assert run(CASE_STUDY + 'thrust_time =\xa0300\nthruster = "aeps"').case.values.tolist() == ["été"]
+    for expected, warning in zip(("Windows-1252", "line 3", "'Owner'"), warned, strict=True):
+        assert expected in str(warning.message)
+
+
 def test_cases_may_describe_the_orbits(run, here):
     (here / "cases.csv").write_text("initial_altitude,inclination_change (deg)\n500,28.5\n500,0\n")
     result = run(CASE_STUDY + 'thrust_time = 300\nthruster = "aeps"\ndelta_v = { final_altitude = 35786 }')

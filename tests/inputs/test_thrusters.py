@@ -33,6 +33,8 @@ TABLES = {
     + "\nMeasured, in vacuum\nEnd\n",
     "another block": PLAIN + "\nFit,order,value\n1,2,3\n",
     "another block behind #": PLAIN + "#fit,order,value\n1,2,3\n",
+    "upper case and wide brackets": PLAIN.upper().replace("(", "（").replace(")", "）"),
+    "an average below": PLAIN.replace("Power", "Level,Power").replace("\n", "\nx,")[:-2] + "Average,2.7,140,1933\n",
     "a row commented out": PLAIN + "#9,999,9999\n",
     "mass flow": "Power (W),Thrust (N),Mass flow rate (mg/s)\n" + lines("{0} kW,{1},{4}"),
     "percent": "Isp,Efficiency (%),Power\n"

@@ -35,6 +35,10 @@ class Sheet(NamedTuple):
     rows: Iterator[Row]
 
 
+def _tidy(text: str) -> str:
+    return text.replace("\u200b", "").replace("\xa0", " ").strip()
+
+
 def _row(line: int, cells: list[Cell]) -> Row:
     while cells and cells[-1] == "":
         cells.pop()
@@ -62,7 +66,7 @@ def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
         for cells in reader:
             if start <= last < reader.line_num:
                 raise csv.Error("a quotation mark is never closed")
-            yield _row(start, [cell.strip().strip("\u200b") for cell in cells])
+            yield _row(start, [_tidy(cell) for cell in cells])
             start, at_row_start = reader.line_num + 1, True
     except csv.Error as error:
         raise InputError(f"line {start}: {error}. Mend its quotation marks.") from None
@@ -72,7 +76,7 @@ def _cell(cell: Any) -> Cell:
     value = cell.value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return f"{100 * value:.15g} %" if "%" in (cell.number_format or "") else float(value)
-    return "" if value is None else str(value).strip()
+    return "" if value is None else _tidy(str(value))
 
 
 def _unreadable(error: Exception) -> InputError:

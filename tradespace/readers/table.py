@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
@@ -24,6 +25,7 @@ _PLAIN = re.compile(r"[+-]?\d{1,20}(?:\.\d{0,2}|\.\d{4,30})?", re.ASCII)
 _NUMERIC = re.compile(r"[+\-−$]?[.,]?\d")
 _DECIMAL = re.compile(r"[+-]?(?:(?:0|\d{4,})?([.,])\d+|[\d.,' ]*\d([.,])(?:\d{1,2}|\d{4,}))(?![\d.,])")
 _LONGEST_HEADER = 100
+_TOTALS = ("total", "totals", "grand_total", "sum", "average", "mean")
 
 
 @dataclass(frozen=True)
@@ -52,13 +54,19 @@ def is_comment(row: Row) -> bool:
     return bool(row.cells) and bool(re.match(r"#(?![\d]+$)", str(row.cells[0])))
 
 
+def is_total(row: Row) -> bool:
+    """Whether a row sums up the others."""
+    label = next((cell for cell in row.cells if cell != ""), "")
+    return isinstance(label, str) and fold(label.rstrip(":")) in _TOTALS
+
+
 def _is_unit(text: str) -> bool:
     return units.is_common_unit(text.strip("()[] "))
 
 
 def _recognize(index: int, cell: Cell, spellings: Mapping[str, str]) -> Column | None:
     """A header such as ``Thrust (mN)``, ``thrust [mN]``, ``Thrust, mN``, ``thrust_mN`` or ``thrust / mN``."""
-    header = " ".join(str(cell).lstrip("#").split())
+    header = " ".join(unicodedata.normalize("NFKC", str(cell)).lstrip("#").split())
     if len(header) > _LONGEST_HEADER:
         return None
     readings = [(header, "")]
@@ -84,10 +92,10 @@ class Table:
     delimiter: str
 
     @property
-    def other_headers(self) -> list[str]:
-        """The headers that were not recognized."""
+    def other_headers(self) -> dict[int, str]:
+        """The headers that were not recognized, by their place."""
         known = {column.index for column in self.columns}
-        return [str(cell) for k, cell in enumerate(self.header.cells) if k not in known and cell not in ("", "#")]
+        return {k: str(cell) for k, cell in enumerate(self.header.cells) if k not in known and cell not in ("", "#")}
 
     @cached_property
     def _decimal_mark(self) -> units.DecimalMark:

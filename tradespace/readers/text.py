@@ -1,6 +1,7 @@
 """The bytes of a user's file, and their text."""
 
 import codecs
+import re
 import warnings
 from pathlib import Path
 
@@ -13,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -47,9 +49,10 @@ def decode(raw: bytes, source: object) -> str:
         try:
             text = raw.decode(encoding)
         except UnicodeDecodeError:
-            text = raw.decode("cp1252" if encoding == "utf-8" else encoding)
+            escaped = raw.decode(encoding, "surrogateescape" if encoding.startswith("utf-8") else "strict")
+            text = _STRAY_BYTES.sub(lambda m: m[0].encode("utf-8", "surrogateescape").decode("cp1252"), escaped)
             warnings.warn(
-                f"{source} is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.",
+                f"{source} is not all UTF-8; the rest was read as Windows-1252. If names look wrong, save it as UTF-8.",
                 TradespaceWarning,
                 stacklevel=2,
             )

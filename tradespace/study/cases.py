@@ -1,6 +1,7 @@
 """Case tables: one row a case, one column an input."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,26 +11,43 @@ import xarray as xr
 
 from tradespace import units
 from tradespace.engine.inputs import read_option
-from tradespace.errors import Faults, InputError, located, unknown
+from tradespace.errors import Faults, InputError, TradespaceWarning, located, nearest, unknown
 from tradespace.quantities import Quantity
 from tradespace.readers.cells import Row
-from tradespace.readers.table import Column, Table, is_comment, is_numeric, read_table
+from tradespace.readers.table import Column, Table, is_comment, is_numeric, is_total, read_table
 from tradespace.thrusters.catalogue import find_thruster
 from tradespace.thrusters.thruster import Thruster
 
 _NAME, _NOTE = "name", "note"
 _LABELS = {
     **dict.fromkeys(("case", "name", "case_name", "mission", "mission_name", "scenario", "label", "id"), _NAME),
-    **dict.fromkeys(("note", "notes", "comment", "comments", "description", "source"), _NOTE),
+    **dict.fromkeys(("note", "notes", "comment", "comments", "remarks", "description", "source"), _NOTE),
 }
 _SYNONYMS = {"dv": "delta_v", "deltav": "delta_v", "specific_impulse": "isp"}
 
 
+def _warn(message: str) -> None:
+    warnings.warn(message, TradespaceWarning, stacklevel=3)
+
+
+def _is_remark(row: Row, table: Table) -> bool:
+    return len(row.cells) == 1 < len(table.header.cells) and not is_numeric(row.cells[0])
+
+
+def _check_other_column(index: int, header: str, rows: list[Row], known: list[str]) -> None:
+    """A column that may be a misspelt input is refused. One of mere text is passed over, with a warning."""
+    name = header.split("(")[0].split("[")[0].strip()
+    has_numbers = any(is_numeric(cell) for row in rows for cell in row.cells[index : index + 1])
+    if has_numbers or nearest(name, known):
+        raise InputError(f"{unknown('column', name, known)} To keep a column that is no input, head it 'notes'.")
+    _warn(f"the case table's column {header!r} is no input, and is ignored.")
+
+
 def _rows(table: Table) -> list[Row]:
     rows = [row for row in table.rows if row.cells and not is_comment(row) and row.cells != table.header.cells]
-    # A lone remark under the table is no case.
-    while rows and len(rows[-1].cells) == 1 < len(table.header.cells) and not is_numeric(rows[-1].cells[0]):
-        rows.pop()
+    while rows and (is_total(rows[-1]) or _is_remark(rows[-1], table)):
+        if is_total(last := rows.pop()):
+            _warn(f"line {last.line} of the case table sums up the others, and is not run. Rename it if it is a case.")
     if not rows:
         raise InputError("it has no rows under its header. Add one for each case.")
     named = {index for index, cell in enumerate(table.header.cells) if cell != ""}
@@ -90,9 +108,9 @@ def read_cases(
         rows = _rows(table)
 
     faults = Faults(path)
-    for header in table.other_headers:
+    for index, header in table.other_headers.items():
         with faults.at(f"line {table.header.line}"):
-            raise unknown("column", header.split("(")[0].split("[")[0].strip(), [*quantities, "name", "notes"])
+            _check_other_column(index, header, rows, [*quantities, "name"])
     columns: dict[str, Column] = {}
     values = {}
     for column in table.columns:

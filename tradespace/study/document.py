@@ -34,7 +34,7 @@ def parse(text: str) -> dict[str, Any]:
     if _DEEP_KEY.search(text):
         raise InputError(_TOO_DEEP)
     try:
-        document = tomllib.loads(text)
+        document = tomllib.loads(text.replace("\xa0", " "))  # as pasted from a web page
     except RecursionError:
         raise InputError(_TOO_DEEP) from None
     except ValueError as error:

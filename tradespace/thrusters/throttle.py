@@ -11,7 +11,7 @@ from tradespace.constants import STANDARD_GRAVITY
 from tradespace.errors import InputError, TradespaceWarning, located
 from tradespace.quantities import QUANTITIES
 from tradespace.readers.cells import Row
-from tradespace.readers.table import Column, Table, is_comment, is_numeric, read_table
+from tradespace.readers.table import Column, Table, is_comment, is_numeric, is_total, read_table
 from tradespace.thrusters.laws import jet_efficiency
 from tradespace.thrusters.thruster import MAX_SEGMENTS, Thruster
 
@@ -69,6 +69,8 @@ def _data_rows(table: Table, columns: dict[str, Column]) -> list[Row]:
         comment = is_comment(row) or (first.index == 0 and str(first.cell(row)).startswith("#"))
         if comment and not numbers and rows and filled == len(table.header.cells) > 2:
             break  # another block's header
+        if rows and is_total(row):
+            break
         if not filled or comment or row.cells == table.header.cells or not "".join(map(str, row.cells)).strip("-=:_ "):
             interrupted = True
         elif not numbers or (filled == 1 and re.search(r"[^\W\d]{3}", str(row.cells[-1]))):  # a footnote, say
