@@ -1,0 +1,77 @@
+"""Write the tables in docs/ that come from the code, and the README's figure.
+
+A table stands between ``<!-- table: NAME -->`` and ``<!-- end -->``.
+"""
+
+import math
+import re
+import tempfile
+from pathlib import Path
+
+import tradespace as ts
+import tradespace.models
+from scripts import validation
+from tradespace.cli import main
+from tradespace.engine.model import MODELS, REQUIRED
+from tradespace.quantities import QUANTITIES
+from tradespace.study.bundled import bundled, describe
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+
+
+def quantities():
+    yield from ("| Name | Unit | Meaning | As an input |", "|---|---|---|---|")
+    inputs = {
+        name: model.quantity(name) for model in MODELS.values() for name in (*model.kernel.inputs, *model.defaults)
+    }
+    for name, quantity in sorted(QUANTITIES.items()):
+        valid = "see the model" if name == "method" else quantity.valid_range if name in inputs else ""
+        low, high = quantity.usual
+        if name in inputs and (low > 0 or high < math.inf):
+            valid += f"; questioned {f'below {low:g}' if low > 0 else f'above {high:g}'}"
+        yield f"| `{name}` | {quantity.unit} | {quantity.description} | {valid} |"
+
+
+def signatures():
+    yield from ("| Model | Inputs (default) | Outputs |", "|---|---|---|")
+    for name, model in MODELS.items():
+        inputs = [
+            f"**`{key}`**" if default is REQUIRED else f"`{key}`" + ("" if default is None else f" ({default})")
+            for key, default in model.defaults.items()
+        ]
+        yield f"| `{name}` | {', '.join(inputs)} | {', '.join(f'`{key}`' for key in model.kernel.outputs)} |"
+
+
+def thrusters():
+    yield from ("| Name | Efficiency | Isp (s) | Source |", "|---|---|---|---|")
+    for each in ts.catalogue().values():
+        laws = [f"{part.law}, b = {part.b:g}" + f", d = {part.d:g} m/s" * bool(part.d) for part in each.segments]
+        law = f"table of {len(laws)} rows" if each.is_table else "; then ".join(laws)
+        yield f"| `{each.name}` | {law} | {each.isp_range[0]:g} to {each.isp_range[1]:g} | {each.source} |"
+
+
+def studies():
+    yield from ("| Study | Model | Title |", "|---|---|---|")
+    for name, path in bundled().items():
+        yield "| `{}` | `{}` | {} |".format(name, *describe(path))
+
+
+TABLES = {table.__name__: table for table in (quantities, signatures, thrusters, studies)} | validation.TABLES
+
+
+def refreshed(text):
+    """A page with its tables made anew."""
+    return re.sub(
+        r"(<!-- table: ([\w ]+) -->\n).*?(<!-- end -->)",
+        lambda match: match[1] + "\n".join(TABLES[match[2]]()) + "\n" + match[3],
+        text,
+        flags=re.DOTALL,
+    )
+
+
+if __name__ == "__main__":
+    for page in DOCS.glob("*.md"):
+        page.write_text(refreshed(page.read_text("utf-8")), "utf-8")
+    with tempfile.TemporaryDirectory() as folder:
+        main(["run", "leo-geo", "-o", f"{folder}/leo-geo.nc"])
+        main(["plot", f"{folder}/leo-geo.nc", "-o", str(DOCS / "leo-geo.png")])
