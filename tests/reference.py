@@ -92,14 +92,7 @@ def tug(c, eta, t, q):
         propellant = out + (trips > 1) * (initial - out - payload) * (1 - kept)
         power = propellant * c**2 / (2 * eta * t)
         vehicle = q["specific_mass"] / 1e3 * scale(power, "mass") * power
-        return (
-            payload,
-            propellant,
-            power,
-            vehicle,
-            out,
-            initial - payload - vehicle - (1 + tanks) * propellant,
-        )
+        return (payload, propellant, power, vehicle, out, initial - payload - vehicle - (1 + tanks) * propellant)
 
     low, high = np.full(np.broadcast(c, t).shape, -36.0), np.zeros(np.broadcast(c, t).shape)
     feasible = design(np.exp(low))[-1] > 0

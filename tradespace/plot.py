@@ -5,15 +5,4 @@ from tradespace.report.breakdowns import costs, masses, sensitivity
 from tradespace.report.curves import isp, power, reference, trade
 from tradespace.report.maps import efficiency, pareto, winner
 
-__all__ = [
-    "costs",
-    "efficiency",
-    "isp",
-    "masses",
-    "pareto",
-    "power",
-    "reference",
-    "sensitivity",
-    "trade",
-    "winner",
-]
+__all__ = ["costs", "efficiency", "isp", "masses", "pareto", "power", "reference", "sensitivity", "trade", "winner"]

@@ -1,28 +1,20 @@
 """Reads quantities as people type them.
 
-The number and the shape of the unit are read here and pint only converts single unit words, because pint's
+The number and the shape of the unit are read by us, and pint only converts single unit words, because pint's
 own parser takes "5,86 km/s" for 586 km/s, "58 mt" for 58 kg, and evaluates powers without limit.
 """
 
 import math
 import re
-import unicodedata
 import warnings
 from functools import cache, lru_cache
-from typing import Any, Literal
+from typing import Any
 
 from tradespace.errors import InputError, TradespaceWarning, show
+from tradespace.numerals import split, tidy
 from tradespace.quantities import Quantity
 
-MAX_TEXT_LENGTH = 100
-
-DecimalMark = Literal[".", ","] | None
-
-_DIGITS = r"[+-]?(?:\d+(?:[.,'_]\d+| \d{3}(?!\d))*\.?|[.,]\d+)(?:[eE][+-]?\d{1,4})?"
-_QUANTITY = re.compile(rf"({_DIGITS}) ?(.*)", re.ASCII | re.DOTALL)
-_GROUPED = re.compile(r"[1-9]\d{0,2}([.,' _])\d{3}(?:\1\d{3})*")
 _FACTOR = re.compile(r" ?([*/·.]?) ?([^\W\d]+|[%°$]|1(?!\d))(?:(?:\^|\*\*)?(-?[1-4])(?!\d))?")
-_SUPERSCRIPTS = str.maketrans({"²": "^2", "³": "^3", "⁻": "-", "¹": "1", "−": "-", "º": "°", "’": "'"})
 
 # Words whose case matters, or that pint reads as something else.
 _EXACT_WORDS = {"MW": "MW", "MWe": "MW", "mW": "mW", "Mg": "Mg", "Mm": "Mm"}
@@ -66,54 +58,9 @@ _AMBIGUOUS_WORDS = {
 }
 
 
-def _tidy(text: str) -> str:
-    if len(text) > MAX_TEXT_LENGTH:
-        raise InputError(f"a quantity is at most {MAX_TEXT_LENGTH} characters long. Write a number and a unit.")
-    return " ".join(unicodedata.normalize("NFKC", text.translate(_SUPERSCRIPTS)).split())
-
-
-def _number(digits: str, decimal: DecimalMark) -> float:
-    """Digits with any thousands separators and decimal mark; ``decimal`` is the mark, where known."""
-    mantissa, _, exponent = digits.lower().partition("e")
-    sign = "-" if mantissa.startswith("-") else ""
-    mantissa = mantissa.lstrip("+-")
-    grouped = _GROUPED.fullmatch(mantissa)
-    if grouped and mantissa.count(grouped[1]) == 1 and grouped[1] in ".,":
-        if decimal is None:
-            as_decimal = mantissa.replace(",", ".").rstrip("0").rstrip(".")
-            whole = mantissa.replace(grouped[1], "")
-            raise InputError(f"{digits!r} could be {whole} or {as_decimal}. Write it without the separator.")
-        grouped = grouped if grouped[1] != decimal else None
-    if grouped:
-        whole, fraction = mantissa, ""
-    else:
-        mark = max(mantissa.rfind("."), mantissa.rfind(","))
-        whole, fraction = (mantissa[:mark], mantissa[mark + 1 :]) if mark >= 0 else (mantissa, "")
-        well_grouped = _GROUPED.fullmatch(whole) and mantissa[mark] not in whole
-        if not (whole.isdigit() or not whole or well_grouped) or not (fraction.isdigit() or not fraction):
-            raise InputError(f"{digits!r} is not a number. Write it like 1500 or 5.86.")
-    return float(f"{sign}{re.sub(r'[^0-9]', '', whole) or 0}.{fraction or 0}e{exponent or 0}")
-
-
-def split(text: str, decimal: DecimalMark | Literal["typed"] = "typed") -> tuple[float, str]:
-    """The number and the unit in ``text``.
-
-    In typed text a point is a decimal point, and a comma that could be either mark is refused.
-    """
-    tidy = _tidy(text)
-    if tidy.startswith("$"):
-        tidy = _QUANTITY.sub(r"\1 $\2", tidy[1:].strip(), count=1)
-    match = _QUANTITY.fullmatch(tidy)
-    if not match:
-        raise InputError("it does not start with a number. Write a number, and a unit if you wish.")
-    if decimal == "typed":
-        decimal = None if "," in match[1] else "."
-    return _number(match[1], decimal), match[2]
-
-
 def _factors(unit: str) -> tuple[tuple[str, int], ...]:
     """A unit as words with their powers."""
-    text = re.sub(r"(?i)\bmetric (ton|tonne)s?\b", "tonne", _tidy(unit))
+    text = re.sub(r"(?i)\bmetric (ton|tonne)s?\b", "tonne", tidy(unit))
     text = re.sub(r"(?i)\bper ", "/", re.sub(r" ?(\*\*|\^) ?", "^", text)).rstrip(".")
     powers: dict[str, int] = {}
     position = 0
@@ -143,13 +90,7 @@ def _in_root_units(factors: tuple[tuple[str, int], ...]) -> Any:
     for word, power in factors:
         try:
             product = product * registry.Quantity(1.0, registry.get_name(word)) ** power
-        except (
-            AttributeError,
-            ArithmeticError,
-            TypeError,
-            ValueError,
-            KeyError,
-        ):  # pint's own derive from these
+        except (AttributeError, ArithmeticError, TypeError, ValueError, KeyError):  # pint's own derive from these
             raise InputError(f"{word!r} is not a known unit.") from None
     return product.to_root_units()
 

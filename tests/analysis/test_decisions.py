@@ -11,7 +11,7 @@ import tradespace as ts
 from tests import reference as ref
 from tests.engine.test_sweeps import VEHICLES
 from tests.helpers import OLESON_SAMPLE, no_computing, trade
-from tradespace.analysis import _blocks
+from tradespace.analysis import blocks
 
 ANALYSES = {
     "best": ts.best,
@@ -34,7 +34,7 @@ def test_lazy_and_reopened_equal_eager(name, tmp_path, monkeypatch):
     with no_computing():
         lazy = analyse(trade(chunks={"thrust_time": 20, "thruster": 2, "delta_v": 3}))
     xr.testing.assert_identical(lazy.compute(), expected)
-    monkeypatch.setattr(_blocks, "BLOCK_BYTES", 1000)  # so that this file counts as too large to load
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 1000)  # so that this file counts as too large to load
     with xr.open_dataset(ts.save(result, tmp_path / "a.nc")) as reopened:
         with no_computing():
             lazy = analyse(reopened)
@@ -42,10 +42,7 @@ def test_lazy_and_reopened_equal_eager(name, tmp_path, monkeypatch):
         with xr.open_dataset(ts.save(lazy, tmp_path / "b.nc", progress=False)) as saved:
             xr.testing.assert_equal(saved, expected)
     if name != "constrain":
-        assert set(result.merge(expected, compat="identical").data_vars) == {
-            *result.data_vars,
-            *expected.data_vars,
-        }
+        assert set(result.merge(expected, compat="identical").data_vars) == {*result.data_vars, *expected.data_vars}
 
 
 @pytest.mark.parametrize("name", VEHICLES)
@@ -64,10 +61,7 @@ def test_every_vehicle(name):
 
 def test_best_against_sorting():
     result = trade()
-    best, ranked = (
-        ts.best(result),
-        np.sort(result.payload_fraction.fillna(-1).transpose(..., "thruster").values),
-    )
+    best, ranked = (ts.best(result), np.sort(result.payload_fraction.fillna(-1).transpose(..., "thruster").values))
     ranked[ranked < 0] = np.nan
     np.testing.assert_array_equal(best.best_payload_fraction, ranked[..., -1])
     np.testing.assert_array_equal(best.best_margin, ranked[..., -1] - ranked[..., -2])
@@ -91,9 +85,7 @@ def test_crossover_against_a_root_search(order):
 
     time = brentq(lambda t: payload("xenon-ion", t) - payload("argon-ion", t), 100, 600)
     found = ts.crossover(
-        trade().isel(thrust_time=slice(None, None, order)),
-        along="thrust_time",
-        between=("xenon-ion", "argon-ion"),
+        trade().isel(thrust_time=slice(None, None, order)), along="thrust_time", between=("xenon-ion", "argon-ion")
     )
     here = found.sel(specific_mass=10, delta_v=6)
     assert float(here.crossover_thrust_time) == pytest.approx(time, rel=1e-5)

@@ -48,10 +48,7 @@ def copy(tmp_path):
 def test_with_nowhere_to_write(copy):
     """A file stands where the cache's folder would be, which stops even root."""
     (copy / "blocked").touch()
-    environment = os.environ | {
-        "NUMBA_CACHE_DIR": str(copy / "blocked/cache"),
-        "PYTHONDONTWRITEBYTECODE": "1",
-    }
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(copy / "blocked/cache"), "PYTHONDONTWRITEBYTECODE": "1"}
     before = sorted(copy.rglob("*"))
     code = "import tradespace as ts; print(ts.__file__, float(ts.edelbaum(initial_altitude=500, final_altitude=35786)))"
     where, delta_v = python(code, cwd=copy, env=environment).split()
@@ -69,9 +66,7 @@ def test_a_kernel_is_cached_under_all_its_sources(copy):
     assert python(code, cwd=copy, env=environment) != before
     for source in (ROOT / "tradespace/kernels").glob("*.py"):  # the only form of import that the cache follows
         assert not re.search(
-            r"^(import tradespace|from tradespace(\.kernels)? import|from \.)",
-            source.read_text(),
-            re.MULTILINE,
+            r"^(import tradespace|from tradespace(\.kernels)? import|from \.)", source.read_text(), re.MULTILINE
         )
 
 

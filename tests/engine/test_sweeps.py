@@ -164,11 +164,7 @@ def test_units_in_every_form():
     expected = float(ts.one_way(thrust_time=182.625, **OLESON_SAMPLE).payload_fraction)
     for time, speed in itertools.product(times, speeds):
         result = ts.one_way(
-            thrust_time=time,
-            specific_mass="50 kg/kWe",
-            thruster="xenon-ion",
-            delta_v=speed,
-            tankage_factor="10 %",
+            thrust_time=time, specific_mass="50 kg/kWe", thruster="xenon-ion", delta_v=speed, tankage_factor="10 %"
         )
         assert result.payload_fraction.item() == pytest.approx(expected, rel=1e-14)
 
@@ -181,6 +177,7 @@ def test_outputs_are_only_those_asked_for():
 def test_an_absurd_bare_number_is_questioned():
     with pytest.warns(ts.TradespaceWarning, match="Did you mean '5860 m/s'"):
         trade(delta_v=5860)
+    assert (trade(delta_v=[5, 5860]).status.sel(delta_v=5860) == 3).all()
 
 
 LARGE = np.full(1_200_000, 5.0)
@@ -214,14 +211,8 @@ LARGE[-7] = -2
         ({"chunks": {"time": 5}}, "unknown dimension in chunks 'time'"),
         ({"chunks": {"delta_v": 0}}, "Give a length"),
         (cases(thrust_time=[1, 2], delta_v=[1, 2, 3]), "3 values along 'case' where another input has 2"),
-        (
-            {"delta_v": xr.DataArray([1, 2, 3], coords={"specific_mass": [1, 2, 3]})},
-            "other specific_mass values",
-        ),
-        (
-            {"specific_mass": [9, 5, 7], "delta_v": xr.DataArray([1, 2, 3], dims="specific_mass")},
-            "given in no order",
-        ),
+        ({"delta_v": xr.DataArray([1, 2, 3], coords={"specific_mass": [1, 2, 3]})}, "other specific_mass values"),
+        ({"specific_mass": [9, 5, 7], "delta_v": xr.DataArray([1, 2, 3], dims="specific_mass")}, "given in no order"),
     ],
 )
 def test_bad_input_is_named(changes, message):

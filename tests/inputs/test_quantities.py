@@ -73,22 +73,7 @@ def test_refused(name, text, message):
         units.read(text, QUANTITIES[name])
 
 
-PIECES = [
-    *"0159.,e-+ */^()%°$_'²",
-    "km",
-    "s",
-    "kg",
-    "degC",
-    "dB",
-    "**",
-    "per ",
-    "Yly",
-    "1",
-    "nan",
-    "^-4",
-    "\0",
-    "٣",
-]
+PIECES = [*"0159.,e-+ */^()%°$_'²", "km", "s", "kg", "degC", "dB", "**", "per ", "Yly", "1", "nan", "^-4", "\0", "٣"]
 
 
 @settings(max_examples=1500)

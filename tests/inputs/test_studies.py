@@ -57,7 +57,7 @@ def test_a_study_is_the_python_call_with_its_knee(run):
         delta_v=ts.edelbaum(initial_altitude=500, final_altitude=35786, inclination_change=28.5),
         tankage_factor=0.1,
     )
-    expected = result.merge(ts.knee(result), compat="override")
+    expected = result.merge(ts.knee(result))
     xr.testing.assert_equal(run(STUDY), expected)
     shouted = (
         STUDY.replace("thrust_time", "Thrust-Time")
@@ -92,10 +92,7 @@ minimize = ["thrust_time"]
         ts.crossover(kept),
         ts.sensitivity(kept),
     ]
-    xr.testing.assert_equal(
-        result,
-        xr.merge([kept, *parts, ts.pareto(kept, "payload_fraction", "thrust_time")], compat="override"),
-    )
+    xr.testing.assert_equal(result, xr.merge([kept, *parts, ts.pareto(kept, "payload_fraction", "thrust_time")]))
 
 
 def test_only_what_is_kept_is_computed(run, monkeypatch):
@@ -122,10 +119,7 @@ def test_ranges(run, value, expected):
 
 
 def test_an_optimal_transfer_as_delta_v(run):
-    orbits = {
-        "initial": {"semi_major_axis": 7000, "inclination": [0, 28.5]},
-        "final": {"semi_major_axis": 42166},
-    }
+    orbits = {"initial": {"semi_major_axis": 7000, "inclination": [0, 28.5]}, "final": {"semi_major_axis": 42166}}
     assert float(run(STUDY, settings={"delta_v": orbits}).delta_v.sel(initial_inclination=28.5)) == pytest.approx(
         5.6353, abs=1e-4
     )
@@ -179,10 +173,7 @@ def test_a_hundred_thousand_cases(run, here):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        (
-            "name,delta_v,thrust_tme\na,3,200",
-            "line 1: unknown column 'thrust_tme'. Did you mean 'thrust_time'",
-        ),
+        ("name,delta_v,thrust_tme\na,3,200", "line 1: unknown column 'thrust_tme'. Did you mean 'thrust_time'"),
         ("name,delta_v\na,3\nb,5860", "line 3, column 'delta_v': delta_v = 5860 .* '5860 m/s'"),
         ("name,delta_v\na,3\na,4", "line 3 repeats the name 'a' of line 2"),
         ("name,thruster\na,xenon", "line 2, column 'thruster': unknown thruster 'xenon'"),
@@ -244,21 +235,7 @@ def test_a_unit_confirms_an_unlikely_number(run):
     assert (run(STUDY, settings={"delta_v": "5860 km/s"}).status == 3).all()
 
 
-PIECES = [
-    *'[]{}=",.\n#',
-    "",
-    "0",
-    "-1",
-    "nan",
-    "inf",
-    "true",
-    "1979-05-27",
-    "[]",
-    "{}",
-    '""',
-    "[[1]]",
-    "1e308",
-]
+PIECES = [*'[]{}=",.\n#', "", "0", "-1", "nan", "inf", "true", "1979-05-27", "[]", "{}", '""', "[[1]]", "1e308"]
 VALUES = st.recursive(
     st.sampled_from(
         [0, -1, 2.5, np.nan, np.inf, 10**30, True, "", "isp", "thruster", "thrust_time", "5 kg", "ion", "."]

@@ -155,9 +155,7 @@ def test_fit_against_scipy(name, law):
     fitted = table.fit(law)
     assert fitted.residual == pytest.approx(np.sqrt(np.mean((shape(c, *best) - eta) ** 2)), rel=1e-7)
     np.testing.assert_allclose(
-        fitted.efficiency(c / ref.G0 * np.where(c == c.max(), 1 - 1e-14, 1 + 1e-14)),
-        shape(c, *best),
-        atol=1e-5,
+        fitted.efficiency(c / ref.G0 * np.where(c == c.max(), 1 - 1e-14, 1 + 1e-14)), shape(c, *best), atol=1e-5
     )
     assert fitted.isp_range == table.isp_range
 
@@ -187,12 +185,7 @@ def test_a_table_runs_only_on_its_rows():
         ({"b": 0.7, "d": 9000}, "no place in the constant law"),
         ({"b": 0.7, "isp_range": (3000, 1000)}, "least and the greatest"),
         (
-            {
-                "segments": [
-                    {"b": 0.5, "isp_range": (1000, 3000)},
-                    ts.Thruster("u", b=0.6, isp_range=(2000, 4000)),
-                ]
-            },
+            {"segments": [{"b": 0.5, "isp_range": (1000, 3000)}, ts.Thruster("u", b=0.6, isp_range=(2000, 4000))]},
             "overlap",
         ),
         ({}, "b is missing"),

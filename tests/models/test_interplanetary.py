@@ -15,10 +15,7 @@ SPIRALS = {"escape_altitude": 500, "capture_altitude": 20077}
 def random_inputs(seed, size):
     random = np.random.default_rng(seed)
     columns = plausible.vehicles(random, size)
-    return columns | {
-        "specific_mass": columns["specific_mass"] ** 0.8,
-        "trip_time": random.uniform(40, 400, size),
-    }
+    return columns | {"specific_mass": columns["specific_mass"] ** 0.8, "trip_time": random.uniform(40, 400, size)}
 
 
 def searched_payload(q, spirals):
@@ -112,13 +109,7 @@ def test_flying_the_escape_spiral():
 
     escapes.terminal = True
     flown = solve_ivp(
-        motion,
-        (0, 1e8),
-        [radius, 0, np.sqrt(gravity / radius)],
-        "DOP853",
-        events=escapes,
-        rtol=1e-9,
-        atol=1e-6,
+        motion, (0, 1e8), [radius, 0, np.sqrt(gravity / radius)], "DOP853", events=escapes, rtol=1e-9, atol=1e-6
     )
     assert 1 - a * flown.t[-1] / c == pytest.approx(1 - a * float(r.escape_time) * ref.DAY / c, rel=1e-4)
 

@@ -60,8 +60,7 @@ def test_martinez_sanchez_series():
 
 
 @pytest.mark.parametrize(
-    ("law", "d"),
-    [("constant", 0), ("ion", 13500), ("ion", 9e4), ("linear", 300), ("linear", 25900), ("linear", 1e6)],
+    ("law", "d"), [("constant", 0), ("ion", 13500), ("ion", 9e4), ("linear", 300), ("linear", 25900), ("linear", 1e6)]
 )
 def test_forty_digits(law, d):
     """From ΔV = 0 to where the payload vanishes. Each time is the one that makes a chosen c exactly optimal."""

@@ -27,8 +27,7 @@ def test_against_brute_force():
             q["structure_fraction"],
         )
         least, _ = ref.best_isp(
-            lambda c, eta, m=mission: -ref.time_needed(c, eta, *m),
-            ref.segments(q["thruster"], q["isp_limits"]),
+            lambda c, eta, m=mission: -ref.time_needed(c, eta, *m), ref.segments(q["thruster"], q["isp_limits"])
         )
         assert time == pytest.approx(-least / ref.DAY, rel=1e-10)
 

@@ -48,8 +48,7 @@ def test_near_infeasibility(excess):
             for p in ref.segments(q["thruster"], q["isp_limits"])
         ]
         least, _ = ref.best_isp(
-            lambda c, eta, q=q: -ref.tug(c, eta, q["thrust_time"] * ref.DAY, q),
-            [p for p in parts if p[3] <= p[4]],
+            lambda c, eta, q=q: -ref.tug(c, eta, q["thrust_time"] * ref.DAY, q), [p for p in parts if p[3] <= p[4]]
         )
         assert cost == pytest.approx(-least, rel=1e-8)
 

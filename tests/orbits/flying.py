@@ -19,11 +19,7 @@ def equinoctial(state):
     first = np.array([1 - k * k + h * h, 2 * h * k, -2 * k]) / (1 + h * h + k * k)
     second, e = np.cross(normal, first), np.cross(v, momentum) - out
     longitude = math.atan2((r * second).sum(), (r * first).sum())
-    return (math.log(p), (e * first).sum(), (e * second).sum(), h, k, longitude), (
-        out,
-        np.cross(normal, out),
-        normal,
-    )
+    return (math.log(p), (e * first).sum(), (e * second).sum(), h, k, longitude), (out, np.cross(normal, out), normal)
 
 
 @numba.njit

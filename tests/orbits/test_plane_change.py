@@ -22,10 +22,7 @@ def test_falck_and_geferts_ninety_cases(method):
     result = ts.plane_change(**cases(**columns), **VEHICLE, method=method)
     slides = (table == 6) & (columns["threshold"] > 0.75)
     checked = ~slides if method == "averaged" else np.ones(90, bool)
-    for ours, theirs, tolerance in [
-        (result.trip_time, time, 0.02),
-        (result.propellant_mass, propellant, 0.005),
-    ]:
+    for ours, theirs, tolerance in [(result.trip_time, time, 0.02), (result.propellant_mass, propellant, 0.005)]:
         allowed = np.where(slides, 0.05, np.where(table == 6, 0.025, tolerance))
         assert (np.abs(ours.values / theirs - 1) <= allowed)[checked].all()
 
@@ -84,9 +81,7 @@ def test_equatorial_starts_and_ends(start, end, steering):
     assert (result.status == 0).all()
     assert abs(result.inclination_error).max() < 0.1
     np.testing.assert_allclose(
-        result.trip_time.sel({"method": "averaged"}),
-        result.trip_time.sel({"method": "propagated"}),
-        rtol=0.01,
+        result.trip_time.sel({"method": "averaged"}), result.trip_time.sel({"method": "propagated"}), rtol=0.01
     )
     if steering == "coast":  # on a circle, thrusting within acos χ of the nodes
         half = np.arccos([0, 0.5])
@@ -126,11 +121,7 @@ def test_the_trajectory_against_scipy():
         def motion(t, y, sign=sign):
             h = np.cross(y[:3], y[3:6])
             push = sign * thrust / y[6] * h / np.linalg.norm(h)
-            return [
-                *y[3:6],
-                *(push - ref.EARTH[0] * y[:3] / np.linalg.norm(y[:3]) ** 3),
-                -abs(sign) * thrust / c,
-            ]
+            return [*y[3:6], *(push - ref.EARTH[0] * y[:3] / np.linalg.norm(y[:3]) ** 3), -abs(sign) * thrust / c]
 
         state = solve_ivp(motion, times[[begin, end]], state, "DOP853", rtol=1e-12, atol=1e-6).y[:, -1]
     assert np.linalg.norm(state[:3] - states[-1, :3]) < 5  # metres
@@ -153,8 +144,7 @@ def test_an_unstable_balance_is_reported(omega, start, end):
 
 
 @pytest.mark.parametrize(
-    ("e", "omega", "threshold", "count"),
-    [(0, 0, 0.5, 4), (0.25, 45, 0.5, 4), (0.73, 0, 0.5, 2), (0.5, 200, 0, 2)],
+    ("e", "omega", "threshold", "count"), [(0, 0, 0.5, 4), (0.25, 45, 0.5, 4), (0.73, 0, 0.5, 2), (0.5, 200, 0, 2)]
 )
 def test_efficiency_and_switches_against_sampling(e, omega, threshold, count):
     anomalies = np.linspace(0, 360, 360_001)

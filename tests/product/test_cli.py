@@ -9,13 +9,7 @@ import tradespace as ts
 from tests.helpers import DATA, python
 from tradespace.engine.model import MODELS
 
-DESIGN = [
-    "thrust_time=400",
-    "specific_mass=50 kg/kWe",
-    "thruster=xenon-ion",
-    "delta_v=5860 m/s",
-    "tankage_factor=10%",
-]
+DESIGN = ["thrust_time=400", "specific_mass=50 kg/kWe", "thruster=xenon-ion", "delta_v=5860 m/s", "tankage_factor=10%"]
 
 
 def test_new_run_knee(cli):
@@ -34,17 +28,7 @@ def test_new_run_knee(cli):
 
 def test_a_result_runs_again_without_its_tables(cli):
     shutil.copy(DATA / "format-1/result.nc", "first.nc")
-    cli(
-        "run",
-        "first.nc",
-        "--set",
-        "specific_mass=20",
-        "--set",
-        "knee.method=chord",
-        "-o",
-        "second.nc",
-        "--float32",
-    )
+    cli("run", "first.nc", "--set", "specific_mass=20", "--set", "knee.method=chord", "-o", "second.nc", "--float32")
     expected = ts.run(DATA / "format-1/study.toml", settings={"specific_mass": 20, "knee.method": "chord"})
     xr.testing.assert_allclose(ts.load("second.nc").knee_thrust_time, expected.knee_thrust_time)
     xr.testing.assert_equal(ts.run("second.nc"), expected)

@@ -33,10 +33,7 @@ def browser():
 def visit(browser, path):
     """The page, having checked that it fetches nothing, logs nothing and fits its window."""
     page, noise = browser.new_page(viewport={"width": 820, "height": 900}), []
-    page.on(
-        "request",
-        lambda request: request.url.startswith(("data:", path.as_uri())) or noise.append(request.url),
-    )
+    page.on("request", lambda request: request.url.startswith(("data:", path.as_uri())) or noise.append(request.url))
     page.on("console", lambda message: noise.append(message.text))
     page.goto(path.as_uri())
     assert not noise
@@ -128,8 +125,7 @@ def test_nothing_feasible(tmp_path):
         lambda: trade(thruster=[ts.Thruster(f"t{k}", b=0.3 + k / 50) for k in range(20)], delta_v=5, specific_mass=20),
         lambda: trade(isp=[3500, 4000, 7000, 8000], delta_v=5),
         lambda: ts.optimal_transfer(
-            initial=ts.Orbit(semi_major_axis=9000, inclination=[0, 9, 20]),
-            final=ts.Orbit(semi_major_axis=3e4),
+            initial=ts.Orbit(semi_major_axis=9000, inclination=[0, 9, 20]), final=ts.Orbit(semi_major_axis=3e4)
         ),
     ],
     ids=["one design", "only thrusters", "an infeasible middle", "many thrusters", "given Isp", "no vehicle"],

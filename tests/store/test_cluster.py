@@ -55,7 +55,7 @@ def cluster(tmp_path_factory):
 
 def analysed(**changes):
     result = trade(delta_v=np.linspace(1, 12, 300), outputs=["payload_fraction", "isp"], **changes)
-    return xr.merge([result, ts.knee(result), ts.best(result)], compat="override")
+    return xr.merge([result, ts.knee(result), ts.best(result)])
 
 
 @pytest.mark.parametrize("name", ["a.nc", "a.zarr"])

@@ -21,12 +21,7 @@ def test_tidy_exact_and_in_pieces(tmp_path, monkeypatch):
         ts.export(trade(chunks={"thrust_time": 9}), tmp_path / "a.csv"),
         converters={"isp (s)": exact, "payload_fraction": exact},
     )
-    assert list(table.columns[:4]) == [
-        "thrust_time (d)",
-        "specific_mass (kg/kW)",
-        "thruster",
-        "delta_v (km/s)",
-    ]
+    assert list(table.columns[:4]) == ["thrust_time (d)", "specific_mass (kg/kW)", "thruster", "delta_v (km/s)"]
     expected = result.to_dataframe().reset_index()
     for ours, theirs in {
         "isp (s)": "isp",
@@ -39,7 +34,7 @@ def test_tidy_exact_and_in_pieces(tmp_path, monkeypatch):
 
 
 def test_select_and_knees(cli):
-    ts.save(trade().merge(ts.knee(trade()), compat="override"), "a.nc")
+    ts.save(trade().merge(ts.knee(trade())), "a.nc")
     printed = cli(
         "export",
         "a.nc",

@@ -19,7 +19,7 @@ CHUNKS = {"thrust_time": 25, "thruster": 2}
 def analysed(**changes):
     result = trade(thruster=["xenon-ion", ts.Thruster("Hall é 推", b=0.6), "aeps"], isp_limits=[True, False], **changes)
     front = ts.pareto(result, maximize="payload_fraction", minimize="thrust_time", over=["thrust_time", "thruster"])
-    return xr.merge([result, ts.knee(result), ts.best(result), front], compat="override")
+    return xr.merge([result, ts.knee(result), ts.best(result), front])
 
 
 @pytest.mark.parametrize("name", ["a.nc", "a.zarr"])
@@ -90,7 +90,7 @@ def test_each_block_is_computed_once(tmp_path, monkeypatch, over):
     monkeypatch.setattr(stream, "_GROUPS_PER_THREAD", 1)
     result = trade(chunks={"delta_v": 1, "specific_mass": 1})
     front = ts.pareto(result, maximize="payload_fraction", minimize="thrust_time", over=over)
-    ts.save(xr.merge([result, ts.knee(result), ts.best(result), front], compat="override"), tmp_path / "a.nc")
+    ts.save(xr.merge([result, ts.knee(result), ts.best(result), front]), tmp_path / "a.nc")
     assert list(calls.values()) == [1] * 12
 
 
@@ -162,10 +162,7 @@ def test_format_1_still_opens_and_runs(tmp_path):
     """These files were written by release 0.1.0. They are never written again."""
     stored = ts.load(DATA / "format-1/result.nc")
     assert stored.sizes == {"thrust_time": 12, "thruster": 3, "case": 2}
-    for again in (
-        ts.run(DATA / "format-1/study.toml"),
-        ts.run(shutil.copy(DATA / "format-1/result.nc", tmp_path)),
-    ):
+    for again in (ts.run(DATA / "format-1/study.toml"), ts.run(shutil.copy(DATA / "format-1/result.nc", tmp_path))):
         for name, variable in stored.variables.items():
             compare = xr.testing.assert_allclose if variable.dtype.kind == "f" else xr.testing.assert_equal
             compare(again.variables[name], variable)

@@ -35,11 +35,9 @@ variables = ["payload_fraction", "knee_thrust_time"]
 
 def sweep(chunks=None, delta_v=12):
     result = trade(
-        delta_v=np.linspace(1, delta_v, 120),
-        outputs=["payload_fraction", "isp"],
-        chunks=chunks and {"delta_v": 10},
+        delta_v=np.linspace(1, delta_v, 120), outputs=["payload_fraction", "isp"], chunks=chunks and {"delta_v": 10}
     )
-    return result.merge(ts.knee(result)[["knee_thrust_time", "knee_status"]], compat="override")
+    return result.merge(ts.knee(result)[["knee_thrust_time", "knee_status"]])
 
 
 def journal_length(output):
@@ -95,10 +93,7 @@ def study(here):
 
 def interrupt(output, how):
     process = subprocess.Popen(
-        [*COMMAND, "run", "study.toml", "-o", output],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
+        [*COMMAND, "run", "study.toml", "-o", output], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     )
     wait_for(lambda: journal_length(output) >= 6 or process.poll() is not None)
     process.send_signal(how)

@@ -8,16 +8,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from tradespace.analysis import _blocks as blocks
-from tradespace.analysis._names import (
-    answer,
-    companions,
-    find_dims,
-    objective,
-    relabel,
-    require_dataset,
-    with_status,
-)
+from tradespace.analysis import blocks
+from tradespace.analysis.names import answer, companions, find_dims, objective, relabel, require_dataset, with_status
 from tradespace.engine import lazy
 from tradespace.engine.block import Arrays
 from tradespace.errors import pick
@@ -41,11 +33,7 @@ class _Contest:
         score = self.sign * arrays[self.of].astype(np.float64, copy=False)
         valid = ~np.isnan(score) & (arrays["status"] <= LAST_VALID if "status" in arrays else True)
         place: Any = sum(values for name, values in arrays.items() if name.startswith("position "))
-        entries = {
-            _SCORE: np.where(valid, score, -np.inf),
-            _SECOND: np.full((1,) * score.ndim, -np.inf),
-            _PLACE: place,
-        }
+        entries = {_SCORE: np.where(valid, score, -np.inf), _SECOND: np.full((1,) * score.ndim, -np.inf), _PLACE: place}
         return self._winner({name: arrays[name] for name in self.reported} | entries)
 
     def combine(self, winners: list[Arrays]) -> Arrays:

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from tradespace import units
-from tradespace.analysis import _blocks as blocks
-from tradespace.analysis._names import analysis_of, find_number, quantity_of, require_dataset
+from tradespace.analysis import blocks
+from tradespace.analysis.names import analysis_of, find_number, quantity_of, require_dataset
 from tradespace.errors import InputError, fold, pick, show
 from tradespace.status import INFEASIBLE, LAST_VALID
 

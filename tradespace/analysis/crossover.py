@@ -7,36 +7,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tradespace import units
-from tradespace.analysis._blocks import reduce_along
-from tradespace.analysis._curves import as_curves, ordered, value_at
-from tradespace.analysis._names import (
-    answer,
-    find_dims,
-    listed,
-    objective,
-    quantity_of,
-    relabel,
-    require_dataset,
-)
+from tradespace.analysis.blocks import reduce_along
+from tradespace.analysis.curves import as_curves, ordered, value_at
 from tradespace.analysis.knee import default_curve
+from tradespace.analysis.names import answer, find_dims, find_label, listed, objective, relabel, require_dataset
 from tradespace.engine.block import Arrays
-from tradespace.errors import InputError, pick, show, unknown
+from tradespace.errors import InputError, show
 
 _REFINEMENTS = 6
-
-
-def find_label(ds: xr.Dataset, dim: str, label: Any) -> int:
-    """The place along a dimension of a name, or of a number with or without a unit."""
-    labels = ds[dim].values
-    if labels.dtype.kind not in "fiu":
-        names = [str(name) for name in labels]
-        return names.index(pick(dim, str(getattr(label, "name", label)), names))
-    value = units.convert(label, quantity_of(dim, ds[dim].variable))[0]
-    place = int(np.abs(labels - value).argmin())
-    if not np.isclose(labels[place], value, rtol=1e-9, atol=0):
-        raise unknown(dim, label, (show(float(label)) for label in labels[:100]))
-    return place
 
 
 @dataclass(frozen=True)
@@ -51,11 +29,7 @@ class _Finder:
         shape, u = arrays["first"].shape, np.array(arrays[self.along], np.float64).ravel()
         rising = slice(None, None, 1 if u[0] < u[-1] else -1)
         first, second = (as_curves(arrays[name], shape, self.axis)[:, rising] for name in ("first", "second"))
-        u, first, gap = (
-            u[rising].copy(),
-            as_curves(first, first.shape, 1),
-            as_curves(first - second, first.shape, 1),
-        )
+        u, first, gap = (u[rising].copy(), as_curves(first, first.shape, 1), as_curves(first - second, first.shape, 1))
 
         # A tie takes the sign before it, so that touching is not crossing.
         sign = np.sign(gap)
@@ -130,12 +104,7 @@ def crossover(
     attrs = {name: relabel(ds.variables[name], name, "at the crossover") for name in (along, of)}
     attrs["leader"] = {"long_name": f"the better {over} above the crossover"}
     attrs["count"] = {"long_name": "number of crossovers", "units": "1"}
-    dtypes: dict[str, Any] = {
-        along: np.float64,
-        of: np.float64,
-        "leader": np.array(leaders).dtype,
-        "count": np.int32,
-    }
+    dtypes: dict[str, Any] = {along: np.float64, of: np.float64, "leader": np.array(leaders).dtype, "count": np.int32}
     found = reduce_along(
         "crossover", finder, {"first": first, "second": second, along: ds.variables[along]}, [along], dtypes
     )

@@ -8,16 +8,9 @@ import numpy as np
 import xarray as xr
 
 from tradespace import units
-from tradespace.analysis._blocks import reduce_along
-from tradespace.analysis._curves import as_curves, ordered, value_at
-from tradespace.analysis._names import (
-    answer,
-    companions,
-    find_number,
-    quantity_of,
-    relabel,
-    require_dataset,
-)
+from tradespace.analysis.blocks import reduce_along
+from tradespace.analysis.curves import as_curves, ordered, value_at
+from tradespace.analysis.names import answer, companions, find_number, quantity_of, relabel, require_dataset
 from tradespace.engine.block import Arrays
 from tradespace.engine.evaluate import flag_attrs
 from tradespace.engine.model import MODELS

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from tradespace.analysis._names import answer, require_dataset
+from tradespace.analysis.names import answer, require_dataset
 from tradespace.constants import DAY, STANDARD_GRAVITY
 from tradespace.engine.recover import model_of, stored_input
 from tradespace.errors import InputError
@@ -42,10 +42,7 @@ def plane_change_optimum(ds: xr.Dataset) -> xr.Dataset:
     found["trip_time"] = found["propellant_mass"] * c**2 / efficiency / power / (2e3 * DAY)
     results = {}
     for name, variable in found.items():
-        attrs = {
-            "long_name": f"{QUANTITIES[name].description} of the optimal transfer",
-            "units": QUANTITIES[name].unit,
-        }
+        attrs = {"long_name": f"{QUANTITIES[name].description} of the optimal transfer", "units": QUANTITIES[name].unit}
         results[f"optimum_{name}"] = xr.Variable(variable.dims, variable.data, attrs)
     cautions = [*ds.attrs.get("cautions", "").splitlines(), *transfer.attrs.get("cautions", "").splitlines()]
     optimum = answer(ds, results, "optimum_delta_v", {})

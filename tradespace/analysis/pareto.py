@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from tradespace.analysis import _blocks as blocks
-from tradespace.analysis._names import answer, find_dims, find_number, listed, require_dataset, with_status
+from tradespace.analysis import blocks
+from tradespace.analysis.names import answer, find_dims, find_number, listed, require_dataset, with_status
 from tradespace.engine import lazy
 from tradespace.engine.block import Arrays
 from tradespace.errors import InputError

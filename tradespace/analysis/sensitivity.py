@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tradespace.analysis import _blocks as blocks
-from tradespace.analysis._names import answer, require_dataset
+from tradespace.analysis import blocks
+from tradespace.analysis.names import answer, require_dataset
 from tradespace.engine.evaluate import offered_outputs, outline, solve
 from tradespace.engine.model import MODELS, Input
 from tradespace.engine.recover import inputs_of, model_of

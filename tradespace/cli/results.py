@@ -9,8 +9,8 @@ from typing import Any
 import xarray as xr
 
 import tradespace.models  # noqa: F401 - registers them
-from tradespace.analysis._names import options_of
 from tradespace.analysis.knee import knee as find_knees
+from tradespace.analysis.names import options_of
 from tradespace.cli.terminal import out, table
 from tradespace.errors import InputError, fold
 from tradespace.store import export as csv

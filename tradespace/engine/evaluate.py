@@ -93,11 +93,7 @@ def _label(model: Model, grid: Grid, data: Mapping[str, Any]) -> xr.Dataset:
         name: xr.Variable(tuple(grid.sizes), values, flags if name == "status" else QUANTITIES[name].attrs)
         for name, values in data.items()
     }
-    attrs = {
-        "model": model.name,
-        "references": "\n".join(model.references),
-        "tradespace_version": __version__,
-    }
+    attrs = {"model": model.name, "references": "\n".join(model.references), "tradespace_version": __version__}
     if thrusters := _thrusters(grid):
         attrs["thrusters"] = json.dumps({thruster.name: thruster.definition for thruster in thrusters})
     return xr.Dataset(variables, grid.coords, attrs)

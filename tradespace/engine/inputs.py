@@ -65,16 +65,18 @@ def _axis(value: Any, quantity: Quantity) -> Input:
     elif any(_is_sequence(item) for item in value):
         raise _shape_error(quantity.name, value)
     else:
-        numbers, bare = np.array([units.read(item, quantity) for item in value], dtype=np.float64), False
+        items = [units.convert(item, quantity) for item in value]
+        numbers, bare = np.array([number for number, _ in items], np.float64), all(alone for _, alone in items)
     if numbers.ndim != 1 or not numbers.size:
         raise _shape_error(quantity.name, value)
     ordered = bool(np.all(numbers[1:] > numbers[:-1] if numbers[-1] > numbers[0] else numbers[1:] < numbers[:-1]))
     if not ordered:
         numbers = np.sort(numbers)
-    for end in (float(numbers[0]), float(numbers[-1])):  # NaN sorts last
+    ends = float(numbers[0]), float(numbers[-1])  # NaN sorts last
+    for end in ends:
         units.check(end, quantity)
-        if bare:
-            units.question(end, quantity, refuse=False)
+    if bare and (min(ends) > quantity.usual[1] or max(ends) < quantity.usual[0]):  # a sweep may well run to extremes
+        units.question(ends[0], quantity, refuse=False)
     if quantity.whole:
         check_array(numbers, quantity)
     if not ordered and (repeated := numbers[1:][numbers[1:] == numbers[:-1]]).size:
@@ -123,10 +125,7 @@ def _options(value: Any, quantity: Quantity) -> Input:
     elif _is_sequence(value):
         if not len(value) or any(_is_sequence(item) for item in value):
             raise _shape_error(quantity.name, value)
-        dims, items = (
-            (quantity.name,),
-            np.array([read_option(item, quantity) for item in value], dtype=object),
-        )
+        dims, items = ((quantity.name,), np.array([read_option(item, quantity) for item in value], dtype=object))
     else:
         items = np.array(read_option(value, quantity), dtype=object)
     places, distinct = pd.factorize(items.ravel())

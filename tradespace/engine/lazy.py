@@ -34,10 +34,7 @@ class _Task:
 
 
 def map_blocks(
-    label: str,
-    function: Callable[[Arrays], Any],
-    variables: Mapping[str, xr.Variable],
-    chunks: Mapping[str, Any],
+    label: str, function: Callable[[Arrays], Any], variables: Mapping[str, xr.Variable], chunks: Mapping[str, Any]
 ) -> Any:
     """A dask array whose blocks are whatever ``function`` returns for each block of the variables.
 

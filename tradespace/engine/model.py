@@ -69,6 +69,8 @@ class Model:
     check: Callable[[Inputs], Iterable[str]] = lambda inputs: ()
     #: What the user should be told about a result that is in memory, or about the inputs of a lazy one.
     cautions: Callable[[xr.Dataset], Iterable[str]] = lambda result: ()
+    #: What holds one design back that its status does not tell, a sentence each.
+    limits: Callable[[xr.Dataset], Iterable[str]] = lambda design: ()
     #: Words that an optional number takes in place of a value; each means the same as leaving it out.
     words: Mapping[str, str] = field(default_factory=dict)
 

@@ -15,10 +15,7 @@ def segment_table(thruster: Thruster) -> NDArray[np.float64]:
     rows = []
     for part in thruster.segments:
         low, high = max(part.isp_range[0], OPEN_LOW), min(part.isp_range[1], OPEN_HIGH)
-        lowest, highest = (
-            part.isp_range[0] == thruster.isp_range[0],
-            part.isp_range[1] == thruster.isp_range[1],
-        )
+        lowest, highest = (part.isp_range[0] == thruster.isp_range[0], part.isp_range[1] == thruster.isp_range[1])
         rows.append(
             Segment(
                 b=part.b,

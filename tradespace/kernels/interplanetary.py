@@ -9,15 +9,7 @@ from tradespace.kernels.bodies import body
 from tradespace.kernels.jit import inline, subroutine
 from tradespace.kernels.minimize import Range, minimizer
 from tradespace.kernels.optimum import ion_optimum
-from tradespace.kernels.segment import (
-    Segment,
-    energy,
-    judge,
-    read_segment,
-    search_range,
-    search_status,
-    to_isp,
-)
+from tradespace.kernels.segment import Segment, energy, judge, read_segment, search_range, search_status, to_isp
 from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vehicle import INPUTS, OUTPUTS, finish
 from tradespace.status import NOT_CONVERGED, OUTSIDE_VALIDITY

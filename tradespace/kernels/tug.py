@@ -12,15 +12,7 @@ from tradespace.kernels.arithmetic import at_least, burned, clamp
 from tradespace.kernels.jit import inline, subroutine
 from tradespace.kernels.minimize import Range, minimizer
 from tradespace.kernels.optimum import ion_optimum, safe_exhaust
-from tradespace.kernels.segment import (
-    Segment,
-    energy,
-    judge,
-    read_segment,
-    search_range,
-    search_status,
-    to_isp,
-)
+from tradespace.kernels.segment import Segment, energy, judge, read_segment, search_range, search_status, to_isp
 from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vehicle import LEAST_DELTA_V, efficiency, thrusters_needed
 from tradespace.status import INFEASIBLE, NOT_CONVERGED, OUTSIDE_VALIDITY

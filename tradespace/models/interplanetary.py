@@ -3,17 +3,7 @@
 import xarray as xr
 
 from tradespace.engine.evaluate import evaluate
-from tradespace.engine.model import (
-    Choice,
-    Chunks,
-    Inputs,
-    Model,
-    Number,
-    Outputs,
-    Switch,
-    Thrusters,
-    register,
-)
+from tradespace.engine.model import Choice, Chunks, Inputs, Model, Number, Outputs, Switch, Thrusters, register
 from tradespace.errors import InputError
 from tradespace.kernels import interplanetary as kernels
 from tradespace.models import _shared as shared

@@ -6,14 +6,7 @@ import xarray as xr
 
 from tradespace.constants import BODIES
 from tradespace.engine.evaluate import evaluate
-from tradespace.engine.model import (
-    Choice,
-    Chunks,
-    Inputs,
-    Model,
-    Outputs,
-    register,
-)
+from tradespace.engine.model import Choice, Chunks, Inputs, Model, Outputs, register
 from tradespace.errors import InputError
 from tradespace.kernels import optimal_transfer as kernels
 from tradespace.models import _shared as shared

@@ -8,14 +8,7 @@ import xarray as xr
 
 from tradespace.engine.evaluate import evaluate
 from tradespace.engine.inputs import read_inputs
-from tradespace.engine.model import (
-    Choice,
-    Chunks,
-    Model,
-    Number,
-    Outputs,
-    register,
-)
+from tradespace.engine.model import Choice, Chunks, Model, Number, Outputs, register
 from tradespace.errors import InputError
 from tradespace.kernels import plane_change as kernels
 from tradespace.kernels.manoeuvre import INPUTS

@@ -3,15 +3,7 @@
 import xarray as xr
 
 from tradespace.engine.evaluate import evaluate
-from tradespace.engine.model import (
-    Chunks,
-    Model,
-    Number,
-    Outputs,
-    Switch,
-    Thrusters,
-    register,
-)
+from tradespace.engine.model import Chunks, Model, Number, Outputs, Switch, Thrusters, register
 from tradespace.kernels import shortest_time as kernels
 from tradespace.models import _shared as shared
 

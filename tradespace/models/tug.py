@@ -1,18 +1,11 @@
 """The cost of delivery by an expendable or reusable tug."""
 
+from collections.abc import Iterator
+
 import xarray as xr
 
 from tradespace.engine.evaluate import evaluate
-from tradespace.engine.model import (
-    Chunks,
-    Inputs,
-    Model,
-    Number,
-    Outputs,
-    Switch,
-    Thrusters,
-    register,
-)
+from tradespace.engine.model import Chunks, Inputs, Model, Number, Outputs, Switch, Thrusters, register
 from tradespace.errors import InputError
 from tradespace.kernels import tug as kernels
 from tradespace.models import _shared as shared
@@ -104,6 +97,11 @@ def _check(inputs: Inputs) -> tuple[str, ...]:
     return shared.check_vehicle(inputs)
 
 
+def _limits(design: xr.Dataset) -> Iterator[str]:
+    if "lifetime" in design.coords and design["trips"] * design["thrust_time"] >= 0.999 * design["lifetime"]:
+        yield "Its trips use up the whole lifetime."
+
+
 MODEL = register(
     Model(
         "tug",
@@ -123,5 +121,6 @@ MODEL = register(
         objective=("delivery_cost", "min"),
         knees=shared.PAYLOAD_KNEE,
         check=_check,
+        limits=_limits,
     )
 )

@@ -7,15 +7,7 @@ import xarray as xr
 
 from tradespace.engine.evaluate import evaluate, outline, solve
 from tradespace.engine.inputs import read_input
-from tradespace.engine.model import (
-    Chunks,
-    Model,
-    Number,
-    Outputs,
-    Switch,
-    Thrusters,
-    register,
-)
+from tradespace.engine.model import Chunks, Model, Number, Outputs, Switch, Thrusters, register
 from tradespace.engine.recover import inputs_of
 from tradespace.errors import InputError, show
 from tradespace.kernels import variable_isp as kernels

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from tradespace import units
+from tradespace import numerals, units
 from tradespace.errors import InputError, TradespaceWarning, fold, show
 from tradespace.quantities import Quantity
 from tradespace.readers.cells import MAX_BYTES, Cell, Row, Sheet, sheets
@@ -98,7 +98,7 @@ class Table:
         return {k: str(cell) for k, cell in enumerate(self.header.cells) if k not in known and cell not in ("", "#")}
 
     @cached_property
-    def _decimal_mark(self) -> units.DecimalMark:
+    def _decimal_mark(self) -> numerals.DecimalMark:
         """The mark that the table's unambiguous numbers agree on, which settles the likes of ``1,500``."""
         cells = (column.cell(row) for row in self.rows if not is_comment(row) for column in self.columns)
         matches = (_DECIMAL.match(cell) for cell in cells if isinstance(cell, str))
@@ -109,10 +109,10 @@ class Table:
         if _PLAIN.fullmatch(text):
             return float(text), ""
         with suppress(InputError):
-            return units.split(text, None)
+            return numerals.split(text, None)
         if self._decimal_mark is None and self.delimiter != ";" and "," not in text:
-            return units.split(text, ".")
-        return units.split(text, self._decimal_mark)
+            return numerals.split(text, ".")
+        return numerals.split(text, self._decimal_mark)
 
     def number(self, column: Column, row: Row, quantity: Quantity) -> tuple[float, bool]:
         """A cell in the quantity's unit, and whether neither it nor its header gave a unit."""

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from tradespace.analysis._names import options_of, require_dataset
+from tradespace.analysis.names import options_of, require_dataset
 from tradespace.analysis.sensitivity import sensitivity as find_sensitivities
 from tradespace.errors import InputError
 from tradespace.report import style
@@ -26,12 +26,7 @@ _TONES = ("#2B3A4A", "#6B8299", "#B5C4D2", "#8C6D46", "#DDC9A3", "#EFEFEF")
 
 
 def _stack(
-    ds: xr.Dataset,
-    ax: Axes | None,
-    along: str | None,
-    select: Selection,
-    parts: Mapping[str, str],
-    label: str,
+    ds: xr.Dataset, ax: Axes | None, along: str | None, select: Selection, parts: Mapping[str, str], label: str
 ) -> Axes:
     part, x, _ = curve_slice(ds, along, select, one=True)
     data = part.data

@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter, MaxNLocator
 
 from tradespace import units
-from tradespace.analysis._names import find_number, options_of, quantity_of, require_dataset
 from tradespace.analysis.knee import default_curve, knee
+from tradespace.analysis.names import find_number, options_of, quantity_of, require_dataset
 from tradespace.engine.recover import thrusters_of
 from tradespace.errors import InputError
 from tradespace.report import style
@@ -84,7 +84,7 @@ def is_logarithmic(values: np.ndarray[Any, Any]) -> bool:
 
 class _PlainLog(LogFormatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"{x:g}" if super().__call__(x, pos) else ""
+        return (f"{x:,.0f}" if x >= 1e4 else f"{x:g}") if super().__call__(x, pos) else ""
 
 
 def use_log_scale(ax: Axes, which: str) -> None:
@@ -92,7 +92,7 @@ def use_log_scale(ax: Axes, which: str) -> None:
     getattr(ax, f"set_{which}scale")("log")
     axis = getattr(ax, f"{which}axis")
     axis.set_major_formatter(_PlainLog())
-    axis.set_minor_formatter(_PlainLog(minor_thresholds=(1.6, 0.4)))
+    axis.set_minor_formatter(_PlainLog(minor_thresholds=(2, 0.4)))
 
 
 def reference(ax: Axes, value: float, label: str) -> Line2D:
@@ -136,15 +136,7 @@ def _draw(ax: Axes, part: Slice, dim: str, hue: str | None, along: str, of: str)
         if knees is not None and all(f"knee_{name}" in knees for name in (along, of)):
             at = knees.isel({hue: k}) if hue else knees
             any_knee |= bool(at["knee_status"] == 0)
-            ax.plot(
-                at[f"knee_{along}"].item(),
-                at[f"knee_{of}"].item(),
-                "D",
-                color=colour,
-                mec="white",
-                ms=8,
-                zorder=5,
-            )
+            ax.plot(at[f"knee_{along}"].item(), at[f"knee_{of}"].item(), "D", color=colour, mec="white", ms=8, zorder=5)
         if has_optimum:
             ax.plot(curve[f"optimum_{along}"], curve[f"optimum_{of}"], "*", color=colour, ms=12, zorder=5)
     if has_optimum:
@@ -209,10 +201,7 @@ def trade(
         _widen(ax, part.data[y])
     style.finish(ax, part, entries, _title(hue))
     stored = json.loads(part.data.attrs.get("report", "{}"))
-    for label, value in {
-        **(stored["references"] if stored.get("of") == y else {}),
-        **(references or {}),
-    }.items():
+    for label, value in {**(stored["references"] if stored.get("of") == y else {}), **(references or {})}.items():
         reference(ax, units.convert(value, quantity_of(y, part.data.variables[y]))[0], label)
     return ax
 
@@ -231,7 +220,10 @@ def isp(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, sel
     thrusters, colours = thrusters_of(data), style.colours_of(data)
     names = [name for name in dict.fromkeys(data["thruster"].values.ravel()) if name in thrusters] if thrusters else []
     if bounded := [name for name in names if np.isfinite(thrusters[name].isp_range[1])]:
-        ax.set_xmargin(0.03 + 0.025 * len(bounded))
+        left, right = ax.xaxis.get_transform().transform(np.array(ax.get_xlim()))
+        ax.set_xlim(
+            ax.xaxis.get_transform().inverted().transform([left, right + 0.022 * len(bounded) * (right - left)])
+        )
         for k, name in enumerate(bounded):
             place = [1 - 0.018 * (len(bounded) - k)] * 2
             ax.plot(

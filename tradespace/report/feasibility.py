@@ -19,14 +19,7 @@ _MOST_COUNTED = 300_000_000
 _SAMPLE, _SAMPLE_NANOSECONDS = 200_000, 1e9
 
 #: The inputs that make a mission easier, and which way.
-_EASIER = {
-    "thrust_time": 1,
-    "trip_time": 1,
-    "lifetime": 1,
-    "specific_mass": -1,
-    "delta_v": -1,
-    "payload_fraction": -1,
-}
+_EASIER = {"thrust_time": 1, "trip_time": 1, "lifetime": 1, "specific_mass": -1, "delta_v": -1, "payload_fraction": -1}
 
 
 @dataclass(frozen=True)
@@ -63,9 +56,7 @@ def take_census(ds: xr.Dataset) -> Census:
             dim: int(np.flatnonzero(ds[dim].values == status[dim].values[k])[0]) for dim, k in feasible_at.items()
         }
     return Census(
-        {name: int(count) for name, count in zip(MEANINGS, counts, strict=True) if count},
-        sampled,
-        feasible_at,
+        {name: int(count) for name, count in zip(MEANINGS, counts, strict=True) if count}, sampled, feasible_at
     )
 
 

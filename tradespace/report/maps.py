@@ -10,8 +10,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from tradespace.analysis._names import find_number, listed, options_of, require_dataset
 from tradespace.analysis.best import best
+from tradespace.analysis.names import find_number, listed, options_of, require_dataset
 from tradespace.analysis.pareto import pareto as find_front
 from tradespace.engine.recover import thrusters_of
 from tradespace.errors import InputError, pick

@@ -17,8 +17,8 @@ import matplotlib
 import xarray as xr
 from matplotlib.axes import Axes
 
-from tradespace.analysis._names import analysis_of, options_of, require_dataset
 from tradespace.analysis.best import best
+from tradespace.analysis.names import analysis_of, options_of, require_dataset
 from tradespace.engine.recover import model_of, thrusters_of
 from tradespace.report import breakdowns, curves, maps, style
 from tradespace.report.feasibility import remedies, take_census
@@ -79,8 +79,7 @@ def _figures(ds: xr.Dataset, advice: Advice, references: Mapping[str, Any]) -> I
             yield _render(partial(curves.trade, plane, of=extra), f"The {design[extra].attrs['long_name']}.")
         if "isp" in swept(ds) and "isp" not in (x, hue):
             yield _render(
-                partial(curves.trade, through("isp", hue), along="isp"),
-                f"Against Isp, at {name_of(design, x)}.",
+                partial(curves.trade, through("isp", hue), along="isp"), f"Against Isp, at {name_of(design, x)}."
             )
         if "thruster" in swept(ds) and x != "thruster" and (y := maps.second_axis(ds, x)) and x in ds.indexes:
             yield _render(partial(maps.winner, through(x, y, "thruster")), "Which thruster is best where.")

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from tradespace.analysis._names import options_of
 from tradespace.analysis.knee import default_curve, knee
+from tradespace.analysis.names import options_of
 from tradespace.report.slicing import cut, judged_by, usual_place
 
 #: What the designer is free to choose. Every other swept input is a circumstance, and is held at one value.

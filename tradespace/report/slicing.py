@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import xarray as xr
 
-from tradespace.analysis._names import analysis_of, objective
 from tradespace.analysis.constrain import constrain
 from tradespace.analysis.knee import default_curve
+from tradespace.analysis.names import analysis_of, objective
 from tradespace.engine.evaluate import offered_outputs, solve
 from tradespace.engine.recover import inputs_of, model_of
 from tradespace.errors import pick
@@ -45,8 +45,8 @@ def label_of(ds: xr.Dataset, name: str, index: int | None = None) -> str:
 
 
 def name_of(ds: xr.Dataset, dim: str) -> str:
-    """The value of a dimension that is held, with the dimension's name unless the value is a name itself."""
-    return label_of(ds, dim) if ds[dim].dtype.kind in "UO" else f"{dim} = {label_of(ds, dim)}"
+    """The value of a dimension that is held, with the dimension's name unless it is a thruster."""
+    return label_of(ds, dim) if dim == "thruster" else f"{dim} = {label_of(ds, dim)}"
 
 
 def is_numeric(ds: xr.Dataset, dim: str) -> bool:

@@ -42,10 +42,7 @@ _PRETTY_UNITS = {"m/s2": "m/s²", "m2/s3": "m²/s³", "kg-1": "per kg", "kW-1": 
 def plain(text: object, width: int = 30) -> str:
     """Text that matplotlib shows as it is, in at most three lines."""
     lines = textwrap.wrap(
-        " ".join("".join(c if c.isprintable() else " " for c in str(text)).split()),
-        width,
-        max_lines=3,
-        placeholder="…",
+        " ".join("".join(c if c.isprintable() else " " for c in str(text)).split()), width, max_lines=3, placeholder="…"
     )
     return "\n".join(lines).replace("$", r"\$")
 

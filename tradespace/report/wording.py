@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import xarray as xr
 
-from tradespace.analysis._names import options_of
-from tradespace.engine.recover import thrusters_of
+from tradespace.analysis.names import options_of
+from tradespace.engine.recover import model_of, thrusters_of
 from tradespace.report.breakdowns import COSTS, SHARES, sensitivities
 from tradespace.report.recommend import Advice
 from tradespace.report.slicing import constraints_of, cut, is_numeric, judged_by, label_of, name_of
@@ -118,6 +118,10 @@ def _limits(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> list
     if (status := int(design["status"])) in (ISP_AT_MINIMUM, ISP_AT_MAXIMUM):
         end, way = ("lowest", "lower") if status == ISP_AT_MINIMUM else ("highest", "higher")
         limits.append(f"The thruster runs at its {end} Isp: a {way} one at that efficiency law would do better.")
+    if "isp_limits" in design.coords and not design["isp_limits"]:
+        low, high = thrusters_of(ds)[label_of(design, "thruster")].isp_range
+        if any(not low <= design[name] <= high for name in ("isp", "initial_isp", "final_isp") if name in design):
+            limits.append(f"Isp limits are off, and this Isp is outside the thruster's range of {low:g} to {high:g} s.")
     for name, bounds in constraints_of(ds).items():
         if any(abs(float(design[name]) - bound) <= 0.05 * abs(bound) for bound in bounds.values()):
             limits.append(f"At {amount(design, name)}, its {_words(design, name)} is within 5% of a constraint.")
@@ -129,8 +133,7 @@ def _limits(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> list
                 f"Thrusters come whole: {count:g} at {row.power:g} kW each would run {use:.0%} of the time, "
                 "and the power system is sized for the average."
             )
-    if "lifetime" in design.coords and design["trips"] * design["thrust_time"] >= 0.999 * design["lifetime"]:
-        limits.append("Its trips use up the whole lifetime.")
+    limits += model_of(design).limits(design)
     limits += [
         f"It lies at the edge of the swept {_words(design, dim)}: the best may be beyond."
         for dim in advice.chosen

@@ -9,7 +9,7 @@ from typing import Any, TextIO
 import numpy as np
 import xarray as xr
 
-from tradespace.analysis._names import analysis_of, listed, require_dataset
+from tradespace.analysis.names import analysis_of, listed, require_dataset
 from tradespace.errors import InputError, pick
 from tradespace.store.atomic import replacing
 from tradespace.store.table import as_words, heading, pieces

@@ -6,7 +6,7 @@ from typing import Any
 import tomli_w
 import xarray as xr
 
-from tradespace.analysis._names import options_of
+from tradespace.analysis.names import options_of
 from tradespace.engine.model import MODELS
 from tradespace.quantities import ORBIT_FIELDS, QUANTITIES
 

@@ -85,12 +85,7 @@ def _resume(
 
 
 def _fill(
-    workspace: Workspace,
-    target: NetcdfTarget | ZarrTarget,
-    layout: Layout,
-    path: Path,
-    compress: bool,
-    progress: bool,
+    workspace: Workspace, target: NetcdfTarget | ZarrTarget, layout: Layout, path: Path, compress: bool, progress: bool
 ) -> None:
     from tradespace.store.stream import stream  # imports dask, which a small result never needs
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import xarray as xr
 
-from tradespace.analysis._names import analysis_of, options_of
+from tradespace.analysis.names import analysis_of, options_of
 from tradespace.store.table import rows
 
 #: What an analyst reads first, in order. A table shows the first few that a result has.
@@ -79,11 +79,7 @@ def summaries(ds: xr.Dataset, limit: int) -> list[Summary]:
         names = [*headlines(ds, "knee_", (knee["along"], knee["of"])), "knee_design_status", "knee_status"]
         found.append(_summary(ds, title, "knee_", names, limit))
     if (best := options.get("best")) and (ds["best_margin"].size <= limit or not found):
-        names = [
-            *(f"best_{dim}" for dim in best["over"]),
-            *headlines(ds, "best_", (best["of"],)),
-            "best_margin",
-        ]
+        names = [*(f"best_{dim}" for dim in best["over"]), *headlines(ds, "best_", (best["of"],)), "best_margin"]
         title = f"Best {' and '.join(best['over'])}, by {'greatest' if best['goal'] == 'max' else 'least'} {best['of']}"
         found.append(_summary(ds, title, "best_", names, limit))
     if crossover := options.get("crossover"):

@@ -7,24 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from tradespace import units
-from tradespace.analysis._names import quantity_of
-from tradespace.analysis.crossover import find_label
-from tradespace.errors import InputError, pick, show
-
-
-def _place(ds: xr.Dataset, dim: str, label: Any) -> int:
-    labels = ds[dim].values
-    if labels.dtype.kind not in "fiu":
-        return find_label(ds, dim, label)
-    value = units.convert(label, quantity_of(dim, ds[dim].variable))[0]
-    place = int(np.abs(labels - value).argmin())
-    if not np.isclose(labels[place], value, rtol=1e-5, atol=0):  # as many digits as are ever printed
-        raise InputError(
-            f"{dim} = {show(label)} is not one of the swept values, which run from {labels.min():.6g} to "
-            f"{labels.max():.6g}. The nearest is {labels[place]:.6g}."
-        )
-    return place
+from tradespace.analysis.names import find_label
+from tradespace.errors import InputError, pick
 
 
 def select(ds: xr.Dataset, selection: Mapping[str, Any] | None) -> xr.Dataset:
@@ -35,9 +19,9 @@ def select(ds: xr.Dataset, selection: Mapping[str, Any] | None) -> xr.Dataset:
         if isinstance(labels, list | tuple):
             if not labels:
                 raise InputError(f"{dim} = [] selects nothing. List at least one value.")
-            places[dim] = sorted({_place(ds, dim, label) for label in labels})
+            places[dim] = sorted({find_label(ds, dim, label) for label in labels})
         else:
-            places[dim] = _place(ds, dim, labels)
+            places[dim] = find_label(ds, dim, labels)
     return ds.isel(places)
 
 

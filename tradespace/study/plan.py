@@ -9,11 +9,11 @@ from typing import Any
 import xarray as xr
 
 from tradespace import units
-from tradespace.analysis._names import analysis_of, listed, objective, quantity_of
 from tradespace.analysis.best import best
 from tradespace.analysis.constrain import constrain
 from tradespace.analysis.crossover import crossover
 from tradespace.analysis.knee import default_curve, knee
+from tradespace.analysis.names import analysis_of, listed, objective, quantity_of
 from tradespace.analysis.optimum import plane_change_optimum
 from tradespace.analysis.pareto import pareto
 from tradespace.analysis.sensitivity import sensitivity
@@ -81,10 +81,7 @@ class Plan:
         of = objective(result, self.report.get("of"))[0]
         quantity = quantity_of(of, result.variables[of])
         lines = as_table(self.report.get("references", {}))
-        return {
-            "of": of,
-            "references": {label: units.convert(value, quantity)[0] for label, value in lines.items()},
-        }
+        return {"of": of, "references": {label: units.convert(value, quantity)[0] for label, value in lines.items()}}
 
     def _kept(self, variables: dict[Any, xr.Variable], result: xr.Dataset, faults: Faults) -> dict[Any, xr.Variable]:
         """The variables asked for, and the status that goes with each kind of them."""

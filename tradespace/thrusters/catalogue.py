@@ -19,11 +19,7 @@ def catalogue() -> Mapping[str, Thruster]:
     for definition in definitions.values():
         if "measured" in definition:
             definition["points"] = [
-                {
-                    "isp": isp,
-                    "efficiency": jet_efficiency(mn / 1e3, isp * STANDARD_GRAVITY, w),
-                    "power": w / 1e3,
-                }
+                {"isp": isp, "efficiency": jet_efficiency(mn / 1e3, isp * STANDARD_GRAVITY, w), "power": w / 1e3}
                 for w, mn, isp in definition.pop("measured")
             ]
     return MappingProxyType({name: Thruster(name, **definition) for name, definition in definitions.items()})

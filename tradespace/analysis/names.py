@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from tradespace import units
 from tradespace.engine.model import MODELS
 from tradespace.errors import InputError, pick, show
 from tradespace.quantities import Quantity
@@ -47,6 +48,22 @@ def find_dims(variable: xr.Variable, argument: str, names: object) -> list[str]:
     if not found:
         raise InputError(f"{argument} names no dimension. Give one of: {', '.join(map(str, variable.dims))}.")
     return list(dict.fromkeys(found))
+
+
+def find_label(ds: xr.Dataset, dim: str, label: Any) -> int:
+    """The place along a dimension of a name, or of a number with or without a unit."""
+    labels = ds[dim].values
+    if labels.dtype.kind not in "fiu":
+        names = [str(name) for name in labels]
+        return names.index(pick(dim, str(getattr(label, "name", label)), names))
+    value = units.convert(label, quantity_of(dim, ds[dim].variable))[0]
+    place = int(np.abs(labels - value).argmin())
+    if not np.isclose(labels[place], value, rtol=1e-5, atol=0):  # as many digits as are ever printed
+        raise InputError(
+            f"{dim} = {show(label)} is not one of the swept values, which run from {labels.min():.6g} to "
+            f"{labels.max():.6g}. The nearest is {labels[place]:.6g}."
+        )
+    return place
 
 
 def objective(ds: xr.Dataset, of: str | None) -> tuple[str, str]:
