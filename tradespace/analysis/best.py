@@ -18,6 +18,14 @@ from tradespace.status import LAST_VALID
 _SCORE, _SECOND, _PLACE = "the score", "the second score", "the place"
 
 
+def _gather(values: NDArray[Any], numbers: NDArray[np.intp], shape: tuple[int, ...]) -> NDArray[Any]:
+    """The values of a block at some of its points, which are numbered in order."""
+    if values.shape == shape:
+        return values.take(numbers)
+    gathered: NDArray[Any] = np.broadcast_to(values, shape)[np.unravel_index(numbers, shape)]
+    return gathered
+
+
 @dataclass(frozen=True)
 class _Contest:
     """Reduces blocks to their winners, and winners to a winner. A tie goes to the first."""
@@ -46,12 +54,8 @@ class _Contest:
         place = np.where(score == top, arrays[_PLACE], np.iinfo(np.int64).max).min(axes, keepdims=True)
         chosen = arrays[_PLACE] == place
         second = np.where(chosen, arrays[_SECOND], score).max(axes, keepdims=True)
-        order = [*(axis for axis in range(score.ndim) if axis not in axes), *axes]
-        mask = np.broadcast_to(chosen, score.shape).transpose(order)
-        found = {
-            name: np.broadcast_to(arrays[name], score.shape).transpose(order)[mask].reshape(top.shape)
-            for name in self.reported
-        }
+        numbers = np.where(chosen, np.arange(score.size).reshape(score.shape), 0).max(axes, keepdims=True)
+        found = {name: _gather(arrays[name], numbers, score.shape) for name in self.reported}
         return found | {_SCORE: top, _SECOND: second, _PLACE: place}
 
     def announce(self, winner: Arrays) -> Arrays:

@@ -4,13 +4,14 @@ import json
 import math
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 import tradespace.models  # noqa: F401 - registers them
+from tradespace.analysis.knee import knee
 from tradespace.cli.results import print_summary, settings_of
 from tradespace.cli.terminal import out, table, tell
 from tradespace.errors import InputError, show, show_bytes
@@ -62,6 +63,13 @@ def _output_path(options: Namespace, study_path: Path, changed: bool) -> Path:
     return output
 
 
+def _with_knees(result: xr.Dataset, options: dict[str, Any]) -> xr.Dataset:
+    """Knees are printed even where they were not kept, if their curves were."""
+    with suppress(InputError):
+        return result if "knee_status" in result else result.assign(knee(result, **options).data_vars)
+    return result
+
+
 def run(options: Namespace) -> None:
     """Run a study."""
     with _compile_notice():
@@ -82,7 +90,7 @@ def run(options: Namespace) -> None:
             out(f"{outline['status'].size:,} points ({shape or 'one design'}), {show_bytes(size)}")
             save(result, output, force=options.force, **storage)
         with load(output) if any(v.chunks for v in result.variables.values()) else result as stored:
-            print_summary(stored)
+            print_summary(_with_knees(stored, study.plan.analyses.get("knee", {})))
             out(f"\nWrote {output}")
             if options.report:
                 from tradespace.report.page import write_report  # matplotlib is slow to import

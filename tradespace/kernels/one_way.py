@@ -9,7 +9,7 @@ from tradespace.kernels.arithmetic import at_least, burned
 from tradespace.kernels.intrinsics import fma, select
 from tradespace.kernels.jit import inline, subroutine
 from tradespace.kernels.optimum import ion_optimum, linear_optimum
-from tradespace.kernels.segment import Segment, energy, hold, judge, read_segment
+from tradespace.kernels.segment import Segment, energy, hold, is_inner_row, judge, read_segment
 from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vehicle import INPUTS, LEAST_DELTA_V, OUTPUTS, finish
 from tradespace.status import OUTSIDE_VALIDITY
@@ -52,7 +52,7 @@ def _solve(tile: Tile, count: int, segment: Segment, fixed: bool) -> None:
     the loops; the arithmetic, and so every bit of the result, is the same.
     """
     given, method, first = tile.given_isp[0] != ABSENT, tile.method[0], _vehicle(tile, 0)
-    if given:
+    if given or is_inner_row(segment):
         for i in range(count):
             tile.exhaust[i] = tile.given_isp[i]
     elif method == _EXACT and segment.e == 0:

@@ -7,7 +7,7 @@ from tradespace.kernels.arithmetic import at_least, burned, clamp
 from tradespace.kernels.intrinsics import select
 from tradespace.kernels.jit import inline
 from tradespace.kernels.optimum import optimal_exhaust
-from tradespace.kernels.segment import Segment, energy, hold, judge, read_segment, to_isp
+from tradespace.kernels.segment import Segment, energy, hold, is_inner_row, judge, read_segment, to_isp
 from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vehicle import INPUTS, LEAST_DELTA_V, OUTPUTS, finish
 
@@ -57,7 +57,7 @@ def round_trip(tile: Tile, count: int, segments: Segments, flags: Flags) -> None
     """The payload of a round trip, at the Isp given or the best over both legs."""
     segment = read_segment(segments, 0, tile.isp_limits[0])
     given = tile.given_isp[0] != ABSENT
-    if not given:
+    if not (given or is_inner_row(segment)):
         _optimum(tile, count, segment)
     for i in range(count):
         isp, status = hold(segment, select(given, tile.given_isp[i], to_isp(tile.exhaust[i])), given)

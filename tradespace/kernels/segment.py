@@ -79,6 +79,12 @@ def hold(segment: Segment, isp: float, given: bool) -> tuple[float, float]:
 
 
 @inline
+def is_inner_row(segment: Segment) -> bool:
+    """Whether it is a table's row at neither end, where `hold` gives the same Isp and status for any optimum."""
+    return segment.low == segment.high and segment.below == OK and segment.above == OK
+
+
+@inline
 def judge(status: float, feasible: bool, loss: float) -> tuple[float, float]:
     """A design's final status, and its loss against the thruster's other segments."""
     refused = status == OUTSIDE_VALIDITY

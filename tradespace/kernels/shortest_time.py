@@ -4,7 +4,7 @@ from tradespace.constants import STANDARD_GRAVITY
 from tradespace.kernels.arithmetic import at_least, burned
 from tradespace.kernels.intrinsics import select
 from tradespace.kernels.optimum import optimal_exhaust, safe_exhaust
-from tradespace.kernels.segment import energy, hold, judge, read_segment, to_isp
+from tradespace.kernels.segment import energy, hold, is_inner_row, judge, read_segment, to_isp
 from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vehicle import INPUTS, LEAST_DELTA_V, OUTPUTS, finish
 
@@ -30,7 +30,7 @@ def shortest_time(tile: Tile, count: int, segments: Segments, flags: Flags) -> N
         spare = 1 - tile.structure_fraction[i] - tile.given_payload_fraction[i]
         tile.room[i] = spare / (1 + tile.tankage_factor[i])  # the most propellant there is room for
         tile.exhaust[i] = safe_exhaust(segment, tile.speed[i], tile.room[i])
-    for _ in range(0 if given else _ROUNDS):
+    for _ in range(0 if given or is_inner_row(segment) else _ROUNDS):
         for i in range(count):
             p = burned(tile.speed[i] / tile.exhaust[i])
             tile.reach[i] = 2 * segment.b * energy(segment, tile.exhaust[i]) * p / (tile.room[i] - p)

@@ -220,10 +220,9 @@ def isp(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, sel
     thrusters, colours = thrusters_of(data), style.colours_of(data)
     names = [name for name in dict.fromkeys(data["thruster"].values.ravel()) if name in thrusters] if thrusters else []
     if bounded := [name for name in names if np.isfinite(thrusters[name].isp_range[1])]:
-        left, right = ax.xaxis.get_transform().transform(np.array(ax.get_xlim()))
-        ax.set_xlim(
-            ax.xaxis.get_transform().inverted().transform([left, right + 0.022 * len(bounded) * (right - left)])
-        )
+        scale = ax.xaxis.get_transform()
+        left, right = scale.transform(np.array(ax.get_xlim()))
+        ax.set_xlim(*scale.inverted().transform([left, right + 0.022 * len(bounded) * (right - left)]))
         for k, name in enumerate(bounded):
             place = [1 - 0.018 * (len(bounded) - k)] * 2
             ax.plot(

@@ -192,6 +192,9 @@ class Thruster:
             name or f"{self.name}-fit", law, b, f"{d!r} m/s", self.isp_range, source=source, residual=residual
         )
 
+    def __hash__(self) -> int:
+        return hash(self.name)  # a case table hashes its thruster once for every row
+
     def __repr__(self) -> str:
         kind = f"{len(self.segments)} points" if self.is_table else " + ".join(p.law for p in self.segments)
         return f"<Thruster {self.name!r}: {kind}, {self.isp_range[0]:g} to {self.isp_range[1]:g} s>"
