@@ -45,6 +45,8 @@ class _Contest:
         return self._winner({name: arrays[name] for name in self.reported} | entries)
 
     def combine(self, winners: list[Arrays]) -> Arrays:
+        if len(winners) == 1:
+            return winners[0]
         stacked = {name: np.concatenate([w[name] for w in winners], self.axes[0]) for name in winners[0]}
         return self._winner(stacked)
 
