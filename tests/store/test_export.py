@@ -34,7 +34,8 @@ def test_tidy_exact_and_in_pieces(tmp_path, monkeypatch):
 
 
 def test_select_and_knees(cli):
-    ts.save(trade().merge(ts.knee(trade())), "a.nc")
+    result = trade()
+    ts.save(result.merge(ts.knee(result)), "a.nc")
     printed = cli(
         "export",
         "a.nc",

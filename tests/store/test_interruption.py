@@ -15,6 +15,7 @@ import xarray as xr
 
 import tradespace as ts
 from tests.helpers import COMMAND, trade
+from tradespace.store.backlog import Backlog
 from tradespace.store.workspace import claim
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses fork and POSIX signals")
@@ -146,6 +147,35 @@ def test_only_missing_or_damaged_blocks_are_computed_again(tmp_path, monkeypatch
     assert "Resuming: 19 of 36" in capsys.readouterr().err
     assert len(again) == 17
     xr.testing.assert_equal(ts.load(output), sweep()[["isp"]])
+
+
+def test_a_failure_of_the_very_last_write_publishes_nothing(tmp_path, monkeypatch):
+    from tradespace.store.netcdf import NetcdfTarget
+
+    writes, write = [], NetcdfTarget.write
+
+    def failing(self, *block):
+        writes.append(block)
+        if len(writes) == 12:
+            time.sleep(0.2)  # until all computing is over
+            raise OSError(28, "No space left on device")
+        write(self, *block)
+
+    monkeypatch.setattr(NetcdfTarget, "write", failing)
+    with pytest.raises(OSError, match="No space"):
+        ts.save(sweep(chunks=True)[["isp"]], tmp_path / "a.nc")
+    assert len(writes) == 12
+    assert not (tmp_path / "a.nc").exists()
+
+
+def test_computing_waits_for_a_slow_disk():
+    backlog, done = Backlog(room=30), []
+    for k in range(10):
+        backlog.add(lambda k=k: (time.sleep(0.01), done.append(k)), size=10)
+        assert k + 1 - len(done) <= 3
+    backlog.finish()
+    backlog.close()
+    assert done == list(range(10))
 
 
 def test_a_disk_that_fills_up(study, here):

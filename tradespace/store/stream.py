@@ -13,7 +13,9 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 from numpy.typing import NDArray
 
+from tradespace.engine.chunking import BLOCK_BYTES
 from tradespace.engine.resources import thread_count
+from tradespace.store.backlog import Backlog
 from tradespace.store.layout import Layout, Streamed
 from tradespace.store.workspace import Block, checksum
 
@@ -94,8 +96,17 @@ def stream(layout: Layout, target: Target, done: Container[Block], written: Call
     threads = max(2, sum(client.nthreads().values())) if client else thread_count()
     fetched = client is not None and not target.shared
 
+    def write(block: Block, values: NDArray[Any], total: int) -> None:
+        target.write(layout.streamed[block[0]], block[1], values)
+        written(block, total)
+
     def put(block: Block, values: Any) -> None:
-        written(block, _put(target, layout.streamed[block[0]], block[1], values))
+        encoded = layout.streamed[block[0]].encode(values)
+        job = partial(write, block, encoded, checksum(encoded))
+        if target.shared:
+            job()
+        else:
+            backlog.add(job, encoded.nbytes)
 
     def last_step(block: Block) -> Callable[[Any], Any]:
         variable = layout.streamed[block[0]]
@@ -105,7 +116,7 @@ def stream(layout: Layout, target: Target, done: Container[Block], written: Call
 
     label = f"store-{uuid.uuid4().hex}"
     numbers = itertools.count()
-    pool = ThreadPoolExecutor(threads)
+    pool, backlog = ThreadPoolExecutor(threads), Backlog(2 * BLOCK_BYTES)
     try:
         for batch in _batches(layout, graph, threads * (_GROUPS_PER_REMOTE_THREAD if fetched else _GROUPS_PER_THREAD)):
             ends = {(label, next(numbers)): block for block in batch if block not in done}
@@ -117,8 +128,10 @@ def stream(layout: Layout, target: Target, done: Container[Block], written: Call
                 dask.threaded.get(tasks, list(ends), pool=pool)
             else:
                 _gather(client, tasks, ends, put if fetched else written)
-    finally:
-        pool.shutdown(cancel_futures=True)  # no thread may be writing when the file is closed
+        backlog.finish()
+    finally:  # no thread may be writing when the file is closed
+        pool.shutdown(cancel_futures=True)
+        backlog.close()
 
 
 def _gather(client: Any, tasks: dict[Any, Any], ends: dict[Any, Block], take: Callable[[Block, Any], None]) -> None:
