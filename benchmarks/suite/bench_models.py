@@ -1,11 +1,13 @@
 """Time, memory and dask task counts of every model."""
 
 import dask
+import numpy as np
 
 from .workloads import call
 
 MODELS = "one_way shortest_time round_trip variable_isp tug interplanetary plane_change optimal_transfer".split()
-SIZE = 50
+#: The full size: a much smaller one has a short last axis, which the engine tiles another way.
+SIZE = 250
 
 
 class Models:
@@ -24,6 +26,21 @@ class Models:
         self.call()
 
     def track_tasks(self, model):
-        return len(dask.optimize(call(model, 20 * SIZE)(chunks="auto"))[0].__dask_graph__())
+        return len(dask.optimize(call(model, 4 * SIZE)(chunks="auto"))[0].__dask_graph__())
 
     track_tasks.unit = "tasks"
+
+
+class OneWay:
+    """The paths that the headline sweep does not take."""
+
+    timeout = 300
+
+    def setup(self):
+        call("one_way", 2)()
+
+    def time_short_last_axis(self):
+        call("one_way", 2)(thrust_time=np.linspace(50, 600, 50_000))
+
+    def time_two_segments(self):
+        call("one_way", 4 * SIZE)(thruster="hydrogen-mpd")
