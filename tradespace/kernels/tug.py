@@ -139,7 +139,7 @@ def _parts(design: _Design, time: float, tug: _Tug) -> tuple[float, float, float
     )
 
 
-@subroutine
+@inline
 def _cost(isp: float, time: float, tug: _Tug) -> float:
     design = _design(isp, time, tug)
     if not design.vehicle < math.inf:
@@ -159,14 +159,26 @@ def _strain(isp: float, _: float, tug: _Tug) -> float:
 _minimize_cost, _minimize_strain = minimizer(_cost), minimizer(_strain)
 
 
+@inline
+def _likely_time(isp: float, tug: _Tug) -> float:
+    """Near the best time at an Isp. Without scaling the cost is close to A + B/(t − t₀) + Ct, where t₀ is the least."""
+    out, whole = _burn(isp, tug)
+    saved, slope = out if tug.trips > 1 else 0.0, whole / (1 - tug.tanks * whole)
+    least = tug.alpha * energy(tug.segment, isp * STANDARD_GRAVITY) * slope
+    bought = (tug.launch + tug.hardware / tug.alpha) * tug.vehicles / tug.trips
+    per_vehicle = bought + (tug.launch * tug.tanks + tug.propellant) * slope
+    per_time = tug.operations / max(tug.payload_mass, tug.initial_mass / 2) + tug.interest * out / whole
+    excess = math.sqrt(per_vehicle * (1 - tug.tanks * saved - saved / slope) / (per_time * least))
+    return least * (1 + clamp(excess, 0.5, 100.0))
+
+
 @subroutine
 def _start(tug: _Tug, isps: Range, times: Range) -> tuple[Range, Range]:
     """A feasible start if there is one: a typical design, or else the Isp that strains least at some time."""
     segment, delta_v = tug.segment, tug.delta_v * min(tug.trips, 2.0)
     safe = clamp(to_isp(safe_exhaust(segment, delta_v, 1 / tug.tanks)), isps.low, isps.high)
     isp = clamp(1.5 * safe, isps.low, isps.high)
-    whole = _burn(isp, tug)[1]
-    time = 4 * tug.alpha * energy(segment, isp * STANDARD_GRAVITY) * whole / (1 - tug.tanks * whole)
+    time = _likely_time(isp, tug)
     if not times.low < time < times.high:
         time = clamp(time, times.low, times.high)
         reach = 2 * segment.b * time * tug.tanks / tug.alpha
