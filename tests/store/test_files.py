@@ -2,6 +2,7 @@ import shutil
 import subprocess
 from collections import Counter
 
+import dask.threaded
 import netCDF4
 import numpy as np
 import pytest
@@ -92,6 +93,20 @@ def test_each_block_is_computed_once(tmp_path, monkeypatch, over):
     front = ts.pareto(result, maximize="payload_fraction", minimize="thrust_time", over=over)
     ts.save(xr.merge([result, ts.knee(result), ts.best(result), front]), tmp_path / "a.nc")
     assert list(calls.values()) == [1] * 12
+
+
+@pytest.mark.parametrize("analysis", [lambda ds: ds, ts.knee, ts.best, ts.sensitivity])
+def test_dask_is_handed_no_more_at_once_as_a_study_grows(tmp_path, monkeypatch, analysis):
+    sizes, get = [], dask.threaded.get
+    monkeypatch.setattr(
+        dask.threaded, "get", lambda tasks, *a, **k: sizes[-1].append(len(tasks)) or get(tasks, *a, **k)
+    )
+    monkeypatch.setattr(stream, "_GROUPS_PER_THREAD", 1)
+    monkeypatch.setenv("TRADESPACE_THREADS", "2")
+    for count in (4, 12):
+        sizes.append([])
+        ts.save(analysis(trade(delta_v=np.linspace(1, 9, count), chunks={"delta_v": 1})), tmp_path / "a.nc")
+    assert max(sizes[1]) <= max(sizes[0])
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,11 @@ class _Task:
         return self.function(self.fixed | {name: spread(block, dims, self.dims) for (name, dims), block in pairs})
 
 
+def _without_index(variable: xr.Variable) -> xr.Variable:
+    """dask slices an index in a task, which would look like work that all blocks share; an array it slices at once."""
+    return xr.Variable(variable.dims, variable.values) if isinstance(variable, xr.IndexVariable) else variable
+
+
 def map_blocks(
     label: str, function: Callable[[Arrays], Any], variables: Mapping[str, xr.Variable], chunks: Mapping[str, Any]
 ) -> Any:
@@ -49,7 +54,7 @@ def map_blocks(
         if dims and not variable.dims and variable.chunks is None
     }
     blocked = {
-        name: variable.to_base_variable().chunk({dim: chunks[str(dim)] for dim in variable.dims})
+        name: _without_index(variable).chunk({dim: chunks[str(dim)] for dim in variable.dims})
         for name, variable in variables.items()
         if name not in fixed
     }
