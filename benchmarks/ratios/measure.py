@@ -1,7 +1,6 @@
 """Timing, and the table of results."""
 
 import os
-import statistics
 import subprocess
 import sys
 import time
@@ -10,7 +9,7 @@ COMMAND = [sys.executable, "-m", "tradespace"]
 
 
 def race(contenders, rounds=9):
-    """The median seconds of each, warm. They take turns, so that a busy spell slows all alike."""
+    """The seconds of each one's best round, warm. They take turns, so that all get the same quiet spells."""
     times = {name: [] for name in contenders}
     for _ in range(rounds + 1):
         for name, work in contenders.items():
@@ -18,7 +17,7 @@ def race(contenders, rounds=9):
             result = work()
             times[name].append(time.perf_counter() - began)
             del result
-    return {name: statistics.median(values[1:]) for name, values in times.items()}
+    return {name: min(values[1:]) for name, values in times.items()}
 
 
 def process(command, **options):

@@ -66,7 +66,7 @@ def write(folder):
 
     command = [*COMMAND, "run", study(folder, 2e8, OUTPUTS), "-o", folder / "result.nc"]
     contenders = (save, lambda: process(command), lambda: plain_write(folder / "plain", 5e9, keep=True))
-    saved, run, plain = np.median([[timed(work) for work in contenders] for _ in range(5)], axis=0)
+    saved, run, plain = np.min([[timed(work) for work in contenders] for _ in range(5)], axis=0)
     within("2e8 points (5 GB) by ts.save, against a plain write", saved, plain, 2)
     within("by the command, with its start-up", run, plain, 2)
     peak = run_study(folder, 2e8, OUTPUTS)[1]
