@@ -68,6 +68,15 @@ def _burn(isp: float, tug: _Tug) -> tuple[float, float]:
 
 
 @inline
+def _mass_balance(out: float, whole: float, tug: _Tug) -> tuple[float, float, float, float]:
+    """Per payload mass, a vehicle v burns base + slope·v and starts at (bare + v)/room. Returns those four."""
+    saved = out if tug.trips > 1 else 0.0  # by coming home without the payload
+    room, bare = 1 - tug.tanks * whole, 1 - tug.tanks * saved
+    slope = whole / room
+    return slope * bare - saved, slope, bare, room
+
+
+@inline
 def _scaling(power: float, time: float, trips: float, size: float, life: float) -> float:
     if size == 0 and life == 0:
         return 1.0
@@ -101,10 +110,8 @@ def _scaled_vehicle(tug: _Tug, unscaled: float, base: float, slope: float, bare:
 @inline
 def _design(isp: float, time: float, tug: _Tug) -> _Design:
     out, whole = _burn(isp, tug)
-    saved = out if tug.trips > 1 else 0.0  # by coming home without the payload
-    room, bare = 1 - tug.tanks * whole, 1 - tug.tanks * saved
-    slope = whole / room
-    base, draw = slope * bare - saved, energy(tug.segment, isp * STANDARD_GRAVITY) / time
+    base, slope, bare, room = _mass_balance(out, whole, tug)
+    draw = energy(tug.segment, isp * STANDARD_GRAVITY) / time
     unscaled = tug.alpha * draw * _scaling(draw, time, tug.trips, tug.mass_size, tug.mass_life)
     if not room > 0:
         vehicle = math.inf
@@ -163,12 +170,12 @@ _minimize_cost, _minimize_strain = minimizer(_cost), minimizer(_strain)
 def _likely_time(isp: float, tug: _Tug) -> float:
     """Near the best time at an Isp. Without scaling the cost is close to A + B/(t − t₀) + Ct, where t₀ is the least."""
     out, whole = _burn(isp, tug)
-    saved, slope = out if tug.trips > 1 else 0.0, whole / (1 - tug.tanks * whole)
+    base, slope, _, _ = _mass_balance(out, whole, tug)
     least = tug.alpha * energy(tug.segment, isp * STANDARD_GRAVITY) * slope
     bought = (tug.launch + tug.hardware / tug.alpha) * tug.vehicles / tug.trips
     per_vehicle = bought + (tug.launch * tug.tanks + tug.propellant) * slope
     per_time = tug.operations / max(tug.payload_mass, tug.initial_mass / 2) + tug.interest * out / whole
-    excess = math.sqrt(per_vehicle * (1 - tug.tanks * saved - saved / slope) / (per_time * least))
+    excess = math.sqrt(per_vehicle * (base / slope) / (per_time * least))
     return least * (1 + clamp(excess, 0.5, 100.0))
 
 
