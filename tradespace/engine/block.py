@@ -1,6 +1,8 @@
 """Evaluates a kernel on one block of plain arrays."""
 
 import math
+import threading
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,32 +12,47 @@ from numpy.typing import NDArray
 
 from tradespace._version import __version__
 from tradespace.engine.inputs import check_array
-from tradespace.engine.resources import in_shares
+from tradespace.engine.resources import allocate, in_shares
+from tradespace.engine.tiling import Tiling, choose_tiling
 from tradespace.errors import InputError
-from tradespace.kernels.driver import CONSTANT, CONTIGUOUS, SCATTERED, Plan, Workspace, drive
+from tradespace.kernels.driver import drive
+from tradespace.kernels.plan import CONSTANT, CONTIGUOUS, SCATTERED, Integers, Plan, Workspace
 from tradespace.kernels.segment import WIDTH
-from tradespace.kernels.tile import ABSENT, ROW_LENGTH, TILE_SIZE, Kernel
+from tradespace.kernels.tile import ABSENT, ROW_LENGTH, Kernel
 from tradespace.quantities import Quantity
 
 Arrays = dict[str, NDArray[Any]]
 
-#: The rows that a kernel uses for this many points stay in the first-level cache.
-_CACHED_POINTS = 256
 #: A tile holds at most this many nanoseconds of work, so that slow points are shared among threads.
 _TILE_TIME = 2e6
 #: A kernel slower than this, in nanoseconds a point, solves repeated inputs once.
 _WORTH_DEDUPLICATING = 1e5
-#: A run of points with the same choices is worth a tile of its own from this length.
-_WORTH_A_TILE = 96
 
 
-def _integers(values: Any) -> NDArray[np.intp]:
+def _integers(values: Any) -> Integers:
     return np.ascontiguousarray(values, dtype=np.intp)
 
 
-def _aligned_tile(rows: int) -> NDArray[np.float64]:
-    buffer = np.zeros(rows * ROW_LENGTH + 8)
-    return buffer[-buffer.ctypes.data % 64 // 8 :]
+def _two_tiles(rows: int) -> NDArray[np.float64]:
+    """One thread's rows, each of which starts on a cache line."""
+    buffer = np.zeros(2 * rows * ROW_LENGTH + 8)
+    return buffer[-buffer.ctypes.data % 64 // 8 :][: 2 * rows * ROW_LENGTH].reshape(2, -1)
+
+
+def _workspace(plan: Plan, tiling: Tiling, addresses: Integers, tiles: NDArray[np.float64], first: int) -> Workspace:
+    """A workspace that stands at the tile numbered ``first``, with nothing loaded."""
+    position = _integers(np.unravel_index(first, tiling.grid))
+    return Workspace(
+        tile=tiles[0].ctypes.data,
+        spare=tiles[1].ctypes.data,
+        position=position,
+        bases=addresses + 8 * tiling.origins(position),
+        stale=np.ones_like(addresses),
+        has_gaps=np.zeros_like(plan.radices),
+        ends=np.zeros(plan.key_count + 1, np.intp),
+        order=np.arange(plan.tile_size, dtype=np.intp),
+        offsets=plan.patterns[-1].copy(),
+    )
 
 
 @dataclass(frozen=True)
@@ -65,8 +82,8 @@ class BlockSolver:
         return {name: values[places.ravel()].reshape(shape) for name, values in solved.items()}
 
     def _sweep(self, arrays: Arrays, shape: tuple[int, ...], threads: int) -> Arrays:
-        results: Arrays = {name: np.empty(shape) for name in self.outputs}
-        results["status"] = np.empty(shape, np.int8)
+        results: Arrays = {name: allocate(shape, np.float64) for name in self.outputs}
+        results["status"] = allocate(shape, np.int8)
         if not math.prod(shape):
             return results
         # The plan holds only addresses: these three must outlive it.
@@ -75,66 +92,52 @@ class BlockSolver:
         ]
         thrusters = [np.ascontiguousarray(table) for table in self.thrusters]
         flags = np.zeros(len(self.kernel.outputs) + len(sources), bool)
-        plan = self._plan(sources, thrusters, flags, results)
+        tiling = self._tiling([*sources, results["status"]])
+        plan = self._plan(tiling, thrusters, flags, results)
+        addresses = _integers([*(source.ctypes.data for source in sources), 0])
+        memory: dict[int, NDArray[np.float64]] = defaultdict(lambda: _two_tiles(len(self.kernel.rows)))
 
-        def run(first: int, last: int) -> int:
-            tile, spare = (_aligned_tile(len(self.kernel.rows)) for _ in range(2))
-            bases, loaded, has_gaps = np.zeros((3, len(sources)), np.intp)
-            order, places = np.tile(np.arange(TILE_SIZE, dtype=np.intp), (2, 1))
-            starts = np.zeros(plan.key_count + 1, np.intp)
-            work = Workspace(tile.ctypes.data, spare.ctypes.data, bases, loaded, has_gaps, starts, order, places)
-            return drive(plan, work, first, last)
-
-        for row in in_shares(run, int(plan.grid.prod()), math.prod(shape) * self.kernel.cost, threads):
-            if row >= 0:
+        def run(first: int, last: int) -> None:
+            work = _workspace(plan, tiling, addresses, memory[threading.get_ident()], first)
+            if (row := drive(plan, work, last - first)) >= 0:
                 name = self.kernel.inputs[row]
                 check_array(np.asarray(arrays[name]), self.inputs[name])
                 raise AssertionError(f"the driver refused a valid {name}")
+
+        in_shares(run, math.prod(tiling.grid), math.prod(shape) * self.kernel.cost, threads)
         return results
 
-    def _plan(
-        self, sources: list[NDArray[Any]], thrusters: list[NDArray[Any]], flags: NDArray[Any], results: Arrays
-    ) -> Plan:
+    def _tiling(self, arrays: list[NDArray[Any]]) -> Tiling:
+        axes = [axis for axis, size in enumerate(arrays[0].shape) if size > 1]
+        shape = [arrays[0].shape[axis] for axis in axes] or [1]
+        strides = _integers([[array.strides[axis] // array.itemsize for axis in axes] or [0] for array in arrays])
+        choices = {self.kernel.inputs.index(name): count for name, count in self.option_counts.items()}
+        return choose_tiling(shape, strides, choices, _TILE_TIME / self.kernel.cost)
+
+    def _plan(self, tiling: Tiling, thrusters: list[NDArray[Any]], flags: NDArray[Any], results: Arrays) -> Plan:
         kernel = self.kernel
-        axes = [axis for axis, size in enumerate(results["status"].shape) if size > 1]
-        shape = [results["status"].shape[axis] for axis in axes] or [1]
-        strides = _integers([[source.strides[axis] for axis in axes] or [0] for source in sources])
-        is_choice = np.array([name in self.option_counts for name in kernel.inputs])
-
-        # Interleaved choices split a tile into groups, so it must be larger for each to be worth a call.
-        trailing = [math.prod(shape[axis + 1 :]) < _WORTH_A_TILE for axis in range(len(shape))]
-        room = TILE_SIZE if strides[is_choice][:, trailing].any() else _CACHED_POINTS
-        room = int(min(room, max(1, _TILE_TIME / kernel.cost)))
-        cut = next(axis for axis in range(len(shape)) if math.prod(shape[axis + 1 :]) <= room)
-        inner = math.prod(shape[cut + 1 :])
-        pieces = -(-shape[cut] // (room // inner))
-        if pieces > 1 and inner >= _WORTH_A_TILE and strides[is_choice, cut].any():
-            pieces = shape[cut]
-        step = -(-shape[cut] // pieces)
-
-        positions = np.indices((step, *shape[cut + 1 :])).reshape(len(shape) - cut, -1)
-        patterns = _integers(strides[:, cut:] // 8 @ positions)
-        contiguous = (patterns == np.arange(step * inner)).all(axis=1)
+        patterns = _integers(tiling.patterns)
+        contiguous = (patterns == np.arange(patterns.shape[1])).all(axis=1)
         kinds = np.where(patterns.any(axis=1), np.where(contiguous, CONTIGUOUS, SCATTERED), CONSTANT)
 
-        flags[:] = [*(name in self.outputs for name in kernel.outputs), *(kinds == CONSTANT)]
+        flags[:] = [*(name in self.outputs for name in kernel.outputs), *(kinds[:-1] == CONSTANT)]
 
-        radices, key_count = np.zeros(len(sources), np.intp), 1
-        limits = np.tile([-np.inf, np.inf, 1.0], (len(sources), 1))
+        radices, key_count = np.zeros(len(kernel.inputs), np.intp), 1
+        limits = np.tile([-np.inf, np.inf, 1.0], (len(kernel.inputs), 1))
         for row, name in enumerate(kernel.inputs):
-            if is_choice[row] and kinds[row] != CONSTANT:
+            if name in self.option_counts and kinds[row] != CONSTANT:
                 radices[row], key_count = key_count, key_count * max(1, self.option_counts[name])
-            elif name in self.inputs and not is_choice[row]:
+            elif name in self.inputs and name not in self.option_counts:
                 limits[row] = self.inputs[name].low, self.inputs[name].high, self.inputs[name].to_si
 
         calls = [(table.ctypes.data, 1 if kernel.whole_thruster else len(table)) for table in thrusters]
         return Plan(
             kernel=kernel.address,
-            grid=_integers([*shape[:cut], -(-shape[cut] // step)]),
-            tile_size=step * inner,
-            run_size=shape[cut] * inner,
-            sources=_integers([source.ctypes.data for source in sources]),
-            strides=_integers(strides[:, : cut + 1] * [*[1] * cut, step]),
+            grid=_integers(tiling.grid),
+            tile_size=patterns.shape[1],
+            cut=tiling.cut,
+            short_size=tiling.short_size,
+            moves=_integers(8 * tiling.moves),
             patterns=patterns,
             kinds=_integers(kinds),
             limits=limits,

@@ -1,20 +1,27 @@
 """The cores and memory that this process may use."""
 
+import math
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
+import numpy as np
 import psutil
+from numpy.typing import DTypeLike, NDArray
 
 from tradespace.errors import InputError, show, show_bytes
 
-_Result = TypeVar("_Result")
-
 #: Work of fewer nanoseconds than this is not worth a thread.
 _LEAST_SHARE = 1e6
+#: No share is longer, so that Ctrl-C gets through.
+_MOST_SHARE = 2e8
+#: No share is less than a thread's work over this. Smaller ones would have threads contend for the same fresh pages.
+_FINEST_DIVISION = 24
+_HUGE_PAGE = 2**21
 
 
 def thread_count() -> int:
@@ -26,23 +33,49 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_shares(work: Callable[[int, int], _Result], count: int, nanoseconds: float, threads: int) -> list[_Result]:
-    """Call ``work(start, stop)`` over ``range(count)``, on several threads if the job is long enough.
+def _shares(count: int, nanoseconds: float, threads: int) -> Iterator[tuple[int, int]]:
+    """Cut ``range(count)`` into shares that dwindle, so that all threads finish together."""
+    least, most = (math.ceil(count * time / max(nanoseconds, 1)) for time in (_LEAST_SHARE, _MOST_SHARE))
+    least, start = max(least, count // (_FINEST_DIVISION * threads)), 0
+    while start < count:
+        stop = min(count, start + min(most, max(least, (count - start) // (2 * threads - 1))))
+        yield start, stop
+        start = stop
 
-    The threads last for one call, so there is no pool to be inherited broken by a fork. Shares are small
-    enough to balance the load and to let Ctrl-C through.
+
+def in_shares(work: Callable[[int, int], None], count: int, nanoseconds: float, threads: int) -> None:
+    """Call ``work(start, stop)`` over ``range(count)``, on this thread and on others if the job is long enough.
+
+    The threads last for one call, so there is no pool to be inherited broken by a fork.
     """
-    shares = min(count, int(nanoseconds / _LEAST_SHARE), max(4 * threads, int(nanoseconds / 2e8)))
-    if shares <= 1:
-        return [work(0, count)]
-    edges = [count * k // shares for k in range(shares + 1)]
-    if threads == 1:
-        return list(map(work, edges, edges[1:]))
-    pool = ThreadPoolExecutor(threads)
-    try:
-        return list(pool.map(work, edges, edges[1:]))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    shares = list(_shares(count, nanoseconds, threads))
+    pending, lock = iter(shares), threading.Lock()
+
+    def take() -> tuple[int, int] | None:
+        with lock:
+            return next(pending, None)
+
+    def serve() -> None:
+        try:
+            while share := take():
+                work(*share)
+        finally:
+            shares.clear()  # after an error or Ctrl-C, the other threads stop too
+
+    with ThreadPoolExecutor(threads) as pool:
+        helpers = [pool.submit(serve) for _ in range(min(threads, len(shares)) - 1)]
+        serve()
+    for helper in helpers:
+        helper.result()
+
+
+def allocate(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """Like ``np.empty``, but a large array lies wholly in huge pages. Its two ends would cost 500 faults."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    if size < 16 * _HUGE_PAGE:
+        return np.empty(shape, dtype)
+    memory = np.empty(size + 2 * _HUGE_PAGE, np.uint8)
+    return memory[-memory.ctypes.data % _HUGE_PAGE :][:size].view(dtype).reshape(shape)
 
 
 def require_memory(size: int, what: str, remedy: str) -> None:

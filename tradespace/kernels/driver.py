@@ -1,105 +1,50 @@
 """Runs any kernel over any broadcast of its inputs, a cache-sized tile at a time.
 
-A tile is a run of consecutive output points: part of one axis, times all the axes after it. Each input's
-offsets within a tile follow the same pattern in every tile, so a row is loaded again only when its base
-offset moves. That is why the cost of a point hardly depends on which inputs are swept.
+A tile is a box of output points. Each array's offsets within a tile follow the same pattern in every tile, so a row
+is loaded again only when its base address moves. That is why the cost of a point hardly depends on which inputs
+are swept.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
-from tradespace.kernels.arithmetic import Floats
 from tradespace.kernels.intrinsics import call_kernel, doubles, octets, prefetch, select, words
 from tradespace.kernels.jit import borrowing, borrowing_entry
+from tradespace.kernels.plan import CONSTANT, CONTIGUOUS, SCATTERED, Plan, Workspace
 from tradespace.kernels.tile import ROW_LENGTH
 from tradespace.status import LAST_VALID, MISSING_INPUT
 
-Integers = NDArray[np.intp]
-
-#: How an input varies within a tile.
-CONSTANT, CONTIGUOUS, SCATTERED = range(3)
-
 _ROW_BYTES = 8 * ROW_LENGTH
-
-
-class Plan(NamedTuple):
-    """One sweep, as addresses and strides. Arrays run over the inputs unless they say otherwise."""
-
-    kernel: int
-    #: The number of tiles along each leading axis; the last of them is the axis that tiles cut.
-    grid: Integers
-    tile_size: int
-    #: The points in the cut axis and all after it.
-    run_size: int
-    sources: Integers
-    #: Bytes from one tile to the next, by input and leading axis.
-    strides: Integers
-    #: Elements from a tile's first point to each of its points, by input and point.
-    patterns: Integers
-    kinds: Integers
-    #: Lowest valid value, highest valid value and factor to SI, by input.
-    limits: Floats
-    #: What a choice's code is multiplied by in the key that groups points; 0 if it is the same throughout a tile.
-    radices: Integers
-    key_count: int
-    #: The row of thruster codes, or -1; and for each thruster its first segment's address and their number.
-    thruster_row: int
-    thrusters: Integers
-    segment_bytes: int
-    flags: int
-    #: Row, array address and factor from SI of each wanted output.
-    output_rows: Integers
-    output_targets: Integers
-    output_scales: Floats
-    status_row: int
-    status_target: int
-
-
-class Workspace(NamedTuple):
-    """One thread's memory."""
-
-    #: The address of the tile, and of a second one that holds the best segment so far.
-    tile: int
-    spare: int
-    bases: Integers
-    loaded: Integers
-    has_gaps: Integers
-    starts: Integers
-    #: The point at each place in the tile, and the place of each point.
-    order: Integers
-    places: Integers
+_CACHE_LINE = 64
 
 
 @borrowing
 def _group(plan: Plan, work: Workspace, count: int) -> bool:
-    """Bring points with the same choices together. Leaves each group's end in ``starts``; True if any moved."""
-    keys, starts = doubles(work.spare), work.starts
+    """Bring points with the same choices together. True if any moved."""
+    keys, ends = doubles(work.spare), work.ends
     if plan.key_count == 1:
-        starts[0] = count
+        ends[0] = count
         return False
     for i in range(count):
         keys[i] = 0.0
-    for row in range(plan.sources.size):
+    for row in range(plan.radices.size):
         if plan.radices[row]:
             source, pattern, radix = doubles(work.bases[row]), plan.patterns[row], float(plan.radices[row])
             for i in range(count):
                 code = source[pattern[i]]
                 keys[i] += radix * select(code > 0, code, 0.0)
     for key in range(plan.key_count + 1):
-        starts[key] = 0
+        ends[key] = 0
     for i in range(count):
-        starts[np.uintp(keys[i]) + np.uintp(1)] += 1
+        ends[np.uintp(keys[i]) + np.uintp(1)] += 1
     for key in range(plan.key_count):
-        starts[key + 1] += starts[key]
+        ends[key + 1] += ends[key]
     moved = False
     for i in range(count):
         slot = np.uintp(keys[i])
-        place = starts[slot]
-        starts[slot] = place + 1
+        place = ends[slot]
+        ends[slot] = place + 1
         work.order[np.uintp(place)] = i
-        work.places[i] = place
+        work.offsets[np.uintp(place)] = plan.patterns[-1, i]
         moved |= place != i
     return moved
 
@@ -159,77 +104,90 @@ def _solve(plan: Plan, work: Workspace, start: int, count: int) -> None:
 
 
 @borrowing
-def _next_gap(plan: Plan, work: Workspace, start: int, stop: int) -> int:
+def _next_gap(work: Workspace, start: int, stop: int) -> int:
     """The first point from ``start`` that has a NaN input, which no kernel may see; or ``stop``."""
     for i in range(start, stop):
-        for row in range(plan.sources.size):
+        for row in range(work.has_gaps.size):
             if work.has_gaps[row] and np.isnan(doubles(work.tile + row * _ROW_BYTES)[i]):
                 return i
     return stop
 
 
 @borrowing
-def _store(plan: Plan, work: Workspace, first: int, count: int, moved: bool) -> None:
-    """Write the tile's outputs in their own units, with NaN where there is no design."""
-    status, places = doubles(work.tile + plan.status_row * _ROW_BYTES), work.places
+def _fetch(address: int, count: int) -> None:
+    """Ask for some doubles, which then arrive while the kernel computes."""
+    for offset in range(0, 8 * count, _CACHE_LINE):
+        prefetch(address + offset)
+
+
+@borrowing
+def _store(plan: Plan, work: Workspace, count: int, scattered: bool, ahead: int) -> None:
+    """Write the tile's outputs in their own units, with NaN where there is no design; fetch those ``ahead``."""
+    status, offsets, base = doubles(work.tile + plan.status_row * _ROW_BYTES), work.offsets, work.bases[-1]
     for k in range(plan.output_rows.size):
         values, scale = doubles(work.tile + plan.output_rows[k] * _ROW_BYTES), plan.output_scales[k]
-        target = doubles(plan.output_targets[k] + 8 * first)
-        masked = doubles(work.spare) if moved else target
+        target = doubles(plan.output_targets[k] + base)
+        masked = doubles(work.spare) if scattered else target
         for i in range(count):
             masked[i] = select(status[i] <= LAST_VALID, values[i] * scale, np.nan)
-        for i in range(count if moved else 0):
-            target[i] = masked[places[i]]
-    flags = octets(plan.status_target + first)
-    narrowed = octets(work.spare) if moved else flags
+        _fetch(plan.output_targets[k] + ahead, count)  # not all at once, which overflows the processor's queue
+        for i in range(count if scattered else 0):
+            target[offsets[i]] = masked[i]
+    flags = octets(plan.status_target + base // 8)
+    narrowed = octets(work.spare) if scattered else flags
     for i in range(count):
         narrowed[i] = np.int32(status[i])
-    for i in range(count if moved else 0):
-        flags[i] = narrowed[places[i]]
+    for i in range(count if scattered else 0):
+        flags[offsets[i]] = narrowed[i]
+
+
+@borrowing
+def _advance(plan: Plan, work: Workspace) -> None:
+    """Step to the next tile."""
+    axis = plan.grid.size - 1
+    while axis > 0 and work.position[axis] == plan.grid[axis] - 1:
+        work.position[axis] = 0
+        axis -= 1
+    work.position[axis] += 1
+    for row in range(work.bases.size):
+        work.stale[row] = plan.moves[axis, row]
+        work.bases[row] += work.stale[row]
 
 
 @borrowing_entry
-def drive(plan: Plan, work: Workspace, first_tile: int, last_tile: int) -> int:
-    """Evaluate a range of tiles. Returns the row of an input found out of range, or -1."""
-    rows = plan.sources.size
-    previous_count, moved = 0, False
-    for index in range(first_tile, last_tile):
-        run, piece = divmod(index, plan.grid[-1])
-        count = min(plan.tile_size, plan.run_size - piece * plan.tile_size)
-        for row in range(rows):
-            work.bases[row] = plan.sources[row]
-        rest = index
-        for axis in range(plan.grid.size - 1, -1, -1):
-            rest, position = divmod(rest, plan.grid[axis])
-            for row in range(rows):
-                work.bases[row] += position * plan.strides[row, axis]
-
-        regroup = count != previous_count
-        for row in range(rows):
-            regroup |= plan.radices[row] != 0 and work.bases[row] != work.loaded[row]
+def drive(plan: Plan, work: Workspace, tiles: int) -> int:
+    """Evaluate some tiles, from the one that ``work`` stands at. Returns the row of an input out of range, or -1."""
+    rows, count, moved = plan.radices.size, 0, False
+    ahead = work.bases[-1] + 8 * plan.patterns[-1, -1]
+    for _ in range(tiles):
+        previous = count
+        count = plan.short_size if work.position[plan.cut] == plan.grid[plan.cut] - 1 else plan.tile_size
+        regroup = count != previous
+        for row in range(rows if plan.key_count > 1 else 0):
+            regroup |= plan.radices[row] != 0 and work.stale[row] != 0
         if regroup:
             moved = _group(plan, work, count)
         has_gaps = False
         for row in range(rows):
-            if work.bases[row] != work.loaded[row] or (regroup and plan.kinds[row] != CONSTANT):
-                if not _load(plan, work, row, count, moved):
-                    return row
-                work.loaded[row] = work.bases[row]
+            is_stale = work.stale[row] != 0 or (regroup and plan.kinds[row] != CONSTANT)
+            if is_stale and not _load(plan, work, row, count, moved):
+                return row
             has_gaps |= work.has_gaps[row] != 0
-        previous_count = count
+        for row in range(rows):
+            if work.stale[row] and plan.kinds[row] == CONTIGUOUS:
+                _fetch(work.bases[row] + 8 * count, count)
 
-        first = run * plan.run_size + piece * plan.tile_size
-        for k in range(plan.output_targets.size):  # these lines arrive while the kernel computes
-            for i in range(0, count, 8):
-                prefetch(plan.output_targets[k] + 8 * (first + i))
-        start = first - first  # not a literal 0, for which Numba would compile each helper a second time
+        start = count - count  # not a literal 0, for which Numba would compile each helper a second time
         for key in range(plan.key_count):
-            while start < work.starts[key]:
-                stop = _next_gap(plan, work, start, work.starts[key]) if has_gaps else work.starts[key]
+            while start < work.ends[key]:
+                stop = _next_gap(work, start, work.ends[key]) if has_gaps else work.ends[key]
                 if stop > start:
                     _solve(plan, work, start, stop - start)
                 else:
                     doubles(work.tile + plan.status_row * _ROW_BYTES)[start] = MISSING_INPUT
                 start = max(stop, start + 1)
-        _store(plan, work, first, count, moved)
+
+        _store(plan, work, count, moved or plan.kinds[-1] == SCATTERED, ahead)
+        ahead += 8 * count
+        _advance(plan, work)
     return -1

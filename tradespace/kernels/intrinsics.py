@@ -72,7 +72,7 @@ def _prefetch(typing_context: Any, address: Any) -> Any:
         pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
         function_type = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
         function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], function_type)
-        builder.call(function, [builder.inttoptr(arguments[0], pointer), flag(1), flag(3), flag(1)])
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), flag(0), flag(3), flag(1)])
         return context.get_dummy_value()
 
     return types.none(types.intp), generate
@@ -102,5 +102,5 @@ words: Any = _pointer_to(types.int64)
 octets: Any = _pointer_to(types.int8)
 #: ``call_kernel(address, tile, count, segments, flags)`` calls a compiled kernel; pointers go as integers.
 call_kernel: Any = intrinsic(_call_kernel)
-#: ``prefetch(address)`` starts fetching a cache line that is about to be written. Any address is safe.
+#: ``prefetch(address)`` starts fetching a cache line. Any address is safe.
 prefetch: Callable[[int], None] = intrinsic(_prefetch)

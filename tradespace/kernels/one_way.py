@@ -22,26 +22,26 @@ _EXACT, _OLESON, _GILLAND, _MARTINEZ_SANCHEZ, _STUHLINGER = range(5)
 def _other_optimum(tile: Tile, count: int, segment: Segment, method: float) -> None:
     """The linear law's optimum, or a published approximation. A negative root is later held at the least Isp."""
     if method == _EXACT:
-        linear_optimum(segment.e, count, tile.delta_v, tile.reach, tile.exhaust)
+        linear_optimum(segment.e, count, tile.delta_v, tile.reach, tile.isp)
     elif method == _STUHLINGER:
         for i in range(count):
-            tile.exhaust[i] = math.sqrt(tile.thrust_time[i] / tile.specific_mass[i])
+            tile.isp[i] = math.sqrt(tile.thrust_time[i] / tile.specific_mass[i])
     elif method == _MARTINEZ_SANCHEZ:
         for i in range(count):
             root, delta_v = math.sqrt(tile.reach[i] + segment.d_squared), tile.delta_v[i]
-            tile.exhaust[i] = root - delta_v / 2 - delta_v * delta_v / (24 * root)
+            tile.isp[i] = root - delta_v / 2 - delta_v * delta_v / (24 * root)
     else:
         share = -1 / 12 if method == _OLESON and segment.e == 0 else 1 / 4  # Oleson (13); his (15), Gilland (6)
         for i in range(count):
             delta_v = tile.delta_v[i]
             square = tile.reach[i] + segment.d_squared + delta_v * (share * delta_v - segment.e / 2)
-            tile.exhaust[i] = math.sqrt(square) - delta_v / 2
+            tile.isp[i] = math.sqrt(square) - delta_v / 2
 
 
 @inline
-def _vehicle(tile: Tile, i: int) -> tuple[float, float, float]:
+def _vehicle(tile: Tile, i: int) -> tuple[float, float, float, float]:
     k = np.uintp(i)  # the test for a negative index would stop the caller's loop from vectorizing
-    return tile.thrust_time[k], tile.specific_mass[k], 1 + tile.tankage_factor[k]
+    return tile.thrust_time[k], tile.specific_mass[k], 1 + tile.tankage_factor[k], 1 - tile.structure_fraction[k]
 
 
 @inline
@@ -54,44 +54,47 @@ def _solve(tile: Tile, count: int, segment: Segment, fixed: bool) -> None:
     given, method, first = tile.given_isp[0] != ABSENT, tile.method[0], _vehicle(tile, 0)
     if given or is_inner_row(segment):
         for i in range(count):
-            tile.exhaust[i] = tile.given_isp[i]
+            tile.isp[i] = tile.given_isp[i]
     elif method == _EXACT and segment.e == 0:
         for i in range(count):
-            time, alpha, tanks = first if fixed else _vehicle(tile, i)
+            time, alpha, tanks, _ = first if fixed else _vehicle(tile, i)
             top = fma(2 * segment.b * time, tanks, segment.d_squared * alpha)
-            tile.exhaust[i] = ion_optimum(top, alpha, tile.delta_v[i])
+            tile.isp[i] = ion_optimum(top, alpha, tile.delta_v[i])
     else:
         for i in range(count):
-            time, alpha, tanks = first if fixed else _vehicle(tile, i)
+            time, alpha, tanks, _ = first if fixed else _vehicle(tile, i)
             tile.reach[i] = 2 * segment.b * time * tanks / alpha
         _other_optimum(tile, count, segment, method)
 
     to_isp = select(given, 1.0, 1 / STANDARD_GRAVITY)
     for i in range(count):
-        time, _, _ = first if fixed else _vehicle(tile, i)
-        isp, tile.held[i] = hold(segment, tile.exhaust[i] * to_isp, given)
-        c = isp * STANDARD_GRAVITY
-        tile.isp[i] = isp
-        tile.reach[i] = at_least(tile.delta_v[i], LEAST_DELTA_V) / c
-        tile.exhaust[i] = energy(segment, c) * (1 / time)  # power per mass of propellant
+        time, _, _, _ = first if fixed else _vehicle(tile, i)
+        tile.isp[i], tile.status[i] = hold(segment, tile.isp[i] * to_isp, given)
+        c = tile.isp[i] * STANDARD_GRAVITY
+        tile.propellant_fraction[i] = at_least(tile.delta_v[i], LEAST_DELTA_V) / c
+        tile.power_per_mass[i] = energy(segment, c) * (1 / time)  # power per mass of propellant
     for i in range(count):
-        tile.reach[i] = burned(tile.reach[i])
-    for i in range(count):
-        _, alpha, tanks = first if fixed else _vehicle(tile, i)
-        loss = tile.reach[i] * fma(alpha, tile.exhaust[i], tanks)
-        payload = 1 - tile.structure_fraction[i] - loss
-        propellant = select(tile.delta_v[i] > 0, tile.reach[i], 0.0)
-        tile.payload_fraction[i] = payload
-        tile.propellant_fraction[i] = propellant
-        tile.power_per_mass[i] = propellant * tile.exhaust[i]
-        tile.status[i], tile.loss[i] = judge(tile.held[i], payload > 0, loss)
+        _, alpha, tanks, room = first if fixed else _vehicle(tile, i)
+        share, power = burned(tile.propellant_fraction[i]), tile.power_per_mass[i]
+        loss = share * fma(alpha, power, tanks)
+        tile.payload_fraction[i] = room - loss
+        tile.propellant_fraction[i] = propellant = select(tile.delta_v[i] > 0, share, 0.0)
+        tile.power_per_mass[i] = propellant * power
+        tile.status[i], loss = judge(tile.status[i], loss < room, loss)
+        if segment.count > 1:
+            tile.loss[i] = loss
 
 
-@kernel(f"thrust_time delta_v isp method {INPUTS}", f"isp {OUTPUTS}", "reach exhaust held")
+@kernel(f"thrust_time delta_v isp method {INPUTS}", f"isp {OUTPUTS}", "reach")
 def one_way(tile: Tile, count: int, segments: Segments, flags: Flags) -> None:
     """μ = 1 − k_s − p(1 + K + αc²/(2ηt)), p = 1 − exp(−ΔV/c), at the Isp given or chosen."""
     segment = read_segment(segments, 0, tile.isp_limits[0])
-    if flags.fixed_thrust_time and flags.fixed_specific_mass and flags.fixed_tankage_factor:
+    if (
+        flags.fixed_thrust_time
+        and flags.fixed_specific_mass
+        and flags.fixed_tankage_factor
+        and flags.fixed_structure_fraction
+    ):
         _solve(tile, count, segment, True)
     else:
         _solve(tile, count, segment, False)

@@ -1,0 +1,77 @@
+"""Cuts a block into tiles: boxes of points that the driver solves together."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tradespace.kernels.plan import Integers
+from tradespace.kernels.tile import TILE_SIZE
+
+#: The rows that a kernel uses for this many points stay in the first-level cache.
+_CACHED_POINTS = 256
+#: A run of points with the same choices is worth a tile of its own from this length.
+_WORTH_A_TILE = 96
+
+
+@dataclass(frozen=True)
+class Tiling:
+    """Equal boxes, visited in row-major order. Only along the axis ``cut`` may the last be short."""
+
+    shape: tuple[int, ...]
+    box: tuple[int, ...]
+    #: Of the arrays that lie on this shape, in elements, by array and axis.
+    strides: Integers
+
+    @property
+    def grid(self) -> tuple[int, ...]:
+        """The number of tiles along each axis."""
+        return tuple(-(-size // extent) for size, extent in zip(self.shape, self.box, strict=True))
+
+    @property
+    def cut(self) -> int:
+        """The outermost axis that a tile extends along."""
+        return next((axis for axis, extent in enumerate(self.box) if extent > 1), 0)
+
+    @property
+    def short_size(self) -> int:
+        """The points in the last tile along ``cut``."""
+        return ((self.shape[self.cut] - 1) % self.box[self.cut] + 1) * math.prod(self.box[self.cut + 1 :])
+
+    @property
+    def patterns(self) -> Integers:
+        """From a tile's first point to each of its points, by array and point."""
+        return self.strides @ np.indices(self.box).reshape(len(self.box), -1)
+
+    @property
+    def moves(self) -> Integers:
+        """From one tile to the next, by axis and array, when that axis advances and all after it start again."""
+        steps = (self.strides * self.box).T
+        travelled = np.cumsum(steps * (np.array(self.grid)[:, None] - 1), axis=0)
+        returns: Integers = travelled[-1] - travelled
+        return steps - returns
+
+    def origins(self, position: Integers) -> Integers:
+        """From the first point of all to that of the tile at a position in the grid, by array."""
+        return self.strides @ (position * self.box)
+
+
+def choose_tiling(shape: Sequence[int], strides: Integers, choices: Mapping[int, int], most_points: float) -> Tiling:
+    """Tiles with long runs of points that share their choices, as a kernel takes one such run at a call.
+
+    ``choices`` has the number of options of each array that holds a choice, by its place in ``strides``.
+    """
+    box, room = [1] * len(shape), _CACHED_POINTS
+    for axis in reversed(range(len(shape))):
+        if options := [count for row, count in choices.items() if strides[row, axis]]:
+            if math.prod(box) >= _WORTH_A_TILE:
+                break
+            if shape[axis] <= math.prod(options):  # an axis of choices: each gets its own tile, of the same inputs
+                continue
+            room = TILE_SIZE  # choices by case split a tile into groups, each of which must be worth a call
+        pieces = -(-shape[axis] // max(1, int(min(room, most_points)) // math.prod(box)))
+        box[axis] = -(-shape[axis] // pieces)
+        if pieces > 1:
+            break
+    return Tiling(tuple(shape), tuple(box), strides)
