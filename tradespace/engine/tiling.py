@@ -12,7 +12,7 @@ from tradespace.kernels.tile import TILE_SIZE
 #: The rows that a kernel uses for this many points stay in the first-level cache.
 _CACHED_POINTS = 256
 #: A run of points with the same choices is worth a tile of its own from this length.
-_WORTH_A_TILE = 96
+_WORTH_A_TILE = 56
 
 
 @dataclass(frozen=True)

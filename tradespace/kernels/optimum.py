@@ -15,14 +15,9 @@ from tradespace.kernels.coefficients import (
     REMAINDER_WIDE,
     WIDE_LIMIT,
 )
-from tradespace.kernels.intrinsics import fma, polynomial, select
+from tradespace.kernels.intrinsics import fma, polynomial
 from tradespace.kernels.jit import inline
 from tradespace.kernels.segment import Segment
-
-# A step of Halley's method this small, relative to the root, leaves an error below 1e-12.
-_SETTLED = 3e-5
-# Enough wherever a payload arrives.
-_MOST_STEPS = 3
 
 _numerator, _denominator = polynomial(OPTIMUM_NUMERATOR), polynomial(OPTIMUM_DENOMINATOR)
 _remainder = polynomial(REMAINDER_WIDE)
@@ -38,36 +33,37 @@ def ion_optimum(top: float, bottom: float, delta_v: float) -> float:
 
 
 @inline
+def _halley(e: float, delta_v: float, reach: float, y: float) -> tuple[float, float]:
+    """A step of Halley's method on y = 1/c for the linear law, as a numerator and a denominator."""
+    x = at_most(delta_v * y, WIDE_LIMIT)
+    z, pull = e * y, reach * y * y
+    excess = x * _remainder(x)  # (eˣ − 1)/x − 1
+    rise = fma(x, excess, x - excess)  # x times its derivative
+    # The residual, and its derivatives times y and y²/2.
+    residual = fma(excess, 2 + z, 1 - pull)
+    slope = fma(rise, 2 + z, fma(z, excess, -2 * pull))
+    bend = fma(x * x * _second_derivative(x), fma(0.5, z, 1.0), fma(z, rise, -pull))
+    bottom = fma(slope, slope, -residual * bend)
+    return y * fma(-residual, slope, bottom), bottom
+
+
+@inline
 def linear_optimum(e: float, count: int, delta_v: Floats, reach: Floats, exhaust: Floats) -> None:
     """For the linear law, which has two parameters and so no one curve. Fills ``exhaust`` from ΔV and W.
 
-    Halley's method on y = 1/c, from the root of the cubic series for eˣ. A settled point is marked by its sign
-    and left alone, so that its value does not depend on its neighbours.
+    The series for eˣ gives c² + cΔV + ΔV²/3 + eΔV/2 = W. With ΔV²/2, to stand for the terms left out, its root is
+    within 4% wherever a payload arrives. One step leaves 2e-5 of that, and a second under 1e-12.
     """
     for i in range(count):
         half = 0.5 * delta_v[i]
-        curvature = at_least(fma(-half, fma(4 / 3, half, e), reach[i]), 1e-3 * reach[i])
-        exhaust[i] = (half + math.sqrt(fma(half, half, curvature))) / curvature
-    for _ in range(_MOST_STEPS):
-        unsettled = 0
-        for i in range(count):
-            y = abs(exhaust[i])
-            x = at_most(delta_v[i] * y, WIDE_LIMIT)
-            remainder, z, pull = _remainder(x), e * y, reach[i] * y * y
-            excess = x * remainder  # (eˣ − 1)/x − 1
-            rise = fma(x, excess, x - excess)  # x times its derivative
-            # The residual, and its derivatives times y and y²/2.
-            residual = fma(excess, 2 + z, 1 - pull)
-            slope = fma(rise, 2 + z, fma(z, excess, -2 * pull))
-            bend = fma(x * x * _second_derivative(x), fma(0.5, z, 1.0), fma(z, rise, -pull))
-            step = select(exhaust[i] > 0, residual * slope / fma(slope, slope, -residual * bend), 0.0)
-            moving = abs(step) > _SETTLED
-            unsettled += moving
-            exhaust[i] = select(moving, y, -y) * (1 - step)
-        if not unsettled:
-            break
+        rest = at_least(fma(-half, delta_v[i] + e, reach[i]), 1e-3 * reach[i])
+        exhaust[i] = (half + math.sqrt(fma(half, half, rest))) / rest
     for i in range(count):
-        exhaust[i] = 1.0 / at_least(abs(exhaust[i]), 1e-100)
+        top, bottom = _halley(e, delta_v[i], reach[i], exhaust[i])
+        exhaust[i] = abs(top / bottom)
+    for i in range(count):
+        top, bottom = _halley(e, delta_v[i], reach[i], exhaust[i])
+        exhaust[i] = at_most(abs(bottom / top), 1e100)
 
 
 @inline
