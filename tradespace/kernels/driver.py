@@ -5,6 +5,8 @@ is loaded again only when its base address moves. That is why the cost of a poin
 are swept.
 """
 
+from typing import Any
+
 import numpy as np
 
 from tradespace.kernels.intrinsics import call_kernel, doubles, octets, prefetch, select, words
@@ -121,9 +123,20 @@ def _fetch(address: int, count: int) -> None:
 
 
 @borrowing
+def _scatter(source: Any, target: Any, offsets: Any, count: int) -> None:
+    """Copy to scattered places. It reads four ahead, as some processors hold a read until all writes have addresses."""
+    for i in range(0, count - 3, 4):
+        places = offsets[i], offsets[i + 1], offsets[i + 2], offsets[i + 3]
+        for j in range(4):
+            target[places[j]] = source[i + j]
+    for i in range(count - count % 4, count):
+        target[offsets[i]] = source[i]
+
+
+@borrowing
 def _store(plan: Plan, work: Workspace, count: int, scattered: bool, ahead: int) -> None:
     """Write the tile's outputs in their own units, with NaN where there is no design; fetch those ``ahead``."""
-    status, offsets, base = doubles(work.tile + plan.status_row * _ROW_BYTES), work.offsets, work.bases[-1]
+    status, offsets, base = doubles(work.tile + plan.status_row * _ROW_BYTES), words(work.offsets.ctypes.data), work.bases[-1]
     for k in range(plan.output_rows.size):
         values, scale = doubles(work.tile + plan.output_rows[k] * _ROW_BYTES), plan.output_scales[k]
         target = doubles(plan.output_targets[k] + base)
@@ -131,14 +144,14 @@ def _store(plan: Plan, work: Workspace, count: int, scattered: bool, ahead: int)
         for i in range(count):
             masked[i] = select(status[i] <= LAST_VALID, values[i] * scale, np.nan)
         _fetch(plan.output_targets[k] + ahead, count)  # not all at once, which overflows the processor's queue
-        for i in range(count if scattered else 0):
-            target[offsets[i]] = masked[i]
+        if scattered:
+            _scatter(masked, target, offsets, count)
     flags = octets(plan.status_target + base // 8)
     narrowed = octets(work.spare) if scattered else flags
     for i in range(count):
         narrowed[i] = np.int32(status[i])
-    for i in range(count if scattered else 0):
-        flags[offsets[i]] = narrowed[i]
+    if scattered:
+        _scatter(narrowed, flags, offsets, count)
 
 
 @borrowing

@@ -8,7 +8,7 @@ from tradespace.constants import STANDARD_GRAVITY
 from tradespace.kernels.arithmetic import at_least, burned
 from tradespace.kernels.intrinsics import fma, select
 from tradespace.kernels.jit import inline, subroutine
-from tradespace.kernels.optimum import ion_optimum, linear_optimum
+from tradespace.kernels.optimum import ion_optimum, is_beyond, linear_optimum
 from tradespace.kernels.segment import Segment, energy, hold, is_inner_row, judge, read_segment
 from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vehicle import INPUTS, LEAST_DELTA_V, OUTPUTS, finish
@@ -16,6 +16,9 @@ from tradespace.status import OUTSIDE_VALIDITY
 
 METHODS = ("exact", "oleson", "gilland", "martinez-sanchez", "stuhlinger")
 _EXACT, _OLESON, _GILLAND, _MARTINEZ_SANCHEZ, _STUHLINGER = range(5)
+
+#: Thrust time, specific mass, 1 + K and 1 − k_s.
+Vehicle = tuple[float, float, float, float]
 
 
 @subroutine
@@ -39,9 +42,50 @@ def _other_optimum(tile: Tile, count: int, segment: Segment, method: float) -> N
 
 
 @inline
-def _vehicle(tile: Tile, i: int) -> tuple[float, float, float, float]:
+def _vehicle(tile: Tile, i: int) -> Vehicle:
     k = np.uintp(i)  # the test for a negative index would stop the caller's loop from vectorizing
     return tile.thrust_time[k], tile.specific_mass[k], 1 + tile.tankage_factor[k], 1 - tile.structure_fraction[k]
+
+
+@inline
+def _scale(segment: Segment, vehicle: Vehicle) -> tuple[float, float]:
+    """The ion law's S, as a numerator and a denominator."""
+    time, alpha, tanks, _ = vehicle
+    return fma(2 * segment.b * time, tanks, segment.d_squared * alpha), alpha
+
+
+@inline
+def _side_held(tile: Tile, count: int, segment: Segment, fixed: bool) -> float:
+    """1 if every optimum of the ion law is surely above the segment's range, −1 if below, and otherwise 0."""
+    first, last = _scale(segment, _vehicle(tile, 0)), _scale(segment, _vehicle(tile, count - 1))
+    for side, limit in ((1.0, segment.high), (-1.0, segment.low)):
+        c = limit * STANDARD_GRAVITY
+        held = is_beyond(side, c, first, tile.delta_v[0]) and is_beyond(side, c, last, tile.delta_v[count - 1])
+        for i in range(count if held else 0):
+            held &= is_beyond(side, c, first if fixed else _scale(segment, _vehicle(tile, i)), tile.delta_v[i])
+        if held:
+            return side
+    return 0.0
+
+
+@inline
+def _run_at(tile: Tile, i: np.uintp, segment: Segment, isp: float, given: bool, vehicle: Vehicle) -> None:
+    """Hold an Isp to the range, and leave its status, ΔV/c and the power per mass of propellant for `_weigh`."""
+    isp, tile.loss[i] = hold(segment, isp, given)
+    tile.isp[i], c = isp, isp * STANDARD_GRAVITY
+    tile.propellant_fraction[i] = at_least(tile.delta_v[i], LEAST_DELTA_V) * (1 / c)
+    tile.power_per_mass[i] = energy(segment, c) * (1 / vehicle[0])
+
+
+@inline
+def _weigh(tile: Tile, i: np.uintp, vehicle: Vehicle) -> None:
+    _, alpha, tanks, room = vehicle
+    share, power = burned(tile.propellant_fraction[i]), tile.power_per_mass[i]
+    loss = share * fma(alpha, power, tanks)
+    tile.payload_fraction[i] = room - loss
+    tile.propellant_fraction[i] = propellant = select(tile.delta_v[i] > 0, share, 0.0)
+    tile.power_per_mass[i] = propellant * power
+    tile.status[i], tile.loss[i] = judge(tile.loss[i], loss < room, loss)
 
 
 @inline
@@ -52,37 +96,32 @@ def _solve(tile: Tile, count: int, segment: Segment, fixed: bool) -> None:
     the loops; the arithmetic, and so every bit of the result, is the same.
     """
     given, method, first = tile.given_isp[0] != ABSENT, tile.method[0], _vehicle(tile, 0)
-    if given or is_inner_row(segment):
+    side = 0.0
+    if given:
         for i in range(count):
             tile.isp[i] = tile.given_isp[i]
+    elif is_inner_row(segment):
+        side = 1.0
     elif method == _EXACT and segment.e == 0:
-        for i in range(count):
-            time, alpha, tanks, _ = first if fixed else _vehicle(tile, i)
-            top = fma(2 * segment.b * time, tanks, segment.d_squared * alpha)
-            tile.isp[i] = ion_optimum(top, alpha, tile.delta_v[i])
+        side = _side_held(tile, count, segment, fixed)
+        for i in range(0 if side else count):
+            top, bottom = _scale(segment, first if fixed else _vehicle(tile, i))
+            tile.isp[i] = ion_optimum(top, bottom, tile.delta_v[i])
     else:
         for i in range(count):
             time, alpha, tanks, _ = first if fixed else _vehicle(tile, i)
             tile.reach[i] = 2 * segment.b * time * tanks / alpha
         _other_optimum(tile, count, segment, method)
 
-    to_isp = select(given, 1.0, 1 / STANDARD_GRAVITY)
+    if side:
+        for i in range(count):
+            _run_at(tile, np.uintp(i), segment, side * math.inf, False, first if fixed else _vehicle(tile, i))
+    else:
+        to_isp = select(given, 1.0, 1 / STANDARD_GRAVITY)
+        for i in range(count):
+            _run_at(tile, np.uintp(i), segment, tile.isp[i] * to_isp, given, first if fixed else _vehicle(tile, i))
     for i in range(count):
-        time, _, _, _ = first if fixed else _vehicle(tile, i)
-        tile.isp[i], tile.status[i] = hold(segment, tile.isp[i] * to_isp, given)
-        c = tile.isp[i] * STANDARD_GRAVITY
-        tile.propellant_fraction[i] = at_least(tile.delta_v[i], LEAST_DELTA_V) / c
-        tile.power_per_mass[i] = energy(segment, c) * (1 / time)  # power per mass of propellant
-    for i in range(count):
-        _, alpha, tanks, room = first if fixed else _vehicle(tile, i)
-        share, power = burned(tile.propellant_fraction[i]), tile.power_per_mass[i]
-        loss = share * fma(alpha, power, tanks)
-        tile.payload_fraction[i] = room - loss
-        tile.propellant_fraction[i] = propellant = select(tile.delta_v[i] > 0, share, 0.0)
-        tile.power_per_mass[i] = propellant * power
-        tile.status[i], loss = judge(tile.status[i], loss < room, loss)
-        if segment.count > 1:
-            tile.loss[i] = loss
+        _weigh(tile, np.uintp(i), first if fixed else _vehicle(tile, i))
 
 
 @kernel(f"thrust_time delta_v isp method {INPUTS}", f"isp {OUTPUTS}", "reach")

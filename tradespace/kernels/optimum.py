@@ -15,7 +15,7 @@ from tradespace.kernels.coefficients import (
     REMAINDER_WIDE,
     WIDE_LIMIT,
 )
-from tradespace.kernels.intrinsics import fma, polynomial
+from tradespace.kernels.intrinsics import fma, polynomial, select
 from tradespace.kernels.jit import inline
 from tradespace.kernels.segment import Segment
 
@@ -30,6 +30,17 @@ def ion_optimum(top: float, bottom: float, delta_v: float) -> float:
     inverse = 1 / math.sqrt(top * bottom)
     gap = at_least(fma(-delta_v, bottom * inverse, RATIO_LIMIT), 0.0)
     return top * inverse * _numerator(gap) / _denominator(gap)
+
+
+@inline
+def is_beyond(side: float, c: float, scale: tuple[float, float], delta_v: float) -> bool:
+    """Whether `ion_optimum` is surely above ``c`` (``side`` 1) or below it (−1), without a root or a division.
+
+    Wherever a payload arrives the optimum lies between √S − 0.62 ΔV and √S − 0.5 ΔV.
+    """
+    top, bottom = scale
+    root = fma(select(side > 0, 0.62, 0.5), delta_v, c * fma(side, 1e-9, 1.0))
+    return side * top > side * bottom * root * root
 
 
 @inline
@@ -52,7 +63,7 @@ def linear_optimum(e: float, count: int, delta_v: Floats, reach: Floats, exhaust
     """For the linear law, which has two parameters and so no one curve. Fills ``exhaust`` from ΔV and W.
 
     The series for eˣ gives c² + cΔV + ΔV²/3 + eΔV/2 = W. With ΔV²/2, to stand for the terms left out, its root is
-    within 4% wherever a payload arrives. One step leaves 2e-5 of that, and a second under 1e-12.
+    within 4% wherever a payload arrives. One step leaves 2e-5 of that, and a second about 1e-12.
     """
     for i in range(count):
         half = 0.5 * delta_v[i]
