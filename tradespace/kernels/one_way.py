@@ -69,71 +69,73 @@ def _side_held(tile: Tile, count: int, segment: Segment, fixed: bool) -> float:
 
 
 @inline
-def _run_at(tile: Tile, i: np.uintp, segment: Segment, isp: float, given: bool, vehicle: Vehicle) -> None:
-    """Hold an Isp to the range, and leave its status, ΔV/c and the power per mass of propellant for `_weigh`."""
-    isp, tile.loss[i] = hold(segment, isp, given)
-    tile.isp[i], c = isp, isp * STANDARD_GRAVITY
-    tile.propellant_fraction[i] = at_least(tile.delta_v[i], LEAST_DELTA_V) * (1 / c)
-    tile.power_per_mass[i] = energy(segment, c) * (1 / vehicle[0])
+def _choose(tile: Tile, count: int, segment: Segment, fixed: bool) -> float:
+    """Put the optimal exhaust velocities in ``tile.isp``; or return the side of the range that holds them all."""
+    first = _vehicle(tile, 0)
+    if is_inner_row(segment):
+        return 1.0
+    if tile.method[0] != _EXACT or segment.e != 0:
+        for i in range(count):
+            time, alpha, tanks, _ = first if fixed else _vehicle(tile, i)
+            tile.reach[i] = 2 * segment.b * time * tanks / alpha
+        _other_optimum(tile, count, segment, tile.method[0])
+        return 0.0
+    side = _side_held(tile, count, segment, fixed)
+    for i in range(0 if side else count):
+        top, bottom = _scale(segment, first if fixed else _vehicle(tile, i))
+        tile.isp[i] = ion_optimum(top, bottom, tile.delta_v[i])
+    return side
 
 
 @inline
-def _weigh(tile: Tile, i: np.uintp, vehicle: Vehicle) -> None:
-    _, alpha, tanks, room = vehicle
-    share, power = burned(tile.propellant_fraction[i]), tile.power_per_mass[i]
-    loss = share * fma(alpha, power, tanks)
-    tile.payload_fraction[i] = room - loss
-    tile.propellant_fraction[i] = propellant = select(tile.delta_v[i] > 0, share, 0.0)
-    tile.power_per_mass[i] = propellant * power
-    tile.status[i], tile.loss[i] = judge(tile.loss[i], loss < room, loss)
+def _run_at(tile: Tile, i: int, segment: Segment, isp: float, given: bool, vehicle: Vehicle) -> None:
+    """Hold an Isp to the range. Its status, ΔV/c and the power per mass of propellant wait in output rows.
+
+    Rows of their own would crowd the cache. The status avoids its own row, as a store that may leave a
+    value unchanged compiles to a masked one, which is slow.
+    """
+    k = np.uintp(i)
+    tile.isp[k], tile.loss[k] = hold(segment, isp, given)
+    c = tile.isp[k] * STANDARD_GRAVITY
+    tile.payload_fraction[k] = at_least(tile.delta_v[k], LEAST_DELTA_V) * (1 / c)
+    tile.power_per_mass[k] = energy(segment, c) * (1 / vehicle[0])
 
 
 @inline
 def _solve(tile: Tile, count: int, segment: Segment, fixed: bool) -> None:
     """The optimum and the payload. The loops are short so that the processor overlaps their iterations.
 
-    ``fixed`` is a constant at each call. Where it is true the compiler moves a root and two divisions out of
-    the loops; the arithmetic, and so every bit of the result, is the same.
+    ``fixed`` is a constant at each call, true if the tile has one vehicle. The compiler then moves a root and two
+    divisions out of the loops. Neither that nor a tile held at a limit changes any bit of the result.
     """
-    given, method, first = tile.given_isp[0] != ABSENT, tile.method[0], _vehicle(tile, 0)
-    side = 0.0
-    if given:
+    given, first = tile.given_isp[0] != ABSENT, _vehicle(tile, 0)
+    for i in range(count if given else 0):
+        tile.isp[i] = tile.given_isp[i]
+    if side := 0.0 if given else _choose(tile, count, segment, fixed):
         for i in range(count):
-            tile.isp[i] = tile.given_isp[i]
-    elif is_inner_row(segment):
-        side = 1.0
-    elif method == _EXACT and segment.e == 0:
-        side = _side_held(tile, count, segment, fixed)
-        for i in range(0 if side else count):
-            top, bottom = _scale(segment, first if fixed else _vehicle(tile, i))
-            tile.isp[i] = ion_optimum(top, bottom, tile.delta_v[i])
-    else:
-        for i in range(count):
-            time, alpha, tanks, _ = first if fixed else _vehicle(tile, i)
-            tile.reach[i] = 2 * segment.b * time * tanks / alpha
-        _other_optimum(tile, count, segment, method)
-
-    if side:
-        for i in range(count):
-            _run_at(tile, np.uintp(i), segment, side * math.inf, False, first if fixed else _vehicle(tile, i))
+            _run_at(tile, i, segment, side * math.inf, False, first if fixed else _vehicle(tile, i))
     else:
         to_isp = select(given, 1.0, 1 / STANDARD_GRAVITY)
         for i in range(count):
-            _run_at(tile, np.uintp(i), segment, tile.isp[i] * to_isp, given, first if fixed else _vehicle(tile, i))
+            _run_at(tile, i, segment, tile.isp[i] * to_isp, given, first if fixed else _vehicle(tile, i))
     for i in range(count):
-        _weigh(tile, np.uintp(i), first if fixed else _vehicle(tile, i))
+        tile.payload_fraction[i] = burned(tile.payload_fraction[i])
+    for i in range(count):
+        _, alpha, tanks, room = first if fixed else _vehicle(tile, i)
+        status, share, power = tile.loss[i], tile.payload_fraction[i], tile.power_per_mass[i]
+        loss = share * fma(alpha, power, tanks)
+        tile.payload_fraction[i] = room - loss
+        tile.propellant_fraction[i] = propellant = select(tile.delta_v[i] > 0, share, 0.0)
+        tile.power_per_mass[i] = propellant * power
+        tile.status[i], tile.loss[i] = judge(status, loss < room, loss)
 
 
 @kernel(f"thrust_time delta_v isp method {INPUTS}", f"isp {OUTPUTS}", "reach")
 def one_way(tile: Tile, count: int, segments: Segments, flags: Flags) -> None:
     """μ = 1 − k_s − p(1 + K + αc²/(2ηt)), p = 1 − exp(−ΔV/c), at the Isp given or chosen."""
     segment = read_segment(segments, 0, tile.isp_limits[0])
-    if (
-        flags.fixed_thrust_time
-        and flags.fixed_specific_mass
-        and flags.fixed_tankage_factor
-        and flags.fixed_structure_fraction
-    ):
+    fixed_shares = flags.fixed_tankage_factor and flags.fixed_structure_fraction
+    if fixed_shares and flags.fixed_thrust_time and flags.fixed_specific_mass:
         _solve(tile, count, segment, True)
     else:
         _solve(tile, count, segment, False)
