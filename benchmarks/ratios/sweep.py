@@ -13,7 +13,7 @@ from kneed import KneeLocator
 import tradespace as ts
 from benchmarks.ratios.measure import faster, process, race, under, within
 from benchmarks.suite.workloads import OUTPUTS, THRUSTERS, sweep
-from tradespace.engine.resources import thread_count
+from tradespace.engine.resources import allocate, thread_count
 from tradespace.kernels.coefficients import OPTIMUM_DENOMINATOR, OPTIMUM_NUMERATOR, RATIO_LIMIT
 
 jax.config.update("jax_enable_x64", True)
@@ -82,9 +82,9 @@ def numpy_oleson(t, alpha, dv):
 
 
 def fill():
-    """Only allocate the outputs and write to them, on as many threads."""
+    """Only allocate the outputs, as we do, and write to them on as many threads."""
     threads = thread_count()
-    arrays = [np.empty(POINTS, dtype) for dtype in (float, float, float, np.int8)]
+    arrays = [allocate((POINTS,), dtype) for dtype in (float, float, float, np.int8)]
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(lambda k: [np.array_split(array, threads)[k].fill(1) for array in arrays], range(threads)))
     return arrays
@@ -98,13 +98,13 @@ def check_peers(result):
             np.testing.assert_allclose(np.asarray(values)[both], result[name].values[both], rtol=tolerance)
 
 
-def layouts():
+def cases(count):
     random = np.random.default_rng(0)
+    ranges = {"thrust_time": (50, 600), "specific_mass": (5, 50), "delta_v": (1, 12)}
+    return {name: xr.DataArray(random.uniform(*ends, count), dims="case") for name, ends in ranges.items()}
 
-    def cases(count):
-        ranges = {"thrust_time": (50, 600), "specific_mass": (5, 50), "delta_v": (1, 12)}
-        return {name: xr.DataArray(random.uniform(*ends, count), dims="case") for name, ends in ranges.items()}
 
+def layouts():
     return {
         "one ΔV, 1e5 times, thruster last": sweep(thrust_time=np.linspace(50, 600, 100_000), delta_v=5.86),
         "two ΔV last": sweep(2, thrust_time=np.linspace(50, 600, 50_000)),
@@ -114,6 +114,7 @@ def layouts():
         "2e7 unrelated cases": sweep(**cases(POINTS), thruster="xenon-ion"),
         "5e6 unrelated cases × 4 thrusters": sweep(**cases(POINTS // 4)),
         "the MPD thruster": sweep(1000, thruster="hydrogen-mpd"),
+        "the MPD thruster, 2e7 unrelated cases": sweep(**cases(POINTS), thruster="hydrogen-mpd"),
     }
 
 
@@ -147,6 +148,11 @@ def run():
     times = race({name: lambda inputs=inputs: ts.one_way(**inputs) for name, inputs in others.items()})
     for name in list(others)[1:]:
         within(f"{name}, against the headline sweep", times[name], times["headline"], 3 if "MPD" in name else 2)
+
+    names = xr.DataArray(np.random.default_rng(1).choice(THRUSTERS, POINTS), dims="case")
+    named = sweep(**cases(POINTS), thruster=names)
+    seconds = race({"named": lambda: ts.one_way(**named)}, 1)["named"]
+    within("2e7 cases that each name a thruster, against the headline sweep", seconds, times["headline"])
 
     code = "from benchmarks.suite.workloads import call; call('one_way', 250)()"
     under("peak memory beyond the 500 MB of outputs", process([sys.executable, "-c", code])[1] - 500, "MB", 300)

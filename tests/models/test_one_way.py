@@ -93,6 +93,35 @@ def test_forty_digits(law, d):
     np.testing.assert_allclose(result.payload_fraction, payload, rtol=0, atol=1e-12)
 
 
+@pytest.mark.parametrize("limit", [3500, 5000])
+def test_designs_either_side_of_a_limit(limit):
+    """Each ΔV has whole tiles of times far from, and ever nearer to, the one whose optimum is at the limit."""
+    nearness = np.geomspace(1e-9, 0.5, 1000)
+    x = xr.DataArray(np.linspace(1e-9, 1.5, 31), dims="x")
+    optimum = xr.DataArray(limit * np.concatenate([1 - nearness[::-1], 1 + nearness]), dims="optimum")
+    c, delta_v = optimum * ref.G0, x * limit * ref.G0
+    time = (np.expm1(delta_v / c) / (delta_v / c) * 2 * c**2 - c**2 - 13500**2) * 0.02 / (2 * 0.81)
+    result = ts.one_way(thrust_time=time / ref.DAY, specific_mass=20, thruster="xenon-ion", delta_v=delta_v / 1e3)
+
+    isp = optimum.clip(3500, 5000)
+    eta = ref.efficiency(ref.THRUSTERS["xenon-ion"][0], isp * ref.G0)
+    payload = ref.one_way(isp * ref.G0, eta, time, 0.02, delta_v, 0).transpose(*result.isp.dims)
+    status = np.where(payload > 0, np.select([optimum < 3500, optimum > 5000], [1, 2]), 3)
+    np.testing.assert_array_equal(result.status, status)
+    np.testing.assert_allclose(result.isp, np.where(payload > 0, isp, np.nan), rtol=1e-10)
+    np.testing.assert_allclose(result.payload_fraction, payload.where(payload > 0), rtol=0, atol=1e-12)
+
+
+def test_a_design_gives_the_same_bits_among_any_others():
+    """In order, most tiles are held at a limit and skip the optimum. Shuffled, none is."""
+    inputs = {"thrust_time": np.geomspace(20, 3000, 300), "specific_mass": 20, "delta_v": np.linspace(0, 30, 250)}
+    ordered = ts.one_way(**inputs, thruster="xenon-ion").stack(case=("thrust_time", "delta_v"))
+    shuffled = ordered.isel(case=np.random.default_rng(0).permutation(ordered.sizes["case"]))
+    columns = cases(thrust_time=shuffled.thrust_time, delta_v=shuffled.delta_v)
+    for name, values in ts.one_way(**columns, specific_mass=20, thruster="xenon-ion").items():
+        np.testing.assert_array_equal(values, shuffled[name])
+
+
 designs = st.fixed_dictionaries(
     {
         "thrust_time": st.floats(5, 3000),
