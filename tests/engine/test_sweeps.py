@@ -113,6 +113,20 @@ def test_cases_with_gaps_and_thrusters_in_any_order():
         np.testing.assert_array_equal(result.payload_fraction[chosen], alone.payload_fraction)
 
 
+@pytest.mark.parametrize("kinds", [4, 40])
+def test_a_million_names_are_read_as_a_few_are(kinds):
+    spellings = [name + " " * k for k in range(10) for name in ("xenon-ion", "Argon ion", "xenon-ion-projected")]
+    few = np.array(["", *spellings, *(name.upper() for name in spellings)][:kinds])
+    picks = np.random.default_rng(0).integers(kinds, size=1_000_001)
+
+    def solve(names):
+        return ts.one_way(**cases(thruster=names), thrust_time=400, specific_mass=20, delta_v=6, outputs=["isp"])
+
+    xr.testing.assert_equal(solve(few[picks]), solve(few).isel(case=picks))
+    with pytest.raises(ts.InputError, match="unknown thruster 'xenon'"):
+        solve(np.append(few[picks], "xenon"))
+
+
 def test_data_arrays_of_any_strides_and_type():
     grid = xr.DataArray(np.arange(200, 500, 5).reshape(6, 10), dims=("a", "b"))
     expected = ts.one_way(thrust_time=grid.astype(float), **OLESON_SAMPLE).isp

@@ -136,11 +136,8 @@ def _scatter(source: Any, target: Any, offsets: Any, count: int) -> None:
 @borrowing
 def _store(plan: Plan, work: Workspace, count: int, scattered: bool, ahead: int) -> None:
     """Write the tile's outputs in their own units, with NaN where there is no design; fetch those ``ahead``."""
-    status, offsets, base = (
-        doubles(work.tile + plan.status_row * _ROW_BYTES),
-        words(work.offsets.ctypes.data),
-        work.bases[-1],
-    )
+    status, base = doubles(work.tile + plan.status_row * _ROW_BYTES), work.bases[-1]
+    offsets = words(work.offsets.ctypes.data)
     for k in range(plan.output_rows.size):
         values, scale = doubles(work.tile + plan.output_rows[k] * _ROW_BYTES), plan.output_scales[k]
         target = doubles(plan.output_targets[k] + base)
