@@ -105,16 +105,17 @@ def cases(count):
 
 
 def layouts():
+    unrelated = cases(POINTS)
     return {
         "one ΔV, 1e5 times, thruster last": sweep(thrust_time=np.linspace(50, 600, 100_000), delta_v=5.86),
         "two ΔV last": sweep(2, thrust_time=np.linspace(50, 600, 50_000)),
         "2e7 times alone": sweep(
             thrust_time=np.linspace(50, 600, POINTS), specific_mass=20, thruster="xenon-ion", delta_v=5.86
         ),
-        "2e7 unrelated cases": sweep(**cases(POINTS), thruster="xenon-ion"),
+        "2e7 unrelated cases": sweep(**unrelated, thruster="xenon-ion"),
         "5e6 unrelated cases × 4 thrusters": sweep(**cases(POINTS // 4)),
         "the MPD thruster": sweep(1000, thruster="hydrogen-mpd"),
-        "the MPD thruster, 2e7 unrelated cases": sweep(**cases(POINTS), thruster="hydrogen-mpd"),
+        "the MPD thruster, 2e7 unrelated cases": sweep(**unrelated, thruster="hydrogen-mpd"),
     }
 
 
@@ -150,7 +151,7 @@ def run():
         within(f"{name}, against the headline sweep", times[name], times["headline"], 3 if "MPD" in name else 2)
 
     names = xr.DataArray(np.random.default_rng(1).choice(THRUSTERS, POINTS), dims="case")
-    named = sweep(**cases(POINTS), thruster=names)
+    named = others["2e7 unrelated cases"] | {"thruster": names}
     seconds = race({"named": lambda: ts.one_way(**named)}, 1)["named"]
     within("2e7 cases that each name a thruster, against the headline sweep", seconds, times["headline"])
 

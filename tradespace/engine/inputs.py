@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from tradespace import units
 from tradespace.engine.model import REQUIRED, Input, Model
 from tradespace.errors import InputError, fold, located, pick, show
-from tradespace.kernels.names import number_names
 from tradespace.orbit import Orbit
 from tradespace.quantities import Quantity
 from tradespace.thrusters.catalogue import find_thruster
@@ -123,7 +122,9 @@ def read_option(value: object, quantity: Quantity) -> Any:
 def _factorize(items: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Like ``pd.factorize``, which would make a Python string of every item in a long array of text."""
     if items.dtype.kind == "U" and items.size > _MANY_NAMES:
-        places, firsts = np.empty(items.size, np.uint8), np.empty(_FEW_NAMES, np.intp)
+        from tradespace.kernels.names import number_names  # sets up a disk cache, which few runs need
+
+        places, firsts = np.empty(items.size, np.intp), np.empty(_FEW_NAMES, np.intp)
         if (count := number_names(items.view(np.uint32).reshape(items.size, -1), places, firsts)) >= 0:
             return places, items[firsts[:count]]
     return cast(tuple[NDArray[Any], NDArray[Any]], pd.factorize(items))

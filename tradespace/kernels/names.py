@@ -7,7 +7,7 @@ from tradespace.kernels.jit import borrowing_entry
 
 
 @borrowing_entry
-def number_names(letters: NDArray[np.uint32], places: NDArray[np.uint8], firsts: NDArray[np.intp]) -> int:
+def number_names(letters: NDArray[np.uint32], places: NDArray[np.intp], firsts: NDArray[np.intp]) -> int:
     """Fill ``firsts`` with the row where each name first stands, and ``places`` with each row's place among those.
 
     Returns the number of distinct names, or -1 if ``firsts`` cannot hold them.

@@ -69,9 +69,13 @@ def _side_held(tile: Tile, count: int, segment: Segment, fixed: bool) -> float:
 
 
 @inline
-def _choose(tile: Tile, count: int, segment: Segment, fixed: bool) -> float:
-    """Put the optimal exhaust velocities in ``tile.isp``; or return the side of the range that holds them all."""
+def _choose(tile: Tile, count: int, segment: Segment, given: bool, fixed: bool) -> float:
+    """Fill ``tile.isp`` with the given Isp or the best exhaust velocity; or return the side that holds them all."""
     first = _vehicle(tile, 0)
+    if given:
+        for i in range(count):
+            tile.isp[i] = tile.given_isp[i]
+        return 0.0
     if is_inner_row(segment):
         return 1.0
     if tile.method[0] != _EXACT or segment.e != 0:
@@ -81,10 +85,12 @@ def _choose(tile: Tile, count: int, segment: Segment, fixed: bool) -> float:
         _other_optimum(tile, count, segment, tile.method[0])
         return 0.0
     side = _side_held(tile, count, segment, fixed)
-    for i in range(0 if side else count):
+    if side:
+        return side
+    for i in range(count):
         top, bottom = _scale(segment, first if fixed else _vehicle(tile, i))
         tile.isp[i] = ion_optimum(top, bottom, tile.delta_v[i])
-    return side
+    return 0.0
 
 
 @inline
@@ -109,9 +115,8 @@ def _solve(tile: Tile, count: int, segment: Segment, fixed: bool) -> None:
     divisions out of the loops. Neither that nor a tile held at a limit changes any bit of the result.
     """
     given, first = tile.given_isp[0] != ABSENT, _vehicle(tile, 0)
-    for i in range(count if given else 0):
-        tile.isp[i] = tile.given_isp[i]
-    if side := 0.0 if given else _choose(tile, count, segment, fixed):
+    side = _choose(tile, count, segment, given, fixed)
+    if side:
         for i in range(count):
             _run_at(tile, i, segment, side * math.inf, False, first if fixed else _vehicle(tile, i))
     else:

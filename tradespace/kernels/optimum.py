@@ -36,7 +36,8 @@ def ion_optimum(top: float, bottom: float, delta_v: float) -> float:
 def is_beyond(side: float, c: float, scale: tuple[float, float], delta_v: float) -> bool:
     """Whether `ion_optimum` is surely above ``c`` (``side`` 1) or below it (−1), without a root or a division.
 
-    Wherever a payload arrives the optimum lies between √S − 0.62 ΔV and √S − 0.5 ΔV.
+    Wherever a payload arrives the optimum lies between √S − 0.62 ΔV and √S − 0.5 ΔV. The margin of 1e-9 covers
+    the error of the fit and the slack in `hold`.
     """
     top, bottom = scale
     root = fma(select(side > 0, 0.62, 0.5), delta_v, c * fma(side, 1e-9, 1.0))
@@ -63,7 +64,7 @@ def linear_optimum(e: float, count: int, delta_v: Floats, reach: Floats, exhaust
     """For the linear law, which has two parameters and so no one curve. Fills ``exhaust`` from ΔV and W.
 
     The series for eˣ gives c² + cΔV + ΔV²/3 + eΔV/2 = W. With ΔV²/2, to stand for the terms left out, its root is
-    within 4% wherever a payload arrives. One step leaves 2e-5 of that, and a second about 1e-12.
+    within 4% wherever a payload arrives. One step leaves an error of 2e-5, and a second about 1e-12.
     """
     for i in range(count):
         half = 0.5 * delta_v[i]
