@@ -75,7 +75,7 @@ def test_a_kernel_is_cached_under_all_its_sources(copy):
     reason="reads x86 assembly",
 )
 def test_the_one_way_kernel_is_vectorized():
-    """Both copies of the rational function, both of the exponential, and the linear law's two steps."""
+    """The rational function, the linear law's step, and the exponential in each of its four loops."""
     assembly = one_way.compile(cached=False)._library.get_asm_str()
     packed = [len(re.findall(r"vfn?m(?:add|sub)\d+pd.*[yz]mm", block)) for block in assembly.split("\n.LBB")]
     assert sum(count >= 12 for count in packed) >= 6

@@ -93,6 +93,19 @@ def test_forty_digits(law, d):
     np.testing.assert_allclose(result.payload_fraction, payload, rtol=0, atol=1e-12)
 
 
+def test_the_linear_law_wherever_a_payload_arrives():
+    """Its optimum rests on a fit in two variables, so cover their plane: each point is made optimal, as above."""
+    x, c = (values.ravel() for values in np.meshgrid(np.geomspace(1e-4, 1.6, 700), np.geomspace(1, 1e9, 700)))
+    reach = np.expm1(x) / x * (2 * c + 25900) * c - (c + 25900) * c
+    arrives = -np.expm1(-x) * (1 + (c + 25900) * c / reach) < 1 - 1e-9
+    x, c, reach = x[arrives], c[arrives], reach[arrives]
+    inputs = cases(thrust_time=reach * 0.02 / (2 * 0.8) / ref.DAY, delta_v=x * c / 1e3)
+    result = ts.one_way(**inputs, specific_mass=20, thruster=ts.Thruster("t", "linear", b=0.8, d=25900))
+    assert x.max() > 1.55
+    assert (25900 * x * c / reach).max() > 0.99
+    np.testing.assert_allclose(result.isp, c / ref.G0, rtol=1e-10)
+
+
 @pytest.mark.parametrize("limit", [3500, 5000])
 def test_designs_either_side_of_a_limit(limit):
     """Each ΔV has whole tiles of times far from, and ever nearer to, the one whose optimum is at the limit."""

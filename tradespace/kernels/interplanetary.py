@@ -8,7 +8,7 @@ from tradespace.kernels.arithmetic import burned
 from tradespace.kernels.bodies import body
 from tradespace.kernels.jit import inline, subroutine
 from tradespace.kernels.minimize import Range, minimizer
-from tradespace.kernels.optimum import ion_optimum
+from tradespace.kernels.optimum import ion_optimum, to_slowness
 from tradespace.kernels.segment import Segment, energy, judge, read_segment, search_range, search_status, to_isp
 from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vehicle import INPUTS, OUTPUTS, finish
@@ -102,7 +102,7 @@ def _start(trip: _Trip, low: float, high: float) -> tuple[Range, Range]:
     total = cruise + 0.85 * (trip.escape.speed + trip.capture.speed)
     reach = 1.5 * segment.b * trip.time * trip.tanks / trip.alpha * total / cruise
     low = min(max(low, to_isp(trip.length / trip.time)), high)  # no optimum is slower than L/t
-    isp = min(max(to_isp(ion_optimum(reach + segment.d_squared, 1.0, total)), low), high)
+    isp = min(max(to_isp(ion_optimum(to_slowness(segment, reach), total)), low), high)
     weight = trip.alpha * energy(segment, isp * STANDARD_GRAVITY) / trip.time
     return Range(isp, low, high), Range(math.sqrt(weight / (weight + 2 * trip.tanks)), 1e-12, 3.0)
 

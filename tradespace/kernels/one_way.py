@@ -8,37 +8,17 @@ from tradespace.constants import STANDARD_GRAVITY
 from tradespace.kernels.arithmetic import at_least, burned
 from tradespace.kernels.intrinsics import fma, select
 from tradespace.kernels.jit import inline, subroutine
-from tradespace.kernels.optimum import ion_optimum, is_beyond, linear_optimum
+from tradespace.kernels.optimum import is_beyond, optimal_exhaust
 from tradespace.kernels.segment import Segment, energy, hold, is_inner_row, judge, read_segment
 from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vehicle import INPUTS, LEAST_DELTA_V, OUTPUTS, finish
-from tradespace.status import OUTSIDE_VALIDITY
+from tradespace.status import INFEASIBLE, OUTSIDE_VALIDITY
 
 METHODS = ("exact", "oleson", "gilland", "martinez-sanchez", "stuhlinger")
 _EXACT, _OLESON, _GILLAND, _MARTINEZ_SANCHEZ, _STUHLINGER = range(5)
 
 #: Thrust time, specific mass, 1 + K and 1 − k_s.
 Vehicle = tuple[float, float, float, float]
-
-
-@subroutine
-def _other_optimum(tile: Tile, count: int, segment: Segment, method: float) -> None:
-    """The linear law's optimum, or a published approximation. A negative root is later held at the least Isp."""
-    if method == _EXACT:
-        linear_optimum(segment.e, count, tile.delta_v, tile.reach, tile.isp)
-    elif method == _STUHLINGER:
-        for i in range(count):
-            tile.isp[i] = math.sqrt(tile.thrust_time[i] / tile.specific_mass[i])
-    elif method == _MARTINEZ_SANCHEZ:
-        for i in range(count):
-            root, delta_v = math.sqrt(tile.reach[i] + segment.d_squared), tile.delta_v[i]
-            tile.isp[i] = root - delta_v / 2 - delta_v * delta_v / (24 * root)
-    else:
-        share = -1 / 12 if method == _OLESON and segment.e == 0 else 1 / 4  # Oleson (13); his (15), Gilland (6)
-        for i in range(count):
-            delta_v = tile.delta_v[i]
-            square = tile.reach[i] + segment.d_squared + delta_v * (share * delta_v - segment.e / 2)
-            tile.isp[i] = math.sqrt(square) - delta_v / 2
 
 
 @inline
@@ -49,9 +29,27 @@ def _vehicle(tile: Tile, i: int) -> Vehicle:
 
 @inline
 def _scale(segment: Segment, vehicle: Vehicle) -> tuple[float, float]:
-    """The ion law's S, as a numerator and a denominator."""
+    """S, as a numerator and a denominator."""
     time, alpha, tanks, _ = vehicle
     return fma(2 * segment.b * time, tanks, segment.d_squared * alpha), alpha
+
+
+@subroutine
+def _approximate(tile: Tile, count: int, segment: Segment, method: float) -> None:
+    """A published approximation to the best exhaust velocity. A negative root is later held at the least Isp."""
+    if method == _STUHLINGER:
+        for i in range(count):
+            tile.isp[i] = math.sqrt(tile.thrust_time[i] / tile.specific_mass[i])
+    elif method == _MARTINEZ_SANCHEZ:
+        for i in range(count):
+            top, bottom = _scale(segment, _vehicle(tile, i))
+            root, delta_v = math.sqrt(top / bottom), tile.delta_v[i]
+            tile.isp[i] = root - delta_v / 2 - delta_v * delta_v / (24 * root)
+    else:
+        share = -1 / 12 if method == _OLESON and segment.e == 0 else 1 / 4  # Oleson (13); his (15), Gilland (6)
+        for i in range(count):
+            (top, bottom), delta_v = _scale(segment, _vehicle(tile, i)), tile.delta_v[i]
+            tile.isp[i] = math.sqrt(top / bottom + delta_v * (share * delta_v - segment.e / 2)) - delta_v / 2
 
 
 @inline
@@ -71,80 +69,87 @@ def _side_held(tile: Tile, count: int, segment: Segment, fixed: bool) -> float:
 @inline
 def _choose(tile: Tile, count: int, segment: Segment, given: bool, fixed: bool) -> float:
     """Fill ``tile.isp`` with the given Isp or the best exhaust velocity; or return the side that holds them all."""
-    first = _vehicle(tile, 0)
     if given:
         for i in range(count):
             tile.isp[i] = tile.given_isp[i]
         return 0.0
     if is_inner_row(segment):
         return 1.0
-    if tile.method[0] != _EXACT or segment.e != 0:
-        for i in range(count):
-            time, alpha, tanks, _ = first if fixed else _vehicle(tile, i)
-            tile.reach[i] = 2 * segment.b * time * tanks / alpha
-        _other_optimum(tile, count, segment, tile.method[0])
+    if tile.method[0] != _EXACT:
+        _approximate(tile, count, segment, tile.method[0])
         return 0.0
-    side = _side_held(tile, count, segment, fixed)
-    if side:
-        return side
-    for i in range(count):
-        top, bottom = _scale(segment, first if fixed else _vehicle(tile, i))
-        tile.isp[i] = ion_optimum(top, bottom, tile.delta_v[i])
-    return 0.0
+    first, side = _vehicle(tile, 0), _side_held(tile, count, segment, fixed) if segment.e == 0 else 0.0
+    if not side:
+        for i in range(count):
+            top, bottom = _scale(segment, first if fixed else _vehicle(tile, i))
+            tile.loss[i] = math.sqrt(bottom / top)
+        optimal_exhaust(segment.e, count, tile.loss, tile.delta_v, tile.isp)
+    return side
 
 
 @inline
-def _run_at(tile: Tile, i: int, segment: Segment, isp: float, given: bool, vehicle: Vehicle) -> None:
-    """Hold an Isp to the range. Its status, ΔV/c and the power per mass of propellant wait in output rows.
-
-    Rows of their own would crowd the cache. The status avoids its own row, as a store that may leave a
-    value unchanged compiles to a masked one, which is slow.
-    """
-    k = np.uintp(i)
-    tile.isp[k], tile.loss[k] = hold(segment, isp, given)
-    c = tile.isp[k] * STANDARD_GRAVITY
-    tile.payload_fraction[k] = at_least(tile.delta_v[k], LEAST_DELTA_V) * (1 / c)
-    tile.power_per_mass[k] = energy(segment, c) * (1 / vehicle[0])
+def _run_at(segment: Segment, isp: float, delta_v: float, time: float) -> tuple[float, float]:
+    """ΔV/c and the power per mass of propellant, for the price of one division."""
+    c = isp * STANDARD_GRAVITY
+    inverse = 1 / (c * time)
+    return at_least(delta_v, LEAST_DELTA_V) * (time * inverse), energy(segment, c) * (c * inverse)
 
 
 @inline
-def _solve(tile: Tile, count: int, segment: Segment, fixed: bool) -> None:
+def _weigh(tile: Tile, i: int, share: float, power: float, status: float, vehicle: Vehicle) -> None:
+    """The outputs of a design that burns this share of its mass."""
+    k, (_, alpha, tanks, room) = np.uintp(i), vehicle
+    tile.loss[k] = loss = share * fma(alpha, power, tanks)
+    tile.payload_fraction[k] = room - loss
+    tile.propellant_fraction[k] = propellant = select(tile.delta_v[k] > 0, share, 0.0)
+    tile.power_per_mass[k] = propellant * power
+    tile.status[k] = select(loss < room, status, INFEASIBLE)
+
+
+@inline
+def _solve(tile: Tile, count: int, segment: Segment, given: bool, fixed: bool) -> None:
     """The optimum and the payload. The loops are short so that the processor overlaps their iterations.
 
-    ``fixed`` is a constant at each call, true if the tile has one vehicle. The compiler then moves a root and two
+    ``fixed`` is a constant at each call, true if the tile has one vehicle. The compiler then moves a root and its
     divisions out of the loops. Neither that nor a tile held at a limit changes any bit of the result.
     """
-    given, first = tile.given_isp[0] != ABSENT, _vehicle(tile, 0)
-    side = _choose(tile, count, segment, given, fixed)
+    first, side = _vehicle(tile, 0), _choose(tile, count, segment, given, fixed)
     if side:
+        isp, status = hold(segment, side * math.inf, False)
         for i in range(count):
-            _run_at(tile, i, segment, side * math.inf, False, first if fixed else _vehicle(tile, i))
-    else:
-        to_isp = select(given, 1.0, 1 / STANDARD_GRAVITY)
-        for i in range(count):
-            _run_at(tile, i, segment, tile.isp[i] * to_isp, given, first if fixed else _vehicle(tile, i))
+            vehicle = first if fixed else _vehicle(tile, i)
+            x, power = _run_at(segment, isp, tile.delta_v[i], vehicle[0])
+            tile.isp[i] = isp
+            _weigh(tile, i, burned(x), power, status, vehicle)
+        return
+    # Between loops, values wait in output rows, as rows of their own would crowd the cache. The status avoids its
+    # own: a store that may leave a value unchanged compiles to a masked one, which is slow.
+    to_isp = select(given, 1.0, 1 / STANDARD_GRAVITY)
+    for i in range(count):
+        tile.isp[i], tile.loss[i] = hold(segment, tile.isp[i] * to_isp, False)
+        time = first[0] if fixed else tile.thrust_time[i]
+        tile.payload_fraction[i], tile.power_per_mass[i] = _run_at(segment, tile.isp[i], tile.delta_v[i], time)
     for i in range(count):
         tile.payload_fraction[i] = burned(tile.payload_fraction[i])
     for i in range(count):
-        _, alpha, tanks, room = first if fixed else _vehicle(tile, i)
-        status, share, power = tile.loss[i], tile.payload_fraction[i], tile.power_per_mass[i]
-        loss = share * fma(alpha, power, tanks)
-        tile.payload_fraction[i] = room - loss
-        tile.propellant_fraction[i] = propellant = select(tile.delta_v[i] > 0, share, 0.0)
-        tile.power_per_mass[i] = propellant * power
-        tile.status[i], tile.loss[i] = judge(status, loss < room, loss)
+        vehicle = first if fixed else _vehicle(tile, i)
+        _weigh(tile, i, tile.payload_fraction[i], tile.power_per_mass[i], tile.loss[i], vehicle)
 
 
-@kernel(f"thrust_time delta_v isp method {INPUTS}", f"isp {OUTPUTS}", "reach")
+@kernel(f"thrust_time delta_v isp method {INPUTS}", f"isp {OUTPUTS}")
 def one_way(tile: Tile, count: int, segments: Segments, flags: Flags) -> None:
     """μ = 1 − k_s − p(1 + K + αc²/(2ηt)), p = 1 − exp(−ΔV/c), at the Isp given or chosen."""
-    segment = read_segment(segments, 0, tile.isp_limits[0])
+    segment, given = read_segment(segments, 0, tile.isp_limits[0]), tile.given_isp[0] != ABSENT
     fixed_shares = flags.fixed_tankage_factor and flags.fixed_structure_fraction
     if fixed_shares and flags.fixed_thrust_time and flags.fixed_specific_mass:
-        _solve(tile, count, segment, True)
+        _solve(tile, count, segment, given, True)
     else:
-        _solve(tile, count, segment, False)
-    if tile.method[0] == _MARTINEZ_SANCHEZ and segment.e != 0 and tile.given_isp[0] == ABSENT:
+        _solve(tile, count, segment, given, False)
+    if given:
+        for i in range(count):
+            _, status = hold(segment, tile.given_isp[i], True)
+            tile.status[i], tile.loss[i] = judge(status, tile.payload_fraction[i] > 0, tile.loss[i])
+    elif tile.method[0] == _MARTINEZ_SANCHEZ and segment.e != 0:
         for i in range(count):  # he has no formula for this law, and the best Isp may well lie in it
             tile.status[i], tile.loss[i] = OUTSIDE_VALIDITY, -math.inf
     finish(tile, count, segment, flags)

@@ -1,14 +1,16 @@
 """The exhaust velocity that carries the most payload one way, with no limits on it.
 
 With W = 2bt(1 + K)/α, S = W + d² and x = ΔV/c it is the root of (eˣ − 1)/x = (S + c² + ec)/(2c² + ec)
-(Oleson 1993, equation 12, extended to the linear law). Where no Isp carries a payload the value returned is
-arbitrary, but finite.
+(Oleson 1993, equation 12, extended to the linear law). ``slowness`` is 1/√S. Where no Isp carries a payload the value
+returned is arbitrary, but finite.
 """
 
 import math
 
-from tradespace.kernels.arithmetic import Floats, at_least, at_most
+from tradespace.kernels.arithmetic import Floats, at_least, at_most, clamp
 from tradespace.kernels.coefficients import (
+    GUESS_DENOMINATOR,
+    GUESS_NUMERATOR,
     OPTIMUM_DENOMINATOR,
     OPTIMUM_NUMERATOR,
     RATIO_LIMIT,
@@ -16,25 +18,29 @@ from tradespace.kernels.coefficients import (
     WIDE_LIMIT,
 )
 from tradespace.kernels.intrinsics import fma, polynomial, select
-from tradespace.kernels.jit import inline
+from tradespace.kernels.jit import inline, subroutine
 from tradespace.kernels.segment import Segment
 
 _numerator, _denominator = polynomial(OPTIMUM_NUMERATOR), polynomial(OPTIMUM_DENOMINATOR)
 _remainder = polynomial(REMAINDER_WIDE)
-_second_derivative = polynomial((1 / 26, 1 / 10, 1 / 4, 1 / 3))  # of (eˣ − 1)/x, roughly
 
 
 @inline
-def ion_optimum(top: float, bottom: float, delta_v: float) -> float:
-    """For the ion and constant laws, with S = top/bottom. There c/√S is one function of ΔV/√S."""
-    inverse = 1 / math.sqrt(top * bottom)
-    gap = at_least(fma(-delta_v, bottom * inverse, RATIO_LIMIT), 0.0)
-    return top * inverse * _numerator(gap) / _denominator(gap)
+def to_slowness(segment: Segment, reach: float) -> float:
+    """1/√S from W."""
+    return 1 / math.sqrt(reach + segment.d_squared)
+
+
+@inline
+def ion_optimum(slowness: float, delta_v: float) -> float:
+    """For the ion and constant laws. There c/√S is one function of ΔV/√S."""
+    gap = at_least(fma(-delta_v, slowness, RATIO_LIMIT), 0.0)
+    return _numerator(gap) / (_denominator(gap) * slowness)
 
 
 @inline
 def is_beyond(side: float, c: float, scale: tuple[float, float], delta_v: float) -> bool:
-    """Whether `ion_optimum` is surely above ``c`` (``side`` 1) or below it (−1), without a root or a division.
+    """Whether `ion_optimum` is surely above ``c`` (``side`` 1) or below it (−1), with S given as a fraction.
 
     Wherever a payload arrives the optimum lies between √S − 0.62 ΔV and √S − 0.5 ΔV. The margin of 1e-9 covers
     the error of the fit and the slack in `hold`.
@@ -45,47 +51,46 @@ def is_beyond(side: float, c: float, scale: tuple[float, float], delta_v: float)
 
 
 @inline
-def _halley(e: float, delta_v: float, reach: float, y: float) -> tuple[float, float]:
-    """A step of Halley's method on y = 1/c for the linear law, as a numerator and a denominator."""
+def _quadratic(k: tuple[float, ...], s: float, q: float) -> float:
+    return fma(fma(k[0], s, fma(k[1], q, k[3])), s, fma(fma(k[2], q, k[4]), q, k[5]))
+
+
+@inline
+def _linear_guess(e: float, slowness: float, delta_v: float) -> float:
+    """√W/c for the linear law, within 2e-4. The law has two parameters, and so no one curve."""
+    s = delta_v * slowness
+    q = e * slowness * s
+    return clamp(_quadratic(GUESS_NUMERATOR, s, q) / _quadratic(GUESS_DENOMINATOR, s, q), 1.0, 2.0)
+
+
+@inline
+def _linear_optimum(e: float, slowness: float, delta_v: float, guess: float) -> float:
+    """One step of Halley's method on y = 1/c, which cubes the error of the guess."""
+    y = guess * slowness
     x = at_most(delta_v * y, WIDE_LIMIT)
-    z, pull = e * y, reach * y * y
+    z, pull = e * y, guess * guess
     excess = x * _remainder(x)  # (eˣ − 1)/x − 1
     rise = fma(x, excess, x - excess)  # x times its derivative
+    curve = fma(0.5 * x, excess + rise + 1, -rise)  # x²/2 times its second derivative
     # The residual, and its derivatives times y and y²/2.
     residual = fma(excess, 2 + z, 1 - pull)
     slope = fma(rise, 2 + z, fma(z, excess, -2 * pull))
-    bend = fma(x * x * _second_derivative(x), fma(0.5, z, 1.0), fma(z, rise, -pull))
-    bottom = fma(slope, slope, -residual * bend)
-    return y * fma(-residual, slope, bottom), bottom
+    bend = fma(curve, 2 + z, fma(z, rise, -pull))
+    top = fma(slope, slope, -residual * bend)
+    return at_most(abs(top / (y * fma(-residual, slope, top))), 1e100)
 
 
-@inline
-def linear_optimum(e: float, count: int, delta_v: Floats, reach: Floats, exhaust: Floats) -> None:
-    """For the linear law, which has two parameters and so no one curve. Fills ``exhaust`` from ΔV and W.
-
-    The series for eˣ gives c² + cΔV + ΔV²/3 + eΔV/2 = W. With ΔV²/2, to stand for the terms left out, its root is
-    within 4% wherever a payload arrives. One step leaves an error of 2e-5, and a second about 1e-12.
-    """
-    for i in range(count):
-        half = 0.5 * delta_v[i]
-        rest = at_least(fma(-half, delta_v[i] + e, reach[i]), 1e-3 * reach[i])
-        exhaust[i] = (half + math.sqrt(fma(half, half, rest))) / rest
-    for i in range(count):
-        top, bottom = _halley(e, delta_v[i], reach[i], exhaust[i])
-        exhaust[i] = abs(top / bottom)
-    for i in range(count):
-        top, bottom = _halley(e, delta_v[i], reach[i], exhaust[i])
-        exhaust[i] = at_most(abs(bottom / top), 1e100)
-
-
-@inline
-def optimal_exhaust(segment: Segment, count: int, delta_v: Floats, reach: Floats, exhaust: Floats) -> None:
-    """For any law: fills ``exhaust`` from rows of ΔV and of W (``reach``)."""
-    if segment.e == 0:
+@subroutine
+def optimal_exhaust(e: float, count: int, slowness: Floats, delta_v: Floats, exhaust: Floats) -> None:
+    """For any law: fills the row ``exhaust`` from the other two."""
+    if e == 0:
         for i in range(count):
-            exhaust[i] = ion_optimum(reach[i] + segment.d_squared, 1.0, delta_v[i])
+            exhaust[i] = ion_optimum(slowness[i], delta_v[i])
     else:
-        linear_optimum(segment.e, count, delta_v, reach, exhaust)
+        for i in range(count):
+            exhaust[i] = _linear_guess(e, slowness[i], delta_v[i])
+        for i in range(count):
+            exhaust[i] = _linear_optimum(e, slowness[i], delta_v[i], exhaust[i])
 
 
 @inline

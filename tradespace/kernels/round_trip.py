@@ -6,7 +6,7 @@ from tradespace.constants import STANDARD_GRAVITY
 from tradespace.kernels.arithmetic import at_least, burned, clamp
 from tradespace.kernels.intrinsics import select
 from tradespace.kernels.jit import inline
-from tradespace.kernels.optimum import optimal_exhaust
+from tradespace.kernels.optimum import optimal_exhaust, to_slowness
 from tradespace.kernels.segment import Segment, energy, hold, is_inner_row, judge, read_segment, to_isp
 from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vehicle import INPUTS, LEAST_DELTA_V, OUTPUTS, finish
@@ -26,7 +26,8 @@ def _optimum(tile: Tile, count: int, segment: Segment) -> None:
     for i in range(count):
         tile.speed[i] = 2 * tile.delta_v[i]
         tile.reach[i] = 2 * segment.b * tile.thrust_time[i] * (1 + tile.tankage_factor[i]) / tile.specific_mass[i]
-    optimal_exhaust(segment, count, tile.speed, tile.reach, tile.exhaust)
+        tile.slowness[i] = to_slowness(segment, tile.reach[i])
+    optimal_exhaust(segment.e, count, tile.slowness, tile.speed, tile.exhaust)
     for step in range(_SECANT_STEPS):
         for i in range(count):
             tile.speed[i] = burned(at_least(tile.delta_v[i], LEAST_DELTA_V) / tile.exhaust[i])
@@ -50,7 +51,7 @@ def _optimum(tile: Tile, count: int, segment: Segment) -> None:
 @kernel(
     f"thrust_time delta_v return_ratio isp {INPUTS}",
     f"isp {OUTPUTS} outbound_time",
-    "speed reach exhaust previous residual",
+    "speed reach slowness exhaust previous residual",
     cost=70,
 )
 def round_trip(tile: Tile, count: int, segments: Segments, flags: Flags) -> None:

@@ -3,7 +3,7 @@
 from tradespace.constants import STANDARD_GRAVITY
 from tradespace.kernels.arithmetic import at_least, burned
 from tradespace.kernels.intrinsics import select
-from tradespace.kernels.optimum import optimal_exhaust, safe_exhaust
+from tradespace.kernels.optimum import optimal_exhaust, safe_exhaust, to_slowness
 from tradespace.kernels.segment import energy, hold, is_inner_row, judge, read_segment, to_isp
 from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vehicle import INPUTS, LEAST_DELTA_V, OUTPUTS, finish
@@ -15,7 +15,7 @@ _ROUNDS = 5
 @kernel(
     f"payload_fraction delta_v isp {INPUTS}",
     f"thrust_time isp {OUTPUTS}",
-    "speed room reach exhaust",
+    "speed room slowness exhaust",
     cost=50,
 )
 def shortest_time(tile: Tile, count: int, segments: Segments, flags: Flags) -> None:
@@ -33,8 +33,9 @@ def shortest_time(tile: Tile, count: int, segments: Segments, flags: Flags) -> N
     for _ in range(0 if given or is_inner_row(segment) else _ROUNDS):
         for i in range(count):
             p = burned(tile.speed[i] / tile.exhaust[i])
-            tile.reach[i] = 2 * segment.b * energy(segment, tile.exhaust[i]) * p / (tile.room[i] - p)
-        optimal_exhaust(segment, count, tile.speed, tile.reach, tile.exhaust)
+            reach = 2 * segment.b * energy(segment, tile.exhaust[i]) * p / (tile.room[i] - p)
+            tile.slowness[i] = to_slowness(segment, reach)
+        optimal_exhaust(segment.e, count, tile.slowness, tile.speed, tile.exhaust)
     for i in range(count):
         isp, status = hold(segment, select(given, tile.given_isp[i], to_isp(tile.exhaust[i])), given)
         c = isp * STANDARD_GRAVITY

@@ -11,7 +11,7 @@ from tradespace.constants import STANDARD_GRAVITY, YEAR
 from tradespace.kernels.arithmetic import at_least, burned, clamp
 from tradespace.kernels.jit import inline, subroutine
 from tradespace.kernels.minimize import Range, minimizer
-from tradespace.kernels.optimum import ion_optimum, safe_exhaust
+from tradespace.kernels.optimum import ion_optimum, safe_exhaust, to_slowness
 from tradespace.kernels.segment import Segment, energy, judge, read_segment, search_range, search_status, to_isp
 from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vehicle import LEAST_DELTA_V, efficiency, thrusters_needed
@@ -189,7 +189,7 @@ def _start(tug: _Tug, isps: Range, times: Range) -> tuple[Range, Range]:
     if not times.low < time < times.high:
         time = clamp(time, times.low, times.high)
         reach = 2 * segment.b * time * tug.tanks / tug.alpha
-        isp = clamp(to_isp(ion_optimum(reach + segment.d_squared, 1.0, delta_v)), isps.low, isps.high)
+        isp = clamp(to_isp(ion_optimum(to_slowness(segment, reach), delta_v)), isps.low, isps.high)
     if _cost(isp, time, tug) == math.inf:
         isp = _minimize_strain(Range(safe, isps.low, isps.high), Range(1.0, 1.0, 1.0), tug).u
         factor = 8.0 if tug.mass_size + tug.mass_life <= 1 else 0.125  # whichever way lightens the vehicle
