@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import tradespace as ts
 from tests.helpers import OLESON_SAMPLE, cases, no_computing, trade
 from tradespace.engine.model import MODELS
+from tradespace.engine.names import factorize
 
 VEHICLES = {
     "one_way": {"thrust_time": [150, 300, 450], "delta_v": 6},
@@ -125,6 +126,22 @@ def test_a_million_names_are_read_as_a_few_are(kinds):
     xr.testing.assert_equal(solve(few[picks]), solve(few).isel(case=picks))
     with pytest.raises(ts.InputError, match="unknown thruster 'xenon'"):
         solve(np.append(few[picks], "xenon"))
+
+
+def test_rare_names_and_names_with_one_fingerprint_are_told_apart():
+    names = np.resize(["aA", "AB", "Hall-Ω", ""], 1_000_003)
+    names[[7, 500_000, -1]] = "rare", "aA ", "rare"
+    places, distinct = factorize(names)
+    np.testing.assert_array_equal(distinct[places], names)
+    assert len(distinct) == 6
+
+
+def test_a_million_names_need_no_copy():
+    names = np.resize(["xenon-ion", "", "aeps"], 1_000_002)
+    result = ts.one_way(**cases(thruster=names), thrust_time=400, specific_mass=20, delta_v=6, outputs=["isp"])
+    assert np.shares_memory(result.thruster.values, names)
+    assert (result.status.values.reshape(-1, 3) == result.status.values[:3]).all()
+    assert result.status[1] == 6
 
 
 def test_data_arrays_of_any_strides_and_type():

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from tradespace import units
 from tradespace.engine.model import REQUIRED, Input, Model
+from tradespace.engine.names import MANY_NAMES, factorize
 from tradespace.errors import InputError, fold, located, pick, show
 from tradespace.orbit import Orbit
 from tradespace.quantities import Quantity
@@ -19,8 +20,6 @@ from tradespace.thrusters.thruster import Thruster
 
 #: A larger array is checked by the driver as it loads each tile, which costs no extra pass over memory.
 _CHECKED_AT_ONCE = 1_000_000
-#: So many names, of so few kinds, are worth compiled code to tell apart.
-_MANY_NAMES, _FEW_NAMES = 1_000_000, 32
 
 _SWITCH_WORDS = {"true": True, "yes": True, "false": False, "no": False}
 
@@ -119,17 +118,6 @@ def read_option(value: object, quantity: Quantity) -> Any:
     raise InputError(f"{quantity.name} = {show(value)} is neither true nor false. Give one of those.")
 
 
-def _factorize(items: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Like ``pd.factorize``, which would make a Python string of every item in a long array of text."""
-    if items.dtype.kind == "U" and items.size > _MANY_NAMES:
-        from tradespace.kernels.names import number_names  # sets up a disk cache, which few runs need
-
-        places, firsts = np.empty(items.size, np.intp), np.empty(_FEW_NAMES, np.intp)
-        if (count := number_names(items.view(np.uint32).reshape(items.size, -1), places, firsts)) >= 0:
-            return places, items[firsts[:count]]
-    return cast(tuple[NDArray[Any], NDArray[Any]], pd.factorize(items))
-
-
 def _options(value: Any, quantity: Quantity) -> Input:
     """Choices, switches or thrusters, as codes for the kernel and names for the result."""
     dims: Any = ()
@@ -141,7 +129,7 @@ def _options(value: Any, quantity: Quantity) -> Input:
         dims, items = ((quantity.name,), np.array([read_option(item, quantity) for item in value], dtype=object))
     else:
         items = np.array(read_option(value, quantity), dtype=object)
-    places, distinct = _factorize(items.ravel())
+    places, distinct = factorize(items.ravel())
     found = [None if item == "" else read_option(item, quantity) for item in distinct]
 
     # A kernel reads a choice or a switch by its place among all the options, and a thruster by its segments.
@@ -154,7 +142,11 @@ def _options(value: Any, quantity: Quantity) -> Input:
         raise InputError(f"two different thrusters are named {clash!r}. Rename one.")
     codes = np.array([*(code_of.get(option, np.nan) for option in found), np.nan]).take(places)
     blank: Any = False if quantity.kind == "switch" else ""
-    labels = np.array([*(name or blank for name in names), blank]).take(places)
+    spellings = [name or blank for name in names]
+    if items.dtype.kind == "U" and items.size > MANY_NAMES and spellings == distinct.tolist():
+        labels = items  # the result shares the user's memory, as it does for long arrays of numbers
+    else:
+        labels = np.array([*spellings, blank]).take(places)
     if dims == (quantity.name,) and len(set(labels)) < len(labels):
         raise _repeat_error(quantity.name, labels[pd.Index(labels).duplicated()][0])
     label, values = (xr.Variable(dims, array.reshape(items.shape)) for array in (labels, codes))
