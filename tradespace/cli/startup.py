@@ -3,7 +3,8 @@
 import gc
 import importlib
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 
@@ -20,24 +21,54 @@ class _WhenImported:
         return getattr(self._real, name)
 
 
-def hurry() -> None:
-    """Spare a small run the libraries that xarray and Numba import just in case: half its time."""
-    gc.disable()  # what the imports allocate all stays, so sweeping it is wasted
-    with suppress(ImportError, AttributeError):
-        compat = importlib.import_module("xarray.namedarray.pycompat")
-        for module in ("dask.array", "pint"):
-            compat._cached_duck_array_modules.setdefault(
-                module.split(".")[0], _WhenImported(module, compat.DuckArrayModule)
-            )
-        utils: Any = importlib.import_module("xarray.namedarray.utils")
-        is_dask = utils.is_dask_collection
-        utils.is_dask_collection = lambda value: "dask" in sys.modules and is_dask(value)
+@contextmanager
+def _hidden(module: str) -> Iterator[None]:
+    """For a while, make a module that is not yet imported seem missing."""
     modules: dict[str, Any] = sys.modules
-    if (blas := "scipy.linalg.cython_blas") not in modules:  # Numba looks for it; no kernel uses it
-        modules[blas] = None
-        with suppress(ImportError):
-            importlib.import_module("numba.np.arraymath")
-        del modules[blas]
+    modules.setdefault(module, None)
+    try:
+        yield
+    finally:
+        if modules[module] is None:
+            del modules[module]
+
+
+def _spare_xarray_its_guesses() -> None:
+    """It imports dask and pint to ask whether an array is one of theirs."""
+    compat = importlib.import_module("xarray.namedarray.pycompat")
+    for module in ("dask.array", "pint"):
+        compat._cached_duck_array_modules.setdefault(
+            module.split(".")[0], _WhenImported(module, compat.DuckArrayModule)
+        )
+    utils: Any = importlib.import_module("xarray.namedarray.utils")
+    is_dask = utils.is_dask_collection
+    utils.is_dask_collection = lambda value: "dask" in sys.modules and is_dask(value)
+
+
+def _spare_numba_its_compiler() -> None:
+    """It readies the whole compiler before it reads its cache. A cached kernel needs only its runtime."""
+    cache: Any = importlib.import_module("numba.core.caching").Cache
+    start_runtime = importlib.import_module("numba.core.runtime").rtsys.initialize
+    guard, read = cache._guard_against_spurious_io_errors, cache._load_overload
+
+    def load_overload(self: Any, signature: Any, context: Any) -> Any:
+        start_runtime(context)
+        with _hidden("scipy.linalg.cython_blas"):  # Numba looks for it; no kernel uses it
+            with guard(self):
+                if (compiled := read(self, signature, context)) is not None:
+                    return compiled
+            context.refresh()
+        return None
+
+    cache.load_overload = load_overload
+
+
+def hurry() -> None:
+    """Spare a small run what xarray and Numba load just in case: over half its time."""
+    gc.disable()  # what the imports allocate all stays, so sweeping it is wasted
+    for measure in (_spare_xarray_its_guesses, _spare_numba_its_compiler):
+        with suppress(ImportError, AttributeError):
+            measure()
     gc.freeze()
     gc.set_threshold(200_000)
     gc.enable()
