@@ -145,15 +145,13 @@ def run():
         kneed = race({"kneed": lambda: [KneeLocator(x, y).knee for x, y in curves]}, 3)["kneed"]
     faster("a knee, against kneed", times["knee"] / 50_000, kneed / len(curves))
 
-    others = {"headline": INPUTS} | layouts()
-    times = race({name: lambda inputs=inputs: ts.one_way(**inputs) for name, inputs in others.items()})
-    for name in list(others)[1:]:
-        within(f"{name}, against the headline sweep", times[name], times["headline"], 3 if "MPD" in name else 2)
-
+    others = layouts()
     names = xr.DataArray(np.random.default_rng(1).choice(THRUSTERS, POINTS), dims="case")
-    named = others["2e7 unrelated cases"] | {"thruster": names}
-    seconds = race({"named": lambda: ts.one_way(**named)}, 1)["named"]
-    within("2e7 cases that each name a thruster, against the headline sweep", seconds, times["headline"])
+    calls = {"headline": INPUTS, **others, "named": others["2e7 unrelated cases"] | {"thruster": names}}
+    times = race({name: lambda inputs=inputs: ts.one_way(**inputs) for name, inputs in calls.items()})
+    for name in others:
+        within(f"{name}, against the headline sweep", times[name], times["headline"], 3 if "MPD" in name else 2)
+    within("2e7 cases that each name a thruster, against the headline sweep", times["named"], times["headline"])
 
     code = "from benchmarks.suite.workloads import call; call('one_way', 250)()"
     under("peak memory beyond the 500 MB of outputs", process([sys.executable, "-c", code])[1] - 500, "MB", 300)

@@ -88,7 +88,8 @@ def _solve(plan: Plan, work: Workspace, start: int, count: int) -> None:
     segments = plan.thrusters[thruster, 0]
     call_kernel(plan.kernel, tile, count, segments, plan.flags)
     kept, loss = plan.output_rows.size, (plan.status_row + 1) * _ROW_BYTES
-    for segment in range(1, plan.thrusters[thruster, 1]):
+    last = plan.thrusters[thruster, 1] - 1
+    for segment in range(1, last + 1):
         for k in range(kept + 2):  # the outputs, status and loss
             offset = (plan.output_rows[k] if k < kept else plan.status_row + k - kept) * _ROW_BYTES
             new, old = words(tile + offset), words(spare + offset)
@@ -98,7 +99,7 @@ def _solve(plan: Plan, work: Workspace, start: int, count: int) -> None:
         better = words(spare)  # the first input's row is free in the spare tile
         for i in range(count):
             better[i] = -np.int64(doubles(tile + loss)[i] < doubles(spare + loss)[i])
-        for k in range(kept + 2):
+        for k in range(kept + 1 + (segment < last)):  # no more is asked of the last loss
             offset = (plan.output_rows[k] if k < kept else plan.status_row + k - kept) * _ROW_BYTES
             new, old = words(tile + offset), words(spare + offset)
             for i in range(count):  # by bits, as a plain choice compiles to slow masked stores

@@ -53,7 +53,7 @@ def _approximate(tile: Tile, count: int, segment: Segment, method: float) -> Non
 
 
 @inline
-def _side_held(tile: Tile, count: int, segment: Segment, fixed: bool) -> float:
+def _side_held(tile: Tile, count: int, segment: Segment, fixed: np.bool_) -> float:
     """1 if every optimum of the ion law is surely above the segment's range, −1 if below, and otherwise 0."""
     first, last = _scale(segment, _vehicle(tile, 0)), _scale(segment, _vehicle(tile, count - 1))
     for side, limit in ((1.0, segment.high), (-1.0, segment.low)):
@@ -67,7 +67,7 @@ def _side_held(tile: Tile, count: int, segment: Segment, fixed: bool) -> float:
 
 
 @inline
-def _choose(tile: Tile, count: int, segment: Segment, given: bool, fixed: bool) -> float:
+def _choose(tile: Tile, count: int, segment: Segment, given: bool, fixed: np.bool_) -> float:
     """Fill ``tile.isp`` with the given Isp or the best exhaust velocity; or return the side that holds them all."""
     if given:
         for i in range(count):
@@ -107,7 +107,7 @@ def _weigh(tile: Tile, i: int, share: float, power: float, status: float, vehicl
 
 
 @inline
-def _solve(tile: Tile, count: int, segment: Segment, given: bool, fixed: bool) -> None:
+def _solve(tile: Tile, count: int, segment: Segment, given: bool, fixed: np.bool_) -> None:
     """The optimum and the payload. The loops are short so that the processor overlaps their iterations.
 
     ``fixed`` is a constant at each call, true if the tile has one vehicle. The compiler then moves a root and its
@@ -142,9 +142,9 @@ def one_way(tile: Tile, count: int, segments: Segments, flags: Flags) -> None:
     segment, given = read_segment(segments, 0, tile.isp_limits[0]), tile.given_isp[0] != ABSENT
     fixed_shares = flags.fixed_tankage_factor and flags.fixed_structure_fraction
     if fixed_shares and flags.fixed_thrust_time and flags.fixed_specific_mass:
-        _solve(tile, count, segment, given, True)
+        _solve(tile, count, segment, given, np.True_)  # for a plain True, Numba would compile each helper twice
     else:
-        _solve(tile, count, segment, given, False)
+        _solve(tile, count, segment, given, np.False_)
     if given:
         for i in range(count):
             _, status = hold(segment, tile.given_isp[i], True)
