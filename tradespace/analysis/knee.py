@@ -45,7 +45,9 @@ class _Finder:
         epsilon = float(np.finfo(np.result_type(arrays[self.of], np.float32)).eps)
         found = np.empty((5, y.shape[0], y.shape[2]))
         in_shares(
-            lambda begin, end: kernels.locate(u, x, y, self.method, self.slope, epsilon, found, begin, end),
+            lambda begin, end: kernels.locate(
+                u, x, y, self.method, self.slope, epsilon, found, kernels.scratch(), begin, end
+            ),
             y.shape[0] * -(-y.shape[2] // kernels.STRIP),
             y.size * _NANOSECONDS_PER_SAMPLE,
             threads,

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 from numpy.typing import DTypeLike, NDArray
 
 from tradespace.errors import InputError, show, show_bytes
@@ -82,6 +81,8 @@ def require_memory(size: int, what: str, remedy: str) -> None:
     """Refuse an allocation that the machine, or the container, cannot hold."""
     if size < 50e6:
         return
+    import psutil  # small runs need not wait for it
+
     available = int(psutil.virtual_memory().available)
     with suppress(OSError, ValueError):  # no container, or no limit
         available = min(available, int(Path("/sys/fs/cgroup/memory.max").read_text()))

@@ -8,7 +8,7 @@ import numpy as np
 
 from tradespace.kernels.arithmetic import Floats, clamp
 from tradespace.kernels.intrinsics import doubles, select
-from tradespace.kernels.jit import borrowing, entry
+from tradespace.kernels.jit import borrowing, borrowing_entry
 from tradespace.status import (
     KNEE_ABOVE_RANGE,
     KNEE_BELOW_RANGE,
@@ -111,7 +111,12 @@ def _peak(u: Floats, f: Floats) -> float:
     return at if abs(at - vertex) < 0.25 * min(abs(u[1]), abs(u[2])) else vertex
 
 
-@entry
+def scratch() -> tuple[Floats, Floats, Floats]:
+    """Working memory for one call of `locate`. A kernel that allocates takes a tenth of a second longer to load."""
+    return np.empty((6, STRIP)), np.empty(5), np.empty(5)
+
+
+@borrowing_entry
 def locate(
     u: Floats,
     x: Floats,
@@ -120,12 +125,13 @@ def locate(
     slope: float,
     epsilon: float,
     found: Floats,
+    memory: tuple[Floats, Floats, Floats],
     begin: int,
     end: int,
 ) -> None:
     """Fill ``found`` (5, outer, inner) for strips ``begin`` to ``end`` of the curves (x, y), sampled at ``u``."""
     samples, strips = y.shape[1], -(-y.shape[2] // STRIP)
-    state, near, scores = np.empty((6, STRIP)), np.empty(5), np.empty(5)
+    state, near, scores = memory
     for strip in range(begin, end):
         outer, start = strip // strips, strip % strips * STRIP
         width = min(STRIP, y.shape[2] - start)
@@ -177,7 +183,7 @@ def locate(
             found[STATUS, outer, inner] = status
 
 
-@entry
+@borrowing_entry
 def interpolate(u: Floats, values: Floats, position: Floats, nearest: Floats, result: Floats) -> None:
     """Each curve's value at its position, which lies within one step of the sample ``nearest``.
 
