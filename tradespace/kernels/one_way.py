@@ -78,13 +78,15 @@ def _choose(tile: Tile, count: int, segment: Segment, given: bool, fixed: np.boo
     if tile.method[0] != _EXACT:
         _approximate(tile, count, segment, tile.method[0])
         return 0.0
-    first, side = _vehicle(tile, 0), _side_held(tile, count, segment, fixed) if segment.e == 0 else 0.0
-    if not side:
-        for i in range(count):
-            top, bottom = _scale(segment, first if fixed else _vehicle(tile, i))
-            tile.loss[i] = math.sqrt(bottom / top)
-        optimal_exhaust(segment.e, count, tile.loss, tile.delta_v, tile.isp)
-    return side
+    side = _side_held(tile, count, segment, fixed) if segment.e == 0 else 0.0
+    if side:
+        return side
+    first, slowness = _vehicle(tile, 0), tile.loss  # that row is free until the designs are weighed
+    for i in range(count):
+        top, bottom = _scale(segment, first if fixed else _vehicle(tile, i))
+        slowness[i] = math.sqrt(bottom / top)
+    optimal_exhaust(segment.e, count, slowness, tile.delta_v, tile.isp)
+    return 0.0
 
 
 @inline
