@@ -9,14 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from tradespace.kernels.intrinsics import call_kernel, doubles, octets, prefetch, select, words
+from tradespace.kernels.intrinsics import call_kernel, doubles, octets, select, words
 from tradespace.kernels.jit import borrowing, borrowing_entry
 from tradespace.kernels.plan import CONSTANT, CONTIGUOUS, SCATTERED, Plan, Workspace
-from tradespace.kernels.tile import ROW_LENGTH
+from tradespace.kernels.tile import MOST_AHEAD, ROW_LENGTH
 from tradespace.status import LAST_VALID, MISSING_INPUT
 
 _ROW_BYTES = 8 * ROW_LENGTH
-_CACHE_LINE = 64
 
 
 @borrowing
@@ -117,10 +116,17 @@ def _next_gap(work: Workspace, start: int, stop: int) -> int:
 
 
 @borrowing
-def _fetch(address: int, count: int) -> None:
-    """Ask for some doubles, which then arrive while the kernel computes."""
-    for offset in range(0, 8 * count, _CACHE_LINE):
-        prefetch(address + offset)
+def _list_ahead(plan: Plan, work: Workspace, start: int, count: int, written: int) -> None:
+    """Tell the kernel what to fetch: the next tile's inputs, and the outputs from the offset ``written``."""
+    ahead, size = doubles(work.tile + (plan.status_row + 2) * _ROW_BYTES + 8 * start), 0
+    for row in range(plan.radices.size):
+        if work.stale[row] and plan.kinds[row] == CONTIGUOUS and size < MOST_AHEAD:
+            size += 1
+            ahead[size] = work.bases[row] + 8 * (count + start)
+    for k in range(min(plan.output_targets.size, MOST_AHEAD - size)):
+        size += 1
+        ahead[size] = plan.output_targets[k] + written + 8 * start
+    ahead[0] = size
 
 
 @borrowing
@@ -135,8 +141,8 @@ def _scatter(source: Any, target: Any, offsets: Any, count: int) -> None:
 
 
 @borrowing
-def _store(plan: Plan, work: Workspace, count: int, scattered: bool, ahead: int) -> None:
-    """Write the tile's outputs in their own units, with NaN where there is no design; fetch those ``ahead``."""
+def _store(plan: Plan, work: Workspace, count: int, scattered: bool) -> None:
+    """Write the tile's outputs in their own units, with NaN where there is no design."""
     status, base = doubles(work.tile + plan.status_row * _ROW_BYTES), work.bases[-1]
     offsets = words(work.offsets.ctypes.data)
     for k in range(plan.output_rows.size):
@@ -145,7 +151,6 @@ def _store(plan: Plan, work: Workspace, count: int, scattered: bool, ahead: int)
         masked = doubles(work.spare) if scattered else target
         for i in range(count):
             masked[i] = select(status[i] <= LAST_VALID, values[i] * scale, np.nan)
-        _fetch(plan.output_targets[k] + ahead, count)  # not all at once, which overflows the processor's queue
         if scattered:
             _scatter(masked, target, offsets, count)
     flags = octets(plan.status_target + base // 8)
@@ -173,7 +178,8 @@ def _advance(plan: Plan, work: Workspace) -> None:
 def drive(plan: Plan, work: Workspace, tiles: int) -> int:
     """Evaluate some tiles, from the one that ``work`` stands at. Returns the row of an input out of range, or -1."""
     rows, count, moved = plan.radices.size, 0, False
-    ahead = work.bases[-1] + 8 * plan.patterns[-1, -1]
+    # Tiles that interleave in the outputs each fetch one stretch of the span that comes next.
+    written = work.bases[-1] + 8 * (plan.patterns[-1, -1] + 1 - plan.tile_size)
     for _ in range(tiles):
         previous = count
         count = plan.short_size if work.position[plan.cut] == plan.grid[plan.cut] - 1 else plan.tile_size
@@ -188,21 +194,19 @@ def drive(plan: Plan, work: Workspace, tiles: int) -> int:
             if is_stale and not _load(plan, work, row, count, moved):
                 return row
             has_gaps |= work.has_gaps[row] != 0
-        for row in range(rows):
-            if work.stale[row] and plan.kinds[row] == CONTIGUOUS:
-                _fetch(work.bases[row] + 8 * count, count)
 
         start = count - count  # not a literal 0, for which Numba would compile each helper a second time
         for key in range(plan.key_count):
             while start < work.ends[key]:
                 stop = _next_gap(work, start, work.ends[key]) if has_gaps else work.ends[key]
                 if stop > start:
+                    _list_ahead(plan, work, start, count, written)
                     _solve(plan, work, start, stop - start)
                 else:
                     doubles(work.tile + plan.status_row * _ROW_BYTES)[start] = MISSING_INPUT
                 start = max(stop, start + 1)
 
-        _store(plan, work, count, moved or plan.kinds[-1] == SCATTERED, ahead)
-        ahead += 8 * count
+        _store(plan, work, count, moved or plan.kinds[-1] == SCATTERED)
+        written += 8 * count
         _advance(plan, work)
     return -1

@@ -10,6 +10,7 @@ from tradespace.kernels.intrinsics import fma, select
 from tradespace.kernels.jit import inline, subroutine
 from tradespace.kernels.optimum import is_beyond, optimal_exhaust
 from tradespace.kernels.segment import Segment, energy, hold, is_inner_row, judge, read_segment
+from tradespace.kernels.strips import STRIP, take_strip
 from tradespace.kernels.tile import ABSENT, Flags, Segments, Tile, kernel
 from tradespace.kernels.vehicle import INPUTS, LEAST_DELTA_V, OUTPUTS, finish
 from tradespace.status import INFEASIBLE, OUTSIDE_VALIDITY
@@ -109,33 +110,50 @@ def _weigh(tile: Tile, i: int, share: float, power: float, status: float, vehicl
 
 
 @inline
-def _solve(tile: Tile, count: int, segment: Segment, given: bool, fixed: np.bool_) -> None:
-    """The optimum and the payload. The loops are short so that the processor overlaps their iterations.
-
-    ``fixed`` is a constant at each call, true if the tile has one vehicle. The compiler then moves a root and its
-    divisions out of the loops. Neither that nor a tile held at a limit changes any bit of the result.
-    """
-    first, side = _vehicle(tile, 0), _choose(tile, count, segment, given, fixed)
-    if side:
-        isp, status = hold(segment, side * math.inf, False)
-        for i in range(count):
+def _run_held(tile: Tile, count: int, segment: Segment, side: float, fixed: np.bool_) -> None:
+    """Weigh designs that all run at one end of the segment's range."""
+    first, (isp, status) = _vehicle(tile, 0), hold(segment, side * math.inf, False)
+    for start in range(0, count, STRIP):
+        for i in take_strip(tile, start, count):
             vehicle = first if fixed else _vehicle(tile, i)
             x, power = _run_at(segment, isp, tile.delta_v[i], vehicle[0])
             tile.isp[i] = isp
             _weigh(tile, i, burned(x), power, status, vehicle)
-        return
-    # Between loops, values wait in output rows, as rows of their own would crowd the cache. The status avoids its
-    # own: a store that may leave a value unchanged compiles to a masked one, which is slow.
-    to_isp = select(given, 1.0, 1 / STANDARD_GRAVITY)
-    for i in range(count):
-        tile.isp[i], tile.loss[i] = hold(segment, tile.isp[i] * to_isp, False)
-        time = first[0] if fixed else tile.thrust_time[i]
-        tile.payload_fraction[i], tile.power_per_mass[i] = _run_at(segment, tile.isp[i], tile.delta_v[i], time)
-    for i in range(count):
-        tile.payload_fraction[i] = burned(tile.payload_fraction[i])
-    for i in range(count):
-        vehicle = first if fixed else _vehicle(tile, i)
-        _weigh(tile, i, tile.payload_fraction[i], tile.power_per_mass[i], tile.loss[i], vehicle)
+
+
+@inline
+def _run_chosen(tile: Tile, count: int, segment: Segment, given: bool, fixed: np.bool_) -> None:
+    """Weigh the designs that `_choose` left. The loops are short so that the processor overlaps their iterations.
+
+    Between loops, values wait in output rows, as rows of their own would crowd the cache. The status avoids its
+    own: a store that may leave a value unchanged compiles to a masked one, which is slow.
+    """
+    first, to_isp = _vehicle(tile, 0), select(given, 1.0, 1 / STANDARD_GRAVITY)
+    for start in range(0, count, STRIP):
+        strip = take_strip(tile, start, count)
+        for i in strip:
+            tile.isp[i], tile.loss[i] = hold(segment, tile.isp[i] * to_isp, False)
+            time = first[0] if fixed else tile.thrust_time[i]
+            tile.payload_fraction[i], tile.power_per_mass[i] = _run_at(segment, tile.isp[i], tile.delta_v[i], time)
+        for i in strip:
+            tile.payload_fraction[i] = burned(tile.payload_fraction[i])
+        for i in strip:
+            vehicle = first if fixed else _vehicle(tile, i)
+            _weigh(tile, i, tile.payload_fraction[i], tile.power_per_mass[i], tile.loss[i], vehicle)
+
+
+@inline
+def _solve(tile: Tile, count: int, segment: Segment, given: bool, fixed: np.bool_) -> None:
+    """The optimum and the payload.
+
+    ``fixed`` is a constant at each call, true if the tile has one vehicle. The compiler then moves a root and its
+    divisions out of the loops. Neither that nor a tile held at a limit changes any bit of the result.
+    """
+    side = _choose(tile, count, segment, given, fixed)
+    if side:
+        _run_held(tile, count, segment, side, fixed)
+    else:
+        _run_chosen(tile, count, segment, given, fixed)
 
 
 @kernel(f"thrust_time delta_v isp method {INPUTS}", f"isp {OUTPUTS}")

@@ -6,7 +6,8 @@ A kernel is ``function(tile, count, segments, flags)``:
     One row of SI floats for each input, output and scratch name, read as ``tile.delta_v[i]``. The kernel
     fills its outputs and ``tile.status`` for ``i < count`` and leaves the inputs alone. A choice (thruster,
     method) is the same throughout a call, so it is read from ``[0]``. An optional input that was not given
-    is ``ABSENT``; if its name is also an output, the input's row is ``given_<name>``.
+    is ``ABSENT``; if its name is also an output, the input's row is ``given_<name>``. The row ``ahead``
+    is for quick kernels that work in strips; see `tradespace.kernels.strips`.
 ``segments``
     Points at one segment of the thruster. The driver calls the kernel once for each and keeps, point by
     point, the one that left the least ``tile.loss``. A ``whole_thruster`` kernel is called once.
@@ -38,6 +39,8 @@ KernelFunction = Callable[[Tile, int, Segments, Flags], None]
 TILE_SIZE = 512
 #: A little longer than a tile, so that rows do not fall on the same cache sets.
 ROW_LENGTH = TILE_SIZE + 24
+#: The list in ``tile.ahead`` fits in that margin, wherever in the tile a call starts.
+MOST_AHEAD = ROW_LENGTH - TILE_SIZE
 ABSENT = -math.inf
 
 _COMPILING = threading.Lock()
@@ -58,9 +61,9 @@ class Kernel:
 
     @property
     def rows(self) -> tuple[str, ...]:
-        """The names of the tile's rows: inputs, outputs, status, loss, scratch."""
+        """The names of the tile's rows: inputs, outputs, status, loss, ahead, scratch."""
         given = (f"given_{name}" if name in self.outputs else name for name in self.inputs)
-        return (*given, *self.outputs, "status", "loss", *self.scratch)
+        return (*given, *self.outputs, "status", "loss", "ahead", *self.scratch)
 
     def compile(self, *, cached: bool = True) -> Any:
         """The kernel as a Numba C function."""
