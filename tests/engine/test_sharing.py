@@ -31,7 +31,7 @@ def test_tiles_cover_every_point_once(shape, choice_axes, most_points):
     pattern, covered = tiling.patterns[1], []
     for position in np.ndindex(tiling.grid):
         is_last = position[tiling.cut] == tiling.grid[tiling.cut] - 1
-        covered.append(tiling.origins(np.array(position))[1] + pattern[: tiling.short_size if is_last else None])
+        covered.append(position @ tiling.steps[:, 1] + pattern[: tiling.short_size if is_last else None])
     np.testing.assert_array_equal(np.sort(np.concatenate(covered)), places.ravel())
 
 

@@ -33,26 +33,22 @@ def _integers(values: Any) -> Integers:
     return np.ascontiguousarray(values, dtype=np.intp)
 
 
-def _two_tiles(rows: int) -> NDArray[np.float64]:
-    """One thread's rows, each of which starts on a cache line."""
-    buffer = np.zeros(2 * rows * ROW_LENGTH + 8)
-    return buffer[-buffer.ctypes.data % 64 // 8 :][: 2 * rows * ROW_LENGTH].reshape(2, -1)
-
-
-def _workspace(plan: Plan, tiling: Tiling, addresses: Integers, tiles: NDArray[np.float64], first: int) -> Workspace:
-    """A workspace that stands at the tile numbered ``first``, with nothing loaded."""
-    position = _integers(np.unravel_index(first, tiling.grid))
-    return Workspace(
-        tile=tiles[0].ctypes.data,
-        spare=tiles[1].ctypes.data,
-        position=position,
-        bases=addresses + 8 * tiling.origins(position),
-        stale=np.ones_like(addresses),
+def _workspace(plan: Plan, rows: int) -> tuple[Workspace, NDArray[np.float64]]:
+    """One thread's workspace, and the memory of its tiles, which must outlive it. Rows start on cache lines."""
+    memory = np.zeros(2 * rows * ROW_LENGTH + 8)
+    tile = memory.ctypes.data + -memory.ctypes.data % 64
+    work = Workspace(
+        tile=tile,
+        spare=tile + 8 * rows * ROW_LENGTH,
+        position=np.zeros_like(plan.grid),
+        bases=np.zeros_like(plan.addresses),
+        stale=np.zeros_like(plan.addresses),
         has_gaps=np.zeros_like(plan.radices),
         ends=np.zeros(plan.key_count + 1, np.intp),
         order=np.arange(plan.tile_size, dtype=np.intp),
         offsets=plan.patterns[-1].copy(),
     )
+    return work, memory
 
 
 @dataclass(frozen=True)
@@ -92,19 +88,17 @@ class BlockSolver:
         ]
         thrusters = [np.ascontiguousarray(table) for table in self.thrusters]
         flags = np.zeros(len(self.kernel.outputs) + len(sources), bool)
-        tiling = self._tiling([*sources, results["status"]])
-        plan = self._plan(tiling, thrusters, flags, results)
-        addresses = _integers([*(source.ctypes.data for source in sources), 0])
-        memory: dict[int, NDArray[np.float64]] = defaultdict(lambda: _two_tiles(len(self.kernel.rows)))
+        plan = self._plan(sources, thrusters, flags, results)
+        by_thread: dict[int, Any] = defaultdict(lambda: _workspace(plan, len(self.kernel.rows)))
 
         def run(first: int, last: int) -> None:
-            work = _workspace(plan, tiling, addresses, memory[threading.get_ident()], first)
-            if (row := drive(plan, work, last - first)) >= 0:
+            work, _ = by_thread[threading.get_ident()]
+            if (row := drive(plan, work, first, last)) >= 0:
                 name = self.kernel.inputs[row]
                 check_array(np.asarray(arrays[name]), self.inputs[name])
                 raise AssertionError(f"the driver refused a valid {name}")
 
-        in_shares(run, math.prod(tiling.grid), math.prod(shape) * self.kernel.cost, threads)
+        in_shares(run, int(plan.grid.prod()), math.prod(shape) * self.kernel.cost, threads)
         return results
 
     def _tiling(self, arrays: list[NDArray[Any]]) -> Tiling:
@@ -114,8 +108,10 @@ class BlockSolver:
         choices = {self.kernel.inputs.index(name): count for name, count in self.option_counts.items()}
         return choose_tiling(shape, strides, choices, _TILE_TIME / self.kernel.cost)
 
-    def _plan(self, tiling: Tiling, thrusters: list[NDArray[Any]], flags: NDArray[Any], results: Arrays) -> Plan:
-        kernel = self.kernel
+    def _plan(
+        self, sources: list[NDArray[Any]], thrusters: list[NDArray[Any]], flags: NDArray[Any], results: Arrays
+    ) -> Plan:
+        kernel, tiling = self.kernel, self._tiling([*sources, results["status"]])
         patterns = _integers(tiling.patterns)
         contiguous = (patterns == np.arange(patterns.shape[1])).all(axis=1)
         kinds = np.where(patterns.any(axis=1), np.where(contiguous, CONTIGUOUS, SCATTERED), CONSTANT)
@@ -137,6 +133,8 @@ class BlockSolver:
             tile_size=patterns.shape[1],
             cut=tiling.cut,
             short_size=tiling.short_size,
+            addresses=_integers([*(source.ctypes.data for source in sources), 0]),
+            steps=_integers(8 * tiling.steps),
             moves=_integers(8 * tiling.moves),
             patterns=patterns,
             kinds=_integers(kinds),

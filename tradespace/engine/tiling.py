@@ -45,16 +45,16 @@ class Tiling:
         return self.strides @ np.indices(self.box).reshape(len(self.box), -1)
 
     @property
+    def steps(self) -> Integers:
+        """From a tile to its neighbour, by axis and array."""
+        return (self.strides * self.box).T
+
+    @property
     def moves(self) -> Integers:
         """From one tile to the next, by axis and array, when that axis advances and all after it start again."""
-        steps = (self.strides * self.box).T
-        travelled = np.cumsum(steps * (np.array(self.grid)[:, None] - 1), axis=0)
+        travelled = np.cumsum(self.steps * (np.array(self.grid)[:, None] - 1), axis=0)
         returns: Integers = travelled[-1] - travelled
-        return steps - returns
-
-    def origins(self, position: Integers) -> Integers:
-        """From the first point of all to that of the tile at a position in the grid, by array."""
-        return self.strides @ (position * self.box)
+        return self.steps - returns
 
 
 def choose_tiling(shape: Sequence[int], strides: Integers, choices: Mapping[int, int], most_points: float) -> Tiling:

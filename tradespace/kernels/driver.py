@@ -162,6 +162,17 @@ def _store(plan: Plan, work: Workspace, count: int, scattered: bool) -> None:
 
 
 @borrowing
+def _seek(plan: Plan, work: Workspace, tile: int) -> None:
+    """Stand at the tile with this number, with nothing loaded."""
+    for row in range(work.bases.size):
+        work.bases[row], work.stale[row] = plan.addresses[row], 1
+    for axis in range(plan.grid.size - 1, -1, -1):
+        tile, work.position[axis] = divmod(tile, plan.grid[axis])
+        for row in range(work.bases.size):
+            work.bases[row] += work.position[axis] * plan.steps[axis, row]
+
+
+@borrowing
 def _advance(plan: Plan, work: Workspace) -> None:
     """Step to the next tile."""
     axis = plan.grid.size - 1
@@ -175,12 +186,13 @@ def _advance(plan: Plan, work: Workspace) -> None:
 
 
 @borrowing_entry
-def drive(plan: Plan, work: Workspace, tiles: int) -> int:
-    """Evaluate some tiles, from the one that ``work`` stands at. Returns the row of an input out of range, or -1."""
+def drive(plan: Plan, work: Workspace, first: int, last: int) -> int:
+    """Evaluate the tiles numbered ``range(first, last)``. Returns the row of an input out of range, or -1."""
+    _seek(plan, work, first)
     rows, count, moved = plan.radices.size, 0, False
     # Tiles that interleave in the outputs each fetch one stretch of the span that comes next.
     written = work.bases[-1] + 8 * (plan.patterns[-1, -1] + 1 - plan.tile_size)
-    for _ in range(tiles):
+    for _ in range(first, last):
         previous = count
         count = plan.short_size if work.position[plan.cut] == plan.grid[plan.cut] - 1 else plan.tile_size
         regroup = count != previous

@@ -23,7 +23,10 @@ class Plan(NamedTuple):
     tile_size: int
     cut: int
     short_size: int
-    #: Bytes from one tile to the next, by the outermost axis that advances and by array.
+    #: The first tile's address, by array; and the bytes from a tile to its neighbour, by axis and array.
+    addresses: Integers
+    steps: Integers
+    #: Bytes from one tile to the next in turn, by the outermost axis that advances and by array.
     moves: Integers
     #: Elements from a tile's first point to each of its points, by array and point.
     patterns: Integers
