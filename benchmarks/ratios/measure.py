@@ -8,15 +8,20 @@ import time
 COMMAND = [sys.executable, "-m", "tradespace"]
 
 
-def race(contenders, rounds=9):
-    """The seconds of each one's best round, warm. They take turns, so that all get the same quiet spells."""
+def race(contenders, rounds=9, streak=1, pause=0):
+    """The seconds of each one's best run, warm. They take turns, so that all get the same quiet spells.
+
+    A turn is ``streak`` runs, each followed by ``pause`` seconds of rest.
+    """
     times = {name: [] for name in contenders}
     for _ in range(rounds + 1):
         for name, work in contenders.items():
-            began = time.perf_counter()
-            result = work()
-            times[name].append(time.perf_counter() - began)
-            del result
+            for _ in range(streak):
+                began = time.perf_counter()
+                result = work()
+                times[name].append(time.perf_counter() - began)
+                del result
+                time.sleep(pause)
     return {name: min(values[1:]) for name, values in times.items()}
 
 
