@@ -9,13 +9,13 @@ import numpy as np
 
 import tradespace as ts
 from benchmarks.ratios.measure import race
-from benchmarks.suite.workloads import OUTPUTS, THRUSTERS, sweep
+from benchmarks.suite.workloads import OUTPUTS, POINTS, THRUSTERS, sweep
 from tradespace.engine.resources import allocate, thread_count
 from tradespace.kernels.coefficients import OPTIMUM_DENOMINATOR, OPTIMUM_NUMERATOR, RATIO_LIMIT
 
 jax.config.update("jax_enable_x64", True)
 
-G0, POINTS, TANKS = 9.80665, 20_000_000, 1.1
+G0, TANKS = 9.80665, 1.1
 INPUTS = sweep()
 SEGMENTS = [ts.catalogue()[name].segments[0] for name in THRUSTERS]
 B, D, LOW, HIGH = np.array([(s.b, s.d, *s.isp_range) for s in SEGMENTS]).T[:, :, None]

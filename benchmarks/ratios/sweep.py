@@ -12,9 +12,8 @@ from kneed import KneeLocator
 
 import tradespace as ts
 from benchmarks.ratios.measure import faster, process, race, under, within
-from benchmarks.suite.workloads import THRUSTERS, sweep
+from benchmarks.suite.workloads import POINTS, THRUSTERS, sweep
 
-POINTS = 20_000_000
 INPUTS = sweep()
 
 

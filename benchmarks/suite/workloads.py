@@ -4,6 +4,8 @@ import numpy as np
 
 import tradespace as ts
 
+#: The size of the headline sweep.
+POINTS = 20_000_000
 THRUSTERS = ["xenon-ion", "krypton-ion", "argon-ion", "hydrogen-arcjet"]
 OUTPUTS = ["payload_fraction", "isp", "power_per_mass"]
 COSTS = {
