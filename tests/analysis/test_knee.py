@@ -1,3 +1,6 @@
+import re
+import warnings
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -89,6 +92,37 @@ def test_no_knee_is_never_an_end_point(y, options, status):
         assert knees.knee_payload_fraction.isnull()
 
 
+@pytest.mark.parametrize("axis", AXES)
+@pytest.mark.parametrize(("slope", "expected"), [(None, 30), (0.5, 18), (1, 12)])
+def test_elasticity(axis, slope, expected):
+    """y = 1 − 6/x has the elasticity 6/(x − 6), in any units and over any range."""
+    x = AXES[axis]
+    for scaled, y, unit in ((x, 1 - 6 / x, 1), (24 * x[x < 60], 100 * (1 - 6 / x[x < 60]), 24)):
+        found = ts.knee(curve(scaled, y), method="elasticity", slope=slope).knee_thrust_time
+        assert float(found) / unit == pytest.approx(expected, rel=2e-3)
+    falling = ts.knee(curve(x, 1 + 6 / x), method="elasticity", slope=-0.25)
+    assert float(falling.knee_thrust_time) == pytest.approx(18, rel=2e-3)
+
+
+@pytest.mark.parametrize("method", ["chord", "rate", "elasticity"])
+@pytest.mark.parametrize("thruster", ["xenon-ion", "hydrogen-mpd", "aeps"])
+def test_a_coarse_axis_never_moves_a_knee_unsaid(method, thruster):
+    def find(times, **more):
+        with warnings.catch_warnings(record=True, action="always") as said:
+            result = ts.one_way(thrust_time=times, specific_mass=25, delta_v=5.85, thruster=thruster, **more)
+            return float(ts.knee(result, method=method).knee_thrust_time), [str(w.message) for w in said]
+
+    truth, said = find(np.linspace(10, 1500, 100_000))
+    assert not said
+    assert not find(np.linspace(10, 1500, 3000))[1]
+    for count in (*range(12, 60), 100, 200, 400):
+        found, said = find(np.linspace(10, 1500, count), chunks="auto" if count == 20 else None)
+        if said:
+            step = float(re.search(r"too coarsely.*A step of ([\d.]+) d would do", said[0])[1])
+            found = find(np.arange(10, 1500, step))[0]
+        assert np.isnan(found) or found == pytest.approx(truth, rel=0.05)
+
+
 def test_a_falling_curve():
     assert float(ts.knee(curve(X, 100 / X), method="marginal", slope=-1).knee_thrust_time) == pytest.approx(
         10, rel=1e-3
@@ -139,6 +173,7 @@ def test_a_slope_with_a_unit():
     [
         ({"method": "marginal"}, "needs a slope"),
         ({"slope": 1}, "takes no slope"),
+        ({"method": "elasticity", "slope": 0}, "is no elasticity"),
         ({"method": "cord"}, "Did you mean 'chord'"),
         ({"of": "payload"}, "Did you mean 'payload_fraction'"),
         ({"along": "tankage_factor"}, "not a curve"),

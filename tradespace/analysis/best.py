@@ -1,7 +1,9 @@
 """The best design along some dimensions, and by how much."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -9,26 +11,29 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tradespace.analysis import blocks
-from tradespace.analysis.names import answer, companions, find_dims, objective, relabel, require_dataset, with_status
+from tradespace.analysis.names import answer, companions, find_dims, objective, relabel, with_status
 from tradespace.engine import lazy
 from tradespace.engine.block import Arrays
+from tradespace.engine.recover import as_result
+from tradespace.engine.resources import allocate, in_shares, thread_count
 from tradespace.errors import pick
-from tradespace.status import LAST_VALID
+from tradespace.kernels.best import rank
 
+#: What a block must remember of its winners, to be compared with other blocks. No variable has these names.
 _SCORE, _SECOND, _PLACE = "the score", "the second score", "the place"
+#: So many positions are ranked at a time, so that their rivals are still in the cache when the winners are copied.
+_STRIP = 16384
+_NANOSECONDS_PER_RIVAL = 3
 
 
-def _gather(values: NDArray[Any], numbers: NDArray[np.intp], shape: tuple[int, ...]) -> NDArray[Any]:
-    """The values of a block at some of its points, which are numbered in order."""
-    if values.shape == shape:
-        return values.take(numbers)
-    gathered: NDArray[Any] = np.broadcast_to(values, shape)[np.unravel_index(numbers, shape)]
-    return gathered
+def _blank(dtype: np.dtype[Any]) -> Any:
+    """What stands for "none" in an array of this type; None if nothing does."""
+    return {"f": np.nan, "U": "", "M": np.datetime64("NaT"), "m": np.timedelta64("NaT")}.get(dtype.kind)
 
 
 @dataclass(frozen=True)
-class _Contest:
-    """Reduces blocks to their winners, and winners to a winner. A tie goes to the first."""
+class _Search:
+    """Finds the best design in each block, and then the best of those. A tie goes to the first."""
 
     of: str
     sign: float
@@ -37,41 +42,64 @@ class _Contest:
     #: The labels along each dimension that is searched.
     labels: dict[str, NDArray[Any]]
 
-    def enter(self, arrays: Arrays) -> Arrays:
-        score = self.sign * arrays[self.of].astype(np.float64, copy=False)
-        valid = ~np.isnan(score) & (arrays["status"] <= LAST_VALID if "status" in arrays else True)
-        place: Any = sum(values for name, values in arrays.items() if name.startswith("position "))
-        entries = {_SCORE: np.where(valid, score, -np.inf), _SECOND: np.full((1,) * score.ndim, -np.inf), _PLACE: place}
-        return self._winner({name: arrays[name] for name in self.reported} | entries)
+    def best_in_block(self, arrays: Arrays, threads: int = 1, whole: bool = False) -> Arrays:
+        """The winners' labels, variables and margins; and their scores, unless the block is the ``whole`` result."""
+        shape, axes = np.broadcast_shapes(*(array.shape for array in arrays.values())), sorted(self.axes)
+        kept = [axis for axis in range(len(shape)) if axis not in axes]
+        layout = [*kept[: axes[0]], *axes, *kept[axes[0] :]]  # the searched axes side by side
+        inner = math.prod(shape[axis] for axis in kept[axes[0] :])
 
-    def combine(self, winners: list[Arrays]) -> Arrays:
-        if len(winners) == 1:
-            return winners[0]
-        stacked = {name: np.concatenate([w[name] for w in winners], self.axes[0]) for name in winners[0]}
-        return self._winner(stacked)
+        def flat(values: NDArray[Any], dtype: Any = None) -> NDArray[Any]:
+            return blocks.read_only(np.broadcast_to(values, shape).transpose(layout), dtype).reshape(-1)
 
-    def _winner(self, arrays: Arrays) -> Arrays:
-        score, axes = arrays[_SCORE], self.axes
-        top = score.max(axes, keepdims=True)
-        place = np.where(score == top, arrays[_PLACE], np.iinfo(np.int64).max).min(axes, keepdims=True)
-        chosen = arrays[_PLACE] == place
-        second = np.where(chosen, arrays[_SECOND], score).max(axes, keepdims=True)
-        numbers = np.where(chosen, np.arange(score.size).reshape(score.shape), 0).max(axes, keepdims=True)
-        found = {name: _gather(arrays[name], numbers, score.shape) for name in self.reported}
-        return found | {_SCORE: top, _SECOND: second, _PLACE: place}
+        places = np.ravel(sum(values for name, values in arrays.items() if name.startswith("position ")))
+        indices = blocks.unravel(places, [labels.size for labels in self.labels.values()])
+        by_rival = {dim: labels[index] for (dim, labels), index in zip(self.labels.items(), indices, strict=True)}
+        by_design = {name: flat(arrays[name]) for name in self.reported}
+        values, order = flat(arrays[self.of], np.float64), np.argsort(places)
+        status = flat(arrays["status"], np.int8) if "status" in arrays else blocks.read_only(np.empty(0, np.int8))
+        count = values.size // places.size
+        if not whole:
+            by_rival[_PLACE] = places
+        found = {name: allocate((count,), source.dtype) for name, source in (by_rival | by_design).items()}
+        found |= {name: allocate((count,), float) for name in (["margin"] if whole else ["margin", _SCORE, _SECOND])}
 
-    def announce(self, winner: Arrays) -> Arrays:
-        none = winner[_SCORE] == -np.inf
-        results = {
-            name: np.where(none, np.nan, winner[name]) if winner[name].dtype.kind == "f" else winner[name]
-            for name in self.reported
-        }
-        with np.errstate(invalid="ignore"):
-            results["margin"] = np.where(winner[_SECOND] == -np.inf, np.nan, winner[_SCORE] - winner[_SECOND])
-        shape = [labels.size for labels in self.labels.values()]
-        for (dim, labels), index in zip(self.labels.items(), np.unravel_index(winner[_PLACE], shape), strict=True):
-            results[dim] = np.where(none, "" if labels.dtype.kind == "U" else np.nan, labels[index])
-        return results
+        def search(begin: int, end: int) -> None:
+            for start in range(begin, end, _STRIP):
+                strip = slice(start, min(start + _STRIP, end))
+                scores, winners = np.empty((2, strip.stop - start)), np.empty((2, strip.stop - start), np.intp)
+                rank(values, status, self.sign, order, inner, start, scores, winners)
+                none = np.flatnonzero(scores[0] == -np.inf)
+                for sources, index in zip((by_rival, by_design), winners, strict=True):
+                    for name, source in sources.items():
+                        source.take(index, out=found[name][strip], mode="clip")  # the default mode copies twice
+                        if (blank := _blank(source.dtype)) is not None:
+                            found[name][strip][none] = blank
+                found["margin"][strip] = _margin(*scores)
+                if not whole:
+                    found[_SCORE][strip], found[_SECOND][strip] = scores
+
+        in_shares(search, count, values.size * _NANOSECONDS_PER_RIVAL, threads)
+        reduced = [1 if axis in axes else size for axis, size in enumerate(shape)]
+        return {name: values.reshape(reduced) for name, values in found.items()}
+
+
+def _margin(top: NDArray[np.float64], second: NDArray[np.float64]) -> NDArray[np.float64]:
+    with np.errstate(invalid="ignore"):
+        return np.where(second == -np.inf, np.nan, top - second)
+
+
+def _better(a: Arrays, b: Arrays) -> Arrays:
+    """The winners of two blocks together."""
+    wins = (a[_SCORE] > b[_SCORE]) | ((a[_SCORE] == b[_SCORE]) & (a[_PLACE] < b[_PLACE]))
+    both = {name: np.where(wins, a[name], b[name]) for name in a}
+    both[_SECOND] = np.maximum(both[_SECOND], np.minimum(a[_SCORE], b[_SCORE]))
+    return both | {"margin": _margin(both[_SCORE], both[_SECOND])}
+
+
+def _labels(coordinate: xr.DataArray) -> NDArray[Any]:
+    kind = coordinate.dtype.kind
+    return coordinate.values if kind in "Mm" else coordinate.values.astype(float if kind in "fiub" else str)
 
 
 def best(
@@ -97,7 +125,7 @@ def best(
         runner-up in the unit of ``of``, NaN if there is none. Where nothing is feasible, numbers are NaN and
         names are empty.
     """
-    require_dataset(ds)
+    ds = as_result(ds)
     of, usual_goal = objective(ds, of)
     goal = pick("goal", usual_goal if goal is None else goal, ("max", "min"))
     variables = with_status(ds, [of])
@@ -107,19 +135,18 @@ def best(
     dims = [str(dim) for dim in variables[lead].dims]
     axes = tuple(dims.index(dim) for dim in over)
 
-    labels = {dim: ds[dim].values.astype(float if ds[dim].dtype.kind in "fiub" else str) for dim in over}
+    labels = {dim: _labels(ds[dim]) for dim in over}
     reported = tuple(name for name, v in variables.items() if name not in over and v.dtype.kind != "O")
-    contest = _Contest(of, 1.0 if goal == "max" else -1.0, axes, reported, labels)
+    search = _Search(of, 1.0 if goal == "max" else -1.0, axes, reported, labels)
     dtypes = {dim: labels[dim].dtype for dim in over} | {name: variables[name].dtype for name in reported}
     dtypes["margin"] = np.dtype(np.float64)
     everything = variables | blocks.positions(ds.sizes, over)
     if blocks.is_lazy(variables):
-        entered = lazy.map_blocks("enter", contest.enter, *blocks.chunked(everything))
-        merged = lazy.merge_blocks("best", contest.combine, entered, axes)
-        announced = merged.map_blocks(contest.announce, meta=merged._meta)
-        found = {name: lazy.take(announced, name, dtype, axes) for name, dtype in dtypes.items()}
+        winners = lazy.map_blocks("winners", search.best_in_block, *blocks.chunked(everything))
+        merged = lazy.merge_blocks("best", partial(reduce, _better), winners, axes)
+        found = {name: lazy.take(merged, name, dtype, axes) for name, dtype in dtypes.items()}
     else:
-        results = contest.announce(contest.enter(blocks.spread_all(everything)))
+        results = search.best_in_block(blocks.spread_all(everything), thread_count(), whole=True)
         found = {name: results[name].squeeze(axes) for name in dtypes}
 
     attrs = {name: relabel(ds[name].variable, name, "of the best design") for name in (*over, *reported)}

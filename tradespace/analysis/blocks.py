@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import DTypeLike
+from numpy.typing import DTypeLike, NDArray
 
 from tradespace.engine import lazy
 from tradespace.engine.block import Arrays
@@ -45,7 +45,7 @@ def chunked(variables: Variables, whole: Sequence[str] = ()) -> tuple[dict[str, 
         chunks = choose_chunks(sizes, points, whole=uncut, fixed={dim: sizes[dim] for dim in whole})
     opened = {
         # Nothing in dask's own name for it would change with the file.
-        name: v.chunk({dim: chunks[str(dim)] for dim in v.dims}, name=f"read-{uuid.uuid4().hex}")
+        name: v.chunk({dim: chunks[str(dim)] for dim in v.dims}, name=f"read-{uuid.uuid4()}")
         for name, v in variables.items()
         if _is_on_disk(v)
     }
@@ -59,6 +59,22 @@ def positions(sizes: Mapping[Any, int], over: Sequence[str]) -> dict[str, xr.Var
         f"position {dim}": xr.Variable(dim, np.arange(sizes[dim]) * step)
         for dim, step in zip(over, strides, strict=True)
     }
+
+
+def unravel(numbers: Any, shape: Sequence[int]) -> tuple[Any, ...]:
+    """Like ``np.unravel_index``, which in NumPy 2.4.6 is wrong for some arrays of over 8,192 numbers."""
+    indices = []
+    for size in reversed(shape):
+        numbers, index = divmod(numbers, size)
+        indices.append(index)
+    return tuple(reversed(indices))
+
+
+def read_only(values: NDArray[Any], dtype: DTypeLike | None = None) -> NDArray[Any]:
+    """A contiguous, read-only view or copy, so that one compiled version of a kernel serves for any array."""
+    view = np.ascontiguousarray(values, dtype).view()
+    view.flags.writeable = False
+    return view
 
 
 def spread_all(variables: Variables) -> Arrays:

@@ -8,14 +8,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tradespace import units
 from tradespace.analysis import blocks
-from tradespace.analysis.names import analysis_of, find_number, quantity_of, require_dataset
+from tradespace.analysis.doubts import Doubt, read_level
+from tradespace.analysis.names import constraints_of, find_number, own_variables
+from tradespace.engine.recover import as_result
 from tradespace.errors import InputError, fold, pick, show
 from tradespace.status import INFEASIBLE, LAST_VALID
 
+#: The least and the greatest value of some variables, under the keys ``min`` and ``max`` where they have one.
+Limits = Mapping[str, Mapping[str, float]]
 
-def _bounds(name: str, given: object, variable: xr.Variable) -> tuple[float, float]:
+
+def _bounds(ds: xr.Dataset, name: str, given: object, doubt: Doubt) -> dict[str, float]:
     if isinstance(given, Mapping):
         ends = {pick("bound", key, ("min", "max")): value for key, value in given.items()}
         given = ends.get("min"), ends.get("max")
@@ -24,15 +28,22 @@ def _bounds(name: str, given: object, variable: xr.Variable) -> tuple[float, flo
             f"{name} = {show(given)} is not a pair of bounds. Give (least, greatest) with None for an open end, "
             "or in a study { min = ..., max = ... }."
         )
-    low, high = (
-        open_end
-        if end is None or (isinstance(end, str) and fold(end) in ("", "none"))
-        else units.convert(end, quantity_of(name, variable))[0]
-        for end, open_end in zip(given, (-math.inf, math.inf), strict=True)
-    )
+    ends = {
+        key: end
+        for key, end in zip(("min", "max"), given, strict=True)
+        if end is not None and not (isinstance(end, str) and fold(end) in ("", "none"))
+    }
+    levels = {key: read_level(ds, name, end, "accept") for key, end in ends.items()}
+    low, high = levels.get("min", -math.inf), levels.get("max", math.inf)
     if not low <= high:
         raise InputError(f"{name} cannot lie between {low:g} and {high:g}. Give the least value first.")
-    return low, high
+    return {key: read_level(ds, name, end, doubt) for key, end in ends.items()}
+
+
+def read_limits(ds: xr.Dataset, bounds: Mapping[str, Any], doubt: Doubt = "warn") -> Limits:
+    """Bounds as users give them, in their variables' units."""
+    named = {find_number(ds, "a constraint", key): given for key, given in bounds.items()}
+    return {name: _bounds(ds, name, given, doubt) for name, given in named.items()}
 
 
 def constrain(ds: xr.Dataset, **bounds: Any) -> xr.Dataset:
@@ -47,15 +58,16 @@ def constrain(ds: xr.Dataset, **bounds: Any) -> xr.Dataset:
     **bounds
         ``name=(least, greatest)`` for any variable or coordinate, inclusive; None leaves an end open.
     """
-    require_dataset(ds)
+    ds = as_result(ds)
     if "status" not in ds:
         raise InputError("this Dataset has no 'status' to mark. Constrain a model's result, then analyse it.")
-    ds = ds.drop_vars([name for name in ds.data_vars if analysis_of(name)])
-    limits = {}
-    for key, given in bounds.items():
-        name = find_number(ds, "a constraint", key)
-        limits[name] = _bounds(name, given, ds.variables[name])
+    ds = ds.drop_vars(set(ds.data_vars) - set(own_variables(ds)))
+    return rule_out(ds, read_limits(ds, bounds))
 
+
+def rule_out(ds: xr.Dataset, bounds: Limits) -> xr.Dataset:
+    """`constrain`, for bounds that have been read."""
+    limits = {name: (ends.get("min", -math.inf), ends.get("max", math.inf)) for name, ends in bounds.items()}
     dims = ds["status"].dims
     names = [str(name) for name in ds.data_vars if set(ds[name].dims) == set(dims)]
     variables = {name: ds.variables[name].to_base_variable() for name in ("status", *names, *limits)}
@@ -69,7 +81,7 @@ def constrain(ds: xr.Dataset, **bounds: Any) -> xr.Dataset:
     changed["status"] = variables["status"].where(inside, np.int8(INFEASIBLE))
     result = ds.assign({name: xr.Variable(v.dims, v.data, ds[name].attrs) for name, v in changed.items()})
 
-    recorded = json.loads(ds.attrs.get("constraints", "{}"))
+    recorded = constraints_of(ds)
     for name, (low, high) in limits.items():
         earlier = recorded.get(name, {})
         ends = {"min": max(low, earlier.get("min", low)), "max": min(high, earlier.get("max", high))}

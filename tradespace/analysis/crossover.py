@@ -10,8 +10,9 @@ import xarray as xr
 from tradespace.analysis.blocks import reduce_along
 from tradespace.analysis.curves import as_curves, ordered, value_at
 from tradespace.analysis.knee import default_curve
-from tradespace.analysis.names import answer, find_dims, find_label, listed, objective, relabel, require_dataset
+from tradespace.analysis.names import answer, find_dims, find_label, listed, objective, relabel
 from tradespace.engine.block import Arrays
+from tradespace.engine.recover import as_result
 from tradespace.errors import InputError, show
 
 _REFINEMENTS = 6
@@ -84,7 +85,7 @@ def crossover(
         ``crossover_<along>`` and ``crossover_<of>`` at the lowest crossing, NaN if they never cross where both
         are feasible; ``crossover_leader``, the better one just above it; and ``crossover_count``.
     """
-    require_dataset(ds)
+    ds = as_result(ds)
     of, goal = objective(ds, of)
     usual = default_curve(ds)
     (along,) = find_dims(ds.variables[of], "along", usual[0] if along is None and usual else along)[:1]

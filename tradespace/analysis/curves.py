@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from tradespace.analysis.blocks import read_only
 from tradespace.errors import InputError
 from tradespace.kernels.knee import interpolate
 
@@ -22,11 +23,9 @@ def ordered(ds: xr.Dataset, dim: str) -> xr.Dataset:
 
 
 def as_curves(values: NDArray[Any], shape: tuple[int, ...], axis: int) -> NDArray[np.float64]:
-    """A block broadcast to ``shape``, as (outer, sample, inner). The kernels take it read-only or not alike."""
-    curves = np.ascontiguousarray(np.broadcast_to(values, shape), np.float64)
-    curves = curves.reshape(math.prod(shape[:axis]), shape[axis], math.prod(shape[axis + 1 :]))
-    curves.flags.writeable = False
-    return curves
+    """A block broadcast to ``shape``, as (outer, sample, inner)."""
+    curves = read_only(np.broadcast_to(values, shape), np.float64)
+    return curves.reshape(math.prod(shape[:axis]), shape[axis], math.prod(shape[axis + 1 :]))
 
 
 def value_at(

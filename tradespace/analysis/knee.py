@@ -1,6 +1,7 @@
 """The knee of every curve in a result."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,23 +11,48 @@ import xarray as xr
 from tradespace import units
 from tradespace.analysis.blocks import reduce_along
 from tradespace.analysis.curves import as_curves, ordered, value_at
-from tradespace.analysis.names import answer, companions, find_number, quantity_of, relabel, require_dataset
+from tradespace.analysis.names import answer, companions, find_number, quantity_of, relabel
 from tradespace.engine.block import Arrays
 from tradespace.engine.evaluate import flag_attrs
 from tradespace.engine.model import MODELS
+from tradespace.engine.recover import as_result
 from tradespace.engine.resources import in_shares
-from tradespace.errors import InputError, pick, show
+from tradespace.errors import InputError, TradespaceWarning, pick, show
 from tradespace.kernels import knee as kernels
 from tradespace.quantities import TIME_AXES, Quantity
 from tradespace.status import KNEE_MEANINGS, LAST_VALID, MEANINGS
 
 _NO_KNEE = LAST_VALID + 1
 _NANOSECONDS_PER_SAMPLE = 2
+_USUAL_ELASTICITY = 0.25
+#: A knee that the spacing of the samples may have moved by more than this share gets a warning.
+TOLERANCE = 0.05
+
+
+def _round_down(step: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(step))
+    return max(k for k in (1, 2, 5) if k * power <= step * (1 + 1e-12)) * power
+
+
+def _warn_if_coarse(found: Any, dim: str, unit: str) -> None:
+    position, error = np.abs(found[kernels.POSITION]), found[kernels.ERROR]
+    allowed = TOLERANCE * np.maximum(position - error, position / 3)  # the true knee may be that much lower
+    doubtful = (error > allowed) & (allowed > 0)
+    if doubtful.any():
+        step = _round_down((0.4 * allowed[doubtful] / found[kernels.ERROR_PER_STEP][doubtful]).min())
+        warnings.warn(
+            f"{dim} is sampled too coarsely to place every knee within {TOLERANCE:.0%}; knee_error says how far off "
+            f"each may be. A step of {step:g}{'' if unit == '1' else ' ' + unit} would do.",
+            TradespaceWarning,
+            stacklevel=5,
+        )
 
 
 @dataclass(frozen=True)
 class _Finder:
     dim: str
+    unit: str
     axis: int
     along: str
     of: str
@@ -43,7 +69,7 @@ class _Finder:
         x = as_curves(u, u.shape, 0) if shared else as_curves(arrays[self.along], shape, self.axis)
         y = as_curves(arrays[self.of], shape, self.axis)
         epsilon = float(np.finfo(np.result_type(arrays[self.of], np.float32)).eps)
-        found = np.empty((5, y.shape[0], y.shape[2]))
+        found = np.empty((kernels.ROWS, y.shape[0], y.shape[2]))
         in_shares(
             lambda begin, end: kernels.locate(
                 u, x, y, self.method, self.slope, epsilon, found, kernels.scratch(), begin, end
@@ -52,10 +78,12 @@ class _Finder:
             y.size * _NANOSECONDS_PER_SAMPLE,
             threads,
         )
+        _warn_if_coarse(found, self.dim, self.unit)
         position, nearest = found[kernels.POSITION], found[kernels.NEAREST]
         results: Arrays = {
             self.dim: position,
             "status": found[kernels.STATUS].astype(np.int8),
+            "error": found[kernels.ERROR],
             "range_start": found[kernels.RANGE_START],
             "range_end": found[kernels.RANGE_END],
         }
@@ -100,12 +128,17 @@ def _find_curve(ds: xr.Dataset, along: str | None, of: str | None) -> tuple[str,
 
 
 def _read_slope(slope: Any, method: str, x: Quantity, y: Quantity) -> float | None:
+    if method == "elasticity":
+        value = units.convert(_USUAL_ELASTICITY if slope is None else slope, Quantity("slope", "1", "slope"))[0]
+        if not 0 < abs(value) <= 10:
+            raise InputError(f"slope = {show(slope)} is no elasticity. Give one such as 0.25, or -0.25 for a fall.")
+        return value
     unit = f"{y.unit}/{x.unit}"
     if (slope is None) == (method == "marginal"):
         need = (
             f"needs a slope: the least gain in {y.name} worth one more {x.unit}" if slope is None else "takes no slope"
         )
-        raise InputError(f"method {method!r} {need}. A slope goes with method 'marginal', such as slope = 0.0005.")
+        raise InputError(f"method {method!r} {need}. A slope goes with method 'marginal' or 'elasticity'.")
     if slope is None:
         return None
     value = units.convert(slope, Quantity("slope", units.quotient(y.unit, x.unit), "slope"))[0]
@@ -133,19 +166,26 @@ def knee(
     method
         ``"chord"``: the point farthest from the chord across the feasible part of the curve (Kneedle). It
         moves with the swept range. ``"marginal"``: where the gain falls to ``slope``. ``"rate"``: the greatest
-        ``of``/``along``, Martinez-Sanchez's transportation rate.
+        ``of``/``along``, Martinez-Sanchez's transportation rate. ``"elasticity"``: where d ln(of)/d ln(along)
+        falls to ``slope``, which depends on neither the range nor the units.
     slope
-        For ``"marginal"``, in ``of`` per unit of ``along``, or text such as ``"1 %/month"``. Negative for a
-        curve that falls.
+        For ``"marginal"``, in ``of`` per unit of ``along``, or text such as ``"1 %/month"``. For ``"elasticity"``
+        a pure number: 0.25 by default, and 1 gives the ``"rate"`` knee. Negative for a curve that falls.
 
     Returns
     -------
     xarray.Dataset
         ``knee_<along>`` and ``knee_<variable>`` for every variable, NaN unless ``knee_status`` is 0;
-        ``knee_design_status``, which tells whether an Isp limit binds there; and the feasible range that was
-        searched, ``knee_range_start`` to ``knee_range_end``.
+        ``knee_design_status``, which tells whether an Isp limit binds there; ``knee_error``, an estimate of how
+        far finer samples might move the knee; and the feasible range that was searched, ``knee_range_start`` to
+        ``knee_range_end``.
+
+    Warns
+    -----
+    TradespaceWarning
+        If the axis is too coarse to place a knee within 5%. A lazy answer warns as it is computed.
     """
-    require_dataset(ds)
+    ds = as_result(ds)
     method = pick("knee method", method, kernels.METHODS)
     dim, along, of = _find_curve(ds, along, of)
     ds = ordered(ds, dim)
@@ -158,11 +198,13 @@ def knee(
     stepped = tuple(name for name in reported if variables[name].dtype.kind != "f" or name.endswith("_count"))
     smooth = tuple(name for name in reported if name not in stepped)
     axis = ds[lead].dims.index(dim)
-    finder = _Finder(dim, axis, along, of, kernels.METHODS.index(method), gain or 0.0, smooth, stepped)
+    unit = quantity_of(dim, variables[dim]).unit
+    finder = _Finder(dim, unit, axis, along, of, kernels.METHODS.index(method), gain or 0.0, smooth, stepped)
 
     attrs = {name: relabel(variables[name], name, "at the knee") for name in (dim, *reported)}
     if attrs.pop("status", None):
         attrs["design_status"] = flag_attrs("status of the design at the knee", (*MEANINGS[:_NO_KNEE], "no_knee"))
+    attrs["error"] = relabel(variables[dim], dim, "by which finer samples may move the knee") | {"axis_name": dim}
     attrs["range_start"] = relabel(variables[along], along, "where the feasible curve starts")
     attrs["range_end"] = relabel(variables[along], along, "where the feasible curve ends")
     attrs["status"] = flag_attrs("status of the knee", KNEE_MEANINGS)

@@ -21,10 +21,19 @@ def analysis_of(name: object) -> str | None:
     return prefix if prefix in PREFIXES else None
 
 
-def require_dataset(ds: object) -> None:
-    """Refuse anything but a Dataset."""
-    if not isinstance(ds, xr.Dataset):
-        raise InputError(f"an analysis takes a Dataset, not a {type(ds).__name__}. Give a model's whole result.")
+def own_variables(ds: xr.Dataset) -> list[str]:
+    """The data variables that no analysis made."""
+    return [str(name) for name in ds.data_vars if not analysis_of(name)]
+
+
+def variables_of(ds: xr.Dataset, kind: str) -> list[str]:
+    """The data variables that one analysis made."""
+    return [str(name) for name in ds.data_vars if analysis_of(name) == kind]
+
+
+def constraints_of(ds: xr.Dataset) -> dict[str, dict[str, float]]:
+    """The bounds that a result was held to."""
+    return dict(json.loads(ds.attrs.get("constraints", "{}")))
 
 
 def find_number(ds: xr.Dataset, argument: str, name: object) -> str:
@@ -54,7 +63,7 @@ def find_label(ds: xr.Dataset, dim: str, label: Any) -> int:
     """The place along a dimension of a name, or of a number with or without a unit."""
     labels = ds[dim].values
     if labels.dtype.kind not in "fiu":
-        names = [str(name) for name in labels]
+        names = [str(name) for name in (np.datetime_as_string(labels, "auto") if labels.dtype.kind == "M" else labels)]
         return names.index(pick(dim, str(getattr(label, "name", label)), names))
     value = units.convert(label, quantity_of(dim, ds[dim].variable))[0]
     place = int(np.abs(labels - value).argmin())

@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from tradespace.analysis.names import answer, require_dataset
+from tradespace.analysis.names import answer
 from tradespace.constants import DAY, STANDARD_GRAVITY
-from tradespace.engine.recover import model_of, stored_input
+from tradespace.engine.recover import as_result, model_of, stored_input
 from tradespace.errors import InputError
 from tradespace.models.optimal_transfer import optimal_transfer
 from tradespace.orbit import Orbit
@@ -22,7 +22,7 @@ def plane_change_optimum(ds: xr.Dataset) -> xr.Dataset:
     xarray.Dataset
         ``optimum_trip_time``, ``optimum_propellant_mass``, ``optimum_delta_v`` and ``optimum_lowest_altitude``.
     """
-    require_dataset(ds)
+    ds = as_result(ds)
     if (model := model_of(ds).name) != "plane_change":
         raise InputError(f"the optimum is for a result of plane_change, not of {model}. Leave it out.")
 

@@ -10,9 +10,10 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tradespace.analysis import blocks
-from tradespace.analysis.names import answer, find_dims, find_number, listed, require_dataset, with_status
+from tradespace.analysis.names import answer, find_dims, find_number, listed, with_status
 from tradespace.engine import lazy
 from tradespace.engine.block import Arrays
+from tradespace.engine.recover import as_result
 from tradespace.errors import InputError
 from tradespace.kernels.pareto import front, may_lead
 from tradespace.status import LAST_VALID
@@ -56,12 +57,7 @@ class _Search:
         values = [arrays[name] for name in self.signs]
         if "status" in arrays:
             values[0] = np.where(arrays["status"] <= LAST_VALID, values[0], np.nan)
-        rows = [
-            np.ascontiguousarray(np.broadcast_to(v, shape).transpose(order), np.float64).reshape(-1, size)
-            for v in values
-        ]
-        for row in rows:
-            row.flags.writeable = False  # so that one compiled version serves
+        rows = [blocks.read_only(np.broadcast_to(v, shape).transpose(order), float).reshape(-1, size) for v in values]
         if len(rows) == 2 and size >= _WORTH_THINNING:
             masks = [may_lead(x, y, *self.signs.values()) for x, y in zip(*rows, strict=True)]
             index = np.flatnonzero(masks[0] if len(masks) == 1 else masks)
@@ -70,7 +66,7 @@ class _Search:
         costs = np.array([sign * row.ravel()[index] for sign, row in zip(self.signs.values(), rows, strict=True)])
         kept_shape = tuple(shape[axis] for axis in order[: -len(self.axes)])
         leaders = _Front(costs, index // size, index % size, kept_shape).leaders()
-        within = np.unravel_index(leaders.places, [shape[axis] for axis in self.axes])
+        within = blocks.unravel(leaders.places, [shape[axis] for axis in self.axes])
         offsets = [array.ravel() for name, array in arrays.items() if name.startswith("position ")]
         places: Any = sum(offset[k] for offset, k in zip(offsets, within, strict=True))
         return _Front(leaders.costs, leaders.groups, places, kept_shape)
@@ -83,7 +79,7 @@ class _Search:
 
     def mask(self, sizes: Sequence[int], leaders: _Front, *indices: NDArray[np.int64]) -> NDArray[np.bool_]:
         """The block that spans ``indices`` along the compared axes."""
-        within = [k - index[0] for k, index in zip(np.unravel_index(leaders.places, sizes), indices, strict=True)]
+        within = [k - index[0] for k, index in zip(blocks.unravel(leaders.places, sizes), indices, strict=True)]
         inside = np.all([(k >= 0) & (k < index.size) for k, index in zip(within, indices, strict=True)], axis=0)
         spans = [index.size for index in indices]
         mask = np.zeros((math.prod(leaders.kept_shape), *spans), bool)
@@ -142,7 +138,7 @@ def pareto(
     xarray.Dataset
         ``pareto``, true on the front. Designs that tie in every objective are all on it, or none is.
     """
-    require_dataset(ds)
+    ds = as_result(ds)
     most = [find_number(ds, "maximize", name) for name in listed("maximize", maximize)]
     least = [find_number(ds, "minimize", name) for name in listed("minimize", minimize)]
     signs = dict.fromkeys(most, -1.0) | dict.fromkeys(least, 1.0)

@@ -8,12 +8,11 @@ import numpy as np
 import xarray as xr
 
 from tradespace.analysis import blocks
-from tradespace.analysis.names import answer, require_dataset
+from tradespace.analysis.names import answer, own_variables
 from tradespace.engine.evaluate import offered_outputs, outline, solve
 from tradespace.engine.model import MODELS, Input
-from tradespace.engine.recover import inputs_of, model_of
+from tradespace.engine.recover import as_result, inputs_of, model_of, recompute
 from tradespace.errors import InputError, pick, show
-from tradespace.status import LAST_VALID
 
 #: The step in ln(input). Both the truncation error and that from the solvers' last digits are about 1e-8.
 _STEP = 1e-4
@@ -52,21 +51,22 @@ def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, *
         ``sensitivity_<input>``; NaN where there is no design.
     """
     chunks = inputs.pop("chunks", None)
-    ds = _outline_of(model, inputs) if callable(model) else model
-    require_dataset(ds)
-    if ds is model and inputs:
+    ds = _outline_of(model, inputs) if callable(model) else as_result(model)
+    if not callable(model) and inputs:
         raise InputError(f"a result brings its own inputs. Leave out {', '.join(inputs)}, or give the model itself.")
     spec, given = model_of(ds), inputs_of(ds)
     of = pick("output", spec.objective[0] if of is None else of, offered_outputs(spec, given))
-    if ds is model and chunks is None and blocks.is_lazy(data := {str(k): ds.variables[k] for k in ds.data_vars}):
-        chunks = {dim: int(np.max(lengths)) for dim, lengths in blocks.chunked(data)[1].items()}
+    data = {} if callable(model) else {name: ds.variables[name] for name in own_variables(ds)}
+    if chunks is None and not data and ds.chunks:
+        chunks = "auto"
+    if blocks.is_lazy(data):
+        data, lengths = blocks.chunked(data)
+        chunks = chunks or {dim: int(np.max(length)) for dim, length in lengths.items()}
 
     def output(changed: dict[str, Input]) -> xr.Variable:
         return solve(spec, given | changed, [of], chunks).variables[of]
 
-    centre = output({})
-    if ds is model and "status" in ds:  # constraints may have ruled designs out
-        centre = centre.where(ds.variables["status"] <= LAST_VALID)
+    centre = recompute(xr.Dataset(data, ds.coords, ds.attrs), [of], chunks).variables[of]
     centre = centre.where(centre != 0)
     results = {}
     for name, value in given.items():

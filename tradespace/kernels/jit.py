@@ -1,33 +1,24 @@
-"""Numba's options and its disk cache, in one place.
+"""Numba's options, in one place.
 
 Everything is serial and releases the GIL; callers bring the threads. Numba's own parallel loops abort the
 interpreter when entered from two threads. There is no fast-math by default: NaN keeps its meaning, and a
 vector lane gives the same bits as the scalar remainder loop, so results do not depend on chunking.
 """
 
-import hashlib
-import inspect
-import os
-import re
-import tempfile
-import threading
+import functools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
+
+from tradespace.kernels.cache import cache_for, seal
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).parent.parent
-_IMPORT = re.compile(r"^from tradespace\.([\w.]+) import", re.MULTILINE)
 _OPTIONS = {"error_model": "numpy"}
 _INTERNAL = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_CONFIG_LOCK = threading.RLock()
 
 
 def inline(function: Function) -> Function:
@@ -53,62 +44,40 @@ def summation(function: Function) -> Function:
     return cast(Function, numba.njit(fastmath={"reassoc", "contract"}, **_OPTIONS, **_INTERNAL)(function))
 
 
+def _on_first_call(function: Function, **options: Any) -> Function:
+    @functools.cache
+    def dispatcher() -> Any:
+        with cache_for(function) as cached:
+            return numba.njit(nogil=True, cache=cached, **_OPTIONS, **options)(function)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        compiled = dispatcher()
+        known = len(compiled.overloads)
+        result = compiled(*arguments)
+        if len(compiled.overloads) > known:
+            seal(function)
+        return result
+
+    return cast(Function, call)
+
+
 def entry(function: Function) -> Function:
-    """Compile on first call from Python, and keep the result on disk."""
-    with _cache_for(function) as cached:
-        return cast(Function, numba.njit(nogil=True, cache=cached, **_OPTIONS)(function))
+    """Compile on first call from Python, and keep the result on disk. Not callable from compiled code."""
+    return _on_first_call(function)
 
 
 def borrowing_entry(function: Function) -> Function:
     """An `entry` that allocates nothing; see `borrowing`."""
-    with _cache_for(function) as cached:
-        return cast(Function, numba.njit(nogil=True, cache=cached, _nrt=False, **_OPTIONS)(function))
+    return _on_first_call(function, _nrt=False)
 
 
 def native(function: Callable[..., None], signature: Any, *, cached: bool = True) -> Any:
     """Compile now to a C function, and keep the result on disk."""
-    with _cache_for(function) as writable:
-        return numba.cfunc(signature, cache=cached and writable, **_OPTIONS)(function)
-
-
-def _sources(path: Path, found: set[Path]) -> set[Path]:
-    """A file and all the modules of this package that it draws on."""
-    if path not in found and path.is_file():
-        found.add(path)
-        for module in _IMPORT.findall(path.read_text(encoding="utf-8")):
-            _sources(_PACKAGE.joinpath(*module.split(".")).with_suffix(".py"), found)
-    return found
-
-
-@cache
-def _cache_directory(path: Path) -> str | None:
-    """A writable directory named after all the source that goes into a file's kernels.
-
-    Numba notices a change only in a kernel's own file, and would keep running a helper's old code.
-    """
-    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sorted(_sources(path, set()))))
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("tradespace")
-    directory = Path(root, f"{path.stem}-{digest.hexdigest()[:16]}")
-    try:
-        directory.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=directory).close()
-    except OSError:
-        return None
-    return str(directory)
-
-
-@contextmanager
-def _cache_for(function: Callable[..., Any]) -> Iterator[bool]:
-    """Point Numba at the function's cache directory, and tell whether there is one."""
-    path = Path(inspect.getfile(function))
-    directory = _cache_directory(path) if path.is_file() else None
-    with _CONFIG_LOCK:
-        before = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = directory or before
-        try:
-            yield directory is not None
-        finally:
-            numba.config.CACHE_DIR = before
+    with cache_for(function) as writable:
+        compiled = numba.cfunc(signature, cache=cached and writable, **_OPTIONS)(function)
+    seal(function)
+    return compiled
 
 
 @contextmanager

@@ -1,8 +1,10 @@
 """Knees of many curves at once. Arrays are (outer, sample, inner): a curve runs along the middle axis.
 
-Every method is the greatest value of a score along the curve: the distance from the chord, y − slope·x, or
-y/x. The best sample is found by streaming through memory in order, and then refined between samples.
+Every method is the greatest value of a score along the curve: the distance from the chord, y − slope·x, y/x, or
+y/x^slope. The best sample is found by streaming through memory in order, and then refined between samples.
 """
+
+import math
 
 import numpy as np
 
@@ -19,13 +21,14 @@ from tradespace.status import (
     KNEE_TOO_FEW_POINTS,
 )
 
-METHODS = ("chord", "marginal", "rate")
-_CHORD, _MARGINAL, _RATE = range(3)
+METHODS = ("chord", "marginal", "rate", "elasticity")
+_CHORD, _MARGINAL, _RATE, _ELASTICITY = range(4)
 
 #: The curves that are scanned side by side.
 STRIP = 1024
 #: The rows of what `locate` finds for each curve. A sample's index is held as a float.
-POSITION, NEAREST, STATUS, RANGE_START, RANGE_END = range(5)
+POSITION, NEAREST, STATUS, RANGE_START, RANGE_END, ERROR, ERROR_PER_STEP = range(7)
+ROWS = 7
 
 _FIRST, _LAST, _OFFSET, _SLOPE, _BEST, _BEST_AT = range(6)
 #: A variable that changes this many times faster between two samples than on either side has jumped.
@@ -33,9 +36,17 @@ _JUMP = 4.0
 
 
 @borrowing
-def _score(x: float, y: float, method: int, offset: float, slope: float) -> float:
-    if method == _RATE:
-        return select(x > 0, y / x, np.nan)
+def _divisor(x: float, method: int, slope: float) -> float:
+    """What the two methods that rank by a ratio divide y by. It is negative where the least ratio is sought."""
+    if method == _ELASTICITY:
+        return select(x > 0, math.copysign(math.pow(x, slope), slope), np.nan)
+    return select(x > 0, x, np.nan)
+
+
+@borrowing
+def _score(x: float, y: float, method: int, offset: float, slope: float, divisor: float) -> float:
+    if method >= _RATE:
+        return select((y > 0) | (method == _RATE), y / divisor, np.nan)
     gap = y - (offset + slope * x)
     return abs(gap) if method == _CHORD else select(slope < 0, -gap, gap)
 
@@ -64,15 +75,16 @@ def _scan(x: Floats, y: Floats, outer: int, start: int, width: int, method: int,
         ys = doubles(y.ctypes.data + place)
         if shared:
             at = x[0, sample, 0]
+            divisor = _divisor(at, method, slope[0])
             for j in range(width):
-                score = _score(at, ys[j], method, offset[j], slope[j])
+                score = _score(at, ys[j], method, offset[j], slope[j], divisor)
                 # Without the "+ 0.0" these compile to masked stores, which are slow.
                 best_at[j] = select(score > best[j], float(sample), best_at[j]) + 0.0
                 best[j] = select(score > best[j], score, best[j]) + 0.0
         else:
             xs = doubles(x.ctypes.data + place)
             for j in range(width):
-                score = _score(xs[j], ys[j], method, offset[j], slope[j])
+                score = _score(xs[j], ys[j], method, offset[j], slope[j], _divisor(xs[j], method, slope[j]))
                 if score > best[j]:
                     best[j], best_at[j] = score, sample
 
@@ -89,16 +101,18 @@ def _is_straight(x: Floats, y: Floats, outer: int, inner: int, first: int, last:
 
 
 @borrowing
-def _peak(u: Floats, f: Floats) -> float:
-    """Where the polynomial through five points peaks; or through the first three, if the others are NaN.
+def _peak(u: Floats, f: Floats) -> tuple[float, float]:
+    """Where the polynomial through five points peaks, or through the first three; and how far off that may be.
 
-    ``u`` is measured from the best sample, which comes first, then its two neighbours. ``f`` is overwritten.
+    ``u`` is measured from the best sample, which comes first, then its two neighbours. ``f`` is left holding the
+    divided differences.
     """
+    quarter_step = 0.25 * min(abs(u[1]), abs(u[2]))
     for order in range(1, 5):  # divided differences
         for k in range(4, order - 1, -1):
             f[k] = (f[k] - f[k - 1]) / (u[k] - u[k - order])
     if not f[2] < 0:
-        return 0.0
+        return 0.0, quarter_step
     vertex: float = 0.5 * (u[1] - f[1] / f[2])
     at = vertex
     for _ in range(4):
@@ -108,7 +122,29 @@ def _peak(u: Floats, f: Floats) -> float:
             slope = slope * (at - u[k]) + value
             value = value * (at - u[k]) + f[k]
         at -= slope / bend
-    return at if abs(at - vertex) < 0.25 * min(abs(u[1]), abs(u[2])) else vertex
+    return (at, abs(at - vertex)) if abs(at - vertex) < quarter_step else (vertex, quarter_step)
+
+
+@borrowing
+def _chord_tilt(
+    u: Floats, x: Floats, y: Floats, outer: int, inner: int, end: int, other: int, slope: float
+) -> tuple[float, float]:
+    """How the chord's slope would change if its ``end`` lay where the feasible part really stops.
+
+    That is somewhere before the next sample, or where the curve meets zero. Returns the change, and its rate for
+    each unit of ``u`` that the end moves. The curve is carried on as the parabola through its last three samples.
+    """
+    inward = 1 if other > end else -1
+    if not 0 <= end - inward < u.size:
+        return 0.0, 0.0
+    near, far, step = end + inward, end + 2 * inward, u[end - inward] - u[end]
+    x0, y0 = _x(x, outer, end, inner), y[outer, end, inner]
+    run = (_x(x, outer, near, inner) - x0) / (u[near] - u[end])
+    rise = (y[outer, near, inner] - y0) / (u[near] - u[end])
+    bend = ((y[outer, far, inner] - y[outer, near, inner]) / (u[far] - u[near]) - rise) / (u[far] - u[end])
+    change = step * (rise + (bend if np.isfinite(bend) else 0.0) * (u[end - inward] - u[near]))
+    rate = abs((change / step - slope * run) / (x0 - _x(x, outer, other, inner)))
+    return rate * abs(step) * (abs(y0 / change) if y0 * (y0 + change) < 0 else 1.0), rate
 
 
 def scratch() -> tuple[Floats, Floats, Floats]:
@@ -129,7 +165,7 @@ def locate(
     begin: int,
     end: int,
 ) -> None:
-    """Fill ``found`` (5, outer, inner) for strips ``begin`` to ``end`` of the curves (x, y), sampled at ``u``."""
+    """Fill ``found`` (ROWS, outer, inner) for strips ``begin`` to ``end`` of the curves (x, y), sampled at ``u``."""
     samples, strips = y.shape[1], -(-y.shape[2] // STRIP)
     state, near, scores = memory
     for strip in range(begin, end):
@@ -157,7 +193,7 @@ def locate(
                 int(state[_LAST, j]),
                 int(state[_BEST_AT, j]),
             )
-            for row in range(5):
+            for row in range(ROWS):
                 found[row, outer, inner] = np.nan
             found[STATUS, outer, inner] = KNEE_EMPTY
             if first == samples:
@@ -175,11 +211,23 @@ def locate(
                     sample = min(max(best + step, first), last)  # a repeated sample makes the quartic NaN
                     near[k] = u[sample] - u[best]
                     at = _x(x, outer, sample, inner)
-                    scores[k] = _score(at, y[outer, sample, inner], method, state[_OFFSET, j], state[_SLOPE, j])
+                    divisor = _divisor(at, method, slope)
+                    scores[k] = _score(
+                        at, y[outer, sample, inner], method, state[_OFFSET, j], state[_SLOPE, j], divisor
+                    )
                 status = KNEE_OK if np.isfinite(scores[1] + scores[2]) else KNEE_IN_GAP
                 if status == KNEE_OK:
-                    found[POSITION, outer, inner] = u[best] + _peak(near, scores)
-                    found[NEAREST, outer, inner] = best
+                    shift, error = _peak(near, scores)
+                    span, per_step = abs(u[best + 1] - u[best - 1]), 0.25
+                    if method == _CHORD and scores[2] < 0:  # a tilted chord touches the curve elsewhere
+                        run = abs(_x(x, outer, best + 1, inner) - _x(x, outer, best - 1, inner)) / span
+                        for one, other in ((first, last), (last, first)):
+                            tilt, rate = _chord_tilt(u, x, y, outer, inner, one, other, state[_SLOPE, j])
+                            if np.isfinite(tilt):
+                                error += tilt * run / (-2 * scores[2])
+                                per_step += rate * run / (-2 * scores[2])
+                    found[POSITION, outer, inner], found[NEAREST, outer, inner] = u[best] + shift, best
+                    found[ERROR, outer, inner], found[ERROR_PER_STEP, outer, inner] = error, per_step
             found[STATUS, outer, inner] = status
 
 

@@ -42,6 +42,8 @@ class Segment(NamedTuple):
     open_high: float
     #: The number of segments in the thruster.
     count: float  # type: ignore[assignment]
+    #: A given Isp within this of a table's row means that row, whose Isp is printed in whole seconds.
+    leeway: float
 
 
 WIDTH = len(Segment._fields)
@@ -60,7 +62,9 @@ def read_segment(segments: Segments, index: int, limits: float) -> Segment:
         segments[k + 5],
         segments[k + 6],
     )
-    return Segment(b, e, d_squared, low, high, below, above, segments[k + 7], low, high, segments[k + 10])
+    return Segment(
+        b, e, d_squared, low, high, below, above, segments[k + 7], low, high, segments[k + 10], segments[k + 11]
+    )
 
 
 @inline
@@ -74,8 +78,9 @@ def hold(segment: Segment, isp: float, given: bool) -> tuple[float, float]:
     """An Isp held to the segment's range, and its status. One the user gave is not moved but refused."""
     below = select(given, OUTSIDE_VALIDITY, segment.below)
     above = select(given, OUTSIDE_VALIDITY, segment.above)
-    status = select(isp > segment.high * (1 + _SLACK), above, OK)
-    return clamp(isp, segment.low, segment.high), select(isp >= segment.low * (1 - _SLACK), status, below)
+    leeway = select(given, segment.leeway, 0.0)
+    status = select(isp > segment.high * (1 + _SLACK) + leeway, above, OK)
+    return clamp(isp, segment.low, segment.high), select(isp >= segment.low * (1 - _SLACK) - leeway, status, below)
 
 
 @inline
