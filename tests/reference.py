@@ -119,7 +119,7 @@ def zoom(function, *ranges, points=400, rounds=5):
         axes = [np.linspace(*window, points if window[0] < window[1] else 1) for window in windows]
         with np.errstate(all="ignore"):
             values = np.nan_to_num(function(*np.ix_(*map(np.exp, axes))), nan=-np.inf, neginf=-np.inf)
-        index = np.unravel_index(values.argmax(), values.shape)
+        index = tuple(np.argwhere(values == values.max())[0])
         windows = [
             np.clip(axis[k] + np.array([-4, 4]) * np.ptp(axis) / points, *bound)
             for axis, k, bound in zip(axes, index, bounds, strict=True)

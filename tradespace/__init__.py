@@ -31,13 +31,13 @@ if TYPE_CHECKING:
     from tradespace.models.tug import tug
     from tradespace.models.variable_isp import isp_profile, variable_isp
     from tradespace.orbit import Orbit
+    from tradespace.readers.results import load
     from tradespace.report.page import write_report
     from tradespace.store.export import export
-    from tradespace.store.load import load
     from tradespace.store.save import save
     from tradespace.study.run import run
     from tradespace.thrusters.catalogue import catalogue
-    from tradespace.thrusters.throttle import read_thruster
+    from tradespace.thrusters.throttle import read_thruster, read_thrusters
     from tradespace.thrusters.thruster import Thruster
 
 #: Where each name lives, unless it is a model.
@@ -51,12 +51,13 @@ _HOMES = {
     "export": "store.export",
     "isp_profile": "models.variable_isp",
     "knee": "analysis.knee",
-    "load": "store.load",
+    "load": "readers.results",
     "pareto": "analysis.pareto",
     "plane_change_efficiency": "models.steering",
     "plane_change_optimum": "analysis.optimum",
     "plane_change_trajectory": "models.plane_change",
     "read_thruster": "thrusters.throttle",
+    "read_thrusters": "thrusters.throttle",
     "run": "study.run",
     "save": "store.save",
     "sensitivity": "analysis.sensitivity",
@@ -89,6 +90,7 @@ __all__ = [
     "plane_change_trajectory",
     "plot",
     "read_thruster",
+    "read_thrusters",
     "round_trip",
     "run",
     "save",

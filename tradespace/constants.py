@@ -3,6 +3,8 @@
 STANDARD_GRAVITY = 9.80665
 DAY = 86400.0
 YEAR = 365.25 * DAY
+#: The radius of the geostationary orbit, m.
+GEO_RADIUS = 42164e3
 
 #: Gravitational parameter (m³/s²) and equatorial radius (m) of each central body.
 BODIES = {

@@ -40,8 +40,12 @@ class Quantity:
     #: A bare number outside this range was probably meant in ``mistaken_for``.
     usual: tuple[float, float] = (-math.inf, math.inf)
     mistaken_for: str = ""
+    #: False where bare numbers need no questioning, as they have been confirmed.
+    questioned: bool = True
     #: A second unit that is read as ``unit``.
     alias: str = ""
+    #: Whether it may be given upside down, as specific mass is in W/kg.
+    reciprocal: bool = False
 
     @property
     def to_si(self) -> float:
@@ -113,7 +117,9 @@ _ROWS = (
     Quantity("final_isp", "s", "final specific impulse"),
     Quantity("isp_limits", "", "whether the thruster's Isp range applies", kind="switch"),
     Quantity("efficiency", "1", "thruster efficiency", _TINY, 1, mistaken_for="%"),
-    Quantity("specific_mass", "kg/kW", "specific mass", _TINY, usual=(0.25, math.inf), mistaken_for="kg/W"),
+    Quantity(
+        "specific_mass", "kg/kW", "specific mass", _TINY, usual=(0.25, math.inf), mistaken_for="kg/W", reciprocal=True
+    ),
     Quantity("tankage_factor", "1", "tank mass per propellant mass", usual=(0, 1.5), mistaken_for="%"),
     _share("payload_fraction", "payload fraction"),
     _share("propellant_fraction", "propellant fraction"),
@@ -124,13 +130,14 @@ _ROWS = (
     Quantity("payload_mass", "kg", "payload mass", _TINY),
     Quantity("initial_mass", "kg", "initial mass", _TINY),
     Quantity("propellant_mass", "kg", "propellant mass"),
-    Quantity("power", "kW", "electric power", _TINY),
+    Quantity("power", "kW", "electric power", _TINY, mistaken_for="W"),
     Quantity("power_per_mass", "kW/kg", "power per initial mass"),
     Quantity("power_per_payload", "kW/kg", "power per payload mass"),
     Quantity("thrust", "N", "thrust"),
     Quantity("mass_flow", "kg/s", "propellant mass flow"),
     Quantity("acceleration", "m/s2", "initial acceleration"),
     Quantity("thruster_count", "1", "number of thrusters", whole=True),
+    Quantity("ppu_efficiency", "1", "power processor efficiency", _TINY, 1, mistaken_for="%"),
     Quantity("b", "1", "efficiency at infinite Isp", _TINY, 1, mistaken_for="%"),
     Quantity("d", "m/s", "loss velocity of an efficiency law", usual=(200, math.inf), mistaken_for="km/s"),
     _choice("method", "method"),  # each model lists its own

@@ -4,12 +4,17 @@ The number and the shape of the unit are read by us, and pint only converts sing
 own parser takes "5,86 km/s" for 586 km/s, "58 mt" for 58 kg, and evaluates powers without limit.
 """
 
+import datetime
 import math
 import re
 import warnings
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any
 
+import numpy as np
+
+from tradespace.constants import BODIES, GEO_RADIUS
 from tradespace.errors import InputError, TradespaceWarning, show
 from tradespace.numerals import split, tidy
 from tradespace.quantities import Quantity
@@ -122,6 +127,43 @@ def scaled(values: Any, by: float) -> Any:
     return values * (round(by) if by > 1 and abs(by - round(by)) < 1e-14 * by else by)
 
 
+def to_unit(values: Any, unit: str, quantity: Quantity) -> Any:
+    """Numbers in ``unit``, in the quantity's own."""
+    if quantity.reciprocal:
+        with suppress(InputError), np.errstate(divide="ignore"):
+            return 1 / scaled(values * np.float64(1), factor(unit, Quantity("", quotient("1", quantity.unit), "")))
+    return scaled(values, factor(unit, quantity))
+
+
+def is_duration(value: object) -> bool:
+    """Whether it is a timedelta of Python, NumPy or pandas, or an array of them."""
+    return isinstance(value, datetime.timedelta) or getattr(getattr(value, "dtype", None), "kind", "") == "m"
+
+
+def seconds(duration: Any) -> Any:
+    """A timedelta, or an array of them, in seconds."""
+    if isinstance(duration, datetime.timedelta):
+        return duration.total_seconds()
+    if np.dtype(duration.dtype).name in ("timedelta64", "timedelta64[Y]", "timedelta64[M]"):
+        raise InputError("a timedelta in months, years or no unit has no one length. Write it like '6 months'.")
+    return duration / np.timedelta64(1, "s")
+
+
+def widened(values: Any) -> Any:
+    """Numbers as doubles. A float32 becomes the decimal that it stands for: 5.85, and not 5.849999904."""
+    given = np.asarray(values)
+    wide = given.astype(np.float64, copy=False)
+    if given.dtype.kind != "f" or given.dtype.itemsize >= 8:
+        return wide
+    with np.errstate(all="ignore"):
+        exponent, shortest = np.floor(np.log10(np.abs(wide))), wide
+        for digits in range(9, 0, -1):
+            up, down = 10 ** np.maximum(digits - 1 - exponent, 0), 10 ** np.maximum(exponent + 1 - digits, 0)
+            rounded = np.round(wide * up / down) * down / up
+            shortest = np.where(rounded.astype(given.dtype) == given, rounded, shortest)
+    return shortest
+
+
 def _likely(value: float, quantity: Quantity) -> str:
     return repr(f"{value:g} {quantity.mistaken_for}")
 
@@ -145,6 +187,16 @@ def check(value: float, quantity: Quantity) -> None:
 
 def question(value: float, quantity: Quantity, *, refuse: bool) -> None:
     """Query a bare number that is absurd in its unit: with an error in files, with a warning in Python."""
+    if not quantity.questioned:
+        return
+    if quantity.name.endswith("_altitude") and abs(value - GEO_RADIUS / 1e3) < 10:  # possible, so never refused
+        warnings.warn(
+            f"{quantity.name} = {value:g} km is the radius of the geostationary orbit, whose altitude is "
+            f"{(GEO_RADIUS - BODIES['earth'][1]) / 1e3:.0f} km. Altitudes are measured from the surface: check them "
+            f"all, or write '{value:g} km' to confirm.",
+            TradespaceWarning,
+            stacklevel=2,
+        )
     if value == 0 or quantity.usual[0] <= value <= quantity.usual[1] or not quantity.low <= value <= quantity.high:
         return
     literal = f"{100 * value:g} %" if quantity.unit == "1" else f"{value:g} {quantity.unit}"
@@ -162,9 +214,13 @@ def convert(value: object, quantity: Quantity) -> tuple[float, bool]:
     try:
         if isinstance(value, str):
             number, unit = split(value)
-            return (scaled(number, factor(unit, quantity)), False) if unit else (number, True)
+            return (float(to_unit(number, unit, quantity)), False) if unit else (number, True)
         if is_pint(value):
             return float(from_pint(value, quantity)), False
+        if is_duration(value):
+            return float(to_unit(seconds(value), "s", quantity)), False
+        if isinstance(value, np.floating):
+            return float(widened(value)), True
         if isinstance(value, bool) or getattr(getattr(value, "dtype", None), "kind", "f") not in "fiu":
             raise TypeError
         return float(value), True  # type: ignore[arg-type]
@@ -194,7 +250,7 @@ def from_pint(value: Any, quantity: Quantity) -> Any:
     root = (1.0 * value.units).to_root_units()
     wanted = _in_root_units(_factors(quantity.unit))
     if dict(root.unit_items()) != dict(wanted.unit_items()):
-        return scaled(value.magnitude, factor(format(value.units, "C"), quantity))
+        return to_unit(value.magnitude, format(value.units, "C"), quantity)
     return scaled(value.magnitude, float(root.magnitude / wanted.magnitude))
 
 
@@ -212,4 +268,16 @@ def is_common_unit(text: str) -> bool:
         words = {word for word, _ in _factors(text)}
     except InputError:
         return False
-    return bool(text) and words <= {*_WORDS.values(), *_EXACT_WORDS.values(), "A", "V", "sccm"}
+    return bool(text) and words <= {
+        *_WORDS.values(),
+        *_EXACT_WORDS.values(),
+        "A",
+        "mA",
+        "V",
+        "kV",
+        "sccm",
+        "uN",
+        "μN",
+        "ug",
+        "μg",
+    }

@@ -58,7 +58,7 @@ def test_with_nowhere_to_write(copy):
 
 
 def test_a_kernel_is_cached_under_all_its_sources(copy):
-    code = "from tradespace.kernels import jit, one_way; print(jit._cache_directory(jit.Path(one_way.__file__)))"
+    code = "from tradespace.kernels import cache, one_way; print(cache._directory(cache.Path(one_way.__file__)))"
     environment = os.environ | {"NUMBA_CACHE_DIR": str(copy / "cache")}
     before = python(code, cwd=copy, env=environment)
     with (copy / "tradespace/constants.py").open("a") as file:

@@ -10,8 +10,8 @@ import tradespace as ts
 from tests.helpers import DATA, cases, no_computing
 from tests.inputs.test_thrusters import PLAIN, mutations
 from tradespace.engine.block import BlockSolver
-from tradespace.study.read import read_study
-from tradespace.study.run import check
+from tradespace.study.evaluate import check
+from tradespace.study.run import read_study
 
 STUDY = """
 title = "LEO to GEO"

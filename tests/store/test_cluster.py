@@ -14,6 +14,7 @@ import tradespace as ts
 from tests.helpers import trade
 from tests.store.test_interruption import journal_length, wait_for
 from tradespace.engine.block import BlockSolver
+from tradespace.store import stream
 
 pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.filterwarnings("ignore::ResourceWarning")]
 
@@ -92,3 +93,12 @@ def test_a_worker_killed_midway(cluster, tmp_path):
         ts.save(analysed(chunks={"delta_v": 10}), output)
     assert 30 < killed.result() < 300
     xr.testing.assert_equal(ts.load(output), analysed())
+
+
+def test_every_workers_threads_are_counted(tmp_path, monkeypatch):
+    """A scheduler describes only its first five workers unless asked."""
+    sizes, batches = [], stream._batches
+    monkeypatch.setattr(stream, "_batches", lambda *arguments: sizes.append(arguments[-1]) or batches(*arguments))
+    with Client(n_workers=7, threads_per_worker=2, processes=False, dashboard_address=None):
+        ts.save(trade(chunks="auto"), tmp_path / "a.nc")
+    assert sizes == [14 * stream._GROUPS_PER_REMOTE_THREAD]

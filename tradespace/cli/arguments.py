@@ -58,8 +58,10 @@ def parser() -> argparse.ArgumentParser:
     flag(solve, "--json", "print JSON")
 
     knee = command("knee", "results.knee", "print the knees of a result", reads_result=True)
-    knee.add_argument("--method", help="chord, marginal or rate (default: as stored, or chord)")
-    knee.add_argument("--slope", help="for marginal: the least worthwhile gain, such as 0.0005 or '1 %%/month'")
+    knee.add_argument("--method", help="chord, marginal, rate or elasticity (default: as stored, or chord)")
+    knee.add_argument(
+        "--slope", help="for marginal: the least worthwhile gain, such as '1 %%/month'; for elasticity, 0.25"
+    )
     knee.add_argument("--along", metavar="NAME", help="the axis (default: time)")
     knee.add_argument("--of", metavar="NAME", help="the variable (default: payload_fraction)")
     output(knee, "OUT.nc", "also write the knees to this file")
@@ -76,8 +78,8 @@ def parser() -> argparse.ArgumentParser:
     repeated(plot, "--reference", "draw a line on the curves", "LABEL=VALUE")
     output(plot, "OUT.png", "a .png, .svg or .pdf file (default: beside the result)")
 
-    export = command("export", "results.export", "write a result as CSV", reads_result=True)
-    output(export, "OUT.csv", "the file (default: standard output)")
+    export = command("export", "results.export", "write a result as CSV or as a workbook", reads_result=True)
+    output(export, "OUT.csv", "a .csv or .xlsx file (default: CSV on standard output)")
     export.add_argument("--variables", metavar="A,B", help="the variables to write (default: the model's)")
 
     new = command("new", "catalogues.new", "write a commented study to edit")
@@ -86,6 +88,8 @@ def parser() -> argparse.ArgumentParser:
 
     thrusters = command("thrusters", "catalogues.thrusters", "list the catalogue, or show one thruster")
     thrusters.add_argument("thruster", metavar="FILE", nargs="?", help="a throttle table, or a catalogue name")
+    thrusters.add_argument("--propellant", metavar="NAME", help="the gas of a table that names none")
+    thrusters.add_argument("--encoding", metavar="NAME", help="the table's code page, such as cp1251 or shift_jis")
 
     models = command("models", "catalogues.models", "list the models with their inputs and units")
     models.add_argument("model", metavar="MODEL", nargs="?", help="show only this one, with its outputs")

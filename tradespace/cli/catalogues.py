@@ -3,20 +3,21 @@
 import importlib
 import tomllib
 from argparse import Namespace
-from pathlib import Path
 
 from tradespace.cli.terminal import out, table
 from tradespace.errors import InputError, fold, pick
+from tradespace.paths import user_path
 from tradespace.quantities import QUANTITIES
 from tradespace.study.bundled import DEFAULT, bundled, describe
 from tradespace.thrusters.catalogue import catalogue, find_thruster
-from tradespace.thrusters.throttle import read_thruster
+from tradespace.thrusters.throttle import read_thrusters
+from tradespace.thrusters.thruster import Thruster
 
 
 def new(options: Namespace) -> None:
     """Copy a bundled study, and the case table it reads."""
     source = bundled()[pick("bundled study", options.template or DEFAULT, bundled())]
-    path = Path(options.study)
+    path = user_path(options.study)
     copies = {path if path.suffix else path.parent / f"{path.name}.toml": source}
     if cases := tomllib.loads(source.read_text("utf-8")).get("cases"):
         copies[path.parent / cases] = source.parent / cases
@@ -44,10 +45,23 @@ def thrusters(options: Namespace) -> None:
             rows.append([each.name, law, "{:g} to {:g}".format(*each.isp_range), each.source])
         table(["thruster", "law", "isp (s)", "source"], rows)
         return
-    path = Path(options.thruster)
+    path = user_path(options.thruster)
     is_file = path.exists() or (path.suffix and fold(options.thruster) not in map(fold, catalogue()))
-    thruster = read_thruster(path) if is_file else find_thruster(options.thruster)
-    out(f"{thruster.name}: {thruster.source}\n")
+    if not is_file:
+        _show(find_thruster(options.thruster))
+        return
+    for k, thruster in enumerate(
+        read_thrusters(path, propellant=options.propellant, encoding=options.encoding).values()
+    ):
+        if k:
+            out()
+        _show(thruster)
+
+
+def _show(thruster: Thruster) -> None:
+    out(f"{thruster.name}: {thruster.source}")
+    facts = {"propellant": thruster.propellant, "power processor efficiency": thruster.ppu_efficiency}
+    out("".join(f"{name}: {value}\n" for name, value in facts.items() if value is not None))
     if not thruster.is_table:
         rows = [[p.law, f"{p.b:g}", f"{p.d:g}", "{:g} to {:g}".format(*p.isp_range)] for p in thruster.segments]
         table(["law", "b", "d (m/s)", "isp (s)"], rows)

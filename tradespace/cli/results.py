@@ -1,24 +1,26 @@
 """``knee`` and ``export``, and what ``run`` prints."""
 
+import io
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 import tradespace.models  # noqa: F401 - registers them
 from tradespace.analysis.knee import knee as find_knees
-from tradespace.analysis.names import options_of
+from tradespace.analysis.names import options_of, variables_of
 from tradespace.cli.terminal import out, table
 from tradespace.errors import InputError, fold
-from tradespace.store import export as csv
-from tradespace.store.load import load
+from tradespace.paths import same_file, user_path
+from tradespace.readers.results import load
+from tradespace.store import export as exporting
 from tradespace.store.save import save
 from tradespace.store.summary import summaries
 from tradespace.store.table import select
-from tradespace.study.document import read_setting, with_table
+from tradespace.study.audit import refreshed
+from tradespace.study.document import read_setting
 
 _MOST_ROWS = 40
 
@@ -50,7 +52,9 @@ def knee(options: Namespace) -> None:
         if "slope" in asked:
             asked.setdefault("method", "marginal")
         if "knee_status" in result and not asked:
-            knees = result[[name for name in result.data_vars if str(name).startswith("knee_")]]
+            result = refreshed(result, ["knee"])
+        if "knee_status" in result and not asked:
+            knees = result[variables_of(result, "knee")]
         elif "status" not in result:
             raise InputError(
                 f"{options.result} holds no curves, only analyses. Run it again for another method: "
@@ -60,19 +64,21 @@ def knee(options: Namespace) -> None:
             curve = {key: value for key, value in options_of(result).get("knee", {}).items() if key in ("along", "of")}
             knees = find_knees(result, **((curve if "along" not in asked else {}) | asked))
         if options.output:
-            if Path(options.output).resolve() == Path(options.result).resolve():
+            if same_file(user_path(options.output), user_path(options.result)):
                 raise InputError(f"-o {options.output} would replace the result with its knees. Choose another name.")
-            if asked and "study" in knees.attrs:
-                knees.attrs["study"] = with_table(knees.attrs["study"], "knee", options_of(knees)["knee"])
-            save(knees, options.output)
+            save(knees.assign_coords(result.coords), options.output)
         print_summary(knees)
 
 
 def export(options: Namespace) -> None:
-    """Write a result as CSV."""
+    """Write a result as CSV or as a workbook."""
     variables = [name.strip() for name in options.variables.split(",")] if options.variables else None
+    selection = settings_of(options.select)
     with load(options.result) as result:
         if options.output in (None, "-"):
-            csv.write_csv(result, sys.stdout, settings_of(options.select), variables)
+            if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe gets UTF-8, so that no name is lost
+                encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+                sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+            exporting.write_csv(result, sys.stdout, selection, variables)
         else:
-            out(f"Wrote {csv.export(result, options.output, select=settings_of(options.select), variables=variables)}")
+            out(f"Wrote {exporting.export(result, options.output, select=selection, variables=variables)}")

@@ -16,11 +16,13 @@ from tradespace.cli.results import print_summary, settings_of
 from tradespace.cli.terminal import out, table, tell
 from tradespace.errors import InputError, show, show_bytes
 from tradespace.kernels.jit import on_first_compile
-from tradespace.store.load import load
+from tradespace.paths import same_file, user_path
+from tradespace.readers.results import load
 from tradespace.store.save import check_output, save
 from tradespace.store.table import as_words
-from tradespace.study.read import read_document, read_study
-from tradespace.study.run import check, evaluate_study
+from tradespace.study.evaluate import check, evaluate_study
+from tradespace.study.read import read_document
+from tradespace.study.run import read_study
 
 _CONNECT_SECONDS = 10
 
@@ -53,12 +55,12 @@ def _cluster(address: str | None) -> Iterator[None]:
 
 
 def _output_path(options: Namespace, study_path: Path, changed: bool) -> Path:
-    output = Path(options.output or f"{study_path.stem}.nc")
+    output = user_path(options.output or f"{study_path.stem}.nc")
     if output.suffix.lower() in (".csv", ".html", ".toml", ".xlsx", ".png"):
         raise InputError(
             f"-o {output}: a result is a .nc file or a .zarr store. Then use export, report or plot on it."
         )
-    if options.output is None and changed and output.exists() and output.samefile(study_path):
+    if options.output is None and changed and same_file(output, study_path):
         raise InputError(f"the changed study would replace {output}, which it came from. Name an output with -o.")
     return output
 

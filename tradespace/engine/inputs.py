@@ -21,6 +21,9 @@ from tradespace.thrusters.thruster import Thruster
 #: A larger array is checked by the driver as it loads each tile, which costs no extra pass over memory.
 _CHECKED_AT_ONCE = 1_000_000
 
+#: A list of at most this many numbers was typed, and each may be a slip.
+_FEW = 10
+
 _SWITCH_WORDS = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -51,18 +54,25 @@ def _repeat_error(name: str, value: object) -> InputError:
     )
 
 
+def _with_own_unit(value: Any, quantity: Quantity) -> Any:
+    """Pint quantities or timedeltas, in the quantity's unit."""
+    if units.is_pint(value):
+        return units.from_pint(value, quantity)
+    return units.to_unit(units.seconds(value), "s", quantity)
+
+
 def _axis(value: Any, quantity: Quantity) -> Input:
     """A sequence of numbers, as a dimension."""
-    bare = not units.is_pint(value)
+    bare = not (units.is_pint(value) or units.is_duration(value))
     if not bare:
         with located(f"{quantity.name} = {show(value)}"):
-            value = units.from_pint(value, quantity)
+            value = _with_own_unit(value, quantity)
     if isinstance(value, range):
         value = np.arange(value.start, value.stop, value.step)
     if isinstance(value, np.ma.MaskedArray):
         value = np.ma.filled(value.astype(float), np.nan)
     if getattr(getattr(value, "dtype", None), "kind", "O") in "fiu":
-        numbers = np.asarray(value, dtype=np.float64)
+        numbers = units.widened(value)
     elif any(_is_sequence(item) for item in value):
         raise _shape_error(quantity.name, value)
     else:
@@ -78,6 +88,9 @@ def _axis(value: Any, quantity: Quantity) -> Input:
         units.check(end, quantity)
     if bare and (min(ends) > quantity.usual[1] or max(ends) < quantity.usual[0]):  # a sweep may well run to extremes
         units.question(ends[0], quantity, refuse=False)
+    elif bare and numbers.size <= _FEW:
+        for number in numbers:
+            units.question(number, replace(quantity, usual=(-np.inf, np.inf)), refuse=False)
     if quantity.whole:
         check_array(numbers, quantity)
     if not ordered and (repeated := numbers[1:][numbers[1:] == numbers[:-1]]).size:
@@ -90,15 +103,17 @@ def _array(value: xr.DataArray, quantity: Quantity) -> Input:
     """A DataArray of numbers. A lazy one stays lazy."""
     data: Any = value.data
     with located(f"{quantity.name} (a DataArray)"):
-        if units.is_pint(data):
-            data = units.from_pint(data, quantity)
+        if value.dims in ((), (quantity.name,)) and isinstance(data, np.ndarray) and data.dtype.kind == "f":
+            data = units.widened(data)  # these are labels
+        if units.is_pint(data) or units.is_duration(data):
+            data = _with_own_unit(data, quantity)
         elif data.dtype.kind in "UO":
             numbers = [units.convert(item, quantity)[0] for item in np.asarray(data).flat]
             data = np.reshape(numbers, data.shape)
         elif data.dtype.kind not in "fiu":
             raise InputError(f"it holds {data.dtype}. Give numbers, with a 'units' attribute if you wish.")
         elif unit := str(value.attrs.get("units", "")).strip():
-            data = units.scaled(data.astype(np.float64, copy=False), units.factor(unit, quantity))
+            data = units.to_unit(data.astype(np.float64, copy=False), unit, quantity)
     variable = xr.Variable(value.dims, data.astype(np.float64, copy=False))
     if variable.chunks is None and (variable.size <= _CHECKED_AT_ONCE or quantity.whole):
         check_array(variable.values, quantity)

@@ -1,16 +1,53 @@
-"""The model and inputs behind a result. Every input is one of its coordinates."""
+"""The model and inputs behind a result, checked against its values. Every input is one of its coordinates.
+
+A result's attributes outlive whatever xarray does to its data. So whoever solves the model again to add to a result
+does it through `recompute`, which refuses values that the model does not give.
+"""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
+from tradespace.engine.evaluate import offered_outputs, solve
 from tradespace.engine.inputs import read_input
 from tradespace.engine.model import MODELS, Input, Model
+from tradespace.engine.names import factorize
 from tradespace.errors import InputError, pick
-from tradespace.thrusters.catalogue import find_thruster
+from tradespace.quantities import QUANTITIES
+from tradespace.status import INFEASIBLE, LAST_VALID, OK
+from tradespace.thrusters.catalogue import catalogue
 from tradespace.thrusters.thruster import Thruster
+
+
+class AlteredError(InputError):
+    """A result's values do not follow from what it says about itself."""
+
+
+def _whole_status(ds: xr.Dataset) -> xr.Variable:
+    """Masking makes ``status`` NaN, and interpolating makes it a fraction."""
+    status = ds.variables["status"]
+    model = MODELS.get(ds.attrs.get("model", ""))
+    aim = ds.variables.get(model.objective[0] if model else "payload_fraction")
+    is_code = status % 1 == 0
+    has_value = status.notnull() if aim is None or not set(aim.dims) <= set(status.dims) else aim.notnull()
+    whole = status.where(is_code, OK).where((is_code & (status > LAST_VALID)) | has_value, INFEASIBLE)
+    return xr.Variable(whole.dims, whole.data.astype(np.int8), status.attrs)
+
+
+def as_result(ds: object) -> xr.Dataset:
+    """A Dataset in the form that models return, whatever xarray has done to it since."""
+    if not isinstance(ds, xr.Dataset):
+        raise InputError(f"this takes a Dataset, not a {type(ds).__name__}. Give a model's whole result.")
+    if empty := [str(dim) for dim, size in ds.sizes.items() if not size]:
+        raise InputError(f"this result has no values along {empty[0]}. Select at least one.")
+    if stacked := [dim for dim in ds.dims if isinstance(ds.indexes.get(dim), pd.MultiIndex)]:
+        ds = ds.reset_index(stacked)
+    return ds.assign(status=_whole_status(ds)) if "status" in ds and ds["status"].dtype.kind == "f" else ds
 
 
 def model_of(result: xr.Dataset) -> Model:
@@ -21,25 +58,35 @@ def model_of(result: xr.Dataset) -> Model:
 
 
 def thrusters_of(result: xr.Dataset) -> dict[str, Thruster]:
-    """The thrusters as they were defined when a result was made."""
+    """The thrusters that a result holds, as it defines them; or else as the catalogue does."""
     try:
         definitions = json.loads(result.attrs.get("thrusters", "{}"))
-        return {name: Thruster(name, **definition) for name, definition in definitions.items()}
+        defined = {name: Thruster(name, **definition) for name, definition in definitions.items()}
     except (json.JSONDecodeError, TypeError, AttributeError):
         raise InputError("the result's 'thrusters' attribute is damaged. Run its study again.") from None
+    if "thruster" not in result.coords or "model" not in result.attrs:
+        return defined
+    known = {**catalogue(), **defined}  # joining keeps only the first result's definitions
+    return {name: known[name] for name in map(str, factorize(result["thruster"].values.ravel())[1]) if name in known}
 
 
 def stored_input(result: xr.Dataset, name: str) -> xr.DataArray:
     """One input as a model takes it, with the labels of its dimensions."""
     if name not in result.coords:
-        raise InputError(f"the result has no coordinate {name!r}. Use one that has kept all its inputs.")
-    stored = result[name].reset_coords(drop=True)
+        raise AlteredError(f"the result has lost its input {name!r}. Use one that has kept all its coordinates.")
+    stored = result[name]  # the user's own labels go with it; other inputs, and what a feeding model was given, do not
+    stored = stored.drop_vars([key for key in stored.coords if key not in stored.dims and key in QUANTITIES])
     if name != "thruster":
         return stored
     defined = thrusters_of(result)
-    names, places = np.unique(stored.values.astype(str), return_inverse=True)
-    thrusters: Any = np.array([find_thruster(str(n), defined) if n else "" for n in names], dtype=object)
-    return xr.DataArray(thrusters[places.ravel()].reshape(stored.shape), stored.coords, stored.dims)
+    places, names = factorize(stored.values.ravel())
+    if lost := [str(name) for name in names if name and name not in defined]:
+        raise AlteredError(
+            f"the result does not define its thruster {lost[0]!r}: joining results keeps only the first one's "
+            "definitions. Sweep all the thrusters in one call."
+        )
+    thrusters: Any = np.array([*(defined.get(str(name), "") for name in names), ""], dtype=object)
+    return xr.DataArray(thrusters[places].reshape(stored.shape), stored.coords, stored.dims)
 
 
 def inputs_of(result: xr.Dataset) -> dict[str, Input]:
@@ -52,3 +99,44 @@ def inputs_of(result: xr.Dataset) -> dict[str, Input]:
     ]
     names = dict.fromkeys([*(str(name) for name in result.coords if name in model.kernel.inputs), *needed])
     return {name: read_input(stored_input(result, name), model.quantity(name)) for name in names}
+
+
+def differs(stored: NDArray[Any], fresh: NDArray[Any]) -> NDArray[np.bool_]:
+    """Where two arrays disagree by more than single precision and another processor's rounding explain."""
+    if fresh.dtype.kind == "f" and stored.dtype.kind == "f":
+        return np.asarray(~np.isclose(stored, fresh, rtol=1e-6, atol=1e-7, equal_nan=True))
+    return np.asarray((stored != fresh) & ~(pd.isna(stored) & pd.isna(fresh)))
+
+
+def _still_held(stored: NDArray[Any], fresh: NDArray[Any], name: str, model: str) -> NDArray[np.bool_]:
+    """Where a value has not been blanked out. Any other change is refused."""
+    stored, fresh = np.broadcast_arrays(stored, fresh)
+    changed = (stored != fresh) & ~(pd.isna(stored) & pd.isna(fresh))  # a quick test first, as few values pass it
+    if changed.any():
+        was, now = stored[changed], fresh[changed]
+        if (wrong := differs(was, now) & ~pd.isna(was)).any():
+            raise AlteredError(
+                f"the result has {name} = {was[wrong][0]} where {model} gives {now[wrong][0]} for its inputs. It was "
+                "interpolated or edited, or joined from runs that define a thruster differently. Call the model on "
+                "the inputs that you want."
+            )
+    return np.asarray(~(changed & pd.isna(stored)))
+
+
+def recompute(result: xr.Dataset, outputs: Sequence[str] | None = None, chunks: object = None) -> xr.Dataset:
+    """The model's outputs at a result's inputs, with no design wherever the result has ruled one out.
+
+    Raises `AlteredError` if the result holds other values. A lazy answer raises it as it is computed.
+    """
+    model, inputs = model_of(result), inputs_of(result)
+    held = [name for name in offered_outputs(model, inputs) if name in result.data_vars]
+    compared = [name for name in held if outputs is None or name in outputs] or held[:1]
+    fresh = solve(model, inputs, None if outputs is None else [*outputs, *compared], chunks)
+    kept = result.variables["status"] <= LAST_VALID if "status" in result else xr.Variable((), True)
+    for name in compared:
+        pair, names = (result.variables[name], fresh.variables[name]), {"name": name, "model": model.name}
+        kept = kept & xr.apply_ufunc(_still_held, *pair, kwargs=names, dask="parallelized", output_dtypes=[bool])
+    status = fresh.variables["status"]
+    masked = {name: fresh.variables[name].where(kept) for name in fresh.data_vars if name != "status"}
+    masked["status"] = status.where(kept | (status > LAST_VALID), np.int8(INFEASIBLE))
+    return fresh.assign({name: xr.Variable(v.dims, v.data, fresh[name].attrs) for name, v in masked.items()})

@@ -5,8 +5,6 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -29,7 +27,9 @@ def thread_count() -> int:
         if not setting.isdecimal() or int(setting) < 1:
             raise InputError(f"TRADESPACE_THREADS = {show(setting)}: set it to a whole number, at least 1.")
         return int(setting)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    from dask.system import CPU_COUNT  # it knows a container's quota
+
+    return int(CPU_COUNT)
 
 
 def _shares(count: int, nanoseconds: float, threads: int) -> Iterator[tuple[int, int]]:
@@ -81,10 +81,9 @@ def require_memory(size: int, what: str, remedy: str) -> None:
     """Refuse an allocation that the machine, or the container, cannot hold."""
     if size < 50e6:
         return
-    import psutil  # small runs need not wait for it
+    import psutil  # small runs need not wait for these two
+    from distributed.system import MEMORY_LIMIT
 
-    available = int(psutil.virtual_memory().available)
-    with suppress(OSError, ValueError):  # no container, or no limit
-        available = min(available, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    available = min(psutil.virtual_memory().available, max(0, MEMORY_LIMIT - psutil.Process().memory_info().rss))
     if size > available:
         raise InputError(f"{what} need {show_bytes(size)}, and {show_bytes(available)} of memory is free. {remedy}")

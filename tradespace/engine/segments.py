@@ -10,6 +10,12 @@ from tradespace.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM, OK
 from tradespace.thrusters.thruster import Thruster
 
 
+def _leeway(thruster: Thruster, isp: float) -> float:
+    """Half a second, unless another row is as near. A row in whole seconds is printed exactly, and needs none."""
+    others = [abs(part.isp_range[0] - isp) / 2 for part in thruster.segments if part.isp_range[0] != isp]
+    return min([0.5, *others]) if thruster.is_table and isp % 1 else 0.0
+
+
 def segment_table(thruster: Thruster) -> NDArray[np.float64]:
     """One row for each of the thruster's segments, by rising Isp."""
     rows = []
@@ -29,6 +35,7 @@ def segment_table(thruster: Thruster) -> NDArray[np.float64]:
                 open_low=OPEN_LOW if part is thruster.segments[0] and not thruster.is_table else low,
                 open_high=OPEN_HIGH if part is thruster.segments[-1] and not thruster.is_table else high,
                 count=len(thruster.segments),
+                leeway=_leeway(thruster, low),
             )
         )
     return np.array(rows, dtype=np.float64)

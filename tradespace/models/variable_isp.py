@@ -8,10 +8,11 @@ import xarray as xr
 from tradespace.engine.evaluate import evaluate, outline, solve
 from tradespace.engine.inputs import read_input
 from tradespace.engine.model import Chunks, Model, Number, Outputs, Switch, Thrusters, register
-from tradespace.engine.recover import inputs_of
+from tradespace.engine.recover import as_result, inputs_of, recompute
 from tradespace.errors import InputError, show
 from tradespace.kernels import variable_isp as kernels
 from tradespace.models import _shared as shared
+from tradespace.status import LAST_VALID
 
 
 def variable_isp(
@@ -81,6 +82,7 @@ def isp_profile(result: xr.Dataset | None = None, *, samples: int = 101, **input
     chunks = inputs.pop("chunks", None)
     if result is None:
         result = outline(MODEL, MODEL.complete(inputs))
+        result = result.drop_vars(list(result.data_vars))
     elif inputs or not isinstance(result, xr.Dataset) or result.attrs.get("model") != MODEL.name:
         raise InputError("isp_profile takes either a result of variable_isp or that model's inputs. Give one.")
     if not isinstance(samples, int | np.integer) or not 2 <= samples <= 10_000_000:
@@ -88,7 +90,11 @@ def isp_profile(result: xr.Dataset | None = None, *, samples: int = 101, **input
     elapsed = read_input(np.linspace(0, 1, samples), MODEL.quantity("elapsed_fraction"))
     if chunks is None and result.chunks:
         chunks = "auto"
-    return solve(_PROFILE, inputs_of(result) | {"elapsed_fraction": elapsed}, chunks=chunks)
+    flown = recompute(as_result(result), [], chunks).variables["status"]
+    profile = solve(_PROFILE, inputs_of(result) | {"elapsed_fraction": elapsed}, chunks=chunks)
+    values = {name: v.where(flown <= LAST_VALID) for name, v in profile.data_vars.variables.items()}
+    values["status"] = flown.set_dims(profile["status"].sizes)
+    return profile.assign({name: xr.Variable(v.dims, v.data, profile[name].attrs) for name, v in values.items()})
 
 
 _PROFILE = Model("isp_profile", isp_profile, kernels.isp_profile, MODEL.references)

@@ -5,7 +5,7 @@ import re
 import warnings
 from pathlib import Path
 
-from tradespace.errors import InputError, TradespaceWarning, show_bytes
+from tradespace.errors import InputError, TradespaceWarning, show, show_bytes
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,9 +42,37 @@ def _encoding(raw: bytes) -> str:
     return "utf-8"
 
 
-def decode(raw: bytes, source: object) -> str:
-    """Text with plain line ends. What is not Unicode is read as Windows-1252, with a warning."""
+def codec(name: object) -> str:
+    """The proper name of a text encoding."""
+    try:
+        b"a".decode(str(name), "ignore")  # refuses codecs that are not for text, such as zip
+        return codecs.lookup(str(name)).name
+    except (LookupError, ValueError):
+        raise InputError(
+            f"encoding = {show(name)} is not known. Give one such as 'cp1251', 'shift_jis' or 'gbk'."
+        ) from None
+
+
+def _is_unicode(raw: bytes) -> bool:
+    try:
+        raw.decode(_encoding(raw))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def decode(raw: bytes, source: object, named: str | None = None) -> str:
+    """Text with plain line ends. What is not Unicode is in the ``named`` encoding, or else in Windows-1252."""
     encoding = _encoding(raw)
+    if named and not (codec(named).startswith("iso2022") and raw.isascii()) and _is_unicode(raw):
+        named = None  # no other code page passes for UTF-8, so one name can serve a study with files of both kinds
+    if named:
+        try:
+            raw, encoding = raw.decode(named).encode("utf-8"), "utf-8"
+        except UnicodeError:
+            raise InputError(
+                f"{source} is not text in {named!r}. Name its true encoding, or save it as UTF-8."
+            ) from None
     try:
         try:
             text = raw.decode(encoding)
@@ -52,7 +80,8 @@ def decode(raw: bytes, source: object) -> str:
             escaped = raw.decode(encoding, "surrogateescape" if encoding.startswith("utf-8") else "strict")
             text = _STRAY_BYTES.sub(lambda m: m[0].encode("utf-8", "surrogateescape").decode("cp1252"), escaped)
             warnings.warn(
-                f"{source} is not all UTF-8; the rest was read as Windows-1252. If names look wrong, save it as UTF-8.",
+                f"{source} is not all UTF-8; the rest was read as Windows-1252. "
+                "If names look wrong, save it as UTF-8 or name its encoding, such as encoding = 'cp1251'.",
                 TradespaceWarning,
                 stacklevel=2,
             )

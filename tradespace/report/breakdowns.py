@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from tradespace.analysis.names import options_of, require_dataset
+from tradespace.analysis.names import options_of
 from tradespace.analysis.sensitivity import sensitivity as find_sensitivities
+from tradespace.engine.recover import as_result
 from tradespace.errors import InputError
 from tradespace.report import style
 from tradespace.report.curves import Selection, curve_slice, label_x
@@ -62,7 +63,7 @@ def costs(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, s
 
 def sensitivities(design: xr.Dataset, of: str | None = None) -> tuple[str, dict[str, float]]:
     """The output, and those of one design's sensitivities that are not zero, greatest first."""
-    found = find_sensitivities(design, of)
+    found = find_sensitivities(design, of).compute()
     values = {str(name).removeprefix("sensitivity_"): float(value) for name, value in found.items()}
     ranked = sorted((name for name in values if abs(values[name]) > 5e-4), key=lambda name: -abs(values[name]))
     return options_of(found)["sensitivity"]["of"], {name: values[name] for name in ranked}
@@ -70,7 +71,7 @@ def sensitivities(design: xr.Dataset, of: str | None = None) -> tuple[str, dict[
 
 def sensitivity(ds: xr.Dataset, ax: Axes | None = None, *, of: str | None = None, select: Selection = None) -> Axes:
     """Bars of d ln(output) / d ln(input), at the design that a report would recommend within ``select``."""
-    require_dataset(ds)
+    ds = as_result(ds)
     ds = select_part(ds, select)
     advice = recommend(ds)
     if advice is None:

@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter, MaxNLocator
 
-from tradespace import units
+from tradespace.analysis.doubts import read_level
 from tradespace.analysis.knee import default_curve, knee
-from tradespace.analysis.names import find_number, options_of, quantity_of, require_dataset
-from tradespace.engine.recover import thrusters_of
+from tradespace.analysis.names import find_number, options_of
+from tradespace.engine.recover import as_result, thrusters_of
 from tradespace.errors import InputError
 from tradespace.report import style
 from tradespace.report.slicing import MOST_CURVES, Slice, cut, is_numeric, judged_by, label_of, main_axes
@@ -32,7 +32,7 @@ def curve_slice(
     ds: xr.Dataset, along: str | None, select: Selection, *, one: bool = False
 ) -> tuple[Slice, str, str | None]:
     """The curves to draw, the dimension they run along, and the one that tells them apart."""
-    require_dataset(ds)
+    ds = as_result(ds)
     ds = select_part(ds, select)
     x, hue = main_axes(ds, along)
     if x is None:
@@ -201,8 +201,9 @@ def trade(
         _widen(ax, part.data[y])
     style.finish(ax, part, entries, _title(hue))
     stored = json.loads(part.data.attrs.get("report", "{}"))
-    for label, value in {**(stored["references"] if stored.get("of") == y else {}), **(references or {})}.items():
-        reference(ax, units.convert(value, quantity_of(y, part.data.variables[y]))[0], label)
+    given = {label: read_level(part.data, y, value) for label, value in (references or {}).items()}
+    for label, value in {**(stored["references"] if stored.get("of") == y else {}), **given}.items():
+        reference(ax, value, label)
     return ax
 
 
@@ -243,6 +244,6 @@ def isp(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, sel
 
 def power(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None) -> Axes:
     """The power, or the power for each kg of payload if no mass was given. The arguments are those of `trade`."""
-    require_dataset(ds)
+    ds = as_result(ds)
     has_mass = {"payload_mass", "initial_mass"} & set(ds.coords)
     return trade(ds, ax, along=along, of="power" if has_mass else "power_per_payload", select=select)

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from tradespace.analysis.blocks import unravel
+from tradespace.analysis.names import constraints_of
 from tradespace.engine.evaluate import solve
 from tradespace.engine.inputs import read_input
 from tradespace.engine.recover import inputs_of, model_of
-from tradespace.report.slicing import Slice, constraints_of, cut
+from tradespace.report.slicing import Slice, cut
 from tradespace.report.style import pretty_unit
 from tradespace.status import LAST_VALID, MEANINGS, MISSING_INPUT, OUTSIDE_VALIDITY
 from tradespace.store.table import pieces, readable
@@ -38,23 +40,17 @@ def _sample(ds: xr.Dataset) -> Slice:
 
 def take_census(ds: xr.Dataset) -> Census:
     """Count a result's statuses, a piece at a time."""
-    sampled = "status" not in ds or ds["status"].size > _MOST_COUNTED
-    if sampled:
-        part = _sample(ds)
-        status, sampled = part.data["status"], bool(part.thinned)
-    else:
-        status = ds["status"]
+    part = _sample(ds) if "status" not in ds or ds["status"].size > _MOST_COUNTED else None
+    status, sampled = (part.data if part else ds)["status"], bool(part and part.thinned)
     counts, feasible_at = np.zeros(len(MEANINGS), np.int64), None
     for where in pieces(status.sizes, 8_000_000):
         values = status.variable.isel(where).values
         counts += [np.count_nonzero(values == code) for code in range(len(MEANINGS))]
         if feasible_at is None and counts[: LAST_VALID + 1].any():
-            index = np.unravel_index(np.argmax(values <= LAST_VALID), values.shape)
+            index = unravel(np.argmax(values <= LAST_VALID), values.shape)
             feasible_at = {dim: span.start + int(k) for (dim, span), k in zip(where.items(), index, strict=True)}
-    if feasible_at and sampled:
-        feasible_at = {
-            dim: int(np.flatnonzero(ds[dim].values == status[dim].values[k])[0]) for dim, k in feasible_at.items()
-        }
+    if feasible_at and part:
+        feasible_at = part.in_whole(feasible_at)
     return Census(
         {name: int(count) for name, count in zip(MEANINGS, counts, strict=True) if count}, sampled, feasible_at
     )

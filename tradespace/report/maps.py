@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from tradespace.analysis.best import best
-from tradespace.analysis.names import find_number, listed, options_of, require_dataset
+from tradespace.analysis.names import find_number, listed, options_of
 from tradespace.analysis.pareto import pareto as find_front
-from tradespace.engine.recover import thrusters_of
+from tradespace.engine.recover import as_result, thrusters_of
 from tradespace.errors import InputError, pick
 from tradespace.report import style
 from tradespace.report.curves import Selection, is_logarithmic, label_x, use_log_scale
@@ -49,7 +49,7 @@ def winner(
     select: Selection = None,
 ) -> Axes:
     """A map of the best thruster over two swept inputs: ``along`` across, and ``against`` upward."""
-    require_dataset(ds)
+    ds = as_result(ds)
     ds = select_part(ds, select)
     x = main_axes(ds, along)[0]
     y = second_axis(ds, x) if against is None else pick("swept dimension for against", against, swept(ds))
@@ -99,7 +99,7 @@ def pareto(
 
     By default the objectives are those of the stored analysis, or else the model's own against the main axis.
     """
-    require_dataset(ds)
+    ds = as_result(ds)
     stored = options_of(ds).get("pareto", {})
     ds = select_part(ds, select)
     x, hue = main_axes(ds)

@@ -3,10 +3,11 @@
 import base64
 import io
 import json
-import os
+import math
 import shlex
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -18,29 +19,33 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from tradespace.analysis.best import best
-from tradespace.analysis.names import analysis_of, options_of, require_dataset
-from tradespace.engine.recover import model_of, thrusters_of
+from tradespace.analysis.names import constraints_of, options_of, variables_of
+from tradespace.engine.recover import as_result, inputs_of, model_of, recompute, thrusters_of
+from tradespace.errors import InputError
+from tradespace.paths import PathLike, user_path
 from tradespace.report import breakdowns, curves, maps, style
 from tradespace.report.feasibility import remedies, take_census
 from tradespace.report.recommend import Advice, recommend
 from tradespace.report.slicing import (
     MOST_CURVES,
-    constraints_of,
     cut,
+    is_numeric,
     label_of,
     main_axes,
     name_of,
+    numbered,
     swept,
     without_pending,
 )
 from tradespace.report.wording import word
 from tradespace.store.atomic import replacing
-from tradespace.store.recipe import study_text
 from tradespace.store.summary import Summary, summaries
 from tradespace.store.table import select as select_part
+from tradespace.study import audit
 
 _MOST_ROWS = 30
 _MOST_LISTED = 8
+_TABLE_POINTS = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,7 @@ def _render(draw: Callable[..., Axes], caption: str) -> _Figure:
     return _Figure(caption, "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode())
 
 
-def _figures(ds: xr.Dataset, advice: Advice, references: Mapping[str, Any]) -> Iterator[_Figure]:
+def _figures(ds: xr.Dataset, advice: Advice, references: Mapping[str, Any], altered: bool) -> Iterator[_Figure]:
     """The figures that suit a result, all through the recommended design."""
     design, (x, hue) = cut(ds, [], 1, advice.places).data, main_axes(ds)
     if hue and ds.sizes[hue] > MOST_CURVES:
@@ -75,47 +80,77 @@ def _figures(ds: xr.Dataset, advice: Advice, references: Mapping[str, Any]) -> I
         yield _render(
             partial(curves.trade, plane, references=references), "The trade that the recommendation rests on."
         )
-        if extra and extra != model_of(ds).objective[0]:
+        if extra in design.variables and extra != model_of(ds).objective[0]:
             yield _render(partial(curves.trade, plane, of=extra), f"The {design[extra].attrs['long_name']}.")
         if "isp" in swept(ds) and "isp" not in (x, hue):
             yield _render(
                 partial(curves.trade, through("isp", hue), along="isp"), f"Against Isp, at {name_of(design, x)}."
             )
-        if "thruster" in swept(ds) and x != "thruster" and (y := maps.second_axis(ds, x)) and x in ds.indexes:
+        if "thruster" in swept(ds) and x != "thruster" and (y := maps.second_axis(ds, x)) and is_numeric(ds, x):
             yield _render(partial(maps.winner, through(x, y, "thruster")), "Which thruster is best where.")
         if {"isp", "initial_isp"} & set(design.data_vars):
             yield _render(partial(curves.isp, plane), "The optimal Isp, against each thruster's range.")
-        if {"power", "power_per_payload"} & set(design.data_vars):
+        if (
+            "power" if {"payload_mass", "initial_mass"} & set(design.coords) else "power_per_payload"
+        ) in design.data_vars:
             yield _render(partial(curves.power, plane), "The power needed.")
-        if "tank_fraction" in design:
+        if set(breakdowns.SHARES) <= set(design.variables):
             yield _render(partial(breakdowns.masses, line), f"Where the mass goes{whose}.")
-        if "delivery_cost" in design:
+        if set(breakdowns.COSTS) <= set(design.variables):
             yield _render(partial(breakdowns.costs, line), f"Where the cost goes{whose}.")
     front = options_of(ds).get("pareto", {})
     if set(front.get("over", ())) & set(ds.dims) and len(front["maximize"] + front["minimize"]) > 1:
         yield _render(partial(maps.pareto, through(*front["over"])), "The Pareto front.")
+    if altered:
+        return
     yield _render(partial(breakdowns.sensitivity, through()), "What the recommended design is sensitive to.")
     if 0 < len(thrusters_of(ds)) <= MOST_CURVES:
         yield _render(partial(maps.efficiency, ds), "The efficiency assumed for each thruster.")
 
 
 def _tables(ds: xr.Dataset, places: Mapping[str, int]) -> list[Summary]:
-    """All the knees if they are few, and otherwise those of the slice."""
-    (x, hue), held = main_axes(ds), {}
-    analysed = [name for name in ds.data_vars if analysis_of(name) == "knee"]
-    if not analysed or ds[analysed[0]].size > _MOST_ROWS:
-        held = {dim: k for dim, k in places.items() if dim not in (x, hue)}
-        ds = ds.isel(held)
-    if not options_of(ds).keys() & {"knee", "best", "crossover"}:
-        ds = cut(ds, [x, hue], 100_000).data
-        if x and (knees := curves.knees_of(ds, x)) is not None:
-            ds = ds.assign(knees.data_vars)
+    """The result's analyses, worked out afresh: all their rows if they are few, and otherwise those of the slice."""
+    (x, hue), asked = main_axes(ds), options_of(ds)
+    asked = {kind: asked[kind] for kind in ("knee", "best", "crossover") if kind in asked}
+    free = [x, hue, *(dim for kind, options in asked.items() for dim in audit.reduced_by(ds, kind, options))]
+    if "knee" in asked and math.prod(ds.sizes.values()) <= _MOST_ROWS * ds.sizes.get(x, 1):
+        free = list(map(str, ds.dims))
+    part = cut(ds, free, _TABLE_POINTS, places)
+    data = answers = part.data.drop_vars(variables_of(part.data, "knee"))
+    for kind, options in asked.items():
+        with suppress(InputError):  # its axis has been selected away
+            answers = answers.assign(audit.analyse_again(answers, kind, options).data_vars.variables)
+    if answers is data:
+        if x and (knees := curves.knees_of(data, x)) is not None:
+            answers = data.assign(knees.data_vars.variables)
         elif hue == "thruster":
-            ds = ds.assign(best(ds).data_vars)
-    tables = summaries(ds, _MOST_ROWS)
-    if held and tables:
-        tables[0].notes.append(f"At {', '.join(name_of(ds, dim) for dim in held)}.")
+            answers = data.assign(best(data).data_vars.variables)
+    tables = summaries(answers, _MOST_ROWS)
+    if part.caption and tables:
+        tables[0].notes.append(f"At {part.caption}.")
     return tables
+
+
+def _why_altered(ds: xr.Dataset, advice: Advice | None) -> str | None:
+    """The audit's verdict. It samples a large result, so the recommended design is checked too."""
+    try:
+        inputs_of(design := cut(ds, [], 1, advice.places if advice else None).data)
+        recompute(design)
+    except InputError as error:
+        return str(error)
+    return audit.why_altered(ds)
+
+
+def _cautions(stored: xr.Dataset, ds: xr.Dataset, altered: str | None) -> Iterator[str]:
+    """The model's cautions about this data; and those that it came with, which may be about more or less."""
+    if altered:
+        yield f"this page shows the values that it was given, which are not the model's own: {altered}"
+    fresh = [] if altered else list(model_of(ds).cautions(ds))
+    yield from fresh
+    intact = stored.attrs.get("study") == ds.attrs["study"]
+    for caution in stored.attrs.get("cautions", "").splitlines():
+        if caution not in fresh:
+            yield caution if intact else f"in the run that this result was taken from, {caution}"
 
 
 def _inputs(ds: xr.Dataset) -> Iterator[tuple[str, str]]:
@@ -139,22 +174,24 @@ def _inputs(ds: xr.Dataset) -> Iterator[tuple[str, str]]:
 
 def render(ds: xr.Dataset, select: Mapping[str, Any] | None, references: Mapping[str, Any], source: str) -> str:
     """The page's HTML."""
-    model, part = model_of(ds), select_part(without_pending(ds), select)
+    model, stored, ds = model_of(ds), ds, audit.described(ds).assign_attrs(thrusters=ds.attrs.get("thrusters", "{}"))
+    part = select_part(numbered(without_pending(ds)), select)
     census = take_census(part)
     advice = recommend(part) or (census.feasible_at and recommend(part, census.feasible_at)) or None
+    altered = _why_altered(part, advice)
     context: dict[str, Any] = {"recommendation": None, "figures": [], "tables": [], "held": []}
     if advice:
         design = cut(part, [], 1, advice.places)
         context |= {
-            "recommendation": word(part, advice),
-            "figures": list(_figures(part, advice, references)),
+            "recommendation": word(part, advice, bool(altered)),
+            "figures": list(_figures(part, advice, references, bool(altered))),
             "tables": _tables(part, advice.places),
             "held": [(dim, label_of(design.data, dim)) for dim in design.held if dim not in advice.chosen],
             "through": [name_of(design.data, dim) for dim in design.held if dim not in main_axes(part)],
             "recomputed": design.recomputed,
         }
     else:
-        context["remedies"] = remedies(part)
+        context["remedies"] = ["Use the model's own result, to learn what to relax."] if altered else remedies(part)
     selected = [
         (
             str(dim),
@@ -177,8 +214,9 @@ def render(ds: xr.Dataset, select: Mapping[str, Any] | None, references: Mapping
         census=census,
         total=sum(census.counts.values()),
         inputs=list(_inputs(ds)),
-        thrusters=list(thrusters_of(ds).values())[:50],
-        study=ds.attrs.get("study") or study_text(ds),
+        cautions=list(_cautions(stored, ds, altered)),
+        thrusters=[] if altered else list(thrusters_of(part).values())[:50],
+        study=None if altered else ds.attrs["study"],
         source=source,
         **context,
     )
@@ -186,7 +224,7 @@ def render(ds: xr.Dataset, select: Mapping[str, Any] | None, references: Mapping
 
 def write_report(
     ds: xr.Dataset,
-    path: str | os.PathLike[str],
+    path: PathLike,
     *,
     select: Mapping[str, Any] | None = None,
     references: Mapping[str, float | str] | None = None,
@@ -212,7 +250,7 @@ def write_report(
     pathlib.Path
         The path written.
     """
-    require_dataset(ds)
-    with replacing(Path(path)) as draft:
+    ds, path = as_result(ds), user_path(path)
+    with replacing(path) as draft:
         draft.write_text(render(ds, select, references or {}, source), encoding="utf-8")
-    return Path(path)
+    return path

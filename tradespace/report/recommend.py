@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from tradespace.analysis.blocks import unravel
 from tradespace.analysis.knee import default_curve, knee
 from tradespace.analysis.names import options_of
 from tradespace.report.slicing import cut, judged_by, usual_place
@@ -35,7 +36,7 @@ class Advice:
 def _best_place(score: xr.DataArray) -> dict[str, int] | None:
     if bool(score.isnull().all()):
         return None
-    index = np.unravel_index(np.nanargmax(score.values), score.shape)
+    index = unravel(np.nanargmax(score.values), score.shape)
     return {str(dim): int(k) for dim, k in zip(score.dims, index, strict=True)}
 
 
@@ -67,7 +68,8 @@ def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None) -> Advice | N
     """The best of the designer's choices, at the knee if time trades against the aim. None if none is feasible."""
     curve, choices = default_curve(ds), [dim for dim in CHOICES if dim in ds.dims]
     free = [*(curve[:1] if curve else ()), *choices]
-    data = cut(ds, free, _MOST_POINTS, at).data
+    part = cut(ds, free, _MOST_POINTS, at)
+    data = part.data
     of, sign = judged_by(data)
     score = sign * data[of]
     rivalry = next((dim for dim in choices if ds.sizes[dim] > 1 and (dim != "isp" or ds.sizes[dim] < 8)), None)
@@ -82,12 +84,12 @@ def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None) -> Advice | N
     runner_up = None
     if rivalry:
         same = {traded: place[traded]} if traded else {}
-        rest = score.isel(same).where(score[rivalry] != score[rivalry][place[rivalry]].item())
+        rest = score.isel(same).where(xr.Variable(rivalry, np.arange(data.sizes[rivalry]) != place[rivalry]))
         runner_up = None if (second := _best_place(rest)) is None else second | same
 
     def in_whole(local: dict[str, int]) -> dict[str, int]:
         held = {str(dim): (at or {}).get(str(dim), usual_place(ds, str(dim))) for dim in ds.dims}
-        return held | {dim: int(ds.indexes[dim].get_loc(data[dim].values[k])) for dim, k in local.items()}
+        return held | part.in_whole(local)
 
     return Advice(
         places=in_whole(place),

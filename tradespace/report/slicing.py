@@ -1,18 +1,16 @@
 """The small part of a result that a figure or a page shows."""
 
-import json
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import xarray as xr
 
-from tradespace.analysis.constrain import constrain
 from tradespace.analysis.knee import default_curve
 from tradespace.analysis.names import analysis_of, objective
-from tradespace.engine.evaluate import offered_outputs, solve
-from tradespace.engine.recover import inputs_of, model_of
 from tradespace.errors import pick
+from tradespace.study.audit import with_all_outputs
 
 MOST_CURVES = 12
 
@@ -22,11 +20,15 @@ class Slice:
     """A part of a result in memory, with all its model's outputs."""
 
     data: xr.Dataset
-    #: The dimensions that were held at one value, and those of which only some values were kept.
+    #: The dimensions that were held at one value; and those of which only every nth value was kept, with n.
     held: tuple[str, ...]
-    thinned: tuple[str, ...]
+    thinned: Mapping[str, int]
     #: Whether outputs that were not stored had to be computed again.
     recomputed: bool
+
+    def in_whole(self, places: Mapping[str, int]) -> dict[str, int]:
+        """Places in this part, as places in the result that it was cut from."""
+        return {dim: k * self.thinned.get(dim, 1) for dim, k in places.items()}
 
     @property
     def caption(self) -> str:
@@ -38,7 +40,8 @@ class Slice:
 def label_of(ds: xr.Dataset, name: str, index: int | None = None) -> str:
     """One value of a coordinate, with its unit."""
     variable = ds[name].variable
-    value = (variable if index is None else variable[index]).values.item()
+    values = (variable if index is None else variable[index]).values
+    value = np.datetime_as_string(values, "auto") if values.dtype.kind == "M" else values.item()
     unit = variable.attrs.get("units", "1")
     text = f"{value:.6g}" if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else str(value)
     return text if unit == "1" else f"{text} {unit}"
@@ -51,7 +54,14 @@ def name_of(ds: xr.Dataset, dim: str) -> str:
 
 def is_numeric(ds: xr.Dataset, dim: str) -> bool:
     """Whether a curve can run along a dimension."""
-    return dim != "case" and dim in ds.coords and ds[dim].dtype.kind in "fiu"
+    is_label = dim == "case" or dim not in ds.coords or ds[dim].attrs.get("long_name") == f"{dim} number"
+    return not is_label and ds[dim].dtype.kind in "fiu"
+
+
+def numbered(ds: xr.Dataset) -> xr.Dataset:
+    """A result whose unlabelled dimensions, such as random samples, are labelled by their places from 0."""
+    bare = {dim: size for dim, size in ds.sizes.items() if dim not in ds.coords}
+    return ds.assign_coords({dim: (dim, np.arange(n), {"long_name": f"{dim} number"}) for dim, n in bare.items()})
 
 
 def swept(ds: xr.Dataset) -> list[str]:
@@ -78,22 +88,6 @@ def usual_place(ds: xr.Dataset, dim: str) -> int:
     return (ds.sizes[dim] - 1) // 2 if is_numeric(ds, dim) else 0
 
 
-def constraints_of(ds: xr.Dataset) -> dict[str, dict[str, float]]:
-    """The bounds that a result was held to."""
-    return dict(json.loads(ds.attrs.get("constraints", "{}")))
-
-
-def _with_all_outputs(part: xr.Dataset) -> tuple[xr.Dataset, bool]:
-    """A file may hold only some outputs, or only knees; but it holds every input."""
-    if "model" not in part.attrs:
-        return part, False
-    model, inputs = model_of(part), inputs_of(part)
-    if all(name in part for name in ("status", *offered_outputs(model, inputs))):
-        return part, False
-    fresh = constrain(solve(model, inputs), **constraints_of(part))
-    return part.assign({name: fresh.variables[name] for name in fresh.data_vars if name not in part}), True
-
-
 def without_pending(ds: xr.Dataset) -> xr.Dataset:
     """A model's lazy result as its inputs alone, since solving a slice is quicker than all the blocks it cuts.
 
@@ -115,11 +109,11 @@ def cut(ds: xr.Dataset, free: Iterable[str | None], points: int, at: Mapping[str
         kept[longest] = kept[longest] * 3 // 4
     thinned = {dim: slice(None, None, -(-sizes[dim] // n)) for dim, n in kept.items() if n < sizes[dim]}
     unused = [name for name in ds.data_vars if analysis_of(name) not in (None, "optimum")]
-    part = ds.drop_vars(unused).isel({**held, **thinned}).compute()
+    part = numbered(ds.drop_vars(unused)).isel({**held, **thinned}).compute()
     if "knee_status" in ds:  # only for the method that it records
         part = part.assign(knee_status=((), 0, ds["knee_status"].attrs))
-    data, recomputed = _with_all_outputs(part)
-    return Slice(data, tuple(dim for dim in held if ds.sizes[dim] > 1), tuple(thinned), recomputed)
+    data, steps = with_all_outputs(part), {dim: every.step for dim, every in thinned.items()}
+    return Slice(data, tuple(dim for dim in held if ds.sizes[dim] > 1), steps, recomputed=data is not part)
 
 
 def judged_by(ds: xr.Dataset) -> tuple[str, float]:

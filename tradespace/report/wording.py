@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import xarray as xr
 
-from tradespace.analysis.names import options_of
+from tradespace.analysis.names import constraints_of, options_of
 from tradespace.engine.recover import model_of, thrusters_of
 from tradespace.report.breakdowns import COSTS, SHARES, sensitivities
 from tradespace.report.recommend import Advice
-from tradespace.report.slicing import constraints_of, cut, is_numeric, judged_by, label_of, name_of
+from tradespace.report.slicing import cut, is_numeric, judged_by, label_of, name_of
 from tradespace.report.style import pretty_unit
 from tradespace.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM
 from tradespace.store.table import readable
@@ -113,19 +113,25 @@ def _margin(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> str:
     return text
 
 
-def _limits(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> list[str]:
+def _limits(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str, altered: bool) -> list[str]:
     limits = []
     if (status := int(design["status"])) in (ISP_AT_MINIMUM, ISP_AT_MAXIMUM):
         end, way = ("lowest", "lower") if status == ISP_AT_MINIMUM else ("highest", "higher")
         limits.append(f"The thruster runs at its {end} Isp: a {way} one at that efficiency law would do better.")
-    if "isp_limits" in design.coords and not design["isp_limits"]:
+    if not altered and "isp_limits" in design.coords and not design["isp_limits"]:
         low, high = thrusters_of(ds)[label_of(design, "thruster")].isp_range
         if any(not low <= design[name] <= high for name in ("isp", "initial_isp", "final_isp") if name in design):
             limits.append(f"Isp limits are off, and this Isp is outside the thruster's range of {low:g} to {high:g} s.")
     for name, bounds in constraints_of(ds).items():
-        if any(abs(float(design[name]) - bound) <= 0.05 * abs(bound) for bound in bounds.values()):
+        if name in design.variables and any(
+            abs(float(design[name]) - bound) <= 0.05 * abs(bound) for bound in bounds.values()
+        ):
             limits.append(f"At {amount(design, name)}, its {_words(design, name)} is within 5% of a constraint.")
-    if "thruster_count" in design and "isp" in design.variables and (count := float(design["thruster_count"])) > 0:
+    if (
+        not altered
+        and {"thruster_count", "isp", "power"} <= set(design.variables)
+        and (count := float(design["thruster_count"])) > 0
+    ):
         rows = thrusters_of(ds)[label_of(design, "thruster")].segments
         row = max(rows, key=lambda row: (-abs(row.isp_range[0] - float(design["isp"])), row.b))
         if (use := float(design["power"]) / (count * (row.power or math.nan))) < 0.9:
@@ -143,14 +149,14 @@ def _limits(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> list
         if all(name in design.variables for name in parts):
             largest = max(parts, key=lambda name: float(design[name]))
             limits.append(f"The largest {whole} is {parts[largest]}, at {amount(design, largest)}.")
-    if strongest := list(sensitivities(design, of)[1].items())[:2]:
+    if not altered and (strongest := list(sensitivities(design, of)[1].items())[:2]):
         changes = " and ".join(f"{name} ({value:+.2g}%)" for name, value in strongest)
         limits.append(f"For 1% more of an input, the {_words(design, of)} moves most with {changes}.")
     return limits
 
 
-def word(ds: xr.Dataset, advice: Advice) -> Recommendation:
-    """Put advice into sentences, with values read from the design itself."""
+def word(ds: xr.Dataset, advice: Advice, altered: bool) -> Recommendation:
+    """Put advice into sentences, with values read from the design. Of ``altered`` data the model says nothing."""
     design = cut(ds, [], 1, advice.places).data
     of, sign = judged_by(design)
     names = [name for name in dict.fromkeys([of, *_FIGURES]) if name in design.variables and design[name].notnull()]
@@ -160,5 +166,5 @@ def word(ds: xr.Dataset, advice: Advice) -> Recommendation:
         figures=[(_words(design, name), amount(design, name)) for name in names[:_MOST_FIGURES]],
         why=_why(ds, design, advice, f"{'greatest' if sign > 0 else 'least'} {_words(design, of)}"),
         margin=_margin(ds, design, advice, of),
-        limits=_limits(ds, design, advice, of),
+        limits=_limits(ds, design, advice, of, altered),
     )

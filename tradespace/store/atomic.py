@@ -6,7 +6,19 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tradespace.errors import InputError
-from tradespace.store.load import looks_like_data
+from tradespace.paths import sync
+from tradespace.readers.results import looks_like_data
+
+
+def move(finished: Path, target: Path) -> None:
+    """Rename in one step."""
+    try:
+        finished.replace(target)
+    except PermissionError:  # Windows does not replace or move what a program has open
+        raise InputError(
+            f"cannot replace {target}: it is open in a program, or may not be changed. Close it and try again, or "
+            "choose another output."
+        ) from None
 
 
 @contextmanager
@@ -25,6 +37,8 @@ def replacing(path: Path) -> Iterator[Path]:
         raise InputError(f"cannot write {path}: {error.strerror}. Choose another output.") from None
     try:
         yield draft
-        draft.replace(target)
+        sync(draft)
+        move(draft, target)
+        sync(target.parent)
     finally:
         draft.unlink(missing_ok=True)

@@ -1,22 +1,31 @@
-"""A result as tidy CSV."""
+"""A result as a tidy table: CSV, or a workbook."""
 
 import csv
-import os
-from collections.abc import Mapping, Sequence
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
-from tradespace.analysis.names import analysis_of, listed, require_dataset
+from tradespace import units
+from tradespace.analysis.names import analysis_of, listed
+from tradespace.engine.lazy import spread
+from tradespace.engine.recover import as_result
 from tradespace.errors import InputError, pick
+from tradespace.paths import PathLike, user_path
 from tradespace.store.atomic import replacing
-from tradespace.store.table import as_words, heading, pieces
+from tradespace.store.table import as_words, heading, pieces, readable
 from tradespace.store.table import select as select_part
+from tradespace.study.audit import refreshed
 
 _ROWS_READ = 1_000_000
 _ROWS_WRITTEN = 20_000
+#: A sheet holds this many rows under its header.
+_SHEET_ROWS = 2**20 - 1
 
 
 def _as_text(text: str) -> str:
@@ -24,16 +33,23 @@ def _as_text(text: str) -> str:
     return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] in ("\t", "\r") else text
 
 
-def _cells(variable: xr.Variable) -> xr.Variable:
-    values = as_words(variable)
+def _csv_cells(values: NDArray[Any]) -> list[Any]:
     if values.dtype.kind == "f":
-        texts = map(repr, values.ravel().tolist()) if values.dtype == np.float64 else map(str, values.ravel())
-        cells = ["" if text == "nan" else text for text in texts]
-    elif values.dtype.kind in "iub":
-        cells = [str(value).lower() for value in values.ravel().tolist()]
-    else:
-        cells = [_as_text(str(value)) for value in values.ravel().tolist()]
-    return xr.Variable(variable.dims, np.array(cells, dtype=object).reshape(values.shape))
+        texts = map(repr, values.tolist()) if values.dtype == np.float64 else map(str, values)
+        return ["" if text == "nan" else text for text in texts]
+    if values.dtype.kind in "iub":
+        return [str(value).lower() for value in values.tolist()]
+    if values.dtype.kind in "Mm":
+        return ["" if np.isnat(value) else readable(value) for value in values]
+    return [_as_text(str(value)) for value in values.tolist()]
+
+
+def _workbook_cells(values: NDArray[Any]) -> list[Any]:
+    if values.dtype.kind == "f":
+        return [v if math.isfinite(v) else None if v != v else str(v) for v in units.widened(values).tolist()]
+    if values.dtype.kind in "Mm":
+        return list(values.astype(f"{values.dtype.kind}8[us]").tolist())
+    return list(values.tolist()) if values.dtype.kind in "iub" else [str(value) or None for value in values.tolist()]
 
 
 def _variables(ds: xr.Dataset, asked: object) -> list[str]:
@@ -46,42 +62,70 @@ def _variables(ds: xr.Dataset, asked: object) -> list[str]:
     return own or [str(name) for name in ds.data_vars]
 
 
-def write_csv(ds: xr.Dataset, file: TextIO, select: Mapping[str, Any] | None, variables: object) -> None:
-    """Write one row a point: the inputs, then the variables."""
+def _rows(
+    ds: xr.Dataset, select: Mapping[str, Any] | None, variables: object, cells: Callable[[NDArray[Any]], list[Any]]
+) -> Iterator[Sequence[Any]]:
+    """The header, then a row for each point: the inputs, then the variables."""
+    names = _variables(ds, variables)
+    ds = refreshed(ds, {analysis_of(name) for name in names})
     names = _variables(ds, variables)
     ds = select_part(ds, select)[names]
     widest = sorted(names, key=lambda name: -ds[name].ndim)
     sizes = {dim: ds.sizes[dim] for name in widest for dim in ds[name].dims}
     columns = list(dict.fromkeys([*sizes, *ds.coords, *names]))
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(_as_text(heading(name, ds[name].variable)) for name in columns)
+    yield cells(np.array([heading(name, ds[name].variable) for name in columns]))
     for outer in pieces(sizes, _ROWS_READ):
         loaded = ds.assign_coords({dim: ds[dim] for dim in sizes}).isel(outer).compute()
         for inner in pieces({dim: loaded.sizes[dim] for dim in sizes}, _ROWS_WRITTEN):
             part = loaded.isel(inner)
             shape = {dim: part.sizes[dim] for dim in sizes}
-            cells = [
-                _cells(part.variables[name].to_base_variable()).set_dims(shape).values.ravel().tolist()
-                for name in columns
-            ]
-            writer.writerows(zip(*cells, strict=True))
+            table = []
+            for variable in (part.variables[name] for name in columns):
+                own = np.array(cells(as_words(variable).ravel()), dtype=object).reshape(variable.shape)
+                table.append(np.broadcast_to(spread(own, variable.dims, list(shape)), [*shape.values()]).ravel())
+            yield from zip(*table, strict=True)
+
+
+def write_csv(ds: xr.Dataset, file: TextIO, select: Mapping[str, Any] | None, variables: object) -> None:
+    """Write a result to an open file."""
+    csv.writer(file, lineterminator="\n").writerows(_rows(as_result(ds), select, variables, _csv_cells))
+
+
+def _write_workbook(rows: Iterator[Sequence[Any]], path: Path) -> None:
+    """Rows beyond what a sheet holds go on in further sheets."""
+    import xlsxwriter
+
+    header, options = (
+        next(rows),
+        {"constant_memory": True, "default_date_format": "yyyy-mm-dd hh:mm", "use_zip64": True},
+    )
+    with xlsxwriter.Workbook(path, options) as book:
+        while first := next(rows, None):
+            sheet = book.add_worksheet()
+            sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))  # never a formula or a link
+            sheet.freeze_panes(1, 0)
+            for k, name in enumerate(header):
+                sheet.set_column(k, k, max(len(name) + 2, 18))
+            sheet.write_row(0, 0, header, book.add_format({"bold": True}))
+            for line, row in enumerate(itertools.chain([first], itertools.islice(rows, _SHEET_ROWS - 1)), start=1):
+                sheet.write_row(line, 0, row)
 
 
 def export(
     ds: xr.Dataset,
-    path: str | os.PathLike[str],
+    path: PathLike,
     *,
     select: Mapping[str, Any] | None = None,
     variables: Sequence[str] | None = None,
 ) -> Path:
-    """Write a result as CSV: one row a design, units in the header, status in words, blanks for NaN.
+    """Write a result as a table: one row a design, units in the header, status in words, blanks for NaN.
 
     Parameters
     ----------
     ds
         The result. It is read a piece at a time.
     path
-        The file, in UTF-8 with the mark that tells spreadsheets so.
+        A workbook if it ends in ``.xlsx``. Otherwise CSV, in UTF-8 with the mark that tells spreadsheets so.
     select
         A value, or a list of values, for any swept dimension.
     variables
@@ -92,7 +136,11 @@ def export(
     pathlib.Path
         The path written.
     """
-    require_dataset(ds)
-    with replacing(Path(path)) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
-        write_csv(ds, file, select, variables)
-    return Path(path)
+    path = user_path(path)
+    with replacing(path) as draft:
+        if path.suffix.lower() == ".xlsx":
+            _write_workbook(_rows(as_result(ds), select, variables, _workbook_cells), draft)
+        else:
+            with draft.open("w", encoding="utf-8-sig", newline="") as file:
+                write_csv(ds, file, select, variables)
+    return path

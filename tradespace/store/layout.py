@@ -1,20 +1,23 @@
 """A Dataset as it is stored: CF attributes, and which variables are streamed block by block."""
 
+import json
 import math
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
 from tradespace._version import __version__
 from tradespace.engine.chunking import BLOCK_BYTES, BLOCK_POINTS, choose_chunks
-from tradespace.store.recipe import study_text
-
-FORMAT = 1
+from tradespace.errors import InputError
+from tradespace.readers.results import FORMAT, ORIGINAL_NAMES
+from tradespace.study.audit import described
 
 #: HDF5 allows 4 GB in a chunk.
 _LARGEST_BLOCK = 1_000_000_000
@@ -62,6 +65,8 @@ class Layout:
     sources: dict[str, Any]
     #: The streamed variables that are data, not coordinates.
     data_names: tuple[str, ...]
+    #: The streamed variables that are only copied, from memory or from another file.
+    copied: dict[str, xr.Variable]
 
     @property
     def stored_bytes(self) -> int:
@@ -107,8 +112,47 @@ class _Slices:
         return self._variable[key].values
 
 
+def _with_storable_names(ds: xr.Dataset) -> xr.Dataset:
+    """Rename what netCDF, a folder in a Zarr store, or CF's list of coordinates cannot hold. `load` undoes it."""
+    renamed: dict[Hashable, str] = {}
+    taken = {str(name).casefold() for name in (*ds.variables, *ds.dims)}
+    seen: set[str] = set()
+    for name in dict.fromkeys([*ds.dims, *ds.variables]):
+        listed = name in ds.coords and name not in ds.dims  # that list is split at spaces
+        safe = re.sub(r'^\W|[\x00-\x1f/\\<>:"|?*]|[ .]$' + r"|\s" * listed, "_", str(name)) or "_"
+        if safe != name or safe.casefold() in seen:  # many disks ignore case
+            while safe.casefold() in taken:
+                safe += "_"
+            renamed[name] = safe
+        taken.add(safe.casefold())
+        seen.add(safe.casefold())
+    if not renamed:
+        return ds
+    ds = ds.rename(renamed).assign_attrs({ORIGINAL_NAMES: json.dumps({new: old for old, new in renamed.items()})})
+    for old, new in renamed.items():
+        if new in ds.variables:
+            ds.variables[new].attrs = {"long_name": str(old), **ds.variables[new].attrs}
+    return ds
+
+
+def _storable_values(name: Hashable, variable: xr.Variable) -> Any:
+    """Values in a type that both formats hold."""
+    values = variable.values
+    if values.dtype.kind != "O" or all(isinstance(item, str) for item in values.flat):
+        return values
+    try:
+        kind = pd.api.types.infer_dtype(values.ravel())
+        if kind in ("date", "datetime"):
+            return pd.to_datetime(values.ravel(), utc=True).tz_localize(None).to_numpy().reshape(values.shape)
+        return np.where(pd.isna(values), "", values) if kind == "string" else values.astype(float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} holds objects that a file cannot. Make them numbers, text or dates.") from None
+
+
 def lay_out(ds: xr.Dataset, *, float32: bool) -> Layout:
     """Decide how each variable is stored."""
+    stacked = [dim for dim in ds.dims if isinstance(ds.indexes.get(dim), pd.MultiIndex)]
+    ds = _with_storable_names(described(ds.reset_index(stacked) if stacked else ds))
     at_once: dict[Hashable, xr.Variable] = {}
     streamed, sources = {}, {}
     for name, variable in ds.variables.items():
@@ -121,7 +165,9 @@ def lay_out(ds: xr.Dataset, *, float32: bool) -> Layout:
             dims = tuple(map(str, variable.dims))
             streamed[str(name)] = Streamed(str(name), dims, variable.shape, array.chunksize, dtype, attrs)
         else:
-            values = variable.values.astype(np.float32) if narrow else variable.values
+            values = variable.values.astype(np.float32) if narrow else _storable_values(name, variable)
+            if values.dtype.kind in "Mm":
+                attrs.pop("units", None)  # xarray writes the CF ones
             at_once[name] = xr.Variable(variable.dims, values, attrs)
 
     stamp = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by tradespace {__version__}"
@@ -132,10 +178,11 @@ def lay_out(ds: xr.Dataset, *, float32: bool) -> Layout:
         "Conventions": "CF-1.11",
         "tradespace_format": np.int32(FORMAT),
         "history": f"{ds.attrs.get('history', '')}\n{stamp}".lstrip(),
-        "study": ds.attrs.get("study") or study_text(ds),
+        "study": ds.attrs.get("study", ""),
     }
     named = {label for name in ds.data_vars for label in _attrs(ds, name).get("coordinates", "").split()}
     if unnamed := [str(name) for name in ds.coords if name not in ds.dims and name not in named]:
         attrs["coordinates"] = " ".join(unnamed)  # xarray's way to keep a coordinate that no variable names
     data_names = tuple(name for name in streamed if name in ds.data_vars)
-    return Layout(xr.Dataset(at_once, attrs=attrs), streamed, sources, data_names)
+    copied = {name: ds.variables[name] for name in streamed if ds.variables[name].chunks is None}
+    return Layout(xr.Dataset(at_once, attrs=attrs), streamed, sources, data_names, copied)

@@ -8,12 +8,10 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 from xarray.backends import NetCDF4DataStore
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
+from tradespace.paths import for_netcdf
+from tradespace.readers.results import LOCK
 from tradespace.store.layout import Layout, Streamed
-
-#: HDF5 is not thread-safe, and xarray may be reading under this same lock.
-LOCK = NETCDF4_PYTHON_LOCK
 
 _ZLIB: dict[str, Any] = {"compression": "zlib", "complevel": 1, "shuffle": True}
 _UTF8_BYTES = 4
@@ -71,17 +69,17 @@ class NetcdfTarget:
             if variable.dtype.kind in "UOT":
                 encoding[name] = {"dtype": "S1", "char_dim_name": f"{name}_length"}
         # As to_netcdf does, less its import of dask.distributed, which is a sixth of a small run.
-        with closing(NetCDF4DataStore.open(str(path), "w", lock=LOCK)) as store:
+        with LOCK, closing(NetCDF4DataStore.open(for_netcdf(path), "w", lock=LOCK)) as store:
             skeleton.dump_to_store(store, encoding=encoding)
         if self._layout.streamed:
-            with LOCK, netCDF4.Dataset(path, "a") as file:
+            with LOCK, netCDF4.Dataset(for_netcdf(path), "a") as file:
                 for streamed in self._layout.streamed.values():
                     _define(file, streamed, compress)
 
     def open(self) -> None:
         """Open a file that `create` made."""
         with LOCK:
-            self._file = netCDF4.Dataset(self._path, "a")
+            self._file = netCDF4.Dataset(for_netcdf(self._path), "a")
             self._file.set_auto_maskandscale(False)
             self._file.set_auto_chartostring(False)
             for variable in self._layout.streamed.values():

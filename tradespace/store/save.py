@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-import os
+import re
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,14 +12,17 @@ import xarray as xr
 
 from tradespace._version import __version__
 from tradespace.errors import InputError, show_bytes
+from tradespace.paths import PathLike, user_path
+from tradespace.readers.results import is_result, is_zarr
 from tradespace.store.layout import Layout, lay_out
-from tradespace.store.load import is_result, is_zarr
 from tradespace.store.netcdf import NetcdfTarget
 from tradespace.store.progress import Progress, say
 from tradespace.store.workspace import Block, Workspace, checksum, claim
 from tradespace.store.zarr import ZarrTarget
 
 _METADATA_BYTES = 100_000
+#: How dask ends the name of an array that it does not name by its contents.
+_RANDOM_NAME = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$")
 
 
 def check_output(path: Path, *, force: bool) -> None:
@@ -36,15 +39,23 @@ def check_output(path: Path, *, force: bool) -> None:
 
 
 def _fingerprint(layout: Layout, compress: bool) -> str:
-    """What a run computes: its inputs and options, the graph of its blocks, and the code."""
+    """What a run computes: its inputs and options, the graph of its blocks, and the code.
+
+    Blocks that are only copied are left out, as each is compared with its source on resuming.
+    """
     from dask.base import tokenize
 
     package = Path(__file__).parent.parent
     code = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(package.rglob("*.py")))).hexdigest()
     attrs = {key: value for key, value in layout.skeleton.attrs.items() if key != "history"}
     at_once = {name: (v.dims, v.values, v.attrs) for name, v in layout.skeleton.variables.items()}
-    sources = {name: (source.name, repr(layout.streamed[name])) for name, source in layout.sources.items()}
-    return str(tokenize(__version__, code, attrs, at_once, sources, compress))
+    graphs = {name: source.name for name, source in layout.sources.items() if name not in layout.copied}
+    return str(tokenize(__version__, code, attrs, at_once, graphs, repr(layout.streamed), compress))
+
+
+def _can_resume(layout: Layout) -> bool:
+    graphs = (source.__dask_graph__() for name, source in layout.sources.items() if name not in layout.copied)
+    return not any(_RANDOM_NAME.search(layer) for graph in graphs for layer in graph.layers)
 
 
 def _require_disk(path: Path, size: int) -> None:
@@ -77,7 +88,9 @@ def _resume(
     done = set()
     for (name, index), total in workspace.recorded().items():
         with suppress(OSError, RuntimeError, ValueError, KeyError, IndexError):
-            if checksum(target.read(layout.streamed[name], index)) == total:
+            variable, source = layout.streamed[name], layout.copied.get(name)
+            same = source is None or checksum(variable.encode(source[variable.region(index)].values)) == total
+            if same and checksum(target.read(variable, index)) == total:
                 done.add((name, index))
     blocks = sum(math.prod(variable.grid) for variable in layout.streamed.values())
     tell(f"Resuming: {len(done)} of {blocks} blocks are already done.")
@@ -94,6 +107,11 @@ def _fill(
         return math.prod(part.stop - part.start for part in variable.region(block[1])) * variable.dtype.itemsize
 
     fingerprint = _fingerprint(layout, compress)
+    if progress and not _can_resume(layout):
+        say(
+            "If this save is interrupted it will start over: it draws on a dask array or an open file that has no "
+            "lasting name. To make it resumable, name the array, or open the file with xarray and chunks={}."
+        )
     done = _resume(workspace, target, layout, fingerprint, say if progress else lambda message: None)
     if done is None:
         target.close()
@@ -124,7 +142,7 @@ def _fill(
 
 def save(
     ds: xr.Dataset,
-    path: str | os.PathLike[str],
+    path: PathLike,
     *,
     float32: bool = False,
     compress: bool = False,
@@ -134,7 +152,7 @@ def save(
     """Write a result as CF netCDF-4, or as Zarr if the name ends in ``.zarr``.
 
     A lazy result is streamed in bounded memory, on the active dask Client if there is one. The name holds the
-    earlier file until the new one is whole, and the same call goes on where an interrupted one stopped.
+    earlier file until the new one is whole and on the disk, and the same call goes on where an interrupted one stopped.
 
     Parameters
     ----------
@@ -158,7 +176,8 @@ def save(
     """
     if not isinstance(ds, xr.Dataset):
         raise InputError(f"save takes a Dataset, not a {type(ds).__name__}. Give a whole result, or use to_dataset().")
-    output = Path(path).resolve()
+    path = user_path(path)
+    output = path.resolve()
     check_output(output, force=force)
     layout = lay_out(ds, float32=float32)
     kind = ZarrTarget if output.suffix.lower() == ".zarr" else NetcdfTarget
@@ -187,4 +206,4 @@ def save(
                 target.close()
         check_output(output, force=force)
         workspace.publish(finished, output)
-    return Path(path)
+    return path

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import xarray as xr
 
+from tradespace.analysis.knee import TOLERANCE
 from tradespace.analysis.names import analysis_of, options_of
-from tradespace.store.table import rows
+from tradespace.store.table import pieces, rows
 
 #: What an analyst reads first, in order. A table shows the first few that a result has.
 _HEADLINE = [
@@ -71,6 +72,17 @@ def _summary(ds: xr.Dataset, title: str, prefix: str, names: list[str], limit: i
     return Summary(title, [heading.removeprefix(prefix) for heading in headings], body, notes)
 
 
+def _coarseness(ds: xr.Dataset, limit: int) -> list[str]:
+    """A note if any knee in the table is in doubt."""
+    if "knee_error" not in ds:
+        return []
+    shown = ds.isel(next(pieces(ds["knee_error"].sizes, limit)))
+    position = shown.get(f"knee_{ds['knee_error'].attrs.get('axis_name')}")
+    if position is None or not (share := float((shown["knee_error"] / abs(position)).fillna(0).max())) > TOLERANCE:
+        return []
+    return [f"The axis is coarse: finer samples may move a knee by about {share:.0%}."]
+
+
 def summaries(ds: xr.Dataset, limit: int) -> list[Summary]:
     """A table for each analysis that has one; or, if there is no knee, the designs themselves."""
     found, options = [], options_of(ds)
@@ -78,6 +90,7 @@ def summaries(ds: xr.Dataset, limit: int) -> list[Summary]:
         title = f"Knee of {knee['of']} against {knee['along']} ({knee['method']})"
         names = [*headlines(ds, "knee_", (knee["along"], knee["of"])), "knee_design_status", "knee_status"]
         found.append(_summary(ds, title, "knee_", names, limit))
+        found[-1].notes.extend(_coarseness(ds, limit))
     if (best := options.get("best")) and (ds["best_margin"].size <= limit or not found):
         names = [*(f"best_{dim}" for dim in best["over"]), *headlines(ds, "best_", (best["of"],)), "best_margin"]
         title = f"Best {' and '.join(best['over'])}, by {'greatest' if best['goal'] == 'max' else 'least'} {best['of']}"

@@ -48,11 +48,15 @@ def as_words(variable: xr.Variable) -> NDArray[Any]:
     if "flag_meanings" not in variable.attrs:
         return values
     meanings = np.array([*variable.attrs["flag_meanings"].split(), ""])
-    return meanings[np.where((values >= 0) & (values < meanings.size), values, -1).astype(np.intp)]
+    return np.asarray(meanings[np.where((values >= 0) & (values < meanings.size), values, -1).astype(np.intp)])
 
 
 def readable(value: Any) -> str:
     """One value for a person to read: four or more digits, and a dash for none."""
+    if isinstance(value, np.datetime64):
+        return "-" if np.isnat(value) else str(np.datetime_as_string(value, "auto"))
+    if isinstance(value, np.timedelta64):
+        return f"{value / np.timedelta64(1, 'D'):.12g} d"
     if not isinstance(value, float | np.floating):
         return str(value).lower() if isinstance(value, bool | np.bool_) else str(value) or "-"
     if np.isnan(value):

@@ -10,9 +10,12 @@ from typing import Any
 
 import locket
 import numpy as np
+import xxhash
 from numpy.typing import NDArray
 
 from tradespace.errors import InputError
+from tradespace.paths import sync
+from tradespace.store.atomic import move
 
 #: A variable's name and a block's index in it.
 Block = tuple[str, tuple[int, ...]]
@@ -21,10 +24,8 @@ _CONTENTS = ("fingerprint", "journal", "data", "packed.nc", "replaced")
 
 
 def checksum(block: NDArray[Any]) -> int:
-    """A sum that tells a block from one that was never written, or only in part."""
-    raw = np.ascontiguousarray(block).reshape(-1).view(np.uint8)
-    whole = raw.size // 8 * 8
-    return int(raw[:whole].view(np.uint64).sum()) + int.from_bytes(raw[whole:].tobytes(), "little")
+    """A number that tells a block from any other, such as one that was never written, or only in part."""
+    return xxhash.xxh3_64_intdigest(np.ascontiguousarray(block).reshape(-1).view(np.uint8).data)
 
 
 def remove(path: Path) -> None:
@@ -38,8 +39,8 @@ def remove(path: Path) -> None:
 class Workspace:
     """``<output>.partial``, held by this run."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, new_folders: list[Path]) -> None:
+        self.folder, self._new_folders = folder, new_folders
         self.data = folder / "data"
         self._writing = threading.Lock()
 
@@ -76,13 +77,17 @@ class Workspace:
         return blocks
 
     def publish(self, finished: Path, output: Path) -> None:
-        """Put the finished file under the output's name, in one step."""
+        """Put the finished file on the disk, and then under the output's name in one step."""
+        for path in (*(finished.rglob("*") if finished.is_dir() else ()), finished):
+            sync(path)
         if output.is_dir():  # a folder cannot be replaced in one step: for a moment the name holds nothing
             remove(self.folder / "replaced")
-            output.rename(self.folder / "replaced")
+            move(output, self.folder / "replaced")
         elif finished.is_dir():
             output.unlink(missing_ok=True)
-        finished.replace(output)
+        move(finished, output)
+        for folder in (output.parent, *self._new_folders):
+            sync(folder)
         self.clear()
 
 
@@ -98,10 +103,26 @@ def _acquire(path: Path) -> Any:
     return None
 
 
+def _release(lock: Any, path: Path) -> None:
+    """Delete the lock's file while it is still held, so that no other run can lock a file that is about to vanish.
+
+    Windows deletes no file that is open. There it is deleted afterwards, which is safe for that same reason.
+    """
+    try:
+        path.unlink(missing_ok=True)
+    except OSError:
+        lock.release()
+        with suppress(OSError):
+            path.unlink()
+    else:
+        lock.release()
+
+
 @contextmanager
 def claim(output: Path) -> Iterator[Workspace]:
     """Lock the workspace of an output. The system frees the lock however the process ends."""
     folder = output.with_name(output.name + ".partial")
+    changed = [parent.parent for parent in output.parents if not parent.exists()]  # each gets a new folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock = _acquire(folder / "lock")
@@ -109,14 +130,13 @@ def claim(output: Path) -> Iterator[Workspace]:
         raise InputError(f"cannot write {output}: {error.strerror}. Choose another output.") from None
     if lock is None:
         raise InputError(f"another run is writing {output}. Wait for it, or choose another output.")
-    workspace = Workspace(folder)
+    workspace = Workspace(folder, changed)
     try:
         yield workspace
     finally:
         with suppress(OSError):
             if workspace.fingerprint is None:
                 workspace.clear()
-            (folder / "lock").unlink()
-        lock.release()
+        _release(lock, folder / "lock")
         with suppress(OSError):  # it stays while it holds work
             folder.rmdir()

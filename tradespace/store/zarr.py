@@ -1,6 +1,5 @@
 """Zarr stores, which dask's workers fill in parallel."""
 
-import importlib.util
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tradespace.errors import InputError
+from tradespace.readers.results import EVERY_CHUNK, require_zarr
 from tradespace.store.layout import Layout, Streamed
-
-
-def require_zarr() -> None:
-    """Refuse to go on without the optional package."""
-    if importlib.util.find_spec("zarr") is None:
-        raise InputError("a .zarr result needs the zarr package. Install tradespace[zarr], or use a .nc file.")
 
 
 class ZarrTarget:
@@ -34,9 +28,11 @@ class ZarrTarget:
         """Write everything but the blocks."""
         import zarr
 
-        skeleton = self._layout.skeleton
+        skeleton = self._layout.skeleton.assign_attrs({EVERY_CHUNK: 1})
         encoding = {name: {"_FillValue": None} for name in skeleton.variables}
-        skeleton.to_zarr(self._path, mode="w", zarr_format=2, consolidated=False, encoding=encoding)
+        skeleton.to_zarr(
+            self._path, mode="w", zarr_format=2, consolidated=False, encoding=encoding, write_empty_chunks=True
+        )
         group = zarr.open_group(self._path, mode="r+")
         codec: Any = {"id": "blosc", "cname": "zstd", "clevel": 1, "shuffle": 1} if self._compress else None
         for variable in self._layout.streamed.values():
@@ -48,7 +44,7 @@ class ZarrTarget:
                 shape=variable.shape,
                 chunks=variable.chunks,
                 dtype=variable.dtype,
-                fill_value=None,  # so that no value is taken for missing, and every block is written
+                fill_value=None,  # so that no value is taken for missing
                 filters=None,
                 compressors=codec,
                 attributes={**attrs, "_ARRAY_DIMENSIONS": list(variable.dims)},
@@ -59,7 +55,8 @@ class ZarrTarget:
 
         if not self._path.is_dir():
             raise InputError(f"a worker cannot see {self._path}. Write Zarr to a shared disk, or use a .nc file.")
-        return zarr.open_array(self._path / variable.name, mode="r+", zarr_format=2)
+        stored: Any = zarr.open_array(self._path / variable.name, mode="r+", zarr_format=2)
+        return zarr.Array(zarr.AsyncArray(stored.metadata, stored.store_path, config={"write_empty_chunks": True}))
 
     def open(self) -> None:
         """Check that `create` has run."""
@@ -71,6 +68,7 @@ class ZarrTarget:
 
     def read(self, variable: Streamed, index: tuple[int, ...]) -> NDArray[Any]:
         """One block as it is on disk."""
+        (self._path / variable.name / (".".join(map(str, index)) or "0")).stat()  # Zarr would read zeros
         return variable.encode(self._array(variable)[variable.region(index)])
 
     def close(self) -> None:

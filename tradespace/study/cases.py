@@ -1,6 +1,7 @@
 """Case tables: one row a case, one column an input."""
 
 import math
+import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,7 +15,16 @@ from tradespace.engine.inputs import read_option
 from tradespace.errors import Faults, InputError, TradespaceWarning, located, nearest, unknown
 from tradespace.quantities import Quantity
 from tradespace.readers.cells import Row
-from tradespace.readers.table import Column, Table, is_comment, is_numeric, is_total, read_table
+from tradespace.readers.table import (
+    Column,
+    Table,
+    is_comment,
+    is_numeric,
+    is_total,
+    read_tables,
+    warn_of_lines,
+    warn_of_sheets,
+)
 from tradespace.thrusters.catalogue import find_thruster
 from tradespace.thrusters.thruster import Thruster
 
@@ -43,6 +53,20 @@ def _check_other_column(index: int, header: str, rows: list[Row], known: list[st
     _warn(f"the case table's column {header!r} is no input, and is ignored.")
 
 
+def _name_doubtful_lines(table: Table, rows: list[Row], source: str) -> None:
+    """Name the lines that were left out and may yet be cases."""
+    kept, last = {row.line for row in rows}, rows[-1].line
+    left = [row for row in table.rows if row.line not in kept]
+    if len(table.header.cells) == 1:
+        blank = [row.line for row in left if not row.cells and rows[0].line < row.line < last]
+        warn_of_lines(source, blank, "in a table of one column, a blank is no case. Add a column of names to keep it.")
+    numbered = [row.line for row in left if len(row.cells) > 1 and re.match(r"# ?\d", str(row.cells[0]))]
+    warn_of_lines(source, numbered, "a line that starts with # is a comment. Remove the # if it is a case.")
+    names = [row.line for row in left if _is_remark(row, table) and not is_comment(row) and not is_total(row)]
+    adjoining = [line for k, line in enumerate(names, start=1) if line == last + k]
+    warn_of_lines(source, adjoining, "text with no inputs is taken for a note. Fill it in if it is a case.")
+
+
 def _rows(table: Table) -> list[Row]:
     rows = [row for row in table.rows if row.cells and not is_comment(row) and row.cells != table.header.cells]
     while rows and (is_total(rows[-1]) or _is_remark(rows[-1], table)):
@@ -61,9 +85,10 @@ def _rows(table: Table) -> list[Row]:
 def _numbers(table: Table, column: Column, rows: list[Row], quantity: Quantity) -> list[float]:
     values = []
     low, high = max(quantity.low, quantity.usual[0]), min(quantity.high, quantity.usual[1])
+    doubt_all = quantity.whole or quantity.name.endswith("_altitude")
     for row in rows:
-        value, bare = (math.nan, False) if column.cell(row) == "" else table.number(column, row, quantity)
-        if (quantity.whole or not low <= value <= high) and not math.isnan(value):
+        value, bare = (math.nan, False) if column.cell(row) in ("", "-") else table.number(column, row, quantity)
+        if (doubt_all or not low <= value <= high) and not math.isnan(value):
             with located(f"line {row.line}, column {column.header!r}"):
                 units.check(value, quantity)
                 if bare:
@@ -97,15 +122,20 @@ def _names(column: Column | None, rows: list[Row]) -> Any:
 
 
 def read_cases(
-    path: Path, quantities: Mapping[str, Quantity], thrusters: Mapping[str, Thruster]
+    path: Path, quantities: Mapping[str, Quantity], thrusters: Mapping[str, Thruster], encoding: str | None = None
 ) -> dict[str, xr.DataArray]:
     """Each column as an input on the dimension ``case``. A blank cell is a missing input."""
     spellings = {**_LABELS, **{name: name for name in quantities}}
     spellings |= {spelling: name for spelling, name in _SYNONYMS.items() if name in quantities}
     with located(path):
         needs = f"Head each column with an input and its unit, such as 'delta_v (km/s)': {', '.join(quantities)}."
-        table = read_table(path, spellings, lambda names: bool(set(names) & set(quantities)), needs)
+        table, *others = read_tables(
+            path, spellings, lambda names: bool(set(names) & set(quantities)), lambda names: needs, encoding
+        )
+        if others:
+            warn_of_sheets(path, table.sheet)
         rows = _rows(table)
+        _name_doubtful_lines(table, rows, path.name)
 
     faults = Faults(path)
     for index, header in table.other_headers.items():

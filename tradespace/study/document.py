@@ -5,16 +5,15 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import tomli_w
-
 from tradespace.errors import InputError, fold, pick, show
 from tradespace.quantities import QUANTITIES
+from tradespace.readers.text import codec
 
 MAX_BYTES = 2_000_000
 MAX_DEPTH = 16
 
 ANALYSES = ("knee", "best", "crossover", "pareto", "sensitivity", "optimum")
-KEYS = ("title", "model", "cases", "inputs", "thrusters", "constraints", *ANALYSES, "output", "report")
+KEYS = ("title", "model", "cases", "encoding", "inputs", "thrusters", "constraints", *ANALYSES, "output", "report")
 
 # tomllib takes time and memory in the square of a dotted key's length.
 _PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
@@ -27,6 +26,12 @@ def _check_depth(value: object, depth: int = 0) -> None:
         raise InputError(_TOO_DEEP)
     for item in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
         _check_depth(item, depth + 1)
+
+
+def declared_encoding(raw: bytes) -> str | None:
+    """The ``encoding`` that a study gives above its first table. It is ASCII in any code page."""
+    match = re.search(rb"(?im)^[ \t]*encoding[ \t]*=[ \t]*[\"']([\w -]+)[\"']", re.split(rb"(?m)^[ \t]*\[", raw)[0])
+    return codec(match[1].decode()) if match else None
 
 
 def parse(text: str) -> dict[str, Any]:
@@ -63,11 +68,6 @@ def keyed(value: object, known: Iterable[str]) -> dict[str, Any]:
             raise InputError(f"{name} is given twice. Keep one.")
         table[name] = item
     return table
-
-
-def with_table(text: str, name: str, table: dict[str, Any]) -> str:
-    """A study's text with one table replaced."""
-    return tomli_w.dumps({key: value for key, value in parse(text).items() if fold(key) != name} | {name: table})
 
 
 def read_setting(setting: str) -> tuple[str, Any]:

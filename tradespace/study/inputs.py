@@ -1,6 +1,5 @@
 """The ``[inputs]`` table of a study, read as the arguments of a model."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -61,6 +60,8 @@ class InputReader:
     stored: xr.Dataset | None = None
     #: Whether part of the study could not be read, so that nothing can be called missing.
     incomplete: bool = False
+    #: Whether to question unlikely numbers. Those of a study that has been run as it stands are let be.
+    question: bool = True
     _axes: dict[str, list[float]] = field(default_factory=dict)
 
     def arguments(self, model: Model, table: object, path: str) -> dict[str, Any]:
@@ -116,11 +117,11 @@ class InputReader:
         if isinstance(value, list):
             self._axes[quantity.name] = value
         # Bare numbers have been questioned already.
-        return read_input(value if column is None else column, replace(quantity, usual=(-math.inf, math.inf)))
+        return read_input(value if column is None else column, replace(quantity, questioned=False))
 
     def _one(self, value: Any, quantity: Quantity) -> Any:
         if quantity.kind == "number":
-            return units.read(value, quantity, refuse_absurd=True)
+            return units.read(value, replace(quantity, questioned=self.question), refuse_absurd=True)
         return find_thruster(value, self.thrusters) if quantity.kind == "thruster" else value
 
     def _from_table(self, table: dict[str, Any], quantity: Quantity) -> Any:
@@ -136,7 +137,7 @@ class InputReader:
         known = [*ranges.KEYS, *(key for feeder in _feeders(quantity.name) for key in feeder.defaults)]
         if strange := keys - set(known):
             raise unknown("key", min(strange), known)
-        return ranges.read_range(table, quantity)
+        return ranges.read_range(table, replace(quantity, questioned=self.question))
 
     def _along(self, table: dict[str, Any], quantity: Quantity) -> xr.DataArray:
         """Values that go one for one with another input's, or with a dimension of their own."""

@@ -8,12 +8,12 @@ from typing import Any
 
 import xarray as xr
 
-from tradespace import units
 from tradespace.analysis.best import best
-from tradespace.analysis.constrain import constrain
+from tradespace.analysis.constrain import read_limits, rule_out
 from tradespace.analysis.crossover import crossover
+from tradespace.analysis.doubts import Doubt, read_level
 from tradespace.analysis.knee import default_curve, knee
-from tradespace.analysis.names import analysis_of, listed, objective, quantity_of
+from tradespace.analysis.names import analysis_of, listed, objective
 from tradespace.analysis.optimum import plane_change_optimum
 from tradespace.analysis.pareto import pareto
 from tradespace.analysis.sensitivity import sensitivity
@@ -21,7 +21,7 @@ from tradespace.errors import Faults, InputError, fold, pick, show
 from tradespace.kernels import knee as knee_kernels
 from tradespace.study.document import ANALYSES, as_table, keyed
 
-_FUNCTIONS: dict[str, Callable[..., xr.Dataset]] = dict(
+FUNCTIONS: dict[str, Callable[..., xr.Dataset]] = dict(
     zip(ANALYSES, (knee, best, crossover, pareto, sensitivity, plane_change_optimum), strict=True)
 )
 
@@ -37,12 +37,18 @@ class Plan:
     storage: dict[str, bool] = field(default_factory=dict)
     #: A further variable for the report to draw (``of``), and reference lines for it.
     report: dict[str, Any] = field(default_factory=dict)
+    #: Whether to refuse an unlikely bare number in a bound or a reference line.
+    question: bool = True
+
+    @property
+    def _doubt(self) -> Doubt:
+        return "refuse" if self.question else "accept"
 
     def apply(self, result: xr.Dataset, faults: Faults) -> xr.Dataset:
         """Constrain, analyse, and keep what was asked for."""
         if self.constraints:
             with faults.at("constraints"):
-                result = constrain(result, **self.constraints)
+                result = rule_out(result, read_limits(result, self.constraints, self._doubt))
         analyses = dict(self.analyses)
         usual = default_curve(result)
         if (
@@ -59,7 +65,7 @@ class Plan:
         faults_before = len(faults)
         for name, options in analyses.items():
             with faults.at(name):
-                answer = _FUNCTIONS[name](result, **options)
+                answer = FUNCTIONS[name](result, **options)
                 variables |= {key: answer.variables[key] for key in answer.data_vars}
                 result = result.assign_attrs(answer.attrs)  # it may have added a caution
         if self.variables is not None and len(faults) == faults_before:
@@ -79,9 +85,9 @@ class Plan:
 
     def _report_options(self, result: xr.Dataset) -> dict[str, Any]:
         of = objective(result, self.report.get("of"))[0]
-        quantity = quantity_of(of, result.variables[of])
         lines = as_table(self.report.get("references", {}))
-        return {"of": of, "references": {label: units.convert(value, quantity)[0] for label, value in lines.items()}}
+        levels = {label: read_level(result, of, value, self._doubt) for label, value in lines.items()}
+        return {"of": of, "references": levels}
 
     def _kept(self, variables: dict[Any, xr.Variable], result: xr.Dataset, faults: Faults) -> dict[Any, xr.Variable]:
         """The variables asked for, and the status that goes with each kind of them."""
@@ -118,7 +124,7 @@ def _bare(name: str) -> str:
 def read_plan(document: dict[str, Any], faults: Faults) -> Plan:
     """The plan in a study. Its names are checked when it is applied."""
     plan = Plan()
-    for name, function in _FUNCTIONS.items():
+    for name, function in FUNCTIONS.items():
         if name in document:
             with faults.at(name):
                 parameters = list(inspect.signature(function).parameters.values())[1:]

@@ -1,6 +1,7 @@
 """``{ from, to, count }`` and its kin."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ def read_range(table: dict[str, Any], quantity: Quantity) -> NDArray[np.float64]
     if logarithmic and ("step" in keys or min(start, stop) <= 0):
         raise InputError("spacing = 'log' needs a count, and both ends above 0.")
     if "step" in keys:
-        step = abs(units.convert(keys["step"], quantity)[0])
+        step = abs(units.convert(keys["step"], replace(quantity, reciprocal=False))[0])
         if not 0 < step < math.inf:
             raise InputError(f"step = {show(keys['step'])} goes nowhere. Give a step above 0.")
         _check_count(abs(stop - start) / step + 1)

@@ -2,9 +2,8 @@
 
 import copy
 import hashlib
-import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,19 +13,19 @@ import xarray as xr
 from tradespace.engine.model import MODELS, Model
 from tradespace.engine.recover import stored_input, thrusters_of
 from tradespace.errors import Faults, InputError, located, pick, show
+from tradespace.paths import user_path
 from tradespace.quantities import QUANTITIES
 from tradespace.readers import cells
-from tradespace.readers.text import decode, read_bytes
-from tradespace.store.load import load, looks_like_data
+from tradespace.readers.text import codec, read_bytes
 from tradespace.study import document as toml
-from tradespace.study.bundled import bundled
 from tradespace.study.cases import read_cases
 from tradespace.study.inputs import InputReader, case_columns
 from tradespace.study.plan import Plan, read_plan
 from tradespace.thrusters.throttle import read_thruster
-from tradespace.thrusters.thruster import Thruster
+from tradespace.thrusters.thruster import FACTS, Thruster
 
-_THRUSTER_KEYS = ("table", "fit", "law", "b", "d", "isp_range", "segments", "points", "source", "residual")
+_TABLE_KEYS = ("table", "which", "encoding")
+_THRUSTER_KEYS = (*_TABLE_KEYS, "fit", "law", "b", "d", "isp_range", "segments", "points", "source", "residual", *FACTS)
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,9 @@ class Study:
     faults: Faults
     #: Whether the model can be called, which shows up the faults of the plan.
     inputs_are_sound: bool
+    #: If it is to reproduce a result: the order of that one's dimensions, and its coordinates.
+    order: tuple[str, ...] = ()
+    labels: Mapping[Hashable, xr.Variable] = field(default_factory=dict)
 
 
 @dataclass
@@ -51,36 +53,30 @@ class _Sources:
     folder: Path
     stored: xr.Dataset | None
     digests: list[str]
+    encoding: str | None = None
 
     def file(self, name: object) -> Path:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"{show(name)} is not a file name. Give a path in quotes, relative to the study.")
-        path = self.folder / name.strip().replace("\\", "/")
+        path = self.folder / user_path(name.strip().replace("\\", "/"))
         self.digests.append(f"{name} sha256:{hashlib.sha256(read_bytes(path, cells.MAX_BYTES)).hexdigest()}")
         return path
 
     def thruster(self, name: str, definition: object) -> Thruster:
         keys = toml.keyed(definition, _THRUSTER_KEYS)
         law = keys.pop("fit", None)
-        if "table" not in keys:
+        reading = {key: keys.pop(key) for key in _TABLE_KEYS if key in keys}
+        if not reading:
             thruster = Thruster(name, **keys)
-        elif len(keys) > 1:
-            raise InputError(f"{', '.join(keys)} are given together. Give a table or a law, not both.")
+        elif "table" not in reading:
+            raise InputError(f"{' and '.join(reading)} go with a table. Give its file as table.")
+        elif law_keys := [key for key in keys if key not in FACTS]:
+            raise InputError(f"table, {', '.join(law_keys)} are given together. Give a table or a law, not both.")
         else:
-            thruster = read_thruster(self.file(keys["table"]), name)
+            path, options = self.file(reading.pop("table")), {"encoding": self.encoding, **reading}
+            thruster = read_thruster(path, name, propellant=keys.pop("propellant", None), **options)
+            thruster = Thruster(name, **thruster.definition | keys)
         return thruster if law is None else thruster.fit(law, name)
-
-
-def find_study(source: str | os.PathLike[str]) -> Path:
-    """A file, or the bundled study of that name."""
-    path = Path(source)
-    if looks_like_data(path) or os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a bad name
-        return path
-    if path.suffix or len(path.parts) > 1:
-        hint = f" The bundled study is run as {path.stem!r}." if path.stem in bundled() else ""
-        raise InputError(f"there is no study file {path}. Check the path.{hint}")
-    with located("no such file"):
-        return bundled()[pick("bundled study", str(source), bundled())]
 
 
 def _top_level(document: dict[str, Any], faults: Faults) -> dict[str, Any]:
@@ -129,18 +125,21 @@ def read_document(
     with faults.at("title"):
         if not isinstance(title := top.get("title", path.stem), str):
             raise InputError(f"{show(title)} is not text. Put it in quotes.")
+    with faults.at("encoding"):
+        sources.encoding = codec(top["encoding"]) if "encoding" in top else None
     plan = read_plan(top, faults)
+    plan.question = stored is None or bool(settings)  # a result's study has been run as it stands
 
     faults_before = len(faults)
     thrusters = _thrusters(top.get("thrusters", {}), as_run, sources, faults)
     model = _model(top, faults)
-    reader = InputReader(faults, thrusters, {}, stored, incomplete=misspelt or "cases" in top)
+    reader = InputReader(faults, thrusters, {}, stored, incomplete=misspelt or "cases" in top, question=plan.question)
     if "cases" in top:
         with faults.at("cases"):
             if stored is not None and "cases" not in settings:
                 reader.cases = {name: stored_input(stored, name) for name in stored.attrs["case_columns"].split()}
             else:
-                reader.cases = read_cases(sources.file(top["cases"]), case_columns(model), thrusters)
+                reader.cases = read_cases(sources.file(top["cases"]), case_columns(model), thrusters, sources.encoding)
             reader.incomplete = misspelt
     columns, arguments = " ".join(reader.cases), {}
     with faults.at("inputs"):
@@ -157,17 +156,3 @@ def read_document(
     }
     attrs = {key: value for key, value in attrs.items() if value}
     return Study(path, model, arguments, plan, attrs, faults, len(faults) == faults_before and not misspelt)
-
-
-def read_study(source: str | os.PathLike[str], settings: Mapping[str, Any]) -> Study:
-    """Read a study file, a bundled study, or the study inside a result."""
-    path, stored = find_study(source), None
-    if looks_like_data(path):
-        stored = load(path)
-        if not (text := str(stored.attrs.get("study", ""))):
-            raise InputError(f"{path} was not made by a model, so it holds no study. Give a study file.")
-    else:
-        text = decode(read_bytes(path, toml.MAX_BYTES), path)
-    with located(path):
-        document = toml.parse(text)
-    return read_document(document, text, path, settings, stored)

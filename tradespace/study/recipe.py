@@ -1,4 +1,4 @@
-"""The study that would make a result which came from Python."""
+"""Writes the study that a result's coordinates, constraints and analyses amount to."""
 
 import json
 from typing import Any
@@ -6,22 +6,31 @@ from typing import Any
 import tomli_w
 import xarray as xr
 
-from tradespace.analysis.names import options_of
+from tradespace.analysis.names import constraints_of, options_of, own_variables
 from tradespace.engine.model import MODELS
+from tradespace.engine.recover import thrusters_of
 from tradespace.quantities import ORBIT_FIELDS, QUANTITIES
 
 _LONGEST_LIST = 1000
 
 
+def _with_unit(value: float, variable: xr.Variable | None) -> float | str:
+    """A number that will not be questioned when it is read."""
+    return value if variable is None else f"{value!r} {variable.attrs.get('units', '1')}"
+
+
 def _value(result: xr.Dataset, name: str) -> Any:
-    variable = result.variables[name]
+    variable, quantity = result.variables[name], QUANTITIES[name]
     if variable.dims not in ((), (name,)) or variable.size > _LONGEST_LIST or variable.isnull().any():
         return {"stored": True}
-    quantity = QUANTITIES[name]
     values = variable.values.ravel().tolist()
+    if len(set(values)) < len(values):
+        return {"stored": True}
     if quantity.kind == "number":
-        suffix = "" if quantity.unit == "1" else f" {quantity.unit}"
-        values = [v if quantity.usual[0] <= v <= quantity.usual[1] else f"{v!r}{suffix or ' 1'}" for v in values]
+        in_order = values in (sorted(values), sorted(values, reverse=True))
+        if not in_order or variable.attrs.get("units", quantity.unit) != quantity.unit:
+            return {"stored": True}
+        values = [v if quantity.usual[0] <= v <= quantity.usual[1] else f"{v!r} {quantity.unit}" for v in values]
     return values if variable.dims else values[0]
 
 
@@ -42,7 +51,13 @@ def study_text(result: xr.Dataset) -> str:
             inputs[name] = _value(result, name)
     document: dict[str, Any] = {"title": str(result.attrs.get("title", model.name)), "model": model.name}
     document |= {"inputs": inputs, **options_of(result)}
-    for table in ("thrusters", "constraints"):
-        if table in result.attrs:
-            document[table] = json.loads(result.attrs[table])
-    return tomli_w.dumps(document)
+    tables = {
+        "thrusters": {name: thruster.definition for name, thruster in thrusters_of(result).items()},
+        "constraints": {
+            name: {end: _with_unit(value, result.variables.get(name)) for end, value in ends.items()}
+            for name, ends in constraints_of(result).items()
+        },
+        "report": json.loads(result.attrs.get("report", "{}")),
+        "output": {} if own_variables(result) or not result else {"variables": list(map(str, result.data_vars))},
+    }
+    return tomli_w.dumps(document | {name: table for name, table in tables.items() if table})

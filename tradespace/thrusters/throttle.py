@@ -1,150 +1,103 @@
-"""Throttle tables, as vendors and EMTG write them."""
+"""Thrusters from throttle tables, as vendors, laboratories and EMTG write them."""
 
-import os
-import re
-import warnings
-from collections.abc import Collection
 from pathlib import Path
 
-from tradespace import units
-from tradespace.constants import STANDARD_GRAVITY
-from tradespace.errors import InputError, TradespaceWarning, located
-from tradespace.quantities import QUANTITIES
-from tradespace.readers.cells import Row
-from tradespace.readers.table import Column, Table, is_comment, is_numeric, is_total, read_table
-from tradespace.thrusters.laws import jet_efficiency
-from tradespace.thrusters.thruster import MAX_SEGMENTS, Thruster
-
-# Where a table has several columns for one quantity, the earliest spelling here is used.
-_SPELLINGS = {
-    spelling: name
-    for name, spellings in {
-        "isp": "isp specific_impulse i_sp total_isp total_specific_impulse",
-        "thrust": "thrust force f",
-        "power": "power thruster_input_power thruster_power input_power power_in p_in pin total_power "
-        "total_input_power electric_power electrical_power ppu_input_power ppu_power discharge_power p",
-        "mass_flow": "mass_flow mass_flow_rate total_mass_flow total_mass_flow_rate total_flow total_flow_rate "
-        "flow_rate flow mdot m_dot massflow propellant_flow propellant_flow_rate",
-        "efficiency": "efficiency thruster_efficiency total_efficiency thrust_efficiency eta η eff",
-    }.items()
-    for spelling in spellings.split()
-}
-#: The columns that make a row, in order of preference.
-_RECIPES = (
-    ("thrust", "power", "isp"),
-    ("thrust", "power", "mass_flow"),
-    ("isp", "power", "mass_flow"),
-    ("isp", "efficiency"),
-)
-_NEEDS = (
-    "It needs columns for Isp and efficiency, or for thrust and power with Isp or mass flow, such as 'Thrust (mN)'."
-)
-_LEAST_EFFICIENCY = 0.005
+from tradespace.errors import InputError, fold, located, show, unknown
+from tradespace.paths import PathLike, user_path
+from tradespace.readers.table import read_tables, warn_of_sheets
+from tradespace.readers.text import codec
+from tradespace.thrusters import points
+from tradespace.thrusters.propellants import propellant_name
+from tradespace.thrusters.sections import Section, read_sections
+from tradespace.thrusters.thruster import Thruster
 
 
-def _enough(names: Collection[str]) -> bool:
-    return any(set(recipe) <= set(names) for recipe in _RECIPES)
+def _thruster(name: str, section: Section, path: Path) -> Thruster:
+    source = f"{path.name}, columns {', '.join(repr(column.header) for column in section.reader.essential)}"
+    return Thruster(name, points=section.points, source=source, propellant=section.propellant, **section.facts)
 
 
-def _choose_columns(table: Table, path: Path) -> dict[str, Column]:
-    chosen: dict[str, Column] = {}
-    for column in sorted(table.columns, key=lambda column: list(_SPELLINGS).index(column.spelling)):
-        first = chosen.setdefault(column.name, column)
-        if first is not column and first.header == column.header:
-            raise InputError(f"two columns are headed {column.header!r}. Remove or rename one.")
-        if first.spelling != column.spelling and column.name in ("power", "isp"):
-            message = f"{path.name}: {first.header!r} is used, not {column.header!r}. Rename it to use the other."
-            warnings.warn(message, TradespaceWarning, stacklevel=3)
-    return chosen
+def _read(path: Path, propellant: str | None, encoding: str | None) -> list[tuple[str, Thruster]]:
+    """Each thruster in a file, with its sheet."""
+    propellant, encoding = propellant and propellant_name(propellant), encoding and codec(encoding)
+    tables = read_tables(path, points.SPELLINGS, points.enough, points.lacking, encoding)
+    found = [
+        (section.product or (table.sheet if len(tables) > 1 else path.stem), table.sheet, section)
+        for table in tables
+        for section in read_sections(table, path.name, propellant)
+    ]
+    thrusters = []
+    for product, sheet, section in found:
+        namesakes = [(other_sheet, other.propellant) for name, other_sheet, other in found if name == product]
+        by_sheet = sum(gas == section.propellant for _, gas in namesakes) > 1
+        by_gas = len({gas for _, gas in namesakes}) > 1
+        marks = ", ".join([section.propellant or "no gas named"] * by_gas + [sheet] * by_sheet)
+        thrusters.append((sheet, _thruster(f"{product} ({marks})" if marks else product, section, path)))
+    return thrusters
 
 
-def _data_rows(table: Table, columns: dict[str, Column]) -> list[Row]:
-    """The table's rows, up to the notes or other blocks below it."""
-    essential = [columns[name] for name in next(recipe for recipe in _RECIPES if set(recipe) <= set(columns))]
-    rows: list[Row] = []
-    first, note, interrupted = table.columns[0], None, False
-    for row in table.rows:
-        numbers = sum(is_numeric(column.cell(row)) for column in essential)
-        filled = sum(cell != "" for cell in row.cells)
-        comment = is_comment(row) or (first.index == 0 and str(first.cell(row)).startswith("#"))
-        if comment and not numbers and rows and filled == len(table.header.cells) > 2:
-            break  # another block's header
-        if rows and is_total(row):
-            break
-        if not filled or comment or row.cells == table.header.cells or not "".join(map(str, row.cells)).strip("-=:_ "):
-            interrupted = True
-        elif not numbers or (filled == 1 and re.search(r"[^\W\d]{3}", str(row.cells[-1]))):  # a footnote, say
-            if filled > 1 and rows:
-                break
-            note, interrupted = row, True
-        elif rows and interrupted and len(row.cells) not in (len(rows[-1].cells), len(table.header.cells)):
-            break
-        elif note and rows:
-            raise InputError(
-                f"line {row.line} looks like more of the table, after the text in line {note.line}. "
-                "Put # before that text if it is, or remove these rows if it is not."
-            )
-        else:
-            rows.append(row)
-            note, interrupted = None, False
-    if not 1 <= len(rows) <= MAX_SEGMENTS:
-        raise InputError(f"it has {len(rows)} rows of numbers under its header. Give 1 to {MAX_SEGMENTS}.")
-    return rows
+def read_thrusters(
+    path: PathLike, *, propellant: str | None = None, encoding: str | None = None
+) -> dict[str, Thruster]:
+    """Read every thruster in a file, by name: one for each product, propellant and sheet.
+
+    The arguments are those of `read_thruster`. A product that is listed on several propellants is named like
+    ``"Alpha (krypton)"``; where no product is named, the sheet or the file names it.
+    """
+    path = user_path(path)
+    with located(path):
+        return {thruster.name: thruster for _, thruster in _read(path, propellant, encoding)}
 
 
-def _point(table: Table, columns: dict[str, Column], row: Row) -> dict[str, float]:
-    table.check_width(row)
-    given = {name for name, column in columns.items() if column.cell(row) not in ("", "-")}
-    recipe = next((recipe for recipe in _RECIPES if set(recipe) <= given), None)
-    if recipe is None:
-        blank = ", ".join(repr(column.header) for name, column in columns.items() if name not in given)
-        raise InputError(f"line {row.line} has nothing under {blank}. Fill it in, or put # before the line.")
-    values = {}
-    for name in {*recipe, *given & {"power"}}:
-        values[name], bare = table.number(columns[name], row, QUANTITIES[name])
-        with located(f"line {row.line}, column {columns[name].header!r}"):
-            if not 1e-15 < values[name] < 1e15:
-                raise InputError(f"{values[name]:g} is not a possible {name}. Mend it, or put # before the line.")
-            if bare and name == "mass_flow":
-                raise InputError("it has no unit. Head it 'Mass flow (mg/s)', say.")
-            if bare:
-                units.question(values[name], QUANTITIES[name], refuse=True)
-    if "isp" not in values:
-        values["isp"] = values["thrust"] / values["mass_flow"] / STANDARD_GRAVITY
-    if "efficiency" not in values:
-        c = values["isp"] * STANDARD_GRAVITY
-        thrust = values.get("thrust") or values["mass_flow"] * c
-        values["efficiency"] = jet_efficiency(thrust, c, 1e3 * values["power"])
-    if not _LEAST_EFFICIENCY <= values["efficiency"] <= 1:
-        used = [columns[name] for name in recipe if "efficiency" not in recipe or name == "efficiency"]
-        named = ", ".join(f"{c.header!r} (read as {c.unit or QUANTITIES[c.name].unit})" for c in used)
-        example = "Efficiency (%)" if "efficiency" in recipe else "Thrust (mN)"
-        raise InputError(
-            f"line {row.line} has an efficiency of {values['efficiency']:.4g}, so the units are wrong in {named}. "
-            f"Put the right ones in the header, as in {example!r}."
-        )
-    return {name: values[name] for name in ("isp", "efficiency", "power") if name in values}
+def _matching(thrusters: list[Thruster], wanted: str) -> list[Thruster]:
+    by_name = [each for each in thrusters if fold(each.name) == fold(wanted)]
+    by_product = [each for each in thrusters if fold(each.name.rpartition(" (")[0]) == fold(wanted)]
+    return by_name or by_product or [each for each in thrusters if each.propellant == propellant_name(wanted)]
 
 
-def read_thruster(path: str | os.PathLike[str], name: str | None = None) -> Thruster:
-    """Read a throttle table: CSV, TSV, xlsx or EMTG's .ThrottleTable.
+def read_thruster(
+    path: PathLike,
+    name: str | None = None,
+    *,
+    which: str | None = None,
+    propellant: str | None = None,
+    encoding: str | None = None,
+) -> Thruster:
+    """Read a throttle table: CSV, TSV, columns split by spaces, xlsx or EMTG's .ThrottleTable.
 
     The rows are the only places the thruster can run. Efficiency is F·c/(2P) wherever a row allows; an
     efficiency column is used only where it does not, since real ones hold fractions, percentages and
-    placeholders alike.
+    placeholders alike. Any line that might be data and is left out is named in a warning.
 
     Parameters
     ----------
     path
         A table of Isp and efficiency, or of thrust and power with Isp or mass flow, with units in its header.
+        Volts and amperes serve for power, and anode and cathode flows for the mass flow.
     name
-        The thruster's name; by default the file's.
+        The thruster's name; by default the product's or the file's.
+    which
+        Of a file with several thrusters, the one to read, by its name or propellant. By default, ``name``.
+    propellant
+        The gas of rows that name none, which a flow in sccm needs. Of several gases, it also picks that one.
+    encoding
+        The code page of text that is not Unicode, such as ``"cp1251"`` or ``"shift_jis"``.
     """
-    path = Path(path)
+    path = user_path(path)
     with located(path):
-        table = read_table(path, _SPELLINGS, _enough, _NEEDS)
-        columns = _choose_columns(table, path)
-        points = [_point(table, columns, row) for row in _data_rows(table, columns)]
-        used = next(recipe for recipe in _RECIPES if set(recipe) <= set(columns))
-        source = f"{path.name}, columns {', '.join(repr(columns[key].header) for key in used)}"
-        return Thruster(name or path.stem, points=points, source=source)
+        found = _read(path, propellant, encoding)
+        thrusters = [thruster for _, thruster in found]
+        for wanted in (propellant, which):
+            if wanted is not None and not (thrusters := _matching(thrusters, str(wanted))):
+                raise unknown("thruster in this file", wanted, (each.name for _, each in found))
+        if isinstance(name, str) and name.strip() and len(thrusters) > 1:
+            thrusters = _matching(thrusters, name) or thrusters
+        if len(thrusters) == len(found) == len({sheet for sheet, _ in found}) > 1:
+            warn_of_sheets(path, found[0][0])
+            thrusters, name = thrusters[:1], name or path.stem
+        if len(thrusters) > 1:
+            raise InputError(
+                f"it holds {len(thrusters)} thrusters: {', '.join(each.name for each in thrusters[:30])}. Say which, "
+                f"as in which = {show(thrusters[0].name)}; or read them all with ts.read_thrusters."
+            )
+        return Thruster(name or thrusters[0].name, **thrusters[0].definition)

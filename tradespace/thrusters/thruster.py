@@ -14,8 +14,11 @@ from tradespace.constants import STANDARD_GRAVITY
 from tradespace.errors import InputError, located, pick, show
 from tradespace.quantities import QUANTITIES
 from tradespace.thrusters.laws import LAWS, fit_law, law_efficiency
+from tradespace.thrusters.propellants import propellant_name
 
 MAX_SEGMENTS = 1000
+#: What may be known of a thruster as a product, besides its performance.
+FACTS = ("propellant", "ppu_efficiency")
 
 
 @dataclass(frozen=True)
@@ -100,6 +103,10 @@ class Thruster:
         Where the figures come from.
     residual
         For a fitted law, the root-mean-square miss in efficiency.
+    propellant
+        What it runs on, such as ``"xenon"``.
+    ppu_efficiency
+        Its power processor's efficiency.
     """
 
     name: str
@@ -107,6 +114,8 @@ class Thruster:
     is_table: bool
     source: str
     residual: float | None
+    propellant: str | None
+    ppu_efficiency: float | None
 
     def __init__(
         self,
@@ -120,6 +129,8 @@ class Thruster:
         points: Iterable[Mapping[str, Any]] | None = None,
         source: str = "",
         residual: float | None = None,
+        propellant: str | None = None,
+        ppu_efficiency: float | str | None = None,
     ) -> None:
         if not isinstance(name, str) or not name.strip() or "\0" in name:
             raise InputError(f"a thruster's name is {show(name)}. Give it some text.")
@@ -141,13 +152,21 @@ class Thruster:
             for first, second in pairwise(parts):
                 if first.isp_range[1] > second.isp_range[0]:
                     raise InputError(f"the Isp ranges {first.isp_range} and {second.isp_range} overlap. Trim one.")
+            facts = {
+                "propellant": None if propellant is None else propellant_name(propellant),
+                "ppu_efficiency": None if ppu_efficiency is None else _read("ppu_efficiency", ppu_efficiency),
+            }
         fields = {"name": name.strip(), "segments": tuple(parts), "source": source, "residual": residual}
-        self.__dict__.update(fields, is_table=points is not None)
+        self.__dict__.update(fields | facts, is_table=points is not None)
 
     @property
     def isp_range(self) -> tuple[float, float]:
         """The least and greatest Isp, s."""
         return self.segments[0].isp_range[0], self.segments[-1].isp_range[1]
+
+    @property
+    def _facts(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in FACTS}
 
     @property
     def definition(self) -> dict[str, Any]:
@@ -160,7 +179,7 @@ class Thruster:
                 ends = [f"{end!r} s" for end in part.isp_range] if part.isp_range[0] else None
                 entry = {"law": part.law, "b": part.b, "d": f"{part.d!r} m/s", "isp_range": ends}
             parts.append({key: value for key, value in entry.items() if value is not None})
-        notes = {"source": self.source or None, "residual": self.residual}
+        notes = {"source": self.source or None, "residual": self.residual, **self._facts}
         return {
             "points" if self.is_table else "segments": parts,
             **{key: value for key, value in notes.items() if value is not None},
@@ -189,7 +208,14 @@ class Thruster:
         b, d, residual = fit_law(law, exhaust, np.array([part.b for part in self.segments]))
         source = f"{law} law fitted to {self.name}"
         return Thruster(
-            name or f"{self.name}-fit", law, b, f"{d!r} m/s", self.isp_range, source=source, residual=residual
+            name or f"{self.name}-fit",
+            law,
+            b,
+            f"{d!r} m/s",
+            self.isp_range,
+            source=source,
+            residual=residual,
+            **self._facts,
         )
 
     def __hash__(self) -> int:

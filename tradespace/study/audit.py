@@ -1,0 +1,247 @@
+"""The rule that a result never lies about itself.
+
+Analysts slice, mask, interpolate and join results, and xarray carries the attributes and the earlier analyses along
+unchanged. So nothing that a result says about itself is believed until it has been checked against the data:
+
+- Its study and thrusters are checked against its coordinates, and rebuilt from them (`described`).
+- Its values are checked against its model. They cannot be rebuilt, so the reason is given (`why_altered`).
+- Its analyses are checked against its values, and worked out afresh (`refreshed`).
+
+`require_reproducible` refuses a result that fails either of the last two.
+"""
+
+import json
+import math
+import warnings
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tradespace.analysis.constrain import rule_out
+from tradespace.analysis.knee import default_curve
+from tradespace.analysis.names import analysis_of, constraints_of, options_of, own_variables, variables_of
+from tradespace.engine.evaluate import offered_outputs, solve
+from tradespace.engine.model import MODELS
+from tradespace.engine.recover import AlteredError, as_result, differs, inputs_of, model_of, recompute, thrusters_of
+from tradespace.errors import Faults, InputError, TradespaceWarning
+from tradespace.status import LAST_VALID
+from tradespace.study.document import parse
+from tradespace.study.evaluate import corner, outline_of
+from tradespace.study.inputs import Feed
+from tradespace.study.plan import FUNCTIONS
+from tradespace.study.read import Study, read_document
+from tradespace.study.recipe import study_text
+
+#: A result of at most this many points, and nanoseconds of work, is checked whole.
+_MOST_POINTS, _MOST_NANOSECONDS = 2_000_000, 2e9
+#: An analysis whose smallest whole part is this many times larger still is not checked.
+_MOST_OVERRUN = 25
+#: These solve the model again, so they are not tried on an outline.
+_COSTLY = ("sensitivity", "optimum")
+
+
+def _stored_study(ds: xr.Dataset) -> Study:
+    text = str(ds.attrs["study"])
+    study = read_document(parse(text), text, Path("its study"), {}, ds)
+    study.faults.raise_any()
+    return study
+
+
+def _same(stored: xr.Variable, fresh: xr.Variable) -> bool:
+    return (
+        dict(stored.sizes) == dict(fresh.sizes)
+        and not differs(stored.transpose(*fresh.dims).values, fresh.values).any()
+    )
+
+
+def _describes(study: Study, ds: xr.Dataset) -> bool:
+    """Whether a study has a result's inputs, constraints and analyses."""
+    full, fed = outline_of(study), [name for name, value in study.arguments.items() if isinstance(value, Feed)]
+    if study.model.name != ds.attrs.get("model") or not set(ds.dims) <= set(full.dims):
+        return False
+    if any(name in study.model.kernel.inputs and name not in full.coords for name in ds.coords):
+        return False
+    for name in full.coords:
+        if name not in ds.coords:
+            if own_variables(ds):
+                return False
+        elif name not in fed and not ds.variables[name].to_base_variable().equals(full.variables[name]):
+            return False
+    quick = {kind: options for kind, options in study.plan.analyses.items() if kind not in _COSTLY}
+    planned = replace(study.plan, analyses=quick, variables=None).apply(corner(study, full), Faults(""))
+    costly = {"sensitivity": {"of": study.model.objective[0]}, "optimum": {}}
+    options = options_of(planned) | {k: costly[k] | v for k, v in study.plan.analyses.items() if k in _COSTLY}
+    return constraints_of(planned) == constraints_of(ds) and all(
+        options.get(kind) == recorded for kind, recorded in options_of(ds).items()
+    )
+
+
+def _with_inputs(ds: xr.Dataset) -> xr.Dataset:
+    """An analysis drops the axes that it reduces. The study, if there is one, still knows them."""
+    if "study" in ds.attrs and not own_variables(ds):
+        with suppress(InputError):
+            study = _stored_study(ds)
+            if lost := [name for name in outline_of(study).coords if name not in ds.coords]:
+                full = outline_of(study, solve_feeds=True)
+                fits = all(ds.sizes.get(dim, size) == size for name in lost for dim, size in full[name].sizes.items())
+                return ds.assign_coords({name: full.variables[name] for name in lost}) if fits else ds
+    return ds
+
+
+def described(ds: xr.Dataset) -> xr.Dataset:
+    """A result whose ``study`` and ``thrusters`` are those of its data. The study as written is kept if it fits."""
+    attrs = dict(ds.attrs)
+    if attrs.get("model") not in MODELS:
+        return ds
+    if thrusters := thrusters_of(ds):
+        attrs["thrusters"] = json.dumps({name: thruster.definition for name, thruster in thrusters.items()})
+    with suppress(InputError):
+        if "study" in attrs and _describes(_stored_study(ds), ds):
+            return ds.assign_attrs(attrs)
+    attrs.pop("case_columns", None)
+    attrs["study"] = study_text(_with_inputs(ds))
+    described = ds.copy()
+    described.attrs = attrs
+    return described
+
+
+def _evenly(size: int, count: int) -> Any:
+    """Some places along an axis, its two ends among them."""
+    return slice(None) if count >= size else np.linspace(0, size - 1, count).round().astype(int)
+
+
+def _parts(ds: xr.Dataset, whole: Collection[str] = (), dearer: float = 1) -> Iterator[xr.Dataset]:
+    """All of a small result. Of a large one, lines along each axis through the ends and the middle of the others.
+
+    Those cross any seam between joined results. The dimensions in ``whole`` are never cut.
+    """
+    model = MODELS.get(ds.attrs.get("model", ""))
+    budget = max(1.0, min(_MOST_POINTS, _MOST_NANOSECONDS / (model.kernel.cost if model else 1)) / dearer)
+    sizes = {str(dim): size for dim, size in ds.sizes.items() if dim not in whole}
+    room = budget / math.prod(size for dim, size in ds.sizes.items() if dim in whole)
+    if math.prod(sizes.values()) <= max(room, 1):
+        yield from [ds.compute()] if room * _MOST_OVERRUN >= 1 else []
+        return
+    for along in sizes if room * _MOST_OVERRUN >= 1 else ():
+        counts = {dim: size if dim in (along, "thruster") else min(size, 3) for dim, size in sizes.items()}
+        while math.prod(counts.values()) > max(room / len(sizes), 1):
+            longest = max(counts, key=counts.__getitem__)
+            counts[longest] = counts[longest] * 3 // 4
+        yield ds.isel({dim: _evenly(sizes[dim], count) for dim, count in counts.items()}).compute()
+
+
+def _constrained(fresh: xr.Dataset, like: xr.Dataset) -> xr.Dataset:
+    limits = constraints_of(like)
+    return (
+        rule_out(fresh, {name: ends for name, ends in limits.items() if name in fresh.variables}) if limits else fresh
+    )
+
+
+def with_all_outputs(part: xr.Dataset) -> xr.Dataset:
+    """A part of a result in memory, with the outputs that it did not keep. Altered values are left as they are."""
+    with suppress(AlteredError):
+        if "model" in part.attrs and not {"status", *offered_outputs(model_of(part), inputs_of(part))} <= set(part):
+            fresh = _constrained(recompute(part), part)
+            return part.assign({name: fresh.variables[name] for name in fresh.data_vars if name not in part})
+    return part
+
+
+def why_altered(ds: xr.Dataset) -> str | None:
+    """Why a result's values are not those of its model, inputs and constraints; None if they are."""
+    ds = as_result(ds)
+    for part in _parts(ds.drop_vars(set(ds.data_vars) - set(own_variables(ds)))) if own_variables(ds) else ():
+        try:
+            fresh = _constrained(solve(model_of(part), inputs_of(part)), part)
+            if foreign := [str(dim) for dim in part.dims if dim not in fresh.dims and part.sizes[dim] > 1]:
+                return f"no input varies along its dimension {foreign[0]!r}. Select one place along it."
+            part = part.squeeze([dim for dim in part.dims if dim not in fresh.dims])
+            shared = [name for name in fresh.data_vars if name in part]
+            if all(_same(part.variables[name], fresh.variables[name]) for name in shared):
+                continue
+            recompute(part)
+        except InputError as error:
+            return str(error)
+        if "status" in part and ((part["status"] <= LAST_VALID) & (fresh["status"] > LAST_VALID)).any():
+            return "it holds designs that break its constraints. Constrain results after joining them, not before."
+        return (
+            "some of its designs were masked or marked otherwise than the model and its constraints mark them. "
+            "Rule designs out with ts.constrain, which records the bounds."
+        )
+    return None
+
+
+def reduced_by(ds: xr.Dataset, kind: str, options: dict[str, Any]) -> list[str]:
+    """The dimensions that an analysis must see whole."""
+    over = options.get("over", "thruster" if kind in ("best", "crossover") else [])
+    names = [*([over] if isinstance(over, str) else over), options.get("along")]
+    if kind == "knee":
+        curve = (options.get("along"), options.get("of"), *(default_curve(ds) or ())[:1])
+        names = [name for name in curve if name in ds.dims][:1]
+    return [str(name) for name in names if name in ds.dims]
+
+
+def analyse_again(ds: xr.Dataset, kind: str, options: dict[str, Any]) -> xr.Dataset:
+    """One analysis afresh, on the other variables of a result."""
+    return FUNCTIONS[kind](ds.drop_vars(variables_of(ds, kind)), **options)
+
+
+def _is_stale(ds: xr.Dataset, kind: str) -> bool:
+    options = options_of(ds).get(kind, {})
+    for part in _parts(ds, reduced_by(ds, kind, options), dearer=10 if kind in _COSTLY else 1):
+        rounded = [name for name in own_variables(part) if part[name].dtype == np.float32]
+        try:
+            with warnings.catch_warnings(action="ignore", category=TradespaceWarning):
+                fresh = analyse_again(with_all_outputs(part.drop_vars(rounded)), kind, options)
+        except InputError:
+            return True
+        if not all(n in fresh and _same(part.variables[n], fresh.variables[n]) for n in variables_of(ds, kind)):
+            return True
+    return False
+
+
+def _kinds(ds: xr.Dataset) -> list[str]:
+    return [kind for kind in FUNCTIONS if variables_of(ds, kind)]
+
+
+def refreshed(ds: xr.Dataset, kinds: Collection[str | None] = tuple(FUNCTIONS)) -> xr.Dataset:
+    """A result in which any of these analyses that no longer fits the data is worked out afresh, or dropped."""
+    ds = as_result(ds)
+    for kind in (kind for kind in _kinds(ds) if kind in kinds):
+        complete = _with_inputs(ds)
+        lost = not own_variables(ds) and not reduced_by(complete, kind, options_of(ds).get(kind, {}))
+        if not lost and _is_stale(complete, kind):  # with its curves and their axis both gone, nothing contradicts it
+            names, outcome = variables_of(ds, kind), "are left out"
+            options, ds = options_of(ds).get(kind, {}), ds.drop_vars(names)
+            with suppress(InputError):
+                fresh = analyse_again(ds, kind, options)
+                ds, outcome = ds.assign(fresh.data_vars.variables), "have been worked out afresh"
+            message = f"the result's {kind} variables were not worked out on the data that it now holds, and {outcome}."
+            warnings.warn(message, TradespaceWarning, stacklevel=3)
+    return ds
+
+
+def require_reproducible(ds: xr.Dataset, *, analyses: bool) -> None:
+    """Refuse a result whose designs its study would not give; and, if asked, one whose other variables it would not."""
+    if reason := why_altered(ds):
+        raise InputError(reason)
+    if not analyses:
+        return
+    outputs = ("status", *model_of(ds).kernel.outputs)
+    if added := [str(name) for name in ds.data_vars if name not in outputs and not analysis_of(name)]:
+        raise InputError(
+            f"no study makes its variable {added[0]!r}. Save it without that; or, to run only the model, set any "
+            "value, such as --set title=again."
+        )
+    complete = _with_inputs(as_result(ds))
+    inputs_of(complete)
+    for kind in _kinds(ds):
+        if _is_stale(complete, kind):
+            raise InputError(
+                f"its {kind} variables were worked out on other data than it holds, as happens when a result is "
+                "sliced or joined after an analysis. To work them out afresh, set any value, such as --set title=again."
+            )
