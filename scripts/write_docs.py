@@ -12,7 +12,8 @@ import tradespace as ts
 import tradespace.models
 from scripts import validation
 from tradespace.cli import main
-from tradespace.engine.model import MODELS, REQUIRED
+from tradespace.engine.arguments import REQUIRED
+from tradespace.engine.model import MODELS
 from tradespace.quantities import QUANTITIES
 from tradespace.study.bundled import bundled, describe
 

@@ -13,8 +13,8 @@ import xarray as xr
 
 from scripts import fit_coefficients
 from tests.helpers import ROOT, python, trade
-from tradespace.kernels import coefficients
-from tradespace.kernels.one_way import one_way
+from tradespace.kernels.numerics import coefficients
+from tradespace.kernels.vehicles.one_way import one_way
 
 CALL = "ts.one_way(thrust_time=np.linspace(99, 600, 999_999), specific_mass=9, thruster='aeps', delta_v=5).isp.sum()"
 
@@ -58,16 +58,16 @@ def test_with_nowhere_to_write(copy):
 
 
 def test_a_kernel_is_cached_under_all_its_sources(copy):
-    code = "from tradespace.kernels import cache, one_way; print(cache._directory(cache.Path(one_way.__file__)))"
+    code = "from tradespace.kernels.runtime import cache as c\n"
+    code += "print(c._directory(c._PACKAGE / 'kernels/vehicles/one_way.py'))"
     environment = os.environ | {"NUMBA_CACHE_DIR": str(copy / "cache")}
     before = python(code, cwd=copy, env=environment)
     with (copy / "tradespace/constants.py").open("a") as file:
         file.write("STANDARD_GRAVITY = 9.81\n")
     assert python(code, cwd=copy, env=environment) != before
-    for source in (ROOT / "tradespace/kernels").glob("*.py"):  # the only form of import that the cache follows
-        assert not re.search(
-            r"^(import tradespace|from tradespace(\.kernels)? import|from \.)", source.read_text(), re.MULTILINE
-        )
+    for source in (ROOT / "tradespace/kernels").rglob("*.py"):  # the only form of import that the cache follows
+        for module in re.findall(r"^(?:import|from) (tradespace\S*|\.\S*)", source.read_text(), re.MULTILINE):
+            assert (ROOT / f"{module.replace('.', '/')}.py").is_file(), source
 
 
 @pytest.mark.skipif(

@@ -13,7 +13,7 @@ import tradespace as ts
 from tests import reference as ref
 from tradespace.engine.resources import allocate, in_shares
 from tradespace.engine.tiling import choose_tiling
-from tradespace.kernels.tile import TILE_SIZE
+from tradespace.kernels.runtime.tile import TILE_SIZE
 
 NAMES = ["xenon-ion", "krypton-ion", "argon-ion", "xenon-ion-projected"]
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import tradespace as ts
 from tests.helpers import OLESON_SAMPLE, cases, no_computing, trade
+from tradespace.engine.factorize import factorize
 from tradespace.engine.model import MODELS
-from tradespace.engine.names import factorize
 
 VEHICLES = {
     "one_way": {"thrust_time": [150, 300, 450], "delta_v": 6},

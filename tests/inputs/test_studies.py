@@ -10,7 +10,7 @@ import tradespace as ts
 from tests.helpers import DATA, cases, no_computing
 from tests.inputs.test_thrusters import PLAIN, mutations
 from tradespace.engine.block import BlockSolver
-from tradespace.study.evaluate import check
+from tradespace.study.execute import check
 from tradespace.study.run import read_study
 
 STUDY = """

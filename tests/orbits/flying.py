@@ -5,7 +5,8 @@ import math
 import numba
 import numpy as np
 
-from tradespace.kernels import geodesic, integrator, shooting
+from tradespace.kernels.numerics import integrator
+from tradespace.kernels.orbits.transfer import geodesic, shooting
 
 
 @numba.njit

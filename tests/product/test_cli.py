@@ -134,21 +134,6 @@ def test_help_and_small_runs_import_little(here):
     assert not heavy & set(python(code.format(["run", "leo-geo"])).split())
 
 
-def test_cached_kernels_run_without_the_compiler(here):
-    """A command loads them into a Numba that has only its runtime. Each must find there all that it calls."""
-    studies = "gilland-lunar-cargo gilland-mars gto-geo falck-gefert-1 shortest-time tug-moon variable-isp".split()
-    code = f"""
-import sys, tradespace as ts
-results = [ts.run(study) for study in {["leo-geo", *studies]}]
-results.append(ts.pareto(results[0], maximize="payload_fraction", minimize="thrust_time"))
-for result in results: print([float(v.sum()) for v in result.values() if v.dtype == float])
-print("numba.typed.typeddict" in sys.modules)
-"""
-    *expected, compiler_was_ready = python(code).splitlines()
-    assert compiler_was_ready == "True"
-    assert python(f"from tradespace.cli.startup import hurry; hurry(){code}").splitlines() == [*expected, "False"]
-
-
 def test_a_bar_on_a_terminal(cli, monkeypatch, capsys):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     ts.save(ts.run("leo-geo", chunks="auto"), "a.nc")

@@ -93,7 +93,7 @@ def test_threads_save_and_load(here):
     code = """
 import tradespace as ts
 from concurrent.futures import ThreadPoolExecutor
-from tradespace.readers import results
+from tradespace.readers import result_files as results
 results._MOST_LOADED = 60_000  # the larger result is read lazily
 runs = [ts.run("leo-geo", settings={"specific_mass": masses}) for masses in (50, [20, 30, 50])]
 def work(k):

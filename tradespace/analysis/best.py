@@ -11,13 +11,13 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tradespace.analysis import blocks
-from tradespace.analysis.names import answer, companions, find_dims, objective, relabel, with_status
+from tradespace.analysis.variables import answer, companions, find_dims, objective, relabel, with_status
 from tradespace.engine import lazy
 from tradespace.engine.block import Arrays
 from tradespace.engine.recover import as_result
 from tradespace.engine.resources import allocate, in_shares, thread_count
 from tradespace.errors import pick
-from tradespace.kernels.best import rank
+from tradespace.kernels.analysis.best import rank
 
 #: What a block must remember of its winners, to be compared with other blocks. No variable has these names.
 _SCORE, _SECOND, _PLACE = "the score", "the second score", "the place"

@@ -10,7 +10,7 @@ import xarray as xr
 
 from tradespace.analysis import blocks
 from tradespace.analysis.doubts import Doubt, read_level
-from tradespace.analysis.names import constraints_of, find_number, own_variables
+from tradespace.analysis.variables import constraints_of, find_number, own_variables
 from tradespace.engine.recover import as_result
 from tradespace.errors import InputError, fold, pick, show
 from tradespace.status import INFEASIBLE, LAST_VALID

@@ -10,7 +10,7 @@ import xarray as xr
 from tradespace.analysis.blocks import reduce_along
 from tradespace.analysis.curves import as_curves, ordered, value_at
 from tradespace.analysis.knee import default_curve
-from tradespace.analysis.names import answer, find_dims, find_label, listed, objective, relabel
+from tradespace.analysis.variables import answer, find_dims, find_label, listed, objective, relabel
 from tradespace.engine.block import Arrays
 from tradespace.engine.recover import as_result
 from tradespace.errors import InputError, show

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tradespace.analysis.blocks import read_only
 from tradespace.errors import InputError
-from tradespace.kernels.knee import interpolate
+from tradespace.kernels.analysis.knee import interpolate
 
 
 def ordered(ds: xr.Dataset, dim: str) -> xr.Dataset:

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from tradespace import units
-from tradespace.analysis.names import quantity_of
+from tradespace.analysis.variables import quantity_of
 from tradespace.engine.evaluate import solve
 from tradespace.engine.recover import inputs_of, model_of
 from tradespace.errors import InputError

@@ -11,14 +11,14 @@ import xarray as xr
 from tradespace import units
 from tradespace.analysis.blocks import reduce_along
 from tradespace.analysis.curves import as_curves, ordered, value_at
-from tradespace.analysis.names import answer, companions, find_number, quantity_of, relabel
+from tradespace.analysis.variables import answer, companions, find_number, quantity_of, relabel
 from tradespace.engine.block import Arrays
 from tradespace.engine.evaluate import flag_attrs
 from tradespace.engine.model import MODELS
 from tradespace.engine.recover import as_result
 from tradespace.engine.resources import in_shares
 from tradespace.errors import InputError, TradespaceWarning, pick, show
-from tradespace.kernels import knee as kernels
+from tradespace.kernels.analysis import knee as kernels
 from tradespace.quantities import TIME_AXES, Quantity
 from tradespace.status import KNEE_MEANINGS, LAST_VALID, MEANINGS
 

@@ -10,12 +10,12 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tradespace.analysis import blocks
-from tradespace.analysis.names import answer, find_dims, find_number, listed, with_status
+from tradespace.analysis.variables import answer, find_dims, find_number, listed, with_status
 from tradespace.engine import lazy
 from tradespace.engine.block import Arrays
 from tradespace.engine.recover import as_result
 from tradespace.errors import InputError
-from tradespace.kernels.pareto import front, may_lead
+from tradespace.kernels.analysis.pareto import front, may_lead
 from tradespace.status import LAST_VALID
 
 #: A group of at least this many points is thinned out before it is sorted.

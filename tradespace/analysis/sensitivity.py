@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from tradespace.analysis import blocks
-from tradespace.analysis.names import answer, own_variables
+from tradespace.analysis.variables import answer, own_variables
 from tradespace.engine.evaluate import offered_outputs, outline, solve
-from tradespace.engine.model import MODELS, Input
+from tradespace.engine.model import MODELS, Input, Model
 from tradespace.engine.recover import as_result, inputs_of, model_of, recompute
 from tradespace.errors import InputError, pick, show
 
@@ -25,8 +25,8 @@ def _nudged(given: Input, step: float) -> Input:
 
 
 def _outline_of(function: Callable[..., Any], inputs: dict[str, Any]) -> xr.Dataset:
-    model = next((model for model in MODELS.values() if model.function is function), None)
-    if model is None:
+    model = getattr(function, "model", None)
+    if not isinstance(model, Model) or model.name not in MODELS:
         raise InputError(f"{show(function)} is not a model. Give one such as ts.one_way, or a result.")
     return outline(model, model.complete(inputs))
 

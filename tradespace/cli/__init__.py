@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Sequence
 
 from tradespace.cli.arguments import parser
-from tradespace.cli.startup import hurry
 from tradespace.cli.terminal import tell
 from tradespace.errors import InputError, TradespaceWarning
 
@@ -48,8 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def launch() -> None:
     """Run as a process of its own."""
-    parser().parse_args()  # --help and mistakes end here
-    hurry()
+    gc.set_threshold(200_000)  # what the imports allocate all stays, so collecting often would only slow them
     status = main()
     gc.freeze()  # nothing needs collecting on the way out
     sys.exit(status)

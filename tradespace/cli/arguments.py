@@ -42,7 +42,7 @@ def parser() -> argparse.ArgumentParser:
     def flag(sub: Any, name: str, summary: str) -> None:
         sub.add_argument(name, action="store_true", help=summary)
 
-    run = command("run", "run.run", "run a study, write its result and print its knees")
+    run = command("run", "compute.run", "run a study, write its result and print its knees")
     run.add_argument("study", metavar="STUDY", help="a study file, a bundled study's name, or a result to run again")
     output(run, "OUT.nc", "a .nc file or a .zarr store (default: the study's name, here)")
     repeated(run, "--set", "replace an input, or any key by its dotted path")
@@ -52,7 +52,7 @@ def parser() -> argparse.ArgumentParser:
     flag(run, "--compress", "store compressed, which is much slower")
     flag(run, "--force", "replace a file that is not a tradespace result")
 
-    solve = command("solve", "run.solve", "print one design")
+    solve = command("solve", "compute.solve", "print one design")
     solve.add_argument("model", metavar="MODEL", help="see 'tradespace models'")
     solve.add_argument("inputs", metavar="NAME=VALUE", nargs="*", help="such as delta_v=5.86 or 'thrust_time=6 months'")
     flag(solve, "--json", "print JSON")

@@ -76,7 +76,8 @@ def _show(thruster: Thruster) -> None:
 def models(options: Namespace) -> None:
     """List the models with their inputs."""
     importlib.import_module("tradespace.models")
-    from tradespace.engine.model import MODELS, REQUIRED
+    from tradespace.engine.arguments import REQUIRED
+    from tradespace.engine.model import MODELS
 
     for name in [pick("model", options.model, MODELS)] if options.model else MODELS:
         model = MODELS[name]

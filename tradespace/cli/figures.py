@@ -8,18 +8,18 @@ import xarray as xr
 
 from tradespace import plot as figures
 from tradespace.analysis.doubts import read_level
-from tradespace.analysis.names import objective
+from tradespace.analysis.variables import objective
 from tradespace.cli.arguments import FIGURES
 from tradespace.cli.results import settings_of
 from tradespace.cli.terminal import out
 from tradespace.errors import InputError, located, pick
 from tradespace.paths import user_path
-from tradespace.readers.results import load
+from tradespace.readers.result_files import load
 from tradespace.report.page import write_report
 from tradespace.report.slicing import cut
 from tradespace.report.style import new_axes
 from tradespace.store.atomic import replacing
-from tradespace.store.table import select
+from tradespace.store.rows import select
 
 _FORMATS = ("png", "svg", "pdf")
 

@@ -15,10 +15,11 @@ from tradespace.engine.inputs import check_array
 from tradespace.engine.resources import allocate, in_shares
 from tradespace.engine.tiling import Tiling, choose_tiling
 from tradespace.errors import InputError
-from tradespace.kernels.driver import drive
-from tradespace.kernels.plan import CONSTANT, CONTIGUOUS, SCATTERED, Integers, Plan, Workspace
-from tradespace.kernels.segment import WIDTH
-from tradespace.kernels.tile import ABSENT, ROW_LENGTH, Kernel
+from tradespace.kernels.hardware.segment import WIDTH
+from tradespace.kernels.runtime.arrays import Integers
+from tradespace.kernels.runtime.driver import drive
+from tradespace.kernels.runtime.sweep_plan import CONSTANT, CONTIGUOUS, SCATTERED, Plan, Workspace
+from tradespace.kernels.runtime.tile import ABSENT, ROW_LENGTH, Kernel
 from tradespace.quantities import Quantity
 
 Arrays = dict[str, NDArray[Any]]

@@ -126,10 +126,10 @@ def solve(model: Model, inputs: Inputs, outputs: object = None, chunks: object =
 
 
 def evaluate(model: Model, arguments: Mapping[str, Any]) -> xr.Dataset:
-    """Evaluate a model on the ``locals()`` of its public function."""
+    """Evaluate a model on the arguments of its public function, defaults included."""
     result = solve(model, read_inputs(model, arguments), arguments.get("outputs"), arguments.get("chunks"))
     if cautions := list(model.cautions(result)):
         result.attrs["cautions"] = "\n".join(cautions)
         for caution in cautions:
-            warnings.warn(caution, TradespaceWarning, stacklevel=3)
+            warnings.warn(caution, TradespaceWarning, stacklevel=4)
     return result

@@ -10,8 +10,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tradespace import units
-from tradespace.engine.model import REQUIRED, Input, Model
-from tradespace.engine.names import MANY_NAMES, factorize
+from tradespace.engine.arguments import REQUIRED
+from tradespace.engine.factorize import MANY_NAMES, factorize
+from tradespace.engine.model import Input, Model
 from tradespace.errors import InputError, fold, located, pick, show
 from tradespace.orbit import Orbit
 from tradespace.quantities import Quantity

@@ -1,26 +1,18 @@
 """What the engine is told about a model, and the register of models."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
+from tradespace.engine.arguments import SETTINGS, Arguments, signature_of
 from tradespace.errors import pick
-from tradespace.kernels.tile import Kernel
+from tradespace.kernels.runtime.tile import Kernel
 from tradespace.quantities import QUANTITIES, Quantity
-from tradespace.thrusters.thruster import Thruster
-
-#: A number, text with a unit or a pint quantity; a sequence of them; or a DataArray.
-Number: TypeAlias = ArrayLike | Sequence[float | str] | xr.DataArray
-Choice: TypeAlias = str | Sequence[str] | xr.DataArray
-Switch: TypeAlias = bool | Sequence[bool] | xr.DataArray
-Thrusters: TypeAlias = str | Thruster | Sequence[str | Thruster] | xr.DataArray
-Outputs: TypeAlias = Sequence[str] | None
-Chunks: TypeAlias = Literal["auto"] | Mapping[str, int | str] | None
 
 
 @dataclass(frozen=True)
@@ -50,13 +42,14 @@ Inputs: TypeAlias = Mapping[str, Input]
 
 @dataclass(frozen=True)
 class Model:
-    """A public function, its kernel, and what the layers above need to know to serve it."""
+    """A model's arguments, its kernel, and what the layers above need to know to serve it."""
 
     name: str
-    #: Its keyword arguments are the model's inputs, in the order of the result's dimensions.
-    function: Callable[..., Any]
+    arguments: type[Arguments]
     kernel: Kernel
     references: tuple[str, ...]
+    #: The order of the arguments, which is that of the result's dimensions; see `signature_of`.
+    order: str = ""
     #: What the model takes for granted or leaves out, a sentence each.
     assumptions: tuple[str, ...] = ()
     #: The output that makes one design better than another, and which way.
@@ -76,14 +69,18 @@ class Model:
 
     @property
     def summary(self) -> str:
-        """The first line of the function's docstring."""
-        return (inspect.getdoc(self.function) or self.name).splitlines()[0]
+        """The first line of its docstring."""
+        return (inspect.getdoc(self.arguments) or self.name).splitlines()[0]
 
-    @property
+    @cached_property
+    def signature(self) -> inspect.Signature:
+        """That of its public function."""
+        return signature_of(self.arguments, self.order)
+
+    @cached_property
     def defaults(self) -> dict[str, Any]:
         """Each input's default, in order; ``REQUIRED`` where it has none."""
-        parameters = inspect.signature(self.function).parameters
-        return {name: p.default for name, p in parameters.items() if name not in ("outputs", "chunks")}
+        return {name: p.default for name, p in self.signature.parameters.items() if name not in SETTINGS}
 
     def complete(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
         """Keyword inputs, with defaults for the rest."""
@@ -93,8 +90,6 @@ class Model:
         """An input's row of the table, with this model's options."""
         return replace(QUANTITIES[name], choices=self.choices[name]) if name in self.choices else QUANTITIES[name]
 
-
-REQUIRED = inspect.Parameter.empty
 
 MODELS: dict[str, Model] = {}
 

@@ -14,9 +14,9 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tradespace.engine.evaluate import offered_outputs, solve
+from tradespace.engine.factorize import factorize
 from tradespace.engine.inputs import read_input
 from tradespace.engine.model import MODELS, Input, Model
-from tradespace.engine.names import factorize
 from tradespace.errors import InputError, pick
 from tradespace.quantities import QUANTITIES
 from tradespace.status import INFEASIBLE, LAST_VALID, OK

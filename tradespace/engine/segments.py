@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace.kernels.segment import OPEN_HIGH, OPEN_LOW, Segment
+from tradespace.kernels.hardware.segment import OPEN_HIGH, OPEN_LOW, Segment
 from tradespace.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM, OK
 from tradespace.thrusters.thruster import Thruster
 

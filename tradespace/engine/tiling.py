@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tradespace.kernels.plan import Integers
-from tradespace.kernels.tile import TILE_SIZE
+from tradespace.kernels.runtime.arrays import Integers
+from tradespace.kernels.runtime.tile import TILE_SIZE
 
 #: The rows that a kernel uses for this many points stay in the first-level cache.
 _CACHED_POINTS = 256

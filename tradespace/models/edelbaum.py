@@ -1,21 +1,13 @@
 """ΔV between circular orbits."""
 
-import xarray as xr
-
-from tradespace.engine.evaluate import evaluate
-from tradespace.engine.model import Choice, Chunks, Model, Number, register
-from tradespace.kernels import edelbaum as kernels
+from tradespace.engine.arguments import Choice, Lazy, Number
+from tradespace.engine.model import Model, register
+from tradespace.engine.public import public_array
+from tradespace.kernels.orbits import edelbaum as kernels
 from tradespace.models import _shared as shared
 
 
-def edelbaum(
-    *,
-    initial_altitude: Number,
-    final_altitude: Number,
-    inclination_change: Number = 0.0,
-    body: Choice = "earth",
-    chunks: Chunks = None,
-) -> xr.DataArray:
+class Edelbaum(Lazy):
     """The low-thrust ΔV between two circular orbits, by Edelbaum's formula.
 
     Parameters
@@ -26,8 +18,6 @@ def edelbaum(
         The angle between the planes, degrees, of either sign.
     body
         The central body.
-    chunks
-        As for `one_way`.
 
     Returns
     -------
@@ -38,13 +28,17 @@ def edelbaum(
     ----------
     .. [1] Oleson, NASA CR-191129, 1993, equation 3, with the angle in radians.
     """
-    return evaluate(MODEL, locals())["delta_v"]
+
+    initial_altitude: Number
+    final_altitude: Number
+    inclination_change: Number = 0.0
+    body: Choice = "earth"
 
 
 MODEL = register(
     Model(
         "edelbaum",
-        edelbaum,
+        Edelbaum,
         kernels.edelbaum,
         references=(shared.OLESON,),
         assumptions=(
@@ -54,3 +48,4 @@ MODEL = register(
         objective=("delta_v", "min"),
     )
 )
+edelbaum = public_array(Edelbaum, MODEL)

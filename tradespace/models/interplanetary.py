@@ -1,40 +1,20 @@
 """Between planets, by the characteristic-length method."""
 
-import xarray as xr
-
-from tradespace.engine.evaluate import evaluate
-from tradespace.engine.model import Choice, Chunks, Inputs, Model, Number, Outputs, Switch, Thrusters, register
+from tradespace.engine.arguments import Choice, Number
+from tradespace.engine.model import Inputs, Model, register
+from tradespace.engine.public import public
 from tradespace.errors import InputError
-from tradespace.kernels import interplanetary as kernels
+from tradespace.kernels.vehicles import interplanetary as kernels
 from tradespace.models import _shared as shared
+from tradespace.models import _vehicles as vehicles
 
 _FIT = "earth-mars-2016"
 
 
-def interplanetary(
-    *,
-    trip_time: Number,
-    specific_mass: Number,
-    thruster: Thrusters,
-    characteristic_length: Number = _FIT,
-    j_parameter: Number | None = None,
-    tankage_factor: Number = 0.0,
-    structure_fraction: Number = 0.0,
-    isp: Number | None = None,
-    isp_limits: Switch = True,
-    escape_altitude: Number | None = None,
-    capture_altitude: Number | None = None,
-    origin: Choice = "earth",
-    target: Choice = "mars",
-    payload_mass: Number | None = None,
-    initial_mass: Number | None = None,
-    outputs: Outputs = None,
-    chunks: Chunks = None,
-) -> xr.Dataset:
+class Interplanetary(vehicles.ConstantIsp):
     """The payload carried between planets, with the best Isp and burn time.
 
-    The trip is flown as a straight line in free space, whose length stands for the real trajectory [1]_. The
-    inputs are those of `one_way`, but for these.
+    The trip is flown as a straight line in free space, whose length stands for the real trajectory [1]_.
 
     Parameters
     ----------
@@ -60,7 +40,14 @@ def interplanetary(
     ----------
     .. [1] Gilland, NASA CR-189058, 1991, equations 9 to 16.
     """
-    return evaluate(MODEL, locals())
+
+    trip_time: Number
+    characteristic_length: Number = _FIT
+    j_parameter: Number | None = None
+    escape_altitude: Number | None = None
+    capture_altitude: Number | None = None
+    origin: Choice = "earth"
+    target: Choice = "mars"
 
 
 def _check(inputs: Inputs) -> tuple[str, ...]:
@@ -73,17 +60,17 @@ def _check(inputs: Inputs) -> tuple[str, ...]:
             f"origin = {', '.join(origins)} and target = {', '.join(targets)}, but {_FIT!r} is for Earth to Mars. "
             "Give this trip's characteristic_length or j_parameter."
         )
-    return shared.check_vehicle(inputs)
+    return vehicles.check_vehicle(inputs)
 
 
 MODEL = register(
     Model(
         "interplanetary",
-        interplanetary,
+        Interplanetary,
         kernels.interplanetary,
         references=(shared.GILLAND,),
         assumptions=(
-            *shared.VEHICLE_ASSUMPTIONS,
+            *vehicles.ASSUMPTIONS,
             "The trajectory is a straight line of the characteristic length. Gilland found that length 7% from a "
             "constant-Isp trajectory's, and the optimal Isp up to 17% low on long trips.",
             "The trip time leaves out the spirals, whose time is not penalized.",
@@ -91,5 +78,7 @@ MODEL = register(
         knees={"trip_time": ("trip_time", "payload_fraction")},
         check=_check,
         words={"characteristic_length": _FIT},
+        order=vehicles.ORDER,
     )
 )
+interplanetary = public(Interplanetary, MODEL)

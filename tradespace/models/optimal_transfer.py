@@ -5,24 +5,18 @@ from collections.abc import Iterator
 import xarray as xr
 
 from tradespace.constants import BODIES
-from tradespace.engine.evaluate import evaluate
-from tradespace.engine.model import Choice, Chunks, Inputs, Model, Outputs, register
+from tradespace.engine.arguments import Choice, Selectable
+from tradespace.engine.model import Inputs, Model, register
+from tradespace.engine.public import public
 from tradespace.errors import InputError
-from tradespace.kernels import optimal_transfer as kernels
+from tradespace.kernels.orbits.transfer import optimal_transfer as kernels
 from tradespace.models import _shared as shared
 from tradespace.orbit import Orbit
 
 _SAFE_ALTITUDE = 100.0
 
 
-def optimal_transfer(
-    *,
-    initial: Orbit,
-    final: Orbit,
-    body: Choice = "earth",
-    outputs: Outputs = None,
-    chunks: Chunks = None,
-) -> xr.Dataset:
+class OptimalTransfer(Selectable):
     """The ΔV of the quickest always-thrusting transfer between two ellipses.
 
     The motion is averaged over each revolution, as in SEPSPOT. Without shadow or oblateness the ΔV depends on
@@ -46,7 +40,10 @@ def optimal_transfer(
     TradespaceWarning
         If a path sinks below both 100 km and its two ends: nothing keeps it above the ground.
     """
-    return evaluate(MODEL, locals())
+
+    initial: Orbit
+    final: Orbit
+    body: Choice = "earth"
 
 
 def _check(inputs: Inputs) -> tuple[str, ...]:
@@ -92,7 +89,7 @@ def _cautions(result: xr.Dataset) -> Iterator[str]:
 MODEL = register(
     Model(
         "optimal_transfer",
-        optimal_transfer,
+        OptimalTransfer,
         kernels.optimal_transfer,
         references=(shared.FALCK_GEFERT,),
         assumptions=(
@@ -105,3 +102,4 @@ MODEL = register(
         cautions=_cautions,
     )
 )
+optimal_transfer = public(OptimalTransfer, MODEL)

@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tradespace.engine.evaluate import evaluate
+from tradespace.engine.arguments import Choice, Number, Selectable
 from tradespace.engine.inputs import read_inputs
-from tradespace.engine.model import Choice, Chunks, Model, Number, Outputs, register
+from tradespace.engine.model import Model, register
+from tradespace.engine.public import public
 from tradespace.errors import InputError
-from tradespace.kernels import plane_change as kernels
-from tradespace.kernels.manoeuvre import INPUTS
-from tradespace.kernels.propagated import TRACK_WIDTH, trace
+from tradespace.kernels.orbits.plane_change import either_method as kernels
+from tradespace.kernels.orbits.plane_change.manoeuvre import ManoeuvreRows
+from tradespace.kernels.orbits.plane_change.propagated import TRACK_WIDTH, trace
+from tradespace.kernels.runtime.tile import In, rows_of
 from tradespace.models import _shared as shared
 from tradespace.quantities import QUANTITIES
 from tradespace.status import MEANINGS, OK
@@ -21,24 +23,7 @@ from tradespace.status import MEANINGS, OK
 _NEAR_BALANCE = 0.5
 
 
-def plane_change(
-    *,
-    semi_major_axis: Number,
-    eccentricity: Number = 0.0,
-    argument_of_periapsis: Number = 0.0,
-    initial_inclination: Number,
-    final_inclination: Number,
-    threshold: Number = 0.0,
-    isp: Number,
-    power: Number,
-    efficiency: Number,
-    initial_mass: Number,
-    steering: Choice = "coast",
-    method: Choice = "averaged",
-    body: Choice = "earth",
-    outputs: Outputs = None,
-    chunks: Chunks = None,
-) -> xr.Dataset:
+class PlaneChange(Selectable):
     """The time and propellant to change an orbit's inclination, thrusting where that is efficient.
 
     Parameters
@@ -74,7 +59,20 @@ def plane_change(
     ----------
     .. [1] Falck and Gefert, NASA TM-2002-211871, 2002.
     """
-    return evaluate(MODEL, locals())
+
+    semi_major_axis: Number
+    eccentricity: Number = 0.0
+    argument_of_periapsis: Number = 0.0
+    initial_inclination: Number
+    final_inclination: Number
+    threshold: Number = 0.0
+    isp: Number
+    power: Number
+    efficiency: Number
+    initial_mass: Number
+    steering: Choice = "coast"
+    method: Choice = "averaged"
+    body: Choice = "earth"
 
 
 def _cautions(result: xr.Dataset) -> Iterator[str]:
@@ -100,7 +98,7 @@ def _cautions(result: xr.Dataset) -> Iterator[str]:
 MODEL = register(
     Model(
         "plane_change",
-        plane_change,
+        PlaneChange,
         kernels.plane_change,
         references=(shared.FALCK_GEFERT,),
         assumptions=(
@@ -113,6 +111,7 @@ MODEL = register(
         cautions=_cautions,
     )
 )
+plane_change = public(PlaneChange, MODEL)
 
 
 def plane_change_trajectory(**inputs: Any) -> xr.Dataset:
@@ -128,7 +127,7 @@ def plane_change_trajectory(**inputs: Any) -> xr.Dataset:
     if swept := [name for name, value in given.items() if value.values.ndim]:
         raise InputError(f"a trajectory is of one case, but {swept[0]} has several values. Give one.")
     si = {name: float(v.values) * (v.quantity.to_si if v.quantity.unit else 1) for name, v in given.items()}
-    values = tuple(si[name] for name in INPUTS.split())
+    values = tuple(si[name] for name in rows_of(ManoeuvreRows, In))
     status, rows, speed = trace(values, np.empty((1, TRACK_WIDTH)))
     if status != OK:
         raise InputError(f"this case has no trajectory: it is {MEANINGS[status]}. Try a smaller plane change.")

@@ -1,32 +1,15 @@
 """Out with a payload and back."""
 
-import xarray as xr
-
-from tradespace.engine.evaluate import evaluate
-from tradespace.engine.model import Chunks, Model, Number, Outputs, Switch, Thrusters, register
-from tradespace.kernels import round_trip as kernels
+from tradespace.engine.arguments import Number
+from tradespace.engine.model import Model, register
+from tradespace.engine.public import public
+from tradespace.kernels.vehicles import round_trip as kernels
 from tradespace.models import _shared as shared
+from tradespace.models import _vehicles as vehicles
 
 
-def round_trip(
-    *,
-    thrust_time: Number,
-    specific_mass: Number,
-    thruster: Thrusters,
-    delta_v: Number,
-    tankage_factor: Number = 0.0,
-    structure_fraction: Number = 0.0,
-    isp: Number | None = None,
-    isp_limits: Switch = True,
-    payload_mass: Number | None = None,
-    initial_mass: Number | None = None,
-    return_ratio: Number = 0.0,
-    outputs: Outputs = None,
-    chunks: Chunks = None,
-) -> xr.Dataset:
+class RoundTrip(vehicles.ConstantIsp, vehicles.Spiral, vehicles.Timed):
     """The payload of a vehicle that delivers it and comes back, with the Isp best over both legs.
-
-    The inputs are those of `one_way`, but for these.
 
     Parameters
     ----------
@@ -46,21 +29,24 @@ def round_trip(
     ----------
     .. [1] Gilland, NASA CR-189058, 1991.
     """
-    return evaluate(MODEL, locals())
+
+    return_ratio: Number = 0.0
 
 
 MODEL = register(
     Model(
         "round_trip",
-        round_trip,
+        RoundTrip,
         kernels.round_trip,
         references=(shared.GILLAND,),
         assumptions=(
-            *shared.VEHICLE_ASSUMPTIONS,
-            shared.SPIRAL_ASSUMPTION,
+            *vehicles.ASSUMPTIONS,
+            vehicles.SPIRAL_ASSUMPTION,
             "Both legs use the same Isp, power and tanks, and all the propellant is aboard at the start.",
         ),
-        knees=shared.PAYLOAD_KNEE,
-        check=shared.check_vehicle,
+        knees=vehicles.PAYLOAD_KNEE,
+        check=vehicles.check_vehicle,
+        order=vehicles.ORDER,
     )
 )
+round_trip = public(RoundTrip, MODEL)

@@ -4,45 +4,19 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from tradespace.engine.evaluate import evaluate
-from tradespace.engine.model import Chunks, Inputs, Model, Number, Outputs, Switch, Thrusters, register
+from tradespace.engine.arguments import Number
+from tradespace.engine.model import Inputs, Model, register
+from tradespace.engine.public import public
 from tradespace.errors import InputError
-from tradespace.kernels import tug as kernels
+from tradespace.kernels.vehicles import tug as kernels
 from tradespace.models import _shared as shared
+from tradespace.models import _vehicles as vehicles
 
 
-def tug(
-    *,
-    trips: Number,
-    payload_mass: Number | None = None,
-    initial_mass: Number | None = None,
-    specific_mass: Number,
-    thruster: Thrusters,
-    delta_v: Number,
-    tankage_factor: Number = 0.0,
-    thrust_time: Number | None = None,
-    isp: Number | None = None,
-    lifetime: Number | None = None,
-    launch_cost: Number,
-    hardware_cost: Number = 0.0,
-    propellant_cost: Number = 0.0,
-    operations_cost: Number = 0.0,
-    development_cost: Number = 0.0,
-    fleet_size: Number = 1,
-    payload_value: Number = 0.0,
-    interest_rate: Number = 0.0,
-    replaced_share: Number = 0.0,
-    mass_size_exponent: Number = 0.0,
-    mass_life_exponent: Number = 0.0,
-    cost_size_exponent: Number = 0.0,
-    cost_life_exponent: Number = 0.0,
-    isp_limits: Switch = True,
-    outputs: Outputs = None,
-    chunks: Chunks = None,
-) -> xr.Dataset:
+class Tug(vehicles.Sizing, vehicles.Spiral):
     """The cost for each kg that a tug delivers, at the cheapest Isp and trip time or at given ones.
 
-    Costs are in any one currency. Inputs not listed here are those of `one_way`.
+    Costs are in any one currency.
 
     Parameters
     ----------
@@ -54,6 +28,8 @@ def tug(
         Velocity increment of one leg, km/s.
     thrust_time
         Time of one trip, both legs, d. By default the cheapest, which needs something to penalize or bound time.
+    isp
+        Specific impulse, s. By default the cheapest.
     lifetime
         The most that all trips together may take, d.
     launch_cost, propellant_cost, payload_value
@@ -75,7 +51,24 @@ def tug(
         ``delivery_cost`` and its parts ``delivery_cost_<part>``; ``thrust_time``, ``isp``, ``power``; the masses of
         one trip; ``launched_mass`` and ``total_payload_fraction`` over all trips.
     """
-    return evaluate(MODEL, locals())
+
+    trips: Number
+    thrust_time: Number | None = None
+    isp: Number | None = None
+    lifetime: Number | None = None
+    launch_cost: Number
+    hardware_cost: Number = 0.0
+    propellant_cost: Number = 0.0
+    operations_cost: Number = 0.0
+    development_cost: Number = 0.0
+    fleet_size: Number = 1
+    payload_value: Number = 0.0
+    interest_rate: Number = 0.0
+    replaced_share: Number = 0.0
+    mass_size_exponent: Number = 0.0
+    mass_life_exponent: Number = 0.0
+    cost_size_exponent: Number = 0.0
+    cost_life_exponent: Number = 0.0
 
 
 def _check(inputs: Inputs) -> tuple[str, ...]:
@@ -94,7 +87,7 @@ def _check(inputs: Inputs) -> tuple[str, ...]:
             "nothing penalizes or bounds time, so the cheapest trip never ends. Give thrust_time, lifetime, "
             "operations_cost, or payload_value with interest_rate."
         )
-    return shared.check_vehicle(inputs)
+    return vehicles.check_vehicle(inputs)
 
 
 def _limits(design: xr.Dataset) -> Iterator[str]:
@@ -105,7 +98,7 @@ def _limits(design: xr.Dataset) -> Iterator[str]:
 MODEL = register(
     Model(
         "tug",
-        tug,
+        Tug,
         kernels.tug,
         references=(
             "Optimal Electric Propulsion Orbital Transfer Vehicle Design (the existence-equation paper); its formulas "
@@ -113,14 +106,16 @@ MODEL = register(
             shared.GILLAND,
         ),
         assumptions=(
-            *shared.VEHICLE_ASSUMPTIONS,
-            shared.SPIRAL_ASSUMPTION,
+            *vehicles.ASSUMPTIONS,
+            vehicles.SPIRAL_ASSUMPTION,
             "Each trip is launched with new tanks and propellant, and a reusable tug comes back empty.",
             "Costs are not discounted; the only cost of time is operations and interest on the payload.",
         ),
         objective=("delivery_cost", "min"),
-        knees=shared.PAYLOAD_KNEE,
+        knees=vehicles.PAYLOAD_KNEE,
         check=_check,
         limits=_limits,
+        order="trips payload_mass initial_mass specific_mass thruster delta_v tankage_factor ... isp_limits",
     )
 )
+tug = public(Tug, MODEL)

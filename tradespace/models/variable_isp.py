@@ -5,33 +5,22 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tradespace.engine.evaluate import evaluate, outline, solve
+from tradespace.engine.evaluate import outline, solve
 from tradespace.engine.inputs import read_input
-from tradespace.engine.model import Chunks, Model, Number, Outputs, Switch, Thrusters, register
+from tradespace.engine.model import Model, register
+from tradespace.engine.public import public
 from tradespace.engine.recover import as_result, inputs_of, recompute
 from tradespace.errors import InputError, show
-from tradespace.kernels import variable_isp as kernels
+from tradespace.kernels.vehicles import variable_isp as kernels
 from tradespace.models import _shared as shared
+from tradespace.models import _vehicles as vehicles
 from tradespace.status import LAST_VALID
 
 
-def variable_isp(
-    *,
-    thrust_time: Number,
-    specific_mass: Number,
-    thruster: Thrusters,
-    delta_v: Number,
-    tankage_factor: Number = 0.0,
-    structure_fraction: Number = 0.0,
-    isp_limits: Switch = True,
-    payload_mass: Number | None = None,
-    initial_mass: Number | None = None,
-    outputs: Outputs = None,
-    chunks: Chunks = None,
-) -> xr.Dataset:
+class VariableIsp(vehicles.Vehicle, vehicles.Spiral, vehicles.Timed):
     """The payload carried one way at constant power, when Isp may vary along the way.
 
-    The inputs are those of `one_way`. The payload is never less than its.
+    The payload is never less than that of `one_way`.
 
     Returns
     -------
@@ -43,24 +32,25 @@ def variable_isp(
     ----------
     .. [1] Martinez-Sanchez, MIT 16.522, Lecture 2.
     """
-    return evaluate(MODEL, locals())
 
 
 MODEL = register(
     Model(
         "variable_isp",
-        variable_isp,
+        VariableIsp,
         kernels.variable_isp,
         references=(shared.MARTINEZ_SANCHEZ,),
         assumptions=(
-            *shared.VEHICLE_ASSUMPTIONS,
-            shared.SPIRAL_ASSUMPTION,
+            *vehicles.ASSUMPTIONS,
+            vehicles.SPIRAL_ASSUMPTION,
             "The thrusters take the full power at every Isp they use, and changing Isp adds no mass.",
         ),
-        knees=shared.PAYLOAD_KNEE,
-        check=shared.check_vehicle,
+        knees=vehicles.PAYLOAD_KNEE,
+        check=vehicles.check_vehicle,
+        order=vehicles.ORDER,
     )
 )
+variable_isp = public(VariableIsp, MODEL)
 
 
 def isp_profile(result: xr.Dataset | None = None, *, samples: int = 101, **inputs: Any) -> xr.Dataset:
@@ -97,4 +87,4 @@ def isp_profile(result: xr.Dataset | None = None, *, samples: int = 101, **input
     return profile.assign({name: xr.Variable(v.dims, v.data, profile[name].attrs) for name, v in values.items()})
 
 
-_PROFILE = Model("isp_profile", isp_profile, kernels.isp_profile, MODEL.references)
+_PROFILE = Model("isp_profile", VariableIsp, kernels.isp_profile, MODEL.references)

@@ -6,16 +6,16 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from tradespace.analysis.names import options_of
 from tradespace.analysis.sensitivity import sensitivity as find_sensitivities
+from tradespace.analysis.variables import options_of
 from tradespace.engine.recover import as_result
 from tradespace.errors import InputError
 from tradespace.report import style
-from tradespace.report.curves import Selection, curve_slice, label_x
+from tradespace.report.lines import Selection, curve_slice, label_x
 from tradespace.report.recommend import recommend
 from tradespace.report.slicing import cut, is_numeric
 from tradespace.status import LAST_VALID
-from tradespace.store.table import select as select_part
+from tradespace.store.rows import select as select_part
 
 SHARES = {f"{part}_fraction": part for part in ("payload", "propulsion", "propellant", "tank", "structure")}
 COSTS = {

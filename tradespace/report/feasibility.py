@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 
 from tradespace.analysis.blocks import unravel
-from tradespace.analysis.names import constraints_of
+from tradespace.analysis.variables import constraints_of
 from tradespace.engine.evaluate import solve
 from tradespace.engine.inputs import read_input
 from tradespace.engine.recover import inputs_of, model_of
 from tradespace.report.slicing import Slice, cut
 from tradespace.report.style import pretty_unit
 from tradespace.status import LAST_VALID, MEANINGS, MISSING_INPUT, OUTSIDE_VALIDITY
-from tradespace.store.table import pieces, readable
+from tradespace.store.rows import pieces, readable
 
 #: The status of a larger result is counted on an even sample of it.
 _MOST_COUNTED = 300_000_000

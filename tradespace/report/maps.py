@@ -11,15 +11,15 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from tradespace.analysis.best import best
-from tradespace.analysis.names import find_number, listed, options_of
 from tradespace.analysis.pareto import pareto as find_front
+from tradespace.analysis.variables import find_number, listed, options_of
 from tradespace.engine.recover import as_result, thrusters_of
 from tradespace.errors import InputError, pick
 from tradespace.report import style
-from tradespace.report.curves import Selection, is_logarithmic, label_x, use_log_scale
+from tradespace.report.lines import Selection, is_logarithmic, label_x, use_log_scale
 from tradespace.report.slicing import cut, is_numeric, judged_by, main_axes, swept
 from tradespace.status import LAST_VALID
-from tradespace.store.table import select as select_part
+from tradespace.store.rows import select as select_part
 from tradespace.thrusters.catalogue import find_thruster
 from tradespace.thrusters.thruster import Thruster
 

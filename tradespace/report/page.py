@@ -19,11 +19,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from tradespace.analysis.best import best
-from tradespace.analysis.names import constraints_of, options_of, variables_of
+from tradespace.analysis.variables import constraints_of, options_of, variables_of
 from tradespace.engine.recover import as_result, inputs_of, model_of, recompute, thrusters_of
 from tradespace.errors import InputError
 from tradespace.paths import PathLike, user_path
-from tradespace.report import breakdowns, curves, maps, style
+from tradespace.report import breakdowns, lines, maps, style
 from tradespace.report.feasibility import remedies, take_census
 from tradespace.report.recommend import Advice, recommend
 from tradespace.report.slicing import (
@@ -39,8 +39,8 @@ from tradespace.report.slicing import (
 )
 from tradespace.report.wording import word
 from tradespace.store.atomic import replacing
+from tradespace.store.rows import select as select_part
 from tradespace.store.summary import Summary, summaries
-from tradespace.store.table import select as select_part
 from tradespace.study import audit
 
 _MOST_ROWS = 30
@@ -77,23 +77,21 @@ def _figures(ds: xr.Dataset, advice: Advice, references: Mapping[str, Any], alte
         plane, line = through(x, hue), through(x)
         whose = f" for {name_of(design, hue)}" if hue else ""
         extra = json.loads(ds.attrs.get("report", "{}")).get("of")
-        yield _render(
-            partial(curves.trade, plane, references=references), "The trade that the recommendation rests on."
-        )
+        yield _render(partial(lines.trade, plane, references=references), "The trade that the recommendation rests on.")
         if extra in design.variables and extra != model_of(ds).objective[0]:
-            yield _render(partial(curves.trade, plane, of=extra), f"The {design[extra].attrs['long_name']}.")
+            yield _render(partial(lines.trade, plane, of=extra), f"The {design[extra].attrs['long_name']}.")
         if "isp" in swept(ds) and "isp" not in (x, hue):
             yield _render(
-                partial(curves.trade, through("isp", hue), along="isp"), f"Against Isp, at {name_of(design, x)}."
+                partial(lines.trade, through("isp", hue), along="isp"), f"Against Isp, at {name_of(design, x)}."
             )
         if "thruster" in swept(ds) and x != "thruster" and (y := maps.second_axis(ds, x)) and is_numeric(ds, x):
             yield _render(partial(maps.winner, through(x, y, "thruster")), "Which thruster is best where.")
         if {"isp", "initial_isp"} & set(design.data_vars):
-            yield _render(partial(curves.isp, plane), "The optimal Isp, against each thruster's range.")
+            yield _render(partial(lines.isp, plane), "The optimal Isp, against each thruster's range.")
         if (
             "power" if {"payload_mass", "initial_mass"} & set(design.coords) else "power_per_payload"
         ) in design.data_vars:
-            yield _render(partial(curves.power, plane), "The power needed.")
+            yield _render(partial(lines.power, plane), "The power needed.")
         if set(breakdowns.SHARES) <= set(design.variables):
             yield _render(partial(breakdowns.masses, line), f"Where the mass goes{whose}.")
         if set(breakdowns.COSTS) <= set(design.variables):
@@ -121,7 +119,7 @@ def _tables(ds: xr.Dataset, places: Mapping[str, int]) -> list[Summary]:
         with suppress(InputError):  # its axis has been selected away
             answers = answers.assign(audit.analyse_again(answers, kind, options).data_vars.variables)
     if answers is data:
-        if x and (knees := curves.knees_of(data, x)) is not None:
+        if x and (knees := lines.knees_of(data, x)) is not None:
             answers = data.assign(knees.data_vars.variables)
         elif hue == "thruster":
             answers = data.assign(best(data).data_vars.variables)

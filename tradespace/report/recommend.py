@@ -8,7 +8,7 @@ import xarray as xr
 
 from tradespace.analysis.blocks import unravel
 from tradespace.analysis.knee import default_curve, knee
-from tradespace.analysis.names import options_of
+from tradespace.analysis.variables import options_of
 from tradespace.report.slicing import cut, judged_by, usual_place
 
 #: What the designer is free to choose. Every other swept input is a circumstance, and is held at one value.

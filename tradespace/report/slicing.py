@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from tradespace.analysis.knee import default_curve
-from tradespace.analysis.names import analysis_of, objective
+from tradespace.analysis.variables import analysis_of, objective
 from tradespace.errors import pick
 from tradespace.study.audit import with_all_outputs
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import xarray as xr
 
-from tradespace.analysis.names import constraints_of, options_of
+from tradespace.analysis.variables import constraints_of, options_of
 from tradespace.engine.recover import model_of, thrusters_of
 from tradespace.report.breakdowns import COSTS, SHARES, sensitivities
 from tradespace.report.recommend import Advice
 from tradespace.report.slicing import cut, is_numeric, judged_by, label_of, name_of
 from tradespace.report.style import pretty_unit
 from tradespace.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM
-from tradespace.store.table import readable
+from tradespace.store.rows import readable
 
 _FIGURES = [
     "payload_fraction",

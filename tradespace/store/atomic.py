@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tradespace.errors import InputError
 from tradespace.paths import sync
-from tradespace.readers.results import looks_like_data
+from tradespace.readers.result_files import looks_like_data
 
 
 def move(finished: Path, target: Path) -> None:

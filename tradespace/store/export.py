@@ -12,14 +12,14 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tradespace import units
-from tradespace.analysis.names import analysis_of, listed
+from tradespace.analysis.variables import analysis_of, listed
 from tradespace.engine.lazy import spread
 from tradespace.engine.recover import as_result
 from tradespace.errors import InputError, pick
 from tradespace.paths import PathLike, user_path
 from tradespace.store.atomic import replacing
-from tradespace.store.table import as_words, heading, pieces, readable
-from tradespace.store.table import select as select_part
+from tradespace.store.rows import as_words, heading, pieces, readable
+from tradespace.store.rows import select as select_part
 from tradespace.study.audit import refreshed
 
 _ROWS_READ = 1_000_000

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from tradespace._version import __version__
 from tradespace.engine.chunking import BLOCK_BYTES, BLOCK_POINTS, choose_chunks
 from tradespace.errors import InputError
-from tradespace.readers.results import FORMAT, ORIGINAL_NAMES
+from tradespace.readers.result_files import FORMAT, ORIGINAL_NAMES
 from tradespace.study.audit import described
 
 #: HDF5 allows 4 GB in a chunk.

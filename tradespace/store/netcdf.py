@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from xarray.backends import NetCDF4DataStore
 
 from tradespace.paths import for_netcdf
-from tradespace.readers.results import LOCK
+from tradespace.readers.result_files import LOCK
 from tradespace.store.layout import Layout, Streamed
 
 _ZLIB: dict[str, Any] = {"compression": "zlib", "complevel": 1, "shuffle": True}

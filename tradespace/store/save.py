@@ -13,7 +13,7 @@ import xarray as xr
 from tradespace._version import __version__
 from tradespace.errors import InputError, show_bytes
 from tradespace.paths import PathLike, user_path
-from tradespace.readers.results import is_result, is_zarr
+from tradespace.readers.result_files import is_result, is_zarr
 from tradespace.store.layout import Layout, lay_out
 from tradespace.store.netcdf import NetcdfTarget
 from tradespace.store.progress import Progress, say

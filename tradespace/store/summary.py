@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import xarray as xr
 
 from tradespace.analysis.knee import TOLERANCE
-from tradespace.analysis.names import analysis_of, options_of
-from tradespace.store.table import pieces, rows
+from tradespace.analysis.variables import analysis_of, options_of
+from tradespace.store.rows import pieces, rows
 
 #: What an analyst reads first, in order. A table shows the first few that a result has.
 _HEADLINE = [

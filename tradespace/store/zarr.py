@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tradespace.errors import InputError
-from tradespace.readers.results import EVERY_CHUNK, require_zarr
+from tradespace.readers.result_files import EVERY_CHUNK, require_zarr
 from tradespace.store.layout import Layout, Streamed
 
 

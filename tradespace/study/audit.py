@@ -24,16 +24,16 @@ import xarray as xr
 
 from tradespace.analysis.constrain import rule_out
 from tradespace.analysis.knee import default_curve
-from tradespace.analysis.names import analysis_of, constraints_of, options_of, own_variables, variables_of
+from tradespace.analysis.variables import analysis_of, constraints_of, options_of, own_variables, variables_of
 from tradespace.engine.evaluate import offered_outputs, solve
 from tradespace.engine.model import MODELS
 from tradespace.engine.recover import AlteredError, as_result, differs, inputs_of, model_of, recompute, thrusters_of
 from tradespace.errors import Faults, InputError, TradespaceWarning
 from tradespace.status import LAST_VALID
+from tradespace.study.analyses import FUNCTIONS
 from tradespace.study.document import parse
-from tradespace.study.evaluate import corner, outline_of
-from tradespace.study.inputs import Feed
-from tradespace.study.plan import FUNCTIONS
+from tradespace.study.execute import corner, outline_of
+from tradespace.study.input_table import Feed
 from tradespace.study.read import Study, read_document
 from tradespace.study.recipe import study_text
 

@@ -18,9 +18,9 @@ from tradespace.quantities import QUANTITIES
 from tradespace.readers import cells
 from tradespace.readers.text import codec, read_bytes
 from tradespace.study import document as toml
+from tradespace.study.analyses import Plan, read_plan
 from tradespace.study.cases import read_cases
-from tradespace.study.inputs import InputReader, case_columns
-from tradespace.study.plan import Plan, read_plan
+from tradespace.study.input_table import InputReader, case_columns
 from tradespace.thrusters.throttle import read_thruster
 from tradespace.thrusters.thruster import FACTS, Thruster
 

@@ -6,7 +6,7 @@ from typing import Any
 import tomli_w
 import xarray as xr
 
-from tradespace.analysis.names import constraints_of, options_of, own_variables
+from tradespace.analysis.variables import constraints_of, options_of, own_variables
 from tradespace.engine.model import MODELS
 from tradespace.engine.recover import thrusters_of
 from tradespace.quantities import ORBIT_FIELDS, QUANTITIES

@@ -10,15 +10,15 @@ import numpy as np
 import xarray as xr
 
 from tradespace import units
-from tradespace.engine.model import Chunks
+from tradespace.engine.arguments import Chunks
 from tradespace.errors import InputError, located, pick
 from tradespace.paths import PathLike, user_path
-from tradespace.readers.results import load, looks_like_data
+from tradespace.readers.result_files import load, looks_like_data
 from tradespace.readers.text import decode, read_bytes
 from tradespace.study import audit
 from tradespace.study import document as toml
 from tradespace.study.bundled import bundled
-from tradespace.study.evaluate import evaluate_study
+from tradespace.study.execute import evaluate_study
 from tradespace.study.read import Study, read_document
 
 

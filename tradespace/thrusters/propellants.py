@@ -1,6 +1,7 @@
 """Propellants by their names and symbols, and the mass in a standard cubic centimetre of each."""
 
 import re
+import unicodedata
 
 from tradespace.errors import InputError, fold, show
 
@@ -28,7 +29,7 @@ def propellant_name(given: object) -> str:
     """The usual name of a propellant; an unknown one keeps its own."""
     if not isinstance(given, str) or not given.strip():
         raise InputError(f"propellant = {show(given)} is not a name. Give one such as 'xenon'.")
-    return SPELLINGS.get(fold(given), given.strip())
+    return SPELLINGS.get(fold(given).rstrip("."), unicodedata.normalize("NFC", given.strip()))
 
 
 def propellant_in(text: str) -> str | None:

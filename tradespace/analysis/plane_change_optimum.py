@@ -1,0 +1,49 @@
+"""The always-thrusting optimum, to set beside a plane change's steering law."""
+
+import numpy as np
+import xarray as xr
+
+from tradespace.analysis.variables import answer
+from tradespace.constants import DAY, STANDARD_GRAVITY
+from tradespace.engine.recover import as_result, model_of, stored_input
+from tradespace.errors import InputError
+from tradespace.models.optimal_transfer import optimal_transfer
+from tradespace.orbit import Orbit
+from tradespace.quantities import QUANTITIES
+
+
+def plane_change_optimum(ds: xr.Dataset) -> xr.Dataset:
+    """What each vehicle of a `plane_change` result would need on the `optimal_transfer`, thrusting throughout.
+
+    The final orbit is the first one with the final inclination, as in Falck and Gefert's SEPSPOT cases.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``optimum_trip_time``, ``optimum_propellant_mass``, ``optimum_delta_v`` and ``optimum_lowest_altitude``.
+    """
+    ds = as_result(ds)
+    if (model := model_of(ds).name) != "plane_change":
+        raise InputError(f"the optimum is for a result of plane_change, not of {model}. Leave it out.")
+
+    def bare(name: str) -> xr.DataArray:  # under other dimensions' names, which no input of the transfer has
+        stored = stored_input(ds, name)
+        return xr.DataArray(stored.data, dims=[f"its {dim}" for dim in stored.dims])
+
+    shape = {name: bare(name) for name in ("semi_major_axis", "eccentricity", "argument_of_periapsis")}
+    initial, final = (Orbit(**shape, inclination=bare(f"{end}_inclination")) for end in ("initial", "final"))
+    transfer = optimal_transfer(initial=initial, final=final, body=bare("body"))
+    dims = [str(dim).removeprefix("its ") for dim in transfer["status"].dims]
+    found = {name: xr.Variable(dims, transfer[name].data) for name in ("delta_v", "lowest_altitude")}
+
+    isp, power, efficiency, mass = (ds.variables[name] for name in ("isp", "power", "efficiency", "initial_mass"))
+    c = isp.to_base_variable() * STANDARD_GRAVITY
+    found["propellant_mass"] = -xr.apply_ufunc(np.expm1, -1e3 * found["delta_v"] / c, dask="allowed") * mass
+    found["trip_time"] = found["propellant_mass"] * c**2 / efficiency / power / (2e3 * DAY)
+    results = {}
+    for name, variable in found.items():
+        attrs = {"long_name": f"{QUANTITIES[name].description} of the optimal transfer", "units": QUANTITIES[name].unit}
+        results[f"optimum_{name}"] = xr.Variable(variable.dims, variable.data, attrs)
+    cautions = [*ds.attrs.get("cautions", "").splitlines(), *transfer.attrs.get("cautions", "").splitlines()]
+    optimum = answer(ds, results, "optimum_delta_v", {})
+    return optimum.assign_attrs(cautions="\n".join(cautions)) if cautions else optimum

@@ -1,0 +1,136 @@
+"""``run`` and ``solve``."""
+
+import json
+import math
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+import tradespace.models  # noqa: F401 - registers them
+from tradespace.analysis.knee import knee
+from tradespace.cli.results import print_summary, settings_of
+from tradespace.cli.terminal import out, table, tell
+from tradespace.errors import InputError, show, show_bytes
+from tradespace.kernels.runtime.jit import on_first_compile
+from tradespace.paths import same_file, user_path
+from tradespace.readers.result_files import load
+from tradespace.store.rows import as_words
+from tradespace.store.save import check_output, save
+from tradespace.study.execute import check, evaluate_study
+from tradespace.study.read import read_document
+from tradespace.study.run import read_study
+
+_CONNECT_SECONDS = 10
+
+
+def _compile_notice() -> AbstractContextManager[None]:
+    return on_first_compile(
+        lambda: tell("Compiling kernels for this machine. This happens once, and takes some seconds.")
+    )
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[None]:
+    if address is None:
+        yield
+        return
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError):
+        raise InputError(
+            f"no dask scheduler answers at {show(address)}. Start one with 'dask scheduler', and give its "
+            "address, such as tcp://127.0.0.1:8786."
+        ) from None
+    with client:
+        if not client.nthreads():
+            tell("The scheduler has no workers yet. Waiting for one.")
+            client.wait_for_workers(1)
+        yield
+
+
+def _output_path(options: Namespace, study_path: Path, changed: bool) -> Path:
+    output = user_path(options.output or f"{study_path.stem}.nc")
+    if output.suffix.lower() in (".csv", ".html", ".toml", ".xlsx", ".png"):
+        raise InputError(
+            f"-o {output}: a result is a .nc file or a .zarr store. Then use export, report or plot on it."
+        )
+    if options.output is None and changed and same_file(output, study_path):
+        raise InputError(f"the changed study would replace {output}, which it came from. Name an output with -o.")
+    return output
+
+
+def _with_knees(result: xr.Dataset, options: dict[str, Any]) -> xr.Dataset:
+    """Knees are printed even where they were not kept, if their curves were."""
+    with suppress(InputError):
+        return result if "knee_status" in result else result.assign(knee(result, **options).data_vars)
+    return result
+
+
+def run(options: Namespace) -> None:
+    """Run a study."""
+    with _compile_notice():
+        study = read_study(options.study, settings_of(options.set))
+        outline, _ = check(study)
+        output = _output_path(options, study.path, changed=bool(options.set))
+        check_output(output, force=options.force)
+        storage = {
+            name: getattr(options, name) or study.plan.storage.get(name, False) for name in ("float32", "compress")
+        }
+        with _cluster(options.scheduler):
+            result = evaluate_study(study, "auto" if options.scheduler else None)
+            size = sum(
+                v.nbytes // (2 if storage["float32"] and v.dtype == float else 1) for v in result.data_vars.values()
+            )
+            shape = " × ".join(f"{count} {dim}" for dim, count in outline["status"].sizes.items())
+            out(str(result.attrs.get("title", study.path.stem)))
+            out(f"{outline['status'].size:,} points ({shape or 'one design'}), {show_bytes(size)}")
+            save(result, output, force=options.force, **storage)
+        with load(output) if any(v.chunks for v in result.variables.values()) else result as stored:
+            print_summary(_with_knees(stored, study.plan.analyses.get("knee", {})))
+            out(f"\nWrote {output}")
+            if options.report:
+                from tradespace.report.page import write_report  # matplotlib is slow to import
+
+                out(f"Wrote {write_report(stored, output.with_suffix('.html'), source=output.name)}")
+
+
+def _plain(variable: xr.Variable) -> Any:
+    value = as_words(variable).item() if variable.dtype != bool else variable.values.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def solve(options: Namespace) -> None:
+    """Print one design."""
+    with _compile_notice():
+        study = read_document({"model": options.model}, "", Path("solve"), settings_of(options.inputs))
+        if swept := [str(dim) for dim in check(study)[0].dims]:
+            raise InputError(f"solve prints one design, but {swept[0]} has several values. Sweep it in a study.")
+        result = evaluate_study(study).compute()
+    inputs, outputs = (
+        {str(name): result.variables[name] for name in group} for group in (result.coords, result.data_vars)
+    )
+    if options.json:
+        units = {
+            name: variable.attrs["units"] for name, variable in (inputs | outputs).items() if "units" in variable.attrs
+        }
+        values = {name: _plain(variable) for name, variable in (inputs | outputs).items()}
+        out(json.dumps({"model": study.model.name, **values, "units": units}, indent=2))
+        return
+    for heading, variables in (("input", inputs), ("output", outputs)):
+        rows = []
+        for name, variable in variables.items():
+            value, unit = _plain(variable), variable.attrs.get("units", "1")
+            text = (
+                f"{value:.7g}" if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else value
+            )
+            if value is not None:
+                rows.append([name, text if unit == "1" else f"{text} {unit}"])
+        table([heading, "value"], rows)
+        if heading == "input":
+            out()

@@ -1,0 +1,80 @@
+"""A model's arguments, declared as classes so that those which models share are written and documented once."""
+
+import dataclasses
+import inspect
+import re
+from collections.abc import Mapping, Sequence
+from typing import Literal, TypeAlias, dataclass_transform
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from tradespace.thrusters.thruster import Thruster
+
+#: A number, text with a unit or a pint quantity; a sequence of them; or a DataArray.
+Number: TypeAlias = ArrayLike | Sequence[float | str] | xr.DataArray
+Choice: TypeAlias = str | Sequence[str] | xr.DataArray
+Switch: TypeAlias = bool | Sequence[bool] | xr.DataArray
+Thrusters: TypeAlias = str | Thruster | Sequence[str | Thruster] | xr.DataArray
+Outputs: TypeAlias = Sequence[str] | None
+Chunks: TypeAlias = Literal["auto"] | Mapping[str, int | str] | None
+
+REQUIRED = inspect.Parameter.empty
+#: The arguments that say how to compute, and are no inputs.
+SETTINGS = ("outputs", "chunks")
+
+_PARAMETERS = re.compile(r"(?m)^Parameters\n-+\n((?:.+\n?)+)")
+_ENTRY = re.compile(r"(?m)^(\S.*)\n((?: +.*\n?)+)")
+
+
+@dataclass_transform(kw_only_default=True)
+class Arguments:
+    """Each subclass is a keyword-only dataclass, whose docstring describes its own fields under "Parameters"."""
+
+    def __init_subclass__(cls) -> None:
+        dataclasses.dataclass(cls, kw_only=True, eq=False, repr=False)
+
+
+class Lazy(Arguments):
+    """
+    Parameters
+    ----------
+    chunks
+        ``"auto"`` or chunk lengths by dimension, for a lazy result.
+    """
+
+    chunks: Chunks = None
+
+
+class Selectable(Lazy):
+    """
+    Parameters
+    ----------
+    outputs
+        The variables to compute; by default all. ``status`` always comes.
+    """
+
+    outputs: Outputs = None
+
+
+def signature_of(arguments: type[Arguments], order: str) -> inspect.Signature:
+    """The arguments in ``order``, where ``...`` (or else the end) stands for the rest, as they were declared."""
+    declared = inspect.signature(arguments).parameters
+    before, _, after = (part.split() for part in order.partition("..."))
+    rest = [name for name in declared if name not in (*before, *after, *SETTINGS)]
+    names = [name for name in (*before, *rest, *after, *SETTINGS) if name in declared]
+    # Spelt out, the type of one number fills a screen.
+    return inspect.Signature([declared[name].replace(annotation=inspect.Parameter.empty) for name in names])
+
+
+def docstring_of(arguments: type[Arguments], names: Sequence[str]) -> str:
+    """A class's docstring, with the parameters that it inherits among its own."""
+    entries: dict[str, str] = {}
+    for group in reversed(arguments.__mro__):
+        if section := _PARAMETERS.search(inspect.cleandoc(group.__doc__ or "")):
+            for heading, text in _ENTRY.findall(section[1]):
+                entries |= dict.fromkeys(heading.split(", "), f"{heading}\n{text.rstrip()}\n")
+    listed = "".join(dict.fromkeys(entries[name] for name in names if name in entries))
+    summary, *sections = re.split(r"(?m)^(?=\w+\n-+\n)", inspect.cleandoc(arguments.__doc__ or ""))
+    others = [section for section in sections if not section.startswith("Parameters")]
+    return "".join([f"{summary.rstrip()}\n\n", f"Parameters\n----------\n{listed}\n" * bool(listed), *others]).rstrip()

@@ -1,0 +1,1 @@
+"""Thrusters as kernels see them."""

@@ -1,0 +1,64 @@
+"""A tenth-order step with an error estimate, by Gragg-Bulirsch-Stoer extrapolation of the midpoint rule."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tradespace.kernels.runtime.arrays import Floats
+from tradespace.kernels.runtime.jit import inline, subroutine
+
+_STAGES = 5
+_SLOPE, _START_SLOPE, _BEHIND, _AHEAD = range(_STAGES, _STAGES + 4)
+
+
+@subroutine
+def workspace(size: int) -> Floats:
+    """Room to step a state of this size."""
+    return np.empty((_STAGES + 4, size))
+
+
+def stepper(
+    derivative: Callable[[Floats, Floats, Any], None],
+) -> Callable[[Floats, float, Any, Floats, Floats], float]:
+    """Compile ``step(state, h, arguments, result, work)`` for ``derivative(state, slope, arguments)``.
+
+    It returns the largest error of a component, relative to 1 + its size; NaN if the step went astray.
+    """
+
+    @subroutine
+    def step(state: Floats, h: float, arguments: Any, result: Floats, work: Floats) -> float:
+        slope, start_slope, behind, ahead = work[_SLOPE], work[_START_SLOPE], work[_BEHIND], work[_AHEAD]
+        derivative(state, start_slope, arguments)
+        for stage in range(_STAGES):
+            substep = h / (2 * stage + 2)
+            for j in range(state.size):
+                behind[j], ahead[j] = state[j], state[j] + substep * start_slope[j]
+            for _ in range(2 * stage + 1):
+                derivative(ahead, slope, arguments)
+                for j in range(state.size):
+                    behind[j], ahead[j] = ahead[j], behind[j] + 2 * substep * slope[j]
+            for j in range(state.size):
+                work[stage, j] = ahead[j]
+            for lower in range(stage - 1, -1, -1):  # Neville's scheme, to a substep of 0
+                weight = 1 / (((stage + 1) / (lower + 1)) ** 2 - 1)
+                for j in range(state.size):
+                    work[lower, j] = work[lower + 1, j] + weight * (work[lower + 1, j] - work[lower, j])
+        error = 0.0
+        for j in range(state.size):
+            result[j] = work[0, j]
+            miss = abs(work[0, j] - work[1, j]) / (1 + abs(work[0, j]))
+            if miss > error or np.isnan(miss):
+                error = miss
+        return error
+
+    return step
+
+
+@inline
+def resize(error: float, tolerance: float) -> float:
+    """What to multiply a step by, given its error."""
+    if np.isnan(error):
+        return 0.25
+    factor: float = min(max(0.85 * (tolerance / error) ** (1 / (2 * _STAGES - 1)), 0.2), 3.0)
+    return factor

@@ -1,0 +1,1 @@
+"""Falck and Gefert's change of inclination."""

@@ -1,0 +1,1 @@
+"""The quickest transfer between two ellipses, averaged over each revolution."""

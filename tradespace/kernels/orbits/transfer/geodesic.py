@@ -1,0 +1,94 @@
+"""Extremals of the orbit-averaged least-time problem, in equinoctial elements with GM = 1.
+
+The elements are x = (ln p, f, g, h, k). With B Gauss's matrix, H(x, λ) is the time average of |Bᵀλ|. The flow
+of H²/2 for unit time is then a transfer whose ΔV is H.
+"""
+
+import math
+
+import numpy as np
+
+from tradespace.kernels.runtime.arrays import Floats
+from tradespace.kernels.runtime.jit import subroutine, summation
+
+#: What `follow` reports besides the end.
+DELTA_V, LOWEST_PERIAPSIS, LARGEST_AXIS = range(3)
+
+
+@subroutine
+def longitudes(count: int) -> Floats:
+    """Cosines and sines of evenly spaced true longitudes. None is at an antinode, where |Bᵀλ| can have a kink."""
+    nodes = np.empty((2, count))
+    for j in range(count):
+        nodes[0, j], nodes[1, j] = (
+            math.cos(math.tau * (j + 0.5) / count),
+            math.sin(math.tau * (j + 0.5) / count),
+        )
+    return nodes
+
+
+@summation
+def _flow(origin: Floats, z: Floats, nodes: Floats, slope: Floats) -> float:
+    """The slope of z = (x − origin, λ). Returns H."""
+    f, g, h, k = origin[1] + z[1], origin[2] + z[2], origin[3] + z[3], origin[4] + z[4]
+    lp, lf, lg, lh, lk = z[5], z[6], z[7], z[8], z[9]
+    spread, twist, offset = 1 + h * h + k * k, lg * f - lf * g, 2 * lp + lf * f + lg * g
+    normal_cos, normal_sin = 0.5 * spread * lh - twist * k, 0.5 * spread * lk + twist * h
+    total = along = out_cos = out_sin = by_lf = by_lg = by_f = by_g = 0.0
+    for j in range(nodes.shape[1]):
+        cos, sin = nodes[0, j], nodes[1, j]
+        w, across, forward = 1 + f * cos + g * sin, lf * sin - lg * cos, lf * cos + lg * sin
+        # Bᵀλ in the radial, transverse and normal directions, times w/√p; time goes as dL/w².
+        radial, transverse, normal = (
+            w * across,
+            offset + (w + 1) * forward,
+            normal_cos * cos + normal_sin * sin,
+        )
+        square = radial * radial + transverse * transverse + normal * normal + 1e-300
+        scale = 1 / (math.sqrt(square) * (w * w) * (w * w))
+        radial, transverse, normal = radial * scale * w, transverse * scale * w, normal * scale * w
+        through_w = radial * across + transverse * forward - 3 * square * scale
+        total, along = total + square * scale * w, along + transverse
+        out_cos, out_sin = out_cos + normal * cos, out_sin + normal * sin
+        by_lf += radial * w * sin + transverse * (w + 1) * cos
+        by_lg += transverse * (w + 1) * sin - radial * w * cos
+        by_f, by_g = by_f + through_w * cos, by_g + through_w * sin
+    circular, skew, lean = 1 - f * f - g * g, h * out_sin - k * out_cos, lh * out_cos + lk * out_sin
+    weight = math.exp(0.5 * (origin[0] + z[0])) * circular * math.sqrt(circular) / nodes.shape[1]
+    hamiltonian: float = weight * total
+    rate = hamiltonian * weight
+    slope[0] = rate * 2 * along
+    slope[1] = rate * (by_lf + along * f - skew * g)
+    slope[2] = rate * (by_lg + along * g + skew * f)
+    slope[3], slope[4] = rate * 0.5 * spread * out_cos, rate * 0.5 * spread * out_sin
+    slope[5] = -rate * 0.5 * total
+    slope[6] = -rate * (by_f + along * lf + skew * lg - 3 * f * total / circular)
+    slope[7] = -rate * (by_g + along * lg - skew * lf - 3 * g * total / circular)
+    slope[8], slope[9] = -rate * (twist * out_sin + h * lean), -rate * (k * lean - twist * out_cos)
+    return hamiltonian
+
+
+@subroutine
+def follow(origin: Floats, costate: Floats, nodes: Floats, path: Floats, report: Floats) -> None:
+    """Fill ``path`` with z along an extremal, by equal Runge-Kutta steps; NaN if it leaves the ellipses."""
+    steps = len(path) - 1
+    stage, slope, z = np.empty(10), np.empty(10), np.zeros(10)
+    for j in range(5):
+        z[5 + j] = costate[j]
+    report[LOWEST_PERIAPSIS], report[LARGEST_AXIS] = math.inf, 0.0
+    for step in range(steps + 1):
+        for j in range(10):
+            path[step, j] = stage[j] = z[j]
+        p, e = math.exp(origin[0] + z[0]), math.sqrt((origin[1] + z[1]) ** 2 + (origin[2] + z[2]) ** 2)
+        if p / (1 + e) < report[LOWEST_PERIAPSIS]:
+            report[LOWEST_PERIAPSIS] = p / (1 + e)
+        if p / (1 - e * e) > report[LARGEST_AXIS]:
+            report[LARGEST_AXIS] = p / (1 - e * e)
+        if step < steps:
+            for weight, ahead in ((1 / 6, 0.5), (1 / 3, 0.5), (1 / 3, 1.0), (1 / 6, 0.0)):
+                hamiltonian = _flow(origin, stage, nodes, slope)
+                if step == 0 and weight == 1 / 6 and ahead:
+                    report[DELTA_V] = hamiltonian
+                for j in range(10):
+                    z[j] += weight / steps * slope[j]
+                    stage[j] = path[step, j] + ahead / steps * slope[j]

@@ -1,0 +1,1 @@
+"""How any kernel is compiled, cached and swept over arrays."""

@@ -1,0 +1,146 @@
+"""What a study does with its model's result: constraints, analyses, and which variables to keep."""
+
+import inspect
+import json
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from typing import Any
+
+import xarray as xr
+
+from tradespace.analysis.best import best
+from tradespace.analysis.constrain import read_limits, rule_out
+from tradespace.analysis.crossover import crossover
+from tradespace.analysis.doubts import Doubt, read_level
+from tradespace.analysis.knee import default_curve, knee
+from tradespace.analysis.pareto import pareto
+from tradespace.analysis.plane_change_optimum import plane_change_optimum
+from tradespace.analysis.sensitivity import sensitivity
+from tradespace.analysis.variables import analysis_of, listed, objective
+from tradespace.errors import Faults, InputError, fold, pick, show
+from tradespace.kernels.analysis import knee as knee_kernels
+from tradespace.study.document import ANALYSES, as_table, keyed
+
+FUNCTIONS: dict[str, Callable[..., xr.Dataset]] = dict(
+    zip(ANALYSES, (knee, best, crossover, pareto, sensitivity, plane_change_optimum), strict=True)
+)
+
+
+@dataclass
+class Plan:
+    """The tables of a study that follow ``[inputs]``."""
+
+    analyses: dict[str, dict[str, Any]] = field(default_factory=dict)
+    constraints: dict[str, Any] = field(default_factory=dict)
+    variables: list[str] | None = None
+    #: The keyword arguments of `save`.
+    storage: dict[str, bool] = field(default_factory=dict)
+    #: A further variable for the report to draw (``of``), and reference lines for it.
+    report: dict[str, Any] = field(default_factory=dict)
+    #: Whether to refuse an unlikely bare number in a bound or a reference line.
+    question: bool = True
+
+    @property
+    def _doubt(self) -> Doubt:
+        return "refuse" if self.question else "accept"
+
+    def apply(self, result: xr.Dataset, faults: Faults) -> xr.Dataset:
+        """Constrain, analyse, and keep what was asked for."""
+        if self.constraints:
+            with faults.at("constraints"):
+                result = rule_out(result, read_limits(result, self.constraints, self._doubt))
+        analyses = dict(self.analyses)
+        usual = default_curve(result)
+        if (
+            usual
+            and "knee" not in analyses
+            and result.sizes[usual[0]] > 2
+            and all(name in result.variables for name in usual)
+        ):
+            analyses["knee"] = {}
+        if self.report:
+            with faults.at("report"):
+                result = result.assign_attrs(report=json.dumps(self._report_options(result)))
+        variables = {name: result.variables[name] for name in result.data_vars}
+        faults_before = len(faults)
+        for name, options in analyses.items():
+            with faults.at(name):
+                answer = FUNCTIONS[name](result, **options)
+                variables |= {key: answer.variables[key] for key in answer.data_vars}
+                result = result.assign_attrs(answer.attrs)  # it may have added a caution
+        if self.variables is not None and len(faults) == faults_before:
+            variables = self._kept(variables, result, faults)
+        return xr.Dataset(variables, result.coords, result.attrs)
+
+    def check_spelling(self, names: Collection[str], faults: Faults) -> None:
+        """What can be checked when the inputs are too faulty to apply the plan: that its names exist at all."""
+        known = {"method": knee_kernels.METHODS, "goal": ("max", "min")}
+        tables = {**self.analyses, "report": self.report, "output": {"variables": self.variables}}
+        for table, options in {**tables, "constraints": {"of": list(self.constraints)}}.items():
+            for key in options.keys() - {"slope", "between", "references"}:
+                with faults.at("output.variables" if table == "output" else table):
+                    for name in listed(key, options[key]):
+                        if key in known or not analysis_of(fold(str(name))):
+                            pick(f"{table} {key}" if key in known else "variable", name, known.get(key, names))
+
+    def _report_options(self, result: xr.Dataset) -> dict[str, Any]:
+        of = objective(result, self.report.get("of"))[0]
+        lines = as_table(self.report.get("references", {}))
+        levels = {label: read_level(result, of, value, self._doubt) for label, value in lines.items()}
+        return {"of": of, "references": levels}
+
+    def _kept(self, variables: dict[Any, xr.Variable], result: xr.Dataset, faults: Faults) -> dict[Any, xr.Variable]:
+        """The variables asked for, and the status that goes with each kind of them."""
+        names = []
+        for name in self.variables or ():
+            with faults.at("output.variables"):
+                names.append(pick("variable", name, map(str, [*variables, *result.coords])))
+        kinds = {analysis_of(name) for name in names if name in variables}
+        names += [
+            name
+            for name, variable in variables.items()
+            if analysis_of(name) in kinds and (name == "status" or "options" in variable.attrs)
+        ]
+        return {name: variables[name] for name in names if name in variables}
+
+    def outputs_needed(self, result: xr.Dataset) -> list[str] | None:
+        """Those of a full result's variables that the kept ones come from; None for all."""
+        if self.variables is None:
+            return None
+        named = [*self.variables, *self.constraints, *(default_curve(result) or ())]
+        for options in (*self.analyses.values(), *filter(None, [self.report])):
+            named += [item for value in options.values() for item in (value if isinstance(value, list) else [value])]
+            if "of" not in options:
+                named.append(objective(result, None)[0])
+        words = {_bare(name) for name in named if isinstance(name, str)}
+        return [str(name) for name in result.data_vars if name in words]
+
+
+def _bare(name: str) -> str:
+    name = fold(name)
+    return name.partition("_")[2] if analysis_of(name) else name
+
+
+def read_plan(document: dict[str, Any], faults: Faults) -> Plan:
+    """The plan in a study. Its names are checked when it is applied."""
+    plan = Plan()
+    for name, function in FUNCTIONS.items():
+        if name in document:
+            with faults.at(name):
+                parameters = list(inspect.signature(function).parameters.values())[1:]
+                plan.analyses[name] = keyed(document[name], [p.name for p in parameters if p.kind != p.VAR_KEYWORD])
+    with faults.at("constraints"):
+        plan.constraints = as_table(document.get("constraints", {}))
+    with faults.at("report"):
+        plan.report = keyed(document.get("report", {}), ("of", "references"))
+    with faults.at("output"):
+        output = keyed(document.get("output", {}), ("variables", "float32", "compress"))
+        if "variables" in output:
+            plan.variables = listed("variables", output.pop("variables"))
+            if not plan.variables:
+                raise InputError("variables is empty. List some, or leave it out for all.")
+        for key, value in output.items():
+            if not isinstance(value, bool):
+                raise InputError(f"{key} = {show(value)}: give true or false.")
+        plan.storage = output
+    return plan

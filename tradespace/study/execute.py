@@ -1,0 +1,75 @@
+"""Checks and evaluates a study that has been read."""
+
+from typing import Any
+
+import xarray as xr
+
+from tradespace.engine.arguments import Chunks
+from tradespace.engine.evaluate import evaluate, outline
+from tradespace.errors import located
+from tradespace.study.input_table import Feed, case_columns
+from tradespace.study.read import Study
+
+#: A study of at most this many points and nanoseconds is computed at once, without dask.
+_SMALL_POINTS = 1_000_000
+_SMALL_NANOSECONDS = 2e9
+
+
+def _arguments(study: Study, *, solve_feeds: bool) -> tuple[dict[str, Any], list[str]]:
+    """The model's arguments, and the cautions of the models that feed it."""
+    arguments, cautions = dict(study.arguments), []
+    for name, value in study.arguments.items():
+        if isinstance(value, Feed):
+            fed = value.solve() if solve_feeds else outline(value.model, value.arguments)
+            arguments[name] = fed[value.output]
+            cautions += fed.attrs.get("cautions", "").splitlines()
+    return arguments, cautions
+
+
+def outline_of(study: Study, *, solve_feeds: bool = False) -> xr.Dataset:
+    """The model's result with every value missing, and so too the inputs that other models would feed it."""
+    return outline(study.model, _arguments(study, solve_feeds=solve_feeds)[0])
+
+
+def corner(study: Study, full: xr.Dataset) -> xr.Dataset:
+    """As much of an outline as it takes to try the study's analyses on."""
+    labelled = study.plan.analyses.get("crossover", {}).get("over", "thruster")
+    return full.isel({dim: slice(3) for dim in full.dims if dim != labelled})
+
+
+def check(study: Study) -> tuple[xr.Dataset, list[str] | None]:
+    """Raise all of a study's faults, having computed nothing.
+
+    Returns the outline of the model's result, and the outputs that the study needs of it.
+    """
+    if study.inputs_are_sound:
+        faults_before = len(study.faults)
+        with study.faults.at("inputs"):
+            full = outline_of(study)
+        if len(study.faults) == faults_before:
+            study.plan.apply(corner(study, full), study.faults)
+    else:
+        study.plan.check_spelling(
+            [*study.model.kernel.outputs, *case_columns(study.model), "case", "status"], study.faults
+        )
+    study.faults.raise_any()
+    return full, study.plan.outputs_needed(full)
+
+
+def evaluate_study(study: Study, chunks: Chunks = None) -> xr.Dataset:
+    """A study's result, with its analyses."""
+    full, outputs = check(study)
+    points = full["status"].size
+    small = points <= _SMALL_POINTS and points * study.model.kernel.cost <= _SMALL_NANOSECONDS
+    if chunks is None and not small:
+        chunks = "auto"
+    with located(study.path):
+        arguments, cautions = _arguments(study, solve_feeds=True)
+        result = evaluate(study.model, {**arguments, "outputs": outputs, "chunks": chunks})
+    result.attrs.update(study.attrs)
+    if cautions:
+        result.attrs["cautions"] = "\n".join([*cautions, *result.attrs.get("cautions", "").splitlines()])
+    result = study.plan.apply(result, study.faults)
+    study.faults.raise_any()
+    result = result.assign_coords({name: v for name, v in study.labels.items() if name not in result.variables})
+    return result.transpose(*study.order, ..., missing_dims="ignore") if study.order else result

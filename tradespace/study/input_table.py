@@ -1,0 +1,156 @@
+"""The ``[inputs]`` table of a study, read as the arguments of a model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tradespace import units
+from tradespace.engine.arguments import REQUIRED
+from tradespace.engine.evaluate import evaluate
+from tradespace.engine.inputs import read_input
+from tradespace.engine.model import MODELS, Input, Model
+from tradespace.engine.recover import stored_input
+from tradespace.errors import Faults, InputError, fold, located, pick, show, unknown
+from tradespace.orbit import Orbit
+from tradespace.quantities import ORBIT_FIELDS, QUANTITIES, Quantity
+from tradespace.study import ranges
+from tradespace.study.document import as_table, keyed
+from tradespace.thrusters.catalogue import find_thruster
+from tradespace.thrusters.thruster import Thruster
+
+#: The models that a table of their inputs may stand for, by the quantity that they yield.
+_FEEDERS = {"delta_v": ("edelbaum", "optimal_transfer")}
+_ORBIT_KEYS = [field.name for field in ORBIT_FIELDS]
+
+
+def _feeders(name: str) -> list[Model]:
+    return [MODELS[model] for model in _FEEDERS.get(name, ())]
+
+
+def case_columns(model: Model) -> dict[str, Quantity]:
+    """What a case table may hold: the model's inputs, and those of the models that feed it."""
+    models = [*(feeder for name in model.defaults for feeder in _feeders(name)), model]
+    return {name: each.quantity(name) for each in models for name in each.kernel.inputs}
+
+
+@dataclass(frozen=True)
+class Feed:
+    """An input that another model computes, once the whole study has been checked."""
+
+    model: Model
+    arguments: dict[str, Any]
+    output: str
+
+    def solve(self) -> xr.Dataset:
+        """The feeding model's result."""
+        return evaluate(self.model, self.arguments)
+
+
+@dataclass
+class InputReader:
+    """Reads inputs, and reports each fault under its key."""
+
+    faults: Faults
+    thrusters: Mapping[str, Thruster]
+    #: The columns of the case table that no input has taken yet.
+    cases: dict[str, xr.DataArray]
+    #: The result that is being run again, if one is.
+    stored: xr.Dataset | None = None
+    #: Whether part of the study could not be read, so that nothing can be called missing.
+    incomplete: bool = False
+    #: Whether to question unlikely numbers. Those of a study that has been run as it stands are let be.
+    question: bool = True
+    _axes: dict[str, list[float]] = field(default_factory=dict)
+
+    def arguments(self, model: Model, table: object, path: str) -> dict[str, Any]:
+        """A model's arguments, defaults included."""
+        given: dict[str, Any] = {}
+        faults_before = len(self.faults)
+        for key, value in as_table(table).items():
+            with self.faults.at(path):
+                name = pick(f"input of {model.name}", key, model.defaults)
+                if name in given:
+                    raise InputError(f"{name} is given twice. Keep one.")
+                given[name] = value
+        misspelt = len(self.faults) > faults_before  # then a missing input is the same fault again
+        arguments = {}
+        for name, default in model.defaults.items():
+            with self.faults.at(f"{path}.{name}"):
+                value = self._argument(model, name, given.get(name), f"{path}.{name}")
+                if value is None and default is REQUIRED and not (misspelt or self.incomplete):
+                    quantity = model.quantity(name)
+                    unit = f", in {quantity.unit}" if quantity.unit not in ("", "1") else ""
+                    raise InputError(f"it is missing. {model.name} needs the {quantity.description}{unit}.")
+                arguments[name] = default if value is None else value
+        return arguments
+
+    def _argument(self, model: Model, name: str, value: Any, path: str) -> Any:
+        quantity = model.quantity(name)
+        if quantity.kind == "orbit":
+            fields = keyed({} if value is None else value, _ORBIT_KEYS)
+            read = {key: self._input(fields.get(key), QUANTITIES[f"{name}_{key}"]) for key in _ORBIT_KEYS}
+            read = {key: item for key, item in read.items() if item is not None}
+            return Orbit(**read) if read else None
+        if name in model.words and isinstance(value, str) and value.strip()[:1].isalpha():
+            return pick(name, value, [model.words[name]])
+        keys = {fold(key) for key in value} if isinstance(value, dict) else set()
+        if name not in self.cases and (value is None or isinstance(value, dict)):
+            for feeder in _feeders(name):
+                if (keys & set(feeder.defaults) or set(self.cases) & set(feeder.kernel.inputs)) - {"body"}:
+                    return Feed(feeder, self.arguments(feeder, value or {}, path), name)
+        return self._input(value, quantity)
+
+    def _input(self, value: Any, quantity: Quantity) -> Input | None:
+        column = self.cases.pop(quantity.name, None)
+        if column is not None and value is not None:
+            raise InputError(f"{quantity.name} is also a column of the case table. Give it in one place.")
+        if value is None and column is None:
+            return None
+        if isinstance(value, dict):
+            value = self._from_table(value, quantity)
+        elif value is not None:
+            value = (
+                [self._one(item, quantity) for item in value] if isinstance(value, list) else self._one(value, quantity)
+            )
+        if isinstance(value, list):
+            self._axes[quantity.name] = value
+        # Bare numbers have been questioned already.
+        return read_input(value if column is None else column, replace(quantity, questioned=False))
+
+    def _one(self, value: Any, quantity: Quantity) -> Any:
+        if quantity.kind == "number":
+            return units.read(value, replace(quantity, questioned=self.question), refuse_absurd=True)
+        return find_thruster(value, self.thrusters) if quantity.kind == "thruster" else value
+
+    def _from_table(self, table: dict[str, Any], quantity: Quantity) -> Any:
+        keys = {fold(key) for key in table}
+        if keys == {"stored"}:
+            if self.stored is None:
+                raise InputError("{ stored = true } refers to a result file. Run that file, or give values here.")
+            return stored_input(self.stored, quantity.name)
+        if keys & {"along", "values"}:
+            return self._along(keyed(table, ("along", "values")), quantity)
+        if quantity.kind != "number":
+            raise InputError(f"{show(table)} is no {quantity.description}. Give one, or a list.")
+        known = [*ranges.KEYS, *(key for feeder in _feeders(quantity.name) for key in feeder.defaults)]
+        if strange := keys - set(known):
+            raise unknown("key", min(strange), known)
+        return ranges.read_range(table, replace(quantity, questioned=self.question))
+
+    def _along(self, table: dict[str, Any], quantity: Quantity) -> xr.DataArray:
+        """Values that go one for one with another input's, or with a dimension of their own."""
+        along, values = table.get("along"), table.get("values")
+        if not isinstance(along, str) or not along.isidentifier() or not isinstance(values, list):
+            raise InputError('write it like { along = "trip_time", values = [1, 2, 3] }.')
+        items = [self._one(value, quantity) for value in values]
+        array = xr.DataArray(np.array(items, float if quantity.kind == "number" else object), dims=fold(along))
+        if fold(along) not in self._axes:
+            return array
+        with located(f"along = {along!r}"):
+            axis = self._axes[fold(along)]
+            if len(axis) != len(items):
+                raise InputError(f"{len(items)} values are given for {len(axis)}. Give one for each.")
+            return array.assign_coords({fold(along): [getattr(label, "name", label) for label in axis]})
