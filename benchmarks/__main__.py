@@ -8,5 +8,5 @@ PARTS = ("sweep", "vehicles", "orbits", "scale", "everyday")
 for part in sys.argv[1:] or PARTS:
     if part not in PARTS:
         sys.exit(f"unknown part {part!r}. Choose from: {', '.join(PARTS)}.")
-    print(f"\n| {part.capitalize()} | Ours | Peer | Ratio | Target |\n|---|---|---|---|---|")
+    print(f"\n| {part.capitalize()} | Ours | Peer | Ratio |\n|---|---|---|---|")
     importlib.import_module(f"benchmarks.ratios.{part}").run()

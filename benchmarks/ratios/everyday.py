@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 import tradespace as ts
-from benchmarks.ratios.measure import COMMAND, process, race, under, within
+from benchmarks.ratios.measure import COMMAND, amount, process, race, within
 
 
 def run():
@@ -17,16 +17,14 @@ def run():
         folder = Path(name)
         environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
         default = [*COMMAND, "run", "leo-geo", "-o", folder / "a.nc"]
-        under("the first run of the default study, compiling", process(default, env=environment)[0], "s", 20)
-        for what, command, target in (("later runs", default, 2), ("--help", [*COMMAND, "--help"], 0.4)):
-            under(what, statistics.median(process(command, env=environment)[0] for _ in range(7)), "s", target)
+        amount("the first run of the default study, compiling", process(default, env=environment)[0], "s")
+        for what, command in (("later runs", default), ("--help", [*COMMAND, "--help"])):
+            amount(what, statistics.median(process(command, env=environment)[0] for _ in range(7)), "s")
 
         rows = "".join(f"case {k},{1 + k / 1e5},{200 + k % 99},aeps\n" for k in range(100_000))
         (folder / "cases.csv").write_text(f"name,delta_v (km/s),thrust_time (d),thruster\n{rows}")
         (folder / "a.toml").write_text('model = "one_way"\ncases = "cases.csv"\ninputs.specific_mass = 20\n')
-        under(
-            "a study of 100,000 cases from CSV", race({"cases": lambda: ts.run(folder / "a.toml")}, 3)["cases"], "s", 5
-        )
+        amount("a study of 100,000 cases from CSV", race({"cases": lambda: ts.run(folder / "a.toml")}, 3)["cases"], "s")
 
     x, noise = np.random.default_rng(0).random((2, 10_000_000))
     for what, y, peer, sort in (

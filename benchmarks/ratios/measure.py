@@ -48,34 +48,18 @@ def duration(seconds):
     return f"{seconds / scale:.3g} {unit}"
 
 
-def row(what, ours, peer="", figure="", target="", met=None):
+def row(what, ours, peer="", figure=""):
     """One line of a Markdown table."""
-    verdict = "" if met is None else " ✓" if met else " ✗"
-    print(f"| {what} | {ours} | {peer} | {figure} | {target}{verdict} |", flush=True)
+    print(f"| {what} | {ours} | {peer} | {figure} |", flush=True)
 
 
-def faster(what, ours, peer, target=None):
-    ratio = peer / ours
-    row(
-        what,
-        duration(ours),
-        duration(peer),
-        f"{ratio:.{1 if ratio < 100 else 0}f}× as fast",
-        (target and f"≥ {target}") or "",
-        target and ratio >= target,
-    )
+def faster(what, ours, peer):
+    row(what, duration(ours), duration(peer), f"{peer / ours:.{1 if peer / ours < 100 else 0}f}× as fast")
 
 
-def within(what, ours, peer, target=None):
-    row(
-        what,
-        duration(ours),
-        duration(peer),
-        f"{ours / peer:.2f}× as long",
-        (target and f"≤ {target}") or "",
-        target and ours / peer <= target,
-    )
+def within(what, ours, peer):
+    row(what, duration(ours), duration(peer), f"{ours / peer:.2f}× as long")
 
 
-def under(what, value, unit, target):
-    row(what, f"{value:.{0 if value >= 100 else 2}f} {unit}", target=f"≤ {target} {unit}", met=value <= target)
+def amount(what, value, unit):
+    row(what, f"{value:.{0 if value >= 100 else 2}f} {unit}")

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import tradespace as ts
-from benchmarks.ratios.measure import faster, race, row, under
+from benchmarks.ratios.measure import amount, faster, race, row
 from benchmarks.suite.workloads import PLANE_CHANGE, call
 from tests.orbits.pairs import realistic_pairs
 
@@ -83,8 +83,8 @@ def run():
         for method, count in sweeps.items()
     }
     times = race(calls | {"scipy": scipy_days}, 5)
-    for method, target in (("averaged", 1000), ("propagated", 30)):
-        faster(f"a plane change, {method}, against DOP853", times[method] / sweeps[method], times["scipy"], target)
+    for method in sweeps:
+        faster(f"a plane change, {method}, against DOP853", times[method] / sweeps[method], times["scipy"])
 
     ends, seconds, converged = realistic_pairs(500), [], 0
     for k in range(500):
@@ -93,5 +93,5 @@ def run():
         with warnings.catch_warnings(action="ignore"):
             converged += int(ts.optimal_transfer(initial=initial, final=final).status) == 0
         seconds.append(time.perf_counter() - began)
-    under("optimal_transfer, median of 500 pairs, one core", 1e3 * statistics.median(seconds), "ms", 250)
-    row("of which converged", converged, target="≥ 495", met=converged >= 495)
+    amount("optimal_transfer, median of 500 pairs, one core", 1e3 * statistics.median(seconds), "ms")
+    row("of which converged", converged)

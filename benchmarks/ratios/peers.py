@@ -1,6 +1,10 @@
-"""The headline sweep by JAX, by NumPy and as a bare fill. Run as a program, it prints their seconds and ours."""
+"""The headline sweep by JAX, by NumPy and as a bare fill. Run as a program, it prints their seconds and ours.
+
+With the argument "held", all keep each thruster within its Isp range.
+"""
 
 import json
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import jax
@@ -16,7 +20,8 @@ from tradespace.kernels.numerics.coefficients import OPTIMUM_DENOMINATOR, OPTIMU
 jax.config.update("jax_enable_x64", True)
 
 G0, TANKS = 9.80665, 1.1
-INPUTS = sweep()
+HELD = "held" in sys.argv
+INPUTS = sweep(isp_limits=HELD)
 SEGMENTS = [ts.catalogue()[name].segments[0] for name in THRUSTERS]
 B, D, LOW, HIGH = np.array([(s.b, s.d, *s.isp_range) for s in SEGMENTS]).T[:, :, None]
 AXES = (
@@ -27,7 +32,7 @@ AXES = (
 
 
 def jax_outputs(c, t, alpha, dv):
-    isp = jnp.clip(c / G0, LOW, HIGH)
+    isp = jnp.clip(c / G0, LOW, HIGH) if HELD else c / G0
     c = isp * G0
     p = 1 - jnp.exp(-dv / c)  # quicker than expm1, and on this grid as good
     power = p * (c * c + D * D) * (0.5 / (B * t))
@@ -62,7 +67,8 @@ def numpy_oleson(t, alpha, dv):
         isp = (2 * TANKS * B * t / alpha + D * D) / G0**2 - dv * dv / (12 * G0**2)
         np.sqrt(isp, out=isp)
         isp -= dv / (2 * G0)
-        np.clip(isp, LOW, HIGH, out=isp)
+        if HELD:
+            np.clip(isp, LOW, HIGH, out=isp)
         payload = np.divide(-dv / G0, isp)
         np.expm1(payload, out=payload)
         power = np.square(isp)

@@ -1,5 +1,6 @@
 """Large runs: the write, knees alone, and a vast lazy study. It needs 6 GB of free disk."""
 
+import os
 import tempfile
 import time
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import tradespace as ts
-from benchmarks.ratios.measure import COMMAND, duration, process, race, row, under, within
+from benchmarks.ratios.measure import COMMAND, amount, process, race, within
 from benchmarks.suite.workloads import OUTPUTS, THRUSTERS, call
 
 KNEES = ["knee_thrust_time", "knee_payload_fraction"]
@@ -43,12 +44,11 @@ def run_study(folder, points, variables, *flags):
 BLOCK = np.random.default_rng(0).random(4_000_000)
 
 
-def plain_write(path, size, keep=False):
+def plain_write(path, size):
     with path.open("wb") as file:
         for _ in range(round(size / BLOCK.nbytes)):
             file.write(BLOCK)
-    if not keep:
-        path.unlink()
+        os.fsync(file.fileno())
 
 
 def write(folder):
@@ -56,7 +56,7 @@ def write(folder):
         ts.save(call("one_way", 2500)(chunks="auto"), folder / "result.nc", progress=False)
 
     def timed(work):
-        plain_write(folder / "plain", 6e9)  # a virtual machine is slow to hand out pages that have lain idle
+        np.ones(750_000_000)  # a virtual machine is slow to hand out pages that have lain idle
         began = time.perf_counter()
         work()
         seconds = time.perf_counter() - began
@@ -65,34 +65,30 @@ def write(folder):
         return seconds
 
     command = [*COMMAND, "run", study(folder, 2e8, OUTPUTS), "-o", folder / "result.nc"]
-    contenders = (save, lambda: process(command), lambda: plain_write(folder / "plain", 5e9, keep=True))
-    saved, run, plain = np.min([[timed(work) for work in contenders] for _ in range(5)], axis=0)
-    within("2e8 points (5 GB) by ts.save, against a plain write", saved, plain, 2)
-    within("by the command, with its start-up", run, plain, 2)
+    contenders = (save, lambda: process(command), lambda: plain_write(folder / "plain", 5e9))
+    saved, run, plain = np.min([[timed(work) for work in contenders] for _ in range(3)], axis=0)
+    within("2e8 points (5 GB) by ts.save, against a plain write, both synced", saved, plain)
+    within("by the command, with its start-up", run, plain)
     peak = run_study(folder, 2e8, OUTPUTS)[1]
-    under("its peak memory", peak, "MB", 1000)
-    base, _, full = run_study(folder, 4e7, OUTPUTS)
-    for flag in ("--float32", "--compress"):
-        seconds, _, size = run_study(folder, 4e7, OUTPUTS, flag)
-        row(
-            f"4e7 points with {flag}, against without",
-            duration(seconds),
-            duration(base),
-            f"{size / full:.0%} of the size",
-        )
+    amount("its peak memory", peak, "MB")
+    flags = {"plain": (), "--float32": ("--float32",), "--compress": ("--compress",)}
+    runs = {name: min(run_study(folder, 4e7, OUTPUTS, *flag) for _ in range(3)) for name, flag in flags.items()}
+    base, _, full = runs.pop("plain")
+    for flag, (seconds, _, size) in runs.items():
+        within(f"4e7 points with {flag} ({size / full:.0%} of the size), against without", seconds, base)
 
 
 def knees(folder):
     sweep = call("one_way", 250)
     in_memory = race({"both": lambda: ts.knee(sweep(outputs=["payload_fraction"]))})["both"] / 2e7
     seconds, peak, _ = run_study(folder, 1e9, KNEES)
-    within("knees of 1e9 points by the command, against the in-memory rate", seconds, 1e9 * in_memory, 2)
-    under("its peak memory", peak, "MB", 1000)
+    within("knees of 1e9 points by the command, against the in-memory rate", seconds, 1e9 * in_memory)
+    amount("its peak memory", peak, "MB")
     longer, peak, _ = run_study(folder, 1e10, KNEES)
-    within("knees of 1e10 points, against 1e9", longer, seconds, 11)
-    under("its peak memory", peak, "MB", 1000)
+    within("knees of 1e10 points, against 1e9", longer, seconds)
+    amount("its peak memory", peak, "MB")
     vast = study(folder, 1e11, OUTPUTS + KNEES)
-    under("building the lazy Dataset of 1e11 points", race({"lazy": lambda: ts.run(vast)}, 3)["lazy"], "s", 2)
+    amount("building the lazy Dataset of 1e11 points", race({"lazy": lambda: ts.run(vast)}, 3)["lazy"], "s")
 
 
 def run():

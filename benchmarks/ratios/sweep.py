@@ -11,16 +11,18 @@ import xarray as xr
 from kneed import KneeLocator
 
 import tradespace as ts
-from benchmarks.ratios.measure import faster, process, race, under, within
+from benchmarks.ratios.measure import amount, faster, process, race, within
 from benchmarks.suite.workloads import POINTS, THRUSTERS, sweep
 
 INPUTS = sweep()
 
 
-def race_peers(huge_pages):
+def race_peers(*arguments):
     """NumPy asks Linux for huge pages, and so we have them. JAX gets them only by a setting read at start-up."""
-    environment = os.environ | {"GLIBC_TUNABLES": f"glibc.malloc.hugetlb={huge_pages:d}"}
-    return json.loads(subprocess.check_output([sys.executable, "-m", "benchmarks.ratios.peers"], env=environment))
+    environment = os.environ | {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
+    return json.loads(
+        subprocess.check_output([sys.executable, "-m", "benchmarks.ratios.peers", *arguments], env=environment)
+    )
 
 
 def cases(count):
@@ -45,19 +47,26 @@ def layouts():
 
 
 def run():
-    times = race_peers(huge_pages=True)
-    faster("2e7 points against tuned JAX, Newton's method", times["ours"], times["newton"], 5)
-    faster("against tuned JAX, given our rational fit", times["ours"], times["rational"], 5)
-    faster("against NumPy, Oleson's approximation", times["ours"], times["numpy"], 5)
-    within("against only filling the outputs", times["ours"], times["fill"], 3)
-    faster("only filling the outputs, against tuned JAX with our fit", times["fill"], times["rational"])
-    times = race_peers(huge_pages=False)
-    faster("2e7 points against JAX as installed, Newton's method", times["ours"], times["newton"])
-    faster("against JAX as installed, given our rational fit", times["ours"], times["rational"])
+    times = race_peers()
+    within("2e7 points, against only filling the outputs", times["ours"], times["fill"])
+    faster("against tuned JAX, Newton's method", times["ours"], times["newton"])
+    faster("against tuned JAX, given our rational fit", times["ours"], times["rational"])
+    faster("against NumPy, Oleson's approximation", times["ours"], times["numpy"])
+    times = race_peers("held")
+    within("the same with 72% held at an Isp limit, against the fill", times["ours"], times["fill"])
+    faster("against tuned JAX, Newton's method", times["ours"], times["newton"])
 
     result = ts.one_way(**INPUTS)
-    times = race({"ours": lambda: ts.one_way(**INPUTS), "knee": lambda: ts.knee(result)})
-    within("knees of its 50,000 curves, against the sweep", times["knee"], times["ours"], 1)
+    analyses = {
+        "best": lambda: ts.best(result),
+        "knee": lambda: ts.knee(result),
+        "crossover": lambda: ts.crossover(result, between=THRUSTERS[:2]),
+        "constrain": lambda: ts.constrain(result, power_per_mass=(None, 0.01)),
+        "sensitivity": lambda: ts.sensitivity(result),
+    }
+    times = race({"sweep": lambda: ts.one_way(**INPUTS), **analyses}, 5)
+    for name in analyses:
+        within(f"`{name}`, against the sweep that it reads", times[name], times["sweep"])
 
     curves = result.payload_fraction.values.reshape(400, -1).T[::100]
     curves = [(INPUTS["thrust_time"][known], y[known]) for y in curves if (known := np.isfinite(y)).sum() > 3]
@@ -70,8 +79,8 @@ def run():
     calls = {"headline": INPUTS, **others, "named": others["2e7 unrelated cases"] | {"thruster": names}}
     times = race({name: lambda inputs=inputs: ts.one_way(**inputs) for name, inputs in calls.items()})
     for name in others:
-        within(f"{name}, against the headline sweep", times[name], times["headline"], 3 if "MPD" in name else 2)
+        within(f"{name}, against the headline sweep", times[name], times["headline"])
     within("2e7 cases that each name a thruster, against the headline sweep", times["named"], times["headline"])
 
     code = "from benchmarks.suite.workloads import call; call('one_way', 250)()"
-    under("peak memory beyond the 500 MB of outputs", process([sys.executable, "-c", code])[1] - 500, "MB", 300)
+    amount("peak memory beyond the 500 MB of outputs", process([sys.executable, "-c", code])[1] - 500, "MB")

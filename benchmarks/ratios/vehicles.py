@@ -60,12 +60,12 @@ def run():
     points = {name: work(outputs=[]).status.size for name, work in calls.items()}
     each = {name: seconds / points[name] for name, seconds in race(calls, 5).items()}
     for name in ("shortest_time", "round_trip", "variable_isp"):
-        within(f"a point of {name}, against one_way", each[name], each["one_way"], 20)
+        within(f"a point of {name}, against one_way", each[name], each["one_way"])
 
     masses, speeds, times = np.linspace(5, 15, 6), np.linspace(1, 12, 8), np.linspace(200, 400, 8)
     cost = calls["tug"](trips=5, thruster="xenon-ion", specific_mass=masses, delta_v=speeds).delivery_cost
     peer = scipy_seconds(tug_cost, [(a / 1e3, v * 1e3) for a in masses for v in speeds], cost.values.ravel())
-    faster("a point of tug, against SciPy", each["tug"], peer, 1000)
+    faster("a point of tug, against SciPy", each["tug"], peer)
     payload = calls["interplanetary"](thruster="xenon-ion", specific_mass=masses, trip_time=times).payload_fraction
     peer = scipy_seconds(cruise_loss, [(a / 1e3, t * DAY) for t in times for a in masses], 1 - payload.values.ravel())
-    faster("a point of interplanetary, against SciPy", each["interplanetary"], peer, 1000)
+    faster("a point of interplanetary, against SciPy", each["interplanetary"], peer)

@@ -32,13 +32,14 @@ PLANE_CHANGE = {
 
 
 def sweep(speeds=250, **changes):
-    """The inputs of the headline sweep: 400 × 50 × 4 × 250 = 2e7 points."""
+    """The inputs of the headline sweep: 400 × 50 × 4 × 250 = 2e7 points, none held at an Isp limit."""
     inputs = {
         "thrust_time": np.linspace(50, 600, 400),
         "specific_mass": np.linspace(5, 50, 50),
         "thruster": THRUSTERS,
         "delta_v": np.linspace(1, 12, speeds),
         "tankage_factor": 0.1,
+        "isp_limits": False,
         "outputs": OUTPUTS,
     }
     return {name: value for name, value in (inputs | changes).items() if value is not None}

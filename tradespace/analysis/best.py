@@ -22,7 +22,7 @@ from tradespace.kernels.analysis.best import rank
 #: What a block must remember of its winners, to be compared with other blocks. No variable has these names.
 _SCORE, _SECOND, _PLACE = "the score", "the second score", "the place"
 #: So many positions are ranked at a time, so that their rivals are still in the cache when the winners are copied.
-_STRIP = 16384
+_STRIP = 32768
 _NANOSECONDS_PER_RIVAL = 3
 
 
@@ -65,28 +65,22 @@ class _Search:
         found |= {name: allocate((count,), float) for name in (["margin"] if whole else ["margin", _SCORE, _SECOND])}
 
         def search(begin: int, end: int) -> None:
+            scores, winners = np.empty((2, _STRIP)), np.empty((2, _STRIP), np.intp)
             for start in range(begin, end, _STRIP):
-                strip = slice(start, min(start + _STRIP, end))
-                scores, winners = np.empty((2, strip.stop - start)), np.empty((2, strip.stop - start), np.intp)
-                rank(values, status, self.sign, order, inner, start, scores, winners)
-                none = np.flatnonzero(scores[0] == -np.inf)
-                for sources, index in zip((by_rival, by_design), winners, strict=True):
+                strip, size = slice(start, min(start + _STRIP, end)), min(_STRIP, end - start)
+                rank(values, status, self.sign, order, inner, start, scores, winners, found["margin"][strip])
+                none = np.flatnonzero(scores[0, :size] == -np.inf)
+                for sources, index in zip((by_rival, by_design), winners[:, :size], strict=True):
                     for name, source in sources.items():
                         source.take(index, out=found[name][strip], mode="clip")  # the default mode copies twice
-                        if (blank := _blank(source.dtype)) is not None:
+                        if none.size and (blank := _blank(source.dtype)) is not None:
                             found[name][strip][none] = blank
-                found["margin"][strip] = _margin(*scores)
                 if not whole:
-                    found[_SCORE][strip], found[_SECOND][strip] = scores
+                    found[_SCORE][strip], found[_SECOND][strip] = scores[:, :size]
 
         in_shares(search, count, values.size * _NANOSECONDS_PER_RIVAL, threads)
         reduced = [1 if axis in axes else size for axis, size in enumerate(shape)]
         return {name: values.reshape(reduced) for name, values in found.items()}
-
-
-def _margin(top: NDArray[np.float64], second: NDArray[np.float64]) -> NDArray[np.float64]:
-    with np.errstate(invalid="ignore"):
-        return np.where(second == -np.inf, np.nan, top - second)
 
 
 def _better(a: Arrays, b: Arrays) -> Arrays:
@@ -94,7 +88,8 @@ def _better(a: Arrays, b: Arrays) -> Arrays:
     wins = (a[_SCORE] > b[_SCORE]) | ((a[_SCORE] == b[_SCORE]) & (a[_PLACE] < b[_PLACE]))
     both = {name: np.where(wins, a[name], b[name]) for name in a}
     both[_SECOND] = np.maximum(both[_SECOND], np.minimum(a[_SCORE], b[_SCORE]))
-    return both | {"margin": _margin(both[_SCORE], both[_SECOND])}
+    with np.errstate(invalid="ignore"):
+        return both | {"margin": np.where(both[_SECOND] == -np.inf, np.nan, both[_SCORE] - both[_SECOND])}
 
 
 def _labels(coordinate: xr.DataArray) -> NDArray[Any]:

@@ -3,17 +3,20 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from tradespace.analysis import blocks
 from tradespace.analysis.doubts import Doubt, read_level
 from tradespace.analysis.variables import constraints_of, find_number, own_variables
+from tradespace.engine.pointwise import keep_only, pointwise
 from tradespace.engine.recover import as_result
 from tradespace.errors import InputError, fold, pick, show
-from tradespace.status import INFEASIBLE, LAST_VALID
+from tradespace.status import LAST_VALID
 
 #: The least and the greatest value of some variables, under the keys ``min`` and ``max`` where they have one.
 Limits = Mapping[str, Mapping[str, float]]
@@ -65,21 +68,25 @@ def constrain(ds: xr.Dataset, **bounds: Any) -> xr.Dataset:
     return rule_out(ds, read_limits(ds, bounds))
 
 
+def _inside(limits: Sequence[tuple[float, float]], status: NDArray[np.int8], *bounded: NDArray[Any]) -> Any:
+    outside = np.zeros(status.shape, bool)
+    for (low, high), values in zip(limits, bounded, strict=True):
+        outside |= (values < low) | (values > high)
+    return ~(outside & (status <= LAST_VALID))
+
+
 def rule_out(ds: xr.Dataset, bounds: Limits) -> xr.Dataset:
     """`constrain`, for bounds that have been read."""
     limits = {name: (ends.get("min", -math.inf), ends.get("max", math.inf)) for name, ends in bounds.items()}
     dims = ds["status"].dims
-    names = [str(name) for name in ds.data_vars if set(ds[name].dims) == set(dims)]
+    names = [str(name) for name, v in ds.data_vars.items() if set(dims) <= set(v.dims) and v.dtype.kind == "f"]
     variables = {name: ds.variables[name].to_base_variable() for name in ("status", *names, *limits)}
     if blocks.is_lazy(variables):
         variables = blocks.chunked(variables)[0]
-    outside = xr.Variable((), False)
-    for name, (low, high) in limits.items():
-        outside = outside | (variables[name] < low) | (variables[name] > high)
-    inside = ~((variables["status"] <= LAST_VALID) & outside)
-    changed = {name: variables[name].where(inside) for name in names if ds[name].dtype.kind == "f"}
-    changed["status"] = variables["status"].where(inside, np.int8(INFEASIBLE))
-    result = ds.assign({name: xr.Variable(v.dims, v.data, ds[name].attrs) for name, v in changed.items()})
+    bounded = (variables[name] for name in limits)
+    inside = pointwise(partial(_inside, tuple(limits.values())), bool, variables["status"], *bounded)
+    inside = inside.all([dim for dim in inside.dims if dim not in dims]) if inside.ndim > len(dims) else inside
+    result = keep_only(ds.assign({name: variables[name] for name in ("status", *names)}), ["status", *names], inside)
 
     recorded = constraints_of(ds)
     for name, (low, high) in limits.items():

@@ -12,8 +12,10 @@ from tradespace.analysis.curves import as_curves, ordered, value_at
 from tradespace.analysis.knee import default_curve
 from tradespace.analysis.variables import answer, find_dims, find_label, listed, objective, relabel
 from tradespace.engine.block import Arrays
+from tradespace.engine.pointwise import in_strips
 from tradespace.engine.recover import as_result
 from tradespace.errors import InputError, show
+from tradespace.kernels.analysis.crossover import crossings
 
 _REFINEMENTS = 6
 
@@ -29,15 +31,13 @@ class _Finder:
     def __call__(self, arrays: Arrays, threads: int) -> Arrays:
         shape, u = arrays["first"].shape, np.array(arrays[self.along], np.float64).ravel()
         rising = slice(None, None, 1 if u[0] < u[-1] else -1)
-        first, second = (as_curves(arrays[name], shape, self.axis)[:, rising] for name in ("first", "second"))
-        u, first, gap = (u[rising].copy(), as_curves(first, first.shape, 1), as_curves(first - second, first.shape, 1))
-
-        # A tie takes the sign before it, so that touching is not crossing.
-        sign = np.sign(gap)
-        latest = np.maximum.accumulate(np.where(sign != 0, np.arange(u.size)[:, None], 0), axis=1)
-        sign = np.take_along_axis(sign, latest, axis=1)
-        crossings = np.concatenate([sign[:, 1:] * sign[:, :-1] < 0, np.zeros_like(sign[:, :1], bool)], axis=1)
-        count, k = crossings.sum(axis=1), crossings.argmax(axis=1)
+        first, second = (arrays[name][(slice(None),) * self.axis + (rising,)] for name in ("first", "second"))
+        u, gap = (
+            u[rising].copy(),
+            as_curves(in_strips(np.subtract, float, first, second, threads=threads), shape, self.axis),
+        )
+        count, k = crossings(gap)
+        first = as_curves(in_strips(np.asarray, float, first, threads=threads), shape, self.axis)
         after = np.minimum(k + 1, u.size - 1)
 
         # False position on the interpolating cubic.
@@ -52,7 +52,7 @@ class _Finder:
                 high, at_high = np.where(beyond, position, high), np.where(beyond, value, at_high)
                 low, at_low = np.where(beyond, low, position), np.where(beyond, at_low, value)
         results = {self.along: position, self.of: value_at(u, first, position, nearest), "leader": leader}
-        results["count"] = count.astype(np.int32)
+        results["count"] = count
         reduced = (*shape[: self.axis], 1, *shape[self.axis + 1 :])
         return {name: values.reshape(reduced) for name, values in results.items()}
 

@@ -11,6 +11,7 @@ from tradespace.analysis import blocks
 from tradespace.analysis.variables import answer, own_variables
 from tradespace.engine.evaluate import offered_outputs, outline, solve
 from tradespace.engine.model import MODELS, Input, Model
+from tradespace.engine.pointwise import pointwise
 from tradespace.engine.recover import as_result, inputs_of, model_of, recompute
 from tradespace.errors import InputError, pick, show
 
@@ -22,6 +23,17 @@ def _nudged(given: Input, step: float) -> Input:
     """The input times e^step, and missing where that is not valid. Its labels stay as they were."""
     values = given.values.to_base_variable() * np.exp(step)
     return replace(given, values=values.where((values >= given.quantity.low) & (values <= given.quantity.high)))
+
+
+def _slope(centre: Any, above: Any, below: Any) -> Any:
+    """The central difference, or a one-sided one where a side has no design."""
+    with np.errstate(all="ignore"):
+        change = 0.5 * (above - below)
+        if (edge := np.flatnonzero(np.isnan(change) & (centre == centre))).size:
+            change[edge] = np.where(np.isnan(above[edge]), centre[edge] - below[edge], above[edge] - centre[edge])
+        change /= _STEP * centre
+    change[centre == 0] = np.nan
+    return change
 
 
 def _outline_of(function: Callable[..., Any], inputs: dict[str, Any]) -> xr.Dataset:
@@ -67,12 +79,12 @@ def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, *
         return solve(spec, given | changed, [of], chunks).variables[of]
 
     centre = recompute(xr.Dataset(data, ds.coords, ds.attrs), [of], chunks).variables[of]
-    centre = centre.where(centre != 0)
     results = {}
     for name, value in given.items():
         if value.quantity.kind == "number" and not value.quantity.whole:
-            above, below = (output({name: _nudged(value, step)}) for step in (_STEP, -_STEP))
-            slope = ((above - below) / 2).fillna(above - centre).fillna(centre - below) / (_STEP * centre)
+            is_zero = value.values.chunks is None and not value.values.values.any()  # a percent of it changes nothing
+            sides = (centre if is_zero else output({name: _nudged(value, step)}) for step in (_STEP, -_STEP))
+            slope = pointwise(_slope, float, centre, *sides)
             attrs = {"long_name": f"d ln({of}) / d ln({name})", "units": "1"}
             results[f"sensitivity_{name}"] = xr.Variable(slope.dims, slope.data, attrs)
     return answer(ds, results, next(iter(results)), {"of": of})

@@ -49,7 +49,7 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("--scheduler", metavar="ADDRESS", help="compute on this dask scheduler's workers")
     flag(run, "--report", "also write an HTML report beside the result")
     flag(run, "--float32", "store data in single precision")
-    flag(run, "--compress", "store compressed, which is much slower")
+    flag(run, "--compress", "store compressed, which is slower")
     flag(run, "--force", "replace a file that is not a tradespace result")
 
     solve = command("solve", "compute.solve", "print one design")

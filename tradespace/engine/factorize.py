@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tradespace.engine.resources import in_shares, thread_count
+from tradespace.engine.resources import allocate, in_shares, thread_count
 
 #: More names than this are worth compiled code, and are not worth copying.
 MANY_NAMES = 1_000_000
@@ -15,7 +15,7 @@ _SAMPLE = 1000
 _NANOSECONDS_A_NAME = 30
 
 
-def factorize(items: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[Any]]:
+def factorize(items: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Like ``pd.factorize``, which would make a Python string of every item in a long array of text."""
     if items.dtype.kind != "U" or items.size <= MANY_NAMES:
         return cast(tuple[NDArray[np.intp], NDArray[Any]], pd.factorize(items))
@@ -24,7 +24,7 @@ def factorize(items: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[Any]]:
     sample = np.sort(np.random.default_rng(0).integers(items.size, size=_SAMPLE))  # even steps could match a period
     common = pd.unique(items[sample]).astype(items.dtype)
     letters, known = (array.view(np.uint32).reshape(array.size, -1) for array in (items, common))
-    places = np.empty(items.size, np.intp)
+    places = allocate(items.shape, np.int32)
 
     def find(start: int, stop: int) -> None:
         find_names(letters[start:stop], known, places[start:stop])

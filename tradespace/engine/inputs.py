@@ -13,6 +13,8 @@ from tradespace import units
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.factorize import MANY_NAMES, factorize
 from tradespace.engine.model import Input, Model
+from tradespace.engine.pointwise import in_strips
+from tradespace.engine.resources import thread_count
 from tradespace.errors import InputError, fold, located, pick, show
 from tradespace.orbit import Orbit
 from tradespace.quantities import Quantity
@@ -156,7 +158,8 @@ def _options(value: Any, quantity: Quantity) -> Input:
     if len(set(names)) < len(set(found)):
         clash = next(name for name in names if names.count(name) > 1)
         raise InputError(f"two different thrusters are named {clash!r}. Rename one.")
-    codes = np.array([*(code_of.get(option, np.nan) for option in found), np.nan]).take(places)
+    by_place = np.array([*(code_of.get(option, np.nan) for option in found), np.nan])
+    codes = in_strips(by_place.take, float, places, threads=thread_count())
     blank: Any = False if quantity.kind == "switch" else ""
     spellings = [name or blank for name in names]
     if items.dtype.kind == "U" and items.size > MANY_NAMES and spellings == distinct.tolist():

@@ -6,6 +6,7 @@ does it through `recompute`, which refuses values that the model does not give.
 
 import json
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from tradespace.engine.evaluate import offered_outputs, solve
 from tradespace.engine.factorize import factorize
 from tradespace.engine.inputs import read_input
 from tradespace.engine.model import MODELS, Input, Model
+from tradespace.engine.pointwise import keep_only, pointwise
 from tradespace.errors import InputError, pick
 from tradespace.quantities import QUANTITIES
 from tradespace.status import INFEASIBLE, LAST_VALID, OK
@@ -110,17 +112,16 @@ def differs(stored: NDArray[Any], fresh: NDArray[Any]) -> NDArray[np.bool_]:
 
 def _still_held(stored: NDArray[Any], fresh: NDArray[Any], name: str, model: str) -> NDArray[np.bool_]:
     """Where a value has not been blanked out. Any other change is refused."""
-    stored, fresh = np.broadcast_arrays(stored, fresh)
-    changed = (stored != fresh) & ~(pd.isna(stored) & pd.isna(fresh))  # a quick test first, as few values pass it
+    changed = (stored != fresh) & ((stored == stored) | (fresh == fresh))  # a quick test first, as few values pass it
     if changed.any():
         was, now = stored[changed], fresh[changed]
-        if (wrong := differs(was, now) & ~pd.isna(was)).any():
+        if (wrong := differs(was, now) & ~np.isnan(was)).any():
             raise AlteredError(
                 f"the result has {name} = {was[wrong][0]} where {model} gives {now[wrong][0]} for its inputs. It was "
                 "interpolated or edited, or joined from runs that define a thruster differently. Call the model on "
                 "the inputs that you want."
             )
-    return np.asarray(~(changed & pd.isna(stored)))
+    return np.asarray(~changed | (stored == stored))
 
 
 def recompute(result: xr.Dataset, outputs: Sequence[str] | None = None, chunks: object = None) -> xr.Dataset:
@@ -134,9 +135,6 @@ def recompute(result: xr.Dataset, outputs: Sequence[str] | None = None, chunks: 
     fresh = solve(model, inputs, None if outputs is None else [*outputs, *compared], chunks)
     kept = result.variables["status"] <= LAST_VALID if "status" in result else xr.Variable((), True)
     for name in compared:
-        pair, names = (result.variables[name], fresh.variables[name]), {"name": name, "model": model.name}
-        kept = kept & xr.apply_ufunc(_still_held, *pair, kwargs=names, dask="parallelized", output_dtypes=[bool])
-    status = fresh.variables["status"]
-    masked = {name: fresh.variables[name].where(kept) for name in fresh.data_vars if name != "status"}
-    masked["status"] = status.where(kept | (status > LAST_VALID), np.int8(INFEASIBLE))
-    return fresh.assign({name: xr.Variable(v.dims, v.data, fresh[name].attrs) for name, v in masked.items()})
+        check = partial(_still_held, name=name, model=model.name)
+        kept = kept & pointwise(check, bool, result.variables[name], fresh.variables[name])
+    return keep_only(fresh, map(str, fresh.data_vars), kept)

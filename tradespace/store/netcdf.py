@@ -1,5 +1,6 @@
 """netCDF-4 files that can be filled block by block, and survive being killed meanwhile."""
 
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from xarray.backends import NetCDF4DataStore
 
-from tradespace.paths import for_netcdf
+from tradespace.paths import for_netcdf, sync
 from tradespace.readers.result_files import LOCK
 from tradespace.store.layout import Layout, Streamed
 
@@ -44,6 +45,7 @@ class NetcdfTarget:
     def __init__(self, path: Path, layout: Layout, *, compress: bool) -> None:
         self._path, self._layout, self._compress = path, layout, compress
         self._file: Any = None
+        self._syncing: Future[None] | None = None
 
     def create(self) -> None:
         """Write everything but the blocks, and give each block its place.
@@ -93,11 +95,25 @@ class NetcdfTarget:
             block = np.asarray(np.char.encode(block, "utf-8"), f"S{length}")[..., None].view("S1")
         with LOCK:
             self._file[variable.name][(*variable.region(index), ...)] = block
+        if not self._compress and (self._syncing is None or self._syncing.done()):
+            self._wait_for_sync()
+            helper = ThreadPoolExecutor(1)  # the disk works meanwhile, and the last sync finds little left to do
+            self._syncing = helper.submit(sync, self._path)
+            helper.shutdown(wait=False)
+
+    def _wait_for_sync(self) -> None:
+        """The system reports a failed write to one sync only, so none may go unheard."""
+        syncing, self._syncing = self._syncing, None
+        if syncing is not None:
+            syncing.result()
+
+    def _read_stored(self, variable: Streamed, index: tuple[int, ...]) -> NDArray[Any]:
+        with LOCK:
+            return np.asarray(self._file[variable.name][(*variable.region(index), ...)])
 
     def read(self, variable: Streamed, index: tuple[int, ...]) -> NDArray[Any]:
         """One block as it is on disk."""
-        with LOCK:
-            block = np.asarray(self._file[variable.name][(*variable.region(index), ...)])
+        block = self._read_stored(variable, index)
         if variable.dtype.kind == "U":
             block = np.char.decode(block.view(f"S{block.shape[-1]}")[..., 0], "utf-8", "replace")
         return variable.encode(block)
@@ -108,21 +124,29 @@ class NetcdfTarget:
         if file is not None:
             with LOCK:
                 file.close()
+        self._wait_for_sync()
 
     def finish(self) -> Path:
         """The complete file."""
         self.close()
         if not (self._compress and self._layout.streamed):
             return self._path
+        from tradespace.store.packing import pack  # h5py is slow to import
+
         packed = NetcdfTarget(self._path.with_name("packed.nc"), self._layout, compress=True)
         try:
             packed._create(packed._path, compress=True)
             packed.open()
             self.open()
             for variable in self._layout.streamed.values():
-                for index in np.ndindex(variable.grid):
-                    packed.write(variable, index, self.read(variable, index))
+                if not variable.dims:  # one value has no chunk
+                    packed.write(variable, (), self.read(variable, ()))
             packed.close()
+            pack(
+                packed._path,
+                (variable for variable in self._layout.streamed.values() if variable.dims),
+                self._read_stored,
+            )
         finally:
             self.close()
             with suppress(RuntimeError):

@@ -163,7 +163,7 @@ def save(
     float32
         Store data in single precision: half the size, seven digits. Coordinates stay double.
     compress
-        Store compressed: smaller, and much slower.
+        Store compressed: smaller, and slower.
     force
         Replace a file that is not a tradespace result.
     progress

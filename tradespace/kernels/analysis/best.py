@@ -19,14 +19,15 @@ def rank(
     first: int,
     scores: Floats,
     winners: NDArray[np.intp],
+    margins: Floats,
 ) -> None:
-    """Find the greatest ``sign * values`` at the positions from ``first`` on, one for each column of the results.
+    """Find the greatest ``sign * values`` at the positions from ``first`` on, one for each of the ``margins``.
 
     Rivals are tried in ``order``, and a tie goes to the earlier. An empty ``status`` means that all are valid.
     The two rows of ``scores`` get the best and the second score, or −inf where there is none. The two rows of
     ``winners`` get the winner's number among the rivals, and its index in ``values``.
     """
-    done, count = 0, scores.shape[1]
+    done, count = 0, margins.size
     while done < count:
         outer, start = divmod(first + done, inner)
         width, base = min(inner - start, count - done), outer * order.size * inner + start
@@ -45,6 +46,8 @@ def rank(
                 second[j] = select(beaten > second[j], beaten, second[j])
                 top[j] = select(leads, score, top[j])
                 winner[j] += (rival - winner[j]) * leads
+        margin = margins[done : done + width]
         for j in range(width):
             index[j] = base + winner[j] * inner + j
+            margin[j] = select(second[j] == -np.inf, np.nan, top[j] - second[j])
         done += width

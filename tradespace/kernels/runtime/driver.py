@@ -16,6 +16,7 @@ from tradespace.kernels.runtime.tile import MOST_AHEAD, ROW_LENGTH
 from tradespace.status import LAST_VALID, MISSING_INPUT
 
 _ROW_BYTES = 8 * ROW_LENGTH
+_FEW_KEYS = 6
 
 
 @borrowing
@@ -33,20 +34,32 @@ def _group(plan: Plan, work: Workspace, count: int) -> bool:
             for i in range(count):
                 code = source[pattern[i]]
                 keys[i] += radix * select(code > 0, code, 0.0)
-    for key in range(plan.key_count + 1):
-        ends[key] = 0
+    order = words(work.order.ctypes.data)
+    if plan.key_count <= _FEW_KEYS:  # a pass for each key, as counting makes every point wait for the one before
+        found, place = words(work.spare + _ROW_BYTES), 0
+        for key in range(plan.key_count):
+            for i in range(count):
+                found[place] = i
+                place += keys[i] == key
+            ends[key] = place
+        for i in range(count):
+            order[i] = found[i]
+    else:
+        for key in range(plan.key_count + 1):
+            ends[key] = 0
+        for i in range(count):
+            ends[np.uintp(keys[i]) + np.uintp(1)] += 1
+        for key in range(plan.key_count):
+            ends[key + 1] += ends[key]
+        for i in range(count):
+            slot = np.uintp(keys[i])
+            order[ends[slot]] = i
+            ends[slot] += 1
+    moved, offsets, pattern = False, words(work.offsets.ctypes.data), words(plan.patterns[-1].ctypes.data)
     for i in range(count):
-        ends[np.uintp(keys[i]) + np.uintp(1)] += 1
-    for key in range(plan.key_count):
-        ends[key + 1] += ends[key]
-    moved = False
+        moved |= order[i] != i
     for i in range(count):
-        slot = np.uintp(keys[i])
-        place = ends[slot]
-        ends[slot] = place + 1
-        work.order[np.uintp(place)] = i
-        work.offsets[np.uintp(place)] = plan.patterns[-1, i]
-        moved |= place != i
+        offsets[i] = pattern[order[i]]
     return moved
 
 
@@ -62,9 +75,14 @@ def _load(plan: Plan, work: Workspace, row: int, count: int, moved: bool) -> boo
         work.has_gaps[row] = value != value
         return not (value < low or value > high)
     if moved or plan.kinds[row] == SCATTERED:
-        pattern, gathered = plan.patterns[row], doubles(work.spare)
-        for i in range(count):
-            gathered[i] = source[pattern[np.uintp(work.order[i])]]
+        pattern, order = words(plan.patterns[row].ctypes.data), words(work.order.ctypes.data)
+        gathered = doubles(work.spare)
+        if plan.kinds[row] == CONTIGUOUS:
+            for i in range(count):
+                gathered[i] = source[order[i]]
+        else:
+            for i in range(count):
+                gathered[i] = source[pattern[order[i]]]
         source = gathered
     doubtful = False
     for i in range(count):
