@@ -22,9 +22,7 @@ DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 def quantities():
     yield from ("| Name | Unit | Meaning | As an input |", "|---|---|---|---|")
-    inputs = {
-        name: model.quantity(name) for model in MODELS.values() for name in (*model.kernel.inputs, *model.defaults)
-    }
+    inputs = {name: model.quantity(name) for model in MODELS.values() for name in (*model.inputs, *model.defaults)}
     for name, quantity in sorted(QUANTITIES.items()):
         valid = "see the model" if name == "method" else quantity.valid_range if name in inputs else ""
         low, high = quantity.usual
@@ -40,7 +38,7 @@ def signatures():
             f"**`{key}`**" if default is REQUIRED else f"`{key}`" + ("" if default is None else f" ({default})")
             for key, default in model.defaults.items()
         ]
-        yield f"| `{name}` | {', '.join(inputs)} | {', '.join(f'`{key}`' for key in model.kernel.outputs)} |"
+        yield f"| `{name}` | {', '.join(inputs)} | {', '.join(f'`{key}`' for key in model.outputs)} |"
 
 
 def thrusters():

@@ -10,8 +10,11 @@ from .analysis.plane_change_optimum import plane_change_optimum as plane_change_
 from .analysis.sensitivity import sensitivity as sensitivity
 from .errors import InputError as InputError
 from .errors import TradespaceWarning as TradespaceWarning
+from .models.chemical import chemical as chemical
 from .models.edelbaum import edelbaum as edelbaum
+from .models.fixed_power import fixed_power as fixed_power
 from .models.interplanetary import interplanetary as interplanetary
+from .models.mission import mission as mission
 from .models.one_way import one_way as one_way
 from .models.optimal_transfer import optimal_transfer as optimal_transfer
 from .models.plane_change import plane_change as plane_change

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from tradespace.errors import InputError
+from tradespace.errors import InputError, pick, show
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -11,7 +11,11 @@ class Orbit:
     """An ellipse, by ``semi_major_axis`` and ``eccentricity`` (0) or by its two apsis altitudes.
 
     Lengths are in km and angles in degrees. Each field is an input like any other: text with a unit, a
-    DataArray, or a sequence, which becomes a dimension such as ``initial_inclination``.
+    DataArray, or a sequence, which becomes a dimension such as ``initial_inclination``. The ``node`` and the
+    ``argument_of_periapsis`` may be ``"free"``, for whichever makes the transfer cheapest.
+
+    Wherever an orbit is asked for, one about Earth may be named instead: ``"geo"``, ``"graveyard"``, ``"gto"``,
+    ``"gps"`` or ``"galileo"``.
     """
 
     semi_major_axis: Any = None
@@ -36,3 +40,21 @@ class Orbit:
         """The fields that have a value."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: value for name, value in values.items() if value is not None}
+
+
+NAMED_ORBITS = {
+    "geo": Orbit(semi_major_axis=42164),
+    "graveyard": Orbit(semi_major_axis=42464),
+    "gto": Orbit(periapsis_altitude=250, apoapsis_altitude=35786, inclination=27),
+    "gps": Orbit(semi_major_axis=26560, inclination=55, node="free"),
+    "galileo": Orbit(semi_major_axis=29600, inclination=56, node="free"),
+}
+
+
+def find_orbit(given: object, name: str) -> Orbit:
+    """The orbit itself, or the one of that name."""
+    if isinstance(given, str):
+        return NAMED_ORBITS[pick(f"orbit for {name}", given, NAMED_ORBITS)]
+    if not isinstance(given, Orbit):
+        raise InputError(f"{name} = {show(given)} is not an orbit. Give a ts.Orbit, or a name such as 'geo'.")
+    return given

@@ -2,7 +2,21 @@
 
 import tradespace.models  # noqa: F401 - results name their model, so all must be registered
 from tradespace.report.breakdowns import costs, masses, sensitivity
+from tradespace.report.legs import budget, timeline
 from tradespace.report.lines import isp, power, reference, trade
 from tradespace.report.maps import efficiency, pareto, winner
 
-__all__ = ["costs", "efficiency", "isp", "masses", "pareto", "power", "reference", "sensitivity", "trade", "winner"]
+__all__ = [
+    "budget",
+    "costs",
+    "efficiency",
+    "isp",
+    "masses",
+    "pareto",
+    "power",
+    "reference",
+    "sensitivity",
+    "timeline",
+    "trade",
+    "winner",
+]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from tradespace.constants import BODIES, DAY
 
@@ -14,6 +14,7 @@ _TO_SI = {
     "d": DAY,
     "d-1": 1 / DAY,
     "degree": math.pi / 180,
+    "h": 3600.0,
     "km": 1e3,
     "km/s": 1e3,
     "kW": 1e3,
@@ -40,6 +41,10 @@ class Quantity:
     #: A bare number outside this range was probably meant in ``mistaken_for``.
     usual: tuple[float, float] = (-math.inf, math.inf)
     mistaken_for: str = ""
+    #: Words that an input takes in place of a number, each with the value that tells a kernel so.
+    words: tuple[tuple[str, float], ...] = ()
+    #: What the values 0, 1, 2 and so on of an output mean, if they are codes.
+    flags: tuple[str, ...] = ()
     #: False where bare numbers need no questioning, as they have been confirmed.
     questioned: bool = True
     #: A second unit that is read as ``unit``.
@@ -53,8 +58,11 @@ class Quantity:
         return _TO_SI[self.unit]
 
     @property
-    def attrs(self) -> dict[str, str]:
+    def attrs(self) -> dict[str, Any]:
         """Its CF attributes."""
+        if self.flags:
+            codes = [float(code) for code in range(len(self.flags))]
+            return {"long_name": self.description, "flag_values": codes, "flag_meanings": " ".join(self.flags)}
         units = {"units": self.unit} if self.kind == "number" else {}
         return {"long_name": self.description, **units}
 
@@ -66,7 +74,12 @@ class Quantity:
             return described.get(self.kind, ", ".join(self.choices))
         low = "above 0" if self.low == _TINY else f"at least {self.low:g}"
         high = {_HUGE: "", _BELOW_ONE: " and below 1"}.get(self.high, f" and at most {self.high:g}")
-        return ("a whole number, " if self.whole else "") + low + high
+        return (
+            ("a whole number, " if self.whole else "")
+            + low
+            + high
+            + "".join(f', or "{word}"' for word, _ in self.words)
+        )
 
 
 def _time(name: str, description: str) -> Quantity:
@@ -85,20 +98,25 @@ def _choice(name: str, description: str, *choices: str) -> Quantity:
     return Quantity(name, "", description, kind="choice", choices=choices)
 
 
+_FREE = (("free", -math.inf),)
+
 ORBIT_FIELDS = (
     _distance("semi_major_axis", "semi-major axis", _TINY),
     Quantity("eccentricity", "1", "eccentricity", 0, _BELOW_ONE),
     _distance("periapsis_altitude", "periapsis altitude"),
     _distance("apoapsis_altitude", "apoapsis altitude"),
     Quantity("inclination", "degree", "inclination", 0, 180),
-    Quantity("node", "degree", "right ascension of the ascending node", -360, 360),
-    Quantity("argument_of_periapsis", "degree", "argument of periapsis", -360, 360),
+    Quantity("node", "degree", "right ascension of the ascending node", -360, 360, words=_FREE),
+    Quantity("argument_of_periapsis", "degree", "argument of periapsis", -360, 360, words=_FREE),
 )
 
 _ROWS = (
     # The mission
     _time("thrust_time", "thrust time"),
     _time("trip_time", "trip time"),
+    _time("time_limit", "longest trip time allowed"),
+    _time("burn_time", "time that whole thrusters burn for"),
+    _time("duration", "duration"),
     _time("lifetime", "service life"),
     _time("outbound_time", "outbound time"),
     _time("escape_time", "escape spiral time"),
@@ -129,15 +147,39 @@ _ROWS = (
     _share("mass_fraction", "remaining share of initial mass"),
     Quantity("payload_mass", "kg", "payload mass", _TINY),
     Quantity("initial_mass", "kg", "initial mass", _TINY),
+    Quantity("final_mass", "kg", "final mass", _TINY),
+    Quantity("drop_mass", "kg", "mass dropped before the leg"),
+    Quantity("tank_mass", "kg", "tank mass"),
+    Quantity("reserve_mass", "kg", "unburnt propellant mass"),
+    Quantity("propulsion_mass", "kg", "propulsion system mass"),
+    Quantity("hardware_mass", "kg", "mass of the thrusters and their processors"),
     Quantity("propellant_mass", "kg", "propellant mass"),
     Quantity("power", "kW", "electric power", _TINY, mistaken_for="W"),
+    Quantity("max_power", "kW", "cap on power", _TINY, mistaken_for="W"),
+    Quantity("power_used", "kW", "power used"),
     Quantity("power_per_mass", "kW/kg", "power per initial mass"),
     Quantity("power_per_payload", "kW/kg", "power per payload mass"),
     Quantity("thrust", "N", "thrust"),
     Quantity("mass_flow", "kg/s", "propellant mass flow"),
     Quantity("acceleration", "m/s2", "initial acceleration"),
-    Quantity("thruster_count", "1", "number of thrusters", whole=True),
-    Quantity("ppu_efficiency", "1", "power processor efficiency", _TINY, 1, mistaken_for="%"),
+    Quantity("thruster_count", "1", "number of thrusters", 1, whole=True),
+    Quantity("thrusters_running", "1", "number of thrusters running", whole=True),
+    Quantity("whole_thrusters", "", "whether thrusters run only at their rows' full power", kind="switch"),
+    Quantity("supplied_share", "1", "share of the thrusters' power that is supplied"),
+    Quantity("binding_limit", "1", "limit that binds", flags=("none", "isp_minimum", "isp_maximum", "max_power")),
+    # Margins and losses
+    Quantity("ppu_efficiency", "1", "power processor efficiency", _TINY, 1, mistaken_for="%", words=(("thruster", 0),)),
+    Quantity("efficiency_factor", "1", "factor on the thruster's efficiency", _TINY, 2, mistaken_for="%"),
+    Quantity("propellant_margin", "1", "unburnt propellant per burnt", usual=(0, 0.99), mistaken_for="%"),
+    Quantity("duty_cycle", "1", "share of the time spent thrusting", _TINY, 1, mistaken_for="%"),
+    # A thruster as a product
+    Quantity("mass", "kg", "mass of one thruster", _TINY),
+    Quantity("processor_mass", "kg", "mass of one power processor", _TINY),
+    Quantity("life", "h", "running life of one thruster", _TINY),
+    Quantity("throughput", "kg", "propellant that one thruster can process", _TINY),
+    Quantity("life_used", "1", "share of thruster life used"),
+    Quantity("hours_used", "1", "share of the thrusters' running life used"),
+    Quantity("throughput_used", "1", "share of the thrusters' throughput used"),
     Quantity("b", "1", "efficiency at infinite Isp", _TINY, 1, mistaken_for="%"),
     Quantity("d", "m/s", "loss velocity of an efficiency law", usual=(200, math.inf), mistaken_for="km/s"),
     _choice("method", "method"),  # each model lists its own
@@ -194,3 +236,6 @@ QUANTITIES = {row.name: row for row in _ROWS}
 
 #: The names a knee is sought along unless the user says otherwise, in order of preference.
 TIME_AXES = ("trip_time", "thrust_time")
+
+#: The analyses. Each one's variables start with its name.
+ANALYSES = ("knee", "best", "crossover", "pareto", "sensitivity", "optimum")

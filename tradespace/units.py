@@ -185,6 +185,15 @@ def check(value: float, quantity: Quantity) -> None:
         raise range_error(value, quantity)
 
 
+def check_array(values: Any, quantity: Quantity) -> None:
+    """Refuse the first value that is out of range. NaN passes: it is a missing input."""
+    wrong = (values < quantity.low) | (values > quantity.high)
+    if quantity.whole:
+        wrong |= np.floor(values) < values
+    if wrong.any():
+        raise range_error(float(values[wrong].flat[0]), quantity)
+
+
 def question(value: float, quantity: Quantity, *, refuse: bool) -> None:
     """Query a bare number that is absurd in its unit: with an error in files, with a warning in Python."""
     if not quantity.questioned:

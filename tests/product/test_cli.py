@@ -59,13 +59,15 @@ def test_solve(cli):
         "plane_change semi_major_axis=42161 initial_inclination=28 final_inclination=0 "
         "isp=3000 power=75 efficiency=0.7 initial_mass=10t",
         "optimal_transfer initial.semi_major_axis=7000 final={semi_major_axis=42164,inclination=5}",
+        "fixed_power power=9 thruster=aeps delta_v=3 initial_mass=2t",
+        "chemical isp=320 initial=gto final=geo initial_mass=2t",
         "edelbaum initial_altitude=500 final_altitude=35786",
     ],
     ids=lambda text: text.split()[0],
 )
 def test_solve_every_model(cli, arguments):
     design = json.loads(cli("solve", *arguments.split(), "--json"))
-    assert design[MODELS[design["model"]].objective[0]] > 0
+    assert design[MODELS[design["model"]].aim(design)[0]] > 0
 
 
 def test_listings(cli):

@@ -16,6 +16,8 @@ from tradespace.engine.block import BlockSolver
 from tradespace.report.style import new_axes
 from tradespace.study.bundled import bundled
 
+#: The figures that need a particular kind of result.
+SPECIAL = {"costs": "tug-geo", "timeline": "comsat", "budget": "comsat"}
 HOSTILE = "<script>document.title='run'</script> $x^$ _推"
 
 
@@ -134,14 +136,14 @@ def test_unusual_results(tmp_path, make):
     assert "Recommendation" in text_of(ts.write_report(make(), tmp_path / "a.html"))
 
 
-@pytest.mark.parametrize(("kind", "form"), list(zip(FIGURES, ["png", "svg", "pdf"] * 3, strict=True)))
+@pytest.mark.parametrize(("kind", "form"), list(zip(FIGURES, ["png", "svg", "pdf"] * 9, strict=False)))
 def test_plot_command(cli, here, kind, form):
-    ts.save(ts.run("tug-geo") if kind == "costs" else trade(), "a.nc")
+    ts.save(ts.run(SPECIAL[kind]) if kind in SPECIAL else trade(), "a.nc")
     cli("plot", "a.nc", "--kind", kind, "-o", f"a.{form}")
     assert (here / f"a.{form}").read_bytes().startswith({"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}[form])
 
 
-@pytest.mark.parametrize("kind", [kind for kind in FIGURES if kind != "costs"])
+@pytest.mark.parametrize("kind", [kind for kind in FIGURES if kind not in SPECIAL])
 def test_figures_have_units_and_a_legend_clear_of_the_data(kind):
     ax = new_axes()
     assert getattr(ts.plot, kind)(trade(), ax) is ax

@@ -111,7 +111,8 @@ def best(
     of, goal
         What to judge by, and ``"max"`` or ``"min"``. By default the greatest ``payload_fraction``; for a model
         that has another aim, that: the least ``delivery_cost``, ``thrust_time``, ``propellant_mass`` or
-        ``delta_v``. Any other ``of`` is maximized unless ``goal`` says otherwise.
+        ``delta_v``. Any other ``of`` is maximized unless ``goal`` says otherwise, except for the times, propellant
+        and wear of the models that fly given hardware.
 
     Returns
     -------

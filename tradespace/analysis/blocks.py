@@ -45,7 +45,7 @@ def chunked(variables: Variables, whole: Sequence[str] = ()) -> tuple[dict[str, 
         chunks = choose_chunks(sizes, points, whole=uncut, fixed={dim: sizes[dim] for dim in whole})
     opened = {
         # Nothing in dask's own name for it would change with the file.
-        name: v.chunk({dim: chunks[str(dim)] for dim in v.dims}, name=f"read-{uuid.uuid4()}")
+        name: v.chunk({dim: chunks.get(str(dim), -1) for dim in v.dims}, name=f"read-{uuid.uuid4()}")
         for name, v in variables.items()
         if _is_on_disk(v)
     }

@@ -52,7 +52,7 @@ def read_limits(ds: xr.Dataset, bounds: Mapping[str, Any], doubt: Doubt = "warn"
 def constrain(ds: xr.Dataset, **bounds: Any) -> xr.Dataset:
     """The result with every design outside the bounds marked ``infeasible``, and its values NaN.
 
-    Designs are ruled out, not redesigned: to find the best one under a power limit, sweep ``isp`` too.
+    Designs are ruled out, not redesigned: for the best one under a limit on power, give the model ``max_power``.
 
     Parameters
     ----------

@@ -14,10 +14,10 @@ from tradespace.analysis.curves import as_curves, ordered, value_at
 from tradespace.analysis.variables import answer, companions, find_number, quantity_of, relabel
 from tradespace.engine.block import Arrays
 from tradespace.engine.evaluate import flag_attrs
-from tradespace.engine.model import MODELS
+from tradespace.engine.model import find_model
 from tradespace.engine.recover import as_result
 from tradespace.engine.resources import in_shares
-from tradespace.errors import InputError, TradespaceWarning, pick, show
+from tradespace.errors import InputError, TradespaceWarning, fold, pick, show
 from tradespace.kernels.analysis import knee as kernels
 from tradespace.quantities import TIME_AXES, Quantity
 from tradespace.status import KNEE_MEANINGS, LAST_VALID, MEANINGS
@@ -105,15 +105,27 @@ class _Finder:
         return {name: values.reshape(reduced) for name, values in results.items()}
 
 
+def _curves(ds: xr.Dataset) -> list[tuple[str, str, str]]:
+    """The model's knees whose dimension is swept, in order of preference."""
+    model = find_model(ds)
+    knees = model.knees if model else {name: (name, "payload_fraction") for name in TIME_AXES}
+    payload = next(
+        (name for name in ("payload_mass", "payload_fraction") if model and name == model.aim(ds.coords)[0]), None
+    )
+    swept = [(dim, *curve) for dim, curve in knees.items() if dim in ds.dims]
+    if model and callable(model.objective) and payload:  # once there is a payload, it is what trades against time
+        return [(dim, "trip_time", payload) for dim, _, _ in swept]
+    return swept
+
+
 def default_curve(ds: xr.Dataset) -> tuple[str, str, str] | None:
     """The dimension, ``along`` and ``of`` of a result's usual knee, if that dimension is swept."""
-    model = MODELS.get(ds.attrs.get("model", ""))
-    knees = model.knees if model else {name: (name, "payload_fraction") for name in TIME_AXES}
-    return next(((dim, *curve) for dim, curve in knees.items() if dim in ds.dims), None)
+    return next(iter(_curves(ds)), None)
 
 
 def _find_curve(ds: xr.Dataset, along: str | None, of: str | None) -> tuple[str, str, str]:
-    usual_dim, usual_along, usual_of = default_curve(ds) or (None, None, "payload_fraction")
+    fitting = [curve for curve in _curves(ds) if along is not None and curve[0] == fold(str(along))] or _curves(ds)
+    usual_dim, usual_along, usual_of = fitting[0] if fitting else (None, None, "payload_fraction")
     if along is None and usual_along is None:
         swept = ", ".join(map(str, ds.dims)) or "nothing"
         raise InputError(f"a knee needs a curve, and no time is swept. Sweep one, or set along (swept: {swept}).")
@@ -195,7 +207,10 @@ def knee(
     variables |= {name: ds.variables[name] for name in (along, of, dim)}
 
     reported = [name for name in variables if name != dim]
-    stepped = tuple(name for name in reported if variables[name].dtype.kind != "f" or name.endswith("_count"))
+    codes = [
+        name for name in reported if name.endswith(("_count", "_running")) or "flag_values" in variables[name].attrs
+    ]
+    stepped = tuple(name for name in reported if variables[name].dtype.kind != "f" or name in codes)
     smooth = tuple(name for name in reported if name not in stepped)
     axis = ds[lead].dims.index(dim)
     unit = quantity_of(dim, variables[dim]).unit

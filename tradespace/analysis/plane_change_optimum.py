@@ -40,6 +40,9 @@ def plane_change_optimum(ds: xr.Dataset) -> xr.Dataset:
     c = isp.to_base_variable() * STANDARD_GRAVITY
     found["propellant_mass"] = -xr.apply_ufunc(np.expm1, -1e3 * found["delta_v"] / c, dask="allowed") * mass
     found["trip_time"] = found["propellant_mass"] * c**2 / efficiency / power / (2e3 * DAY)
+    for name in ("ppu_efficiency", "efficiency_factor", "duty_cycle"):
+        found["trip_time"] = found["trip_time"] / ds.variables.get(name, 1)
+    found["propellant_mass"] = found["propellant_mass"] * (1 + ds.variables.get("propellant_margin", 0))
     results = {}
     for name, variable in found.items():
         attrs = {"long_name": f"{QUANTITIES[name].description} of the optimal transfer", "units": QUANTITIES[name].unit}

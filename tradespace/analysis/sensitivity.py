@@ -10,7 +10,8 @@ import xarray as xr
 from tradespace.analysis import blocks
 from tradespace.analysis.variables import answer, own_variables
 from tradespace.engine.evaluate import offered_outputs, outline, solve
-from tradespace.engine.model import MODELS, Input, Model
+from tradespace.engine.given import Input
+from tradespace.engine.model import MODELS, Model
 from tradespace.engine.pointwise import pointwise
 from tradespace.engine.recover import as_result, inputs_of, model_of, recompute
 from tradespace.errors import InputError, pick, show
@@ -67,7 +68,7 @@ def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, *
     if not callable(model) and inputs:
         raise InputError(f"a result brings its own inputs. Leave out {', '.join(inputs)}, or give the model itself.")
     spec, given = model_of(ds), inputs_of(ds)
-    of = pick("output", spec.objective[0] if of is None else of, offered_outputs(spec, given))
+    of = pick("output", spec.aim(given)[0] if of is None else of, offered_outputs(spec, given))
     data = {} if callable(model) else {name: ds.variables[name] for name in own_variables(ds)}
     if chunks is None and not data and ds.chunks:
         chunks = "auto"
@@ -81,7 +82,7 @@ def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, *
     centre = recompute(xr.Dataset(data, ds.coords, ds.attrs), [of], chunks).variables[of]
     results = {}
     for name, value in given.items():
-        if value.quantity.kind == "number" and not value.quantity.whole:
+        if value.is_number and not value.quantity.whole:
             is_zero = value.values.chunks is None and not value.values.values.any()  # a percent of it changes nothing
             sides = (centre if is_zero else output({name: _nudged(value, step)}) for step in (_STEP, -_STEP))
             slope = pointwise(_slope, float, centre, *sides)

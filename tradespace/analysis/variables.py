@@ -8,17 +8,15 @@ import numpy as np
 import xarray as xr
 
 from tradespace import units
-from tradespace.engine.model import MODELS
+from tradespace.engine.model import find_model
 from tradespace.errors import InputError, pick, show
-from tradespace.quantities import Quantity
-
-PREFIXES = ("knee", "best", "crossover", "pareto", "sensitivity", "optimum")
+from tradespace.quantities import ANALYSES, Quantity
 
 
 def analysis_of(name: object) -> str | None:
     """The analysis that made a variable; None for a model's own."""
     prefix = str(name).split("_")[0]
-    return prefix if prefix in PREFIXES else None
+    return prefix if prefix in ANALYSES else None
 
 
 def own_variables(ds: xr.Dataset) -> list[str]:
@@ -77,10 +75,10 @@ def find_label(ds: xr.Dataset, dim: str, label: Any) -> int:
 
 def objective(ds: xr.Dataset, of: str | None) -> tuple[str, str]:
     """The variable to judge by, which is the model's own unless ``of`` is given; and which way is better."""
-    model = MODELS.get(ds.attrs.get("model", ""))
-    usual, goal = model.objective if model else ("payload_fraction", "max")
+    model = find_model(ds)
+    usual, goal = model.aim(ds.coords) if model else ("payload_fraction", "max")
     of = find_number(ds, "of", usual if of is None else of)
-    return of, goal if of == usual else "max"
+    return of, goal if of == usual else "min" if model and of in model.minimized else "max"
 
 
 def companions(ds: xr.Dataset, of: str, dims: Iterable[str]) -> dict[str, xr.Variable]:

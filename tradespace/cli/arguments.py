@@ -5,7 +5,19 @@ from typing import Any, NoReturn
 
 from tradespace._version import __version__
 
-FIGURES = ("trade", "isp", "power", "masses", "winner", "pareto", "sensitivity", "efficiency", "costs")
+FIGURES = (
+    "trade",
+    "isp",
+    "power",
+    "masses",
+    "winner",
+    "pareto",
+    "sensitivity",
+    "efficiency",
+    "costs",
+    "timeline",
+    "budget",
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -88,7 +100,11 @@ def parser() -> argparse.ArgumentParser:
 
     thrusters = command("thrusters", "catalogues.thrusters", "list the catalogue, or show one thruster")
     thrusters.add_argument("thruster", metavar="FILE", nargs="?", help="a throttle table, or a catalogue name")
-    thrusters.add_argument("--propellant", metavar="NAME", help="the gas of a table that names none")
+    thrusters.add_argument("--propellant", metavar="NAME", help="list only those that run on this; or a table's gas")
+    thrusters.add_argument(
+        "--max-power", "--power", metavar="POWER", help="list only those that can run on this, such as 500W"
+    )
+    thrusters.add_argument("--min-power", metavar="POWER", help="list only those that can use this much")
     thrusters.add_argument("--encoding", metavar="NAME", help="the table's code page, such as cp1251 or shift_jis")
 
     models = command("models", "catalogues.models", "list the models with their inputs and units")

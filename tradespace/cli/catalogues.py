@@ -3,15 +3,20 @@
 import importlib
 import tomllib
 from argparse import Namespace
+from dataclasses import replace
 
+import numpy as np
+
+from tradespace import units
 from tradespace.cli.terminal import out, table
 from tradespace.errors import InputError, fold, pick
 from tradespace.paths import user_path
 from tradespace.quantities import QUANTITIES
 from tradespace.study.bundled import DEFAULT, bundled, describe
 from tradespace.thrusters.catalogue import catalogue, find_thruster
+from tradespace.thrusters.propellants import propellant_name
 from tradespace.thrusters.throttle import read_thrusters
-from tradespace.thrusters.thruster import Thruster
+from tradespace.thrusters.thruster import FACTS, Thruster
 
 
 def new(options: Namespace) -> None:
@@ -39,11 +44,7 @@ def studies(options: Namespace) -> None:
 def thrusters(options: Namespace) -> None:
     """List the catalogue, or show what was understood of one thruster."""
     if options.thruster is None:
-        rows = []
-        for each in catalogue().values():
-            law = f"table of {len(each.segments)}" if each.is_table else " + ".join(p.law for p in each.segments)
-            rows.append([each.name, law, "{:g} to {:g}".format(*each.isp_range), each.source])
-        table(["thruster", "law", "isp (s)", "source"], rows)
+        _list(options)
         return
     path = user_path(options.thruster)
     is_file = path.exists() or (path.suffix and fold(options.thruster) not in map(fold, catalogue()))
@@ -58,10 +59,47 @@ def thrusters(options: Namespace) -> None:
         _show(thruster)
 
 
+def _span(ends: tuple[float, float] | None) -> str:
+    return (
+        "-" if ends is None else " to ".join(dict.fromkeys(f"{end:.4g}" if end < 1e4 else f"{end:.0f}" for end in ends))
+    )
+
+
+def _list(options: Namespace) -> None:
+    chosen = list(catalogue().values())
+    if options.propellant:
+        known = {each.propellant for each in chosen if each.propellant}
+        gas = pick("propellant", propellant_name(options.propellant), sorted(known))
+        chosen = [each for each in chosen if each.propellant == gas]
+    for limit, end, sign in ((options.max_power, 0, 1), (options.min_power, 1, -1)):
+        if limit:
+            power = units.read(limit, replace(QUANTITIES["power"], usual=(0, 99)), refuse_absurd=True)
+            chosen = [each for each in chosen if each.power_range and sign * each.power_range[end] <= sign * power]
+    if not chosen:
+        out("No thruster in the catalogue fits.")
+        return
+    rows = []
+    for each in chosen:
+        facts = [f"{value:g}" if value else "-" for value in (each.mass, each.life, each.throughput)]
+        where = [_span(each.power_range), each.power_at or "-"]
+        rows.append([each.name, each.propellant or "-", each.kind, *where, _span(each.isp_range), *facts])
+    headings = ["thruster", "propellant", "given as", "power (kW)", "measured at", "isp (s)", "mass (kg)", "life (h)"]
+    table([*headings, "throughput (kg)"], rows)
+    out("\n`tradespace thrusters NAME` shows one with its source.")
+
+
 def _show(thruster: Thruster) -> None:
     out(f"{thruster.name}: {thruster.source}")
-    facts = {"propellant": thruster.propellant, "power processor efficiency": thruster.ppu_efficiency}
-    out("".join(f"{name}: {value}\n" for name, value in facts.items() if value is not None))
+    for name in FACTS:
+        if (value := getattr(thruster, name)) is not None:
+            unit = QUANTITIES[name].unit.replace("1", "") if name in QUANTITIES else ""
+            out(f"{name}: {value:g} {unit}".rstrip() if isinstance(value, float) else f"{name}: {value}")
+    out()
+    if thruster.polynomial:
+        powers = np.linspace(*thruster.polynomial.power_range, 9)
+        points = zip(*thruster.polynomial.at(powers), powers, strict=True)
+        table(["isp (s)", "efficiency", "power (kW)"], [[f"{i:.0f}", f"{e:.4f}", f"{p:.4g}"] for i, e, p in points])
+        return
     if not thruster.is_table:
         rows = [[p.law, f"{p.b:g}", f"{p.d:g}", "{:g} to {:g}".format(*p.isp_range)] for p in thruster.segments]
         table(["law", "b", "d (m/s)", "isp (s)"], rows)
@@ -82,6 +120,9 @@ def models(options: Namespace) -> None:
     for name in [pick("model", options.model, MODELS)] if options.model else MODELS:
         model = MODELS[name]
         out(f"{name}: {model.summary}\n")
+        if name == "mission":
+            out("Its inputs are those of its legs, which a study gives as [legs.NAME] tables.\n")
+            continue
         rows = []
         for key, default in model.defaults.items():
             quantity = model.quantity(key)
@@ -90,5 +131,5 @@ def models(options: Namespace) -> None:
         table(["input", "unit", "default", "meaning"], rows)
         out()
         if options.model:
-            outputs = (QUANTITIES[key] for key in model.kernel.outputs)
+            outputs = (QUANTITIES[key] for key in model.outputs)
             table(["output", "unit", "meaning"], [[q.name, q.unit, q.description] for q in outputs])

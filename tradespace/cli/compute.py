@@ -14,6 +14,7 @@ import tradespace.models  # noqa: F401 - registers them
 from tradespace.analysis.knee import knee
 from tradespace.cli.results import print_summary, settings_of
 from tradespace.cli.terminal import out, table, tell
+from tradespace.engine.model import LEG, design_sizes
 from tradespace.errors import InputError, show, show_bytes
 from tradespace.kernels.runtime.jit import on_first_compile
 from tradespace.paths import same_file, user_path
@@ -109,9 +110,9 @@ def solve(options: Namespace) -> None:
     """Print one design."""
     with _compile_notice():
         study = read_document({"model": options.model}, "", Path("solve"), settings_of(options.inputs))
-        if swept := [str(dim) for dim in check(study)[0].dims]:
+        if swept := list(design_sizes(check(study)[0])):
             raise InputError(f"solve prints one design, but {swept[0]} has several values. Sweep it in a study.")
-        result = evaluate_study(study).compute()
+        result = evaluate_study(study).compute().drop_dims(LEG, errors="ignore")
     inputs, outputs = (
         {str(name): result.variables[name] for name in group} for group in (result.coords, result.data_vars)
     )

@@ -9,13 +9,16 @@ from typing import Literal, TypeAlias, dataclass_transform
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from tradespace.orbit import Orbit
+from tradespace.paths import PathLike
 from tradespace.thrusters.thruster import Thruster
 
 #: A number, text with a unit or a pint quantity; a sequence of them; or a DataArray.
 Number: TypeAlias = ArrayLike | Sequence[float | str] | xr.DataArray
 Choice: TypeAlias = str | Sequence[str] | xr.DataArray
 Switch: TypeAlias = bool | Sequence[bool] | xr.DataArray
-Thrusters: TypeAlias = str | Thruster | Sequence[str | Thruster] | xr.DataArray
+Thrusters: TypeAlias = PathLike | Thruster | Sequence[PathLike | Thruster] | xr.DataArray
+AnOrbit: TypeAlias = Orbit | str
 Outputs: TypeAlias = Sequence[str] | None
 Chunks: TypeAlias = Literal["auto"] | Mapping[str, int | str] | None
 

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tradespace._version import __version__
-from tradespace.engine.inputs import check_array
 from tradespace.engine.resources import allocate, in_shares
 from tradespace.engine.tiling import Tiling, choose_tiling
 from tradespace.errors import InputError
@@ -21,6 +20,7 @@ from tradespace.kernels.runtime.driver import drive
 from tradespace.kernels.runtime.sweep_plan import CONSTANT, CONTIGUOUS, SCATTERED, Plan, Workspace
 from tradespace.kernels.runtime.tile import ABSENT, ROW_LENGTH, Kernel
 from tradespace.quantities import Quantity
+from tradespace.units import check_array
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -57,7 +57,7 @@ class BlockSolver:
     """All that a block needs besides its inputs. It travels to dask's workers."""
 
     kernel: Kernel
-    #: The inputs that were given, and the outputs that are wanted.
+    #: The numeric inputs that were given, and the outputs that are wanted.
     inputs: Mapping[str, Quantity]
     outputs: Mapping[str, Quantity]
     #: The number of options of each input that is not a number.

@@ -4,6 +4,8 @@ import json
 import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,19 +13,22 @@ import xarray as xr
 
 from tradespace._version import __version__
 from tradespace.engine import lazy
-from tradespace.engine.block import BlockSolver
 from tradespace.engine.chunking import block_points, choose_chunks, read_chunks
+from tradespace.engine.computation import Solver
+from tradespace.engine.given import Inputs
 from tradespace.engine.grid import Grid, lay_out
-from tradespace.engine.inputs import check_array, read_inputs
-from tradespace.engine.model import Inputs, Model
+from tradespace.engine.inputs import read_inputs
+from tradespace.engine.model import LEG, Model
 from tradespace.engine.resources import require_memory, thread_count
-from tradespace.engine.segments import segment_table
 from tradespace.errors import InputError, TradespaceWarning, fold, pick, show
-from tradespace.quantities import QUANTITIES
 from tradespace.status import MEANINGS, MISSING_INPUT
+from tradespace.thrusters.thruster import Thruster
+from tradespace.units import check_array
 
 #: NumPy cannot describe a larger array of doubles.
 _MOST_POINTS = 1e18
+#: Cautions are read from a result of up to this many points. For a larger or lazy one, a sample is solved.
+_MOST_WATCHED, _SAMPLE_POINTS, _SAMPLE_NANOSECONDS = 50_000_000, 20_000, 3e8
 
 
 def flag_attrs(description: str, meanings: Sequence[str]) -> dict[str, Any]:
@@ -35,7 +40,7 @@ def flag_attrs(description: str, meanings: Sequence[str]) -> dict[str, Any]:
 def offered_outputs(model: Model, inputs: Inputs) -> list[str]:
     """The outputs that these inputs yield. One that was given as an input is a coordinate instead."""
     withheld = {*model.check(inputs), *inputs}
-    return [name for name in model.kernel.outputs if name not in withheld]
+    return [name for name in model.outputs if name not in withheld]
 
 
 def _choose_outputs(model: Model, inputs: Inputs, asked: Any) -> list[str]:
@@ -46,57 +51,98 @@ def _choose_outputs(model: Model, inputs: Inputs, asked: Any) -> list[str]:
         raise InputError(f"outputs = {show(asked)}: give a list of names, such as {offered[:2]}.")
     names = []
     for name in [asked] if isinstance(asked, str) else asked:
-        if fold(str(name)) in set(model.kernel.outputs) - {*offered, *inputs}:
+        if fold(str(name)) in set(model.outputs) - {*offered, *inputs}:
             raise InputError(
                 f"output {show(name)} does not follow from these inputs. Masses, power and thrust need "
-                "payload_mass or initial_mass, and thruster_count also a throttle table with power."
+                "payload_mass or initial_mass; thruster_count, a table with power; and life_used, a thruster's life."
             )
         names.append(fold(name) if fold(str(name)) in inputs else pick("output", name, [*offered, "status"]))
     return [name for name in dict.fromkeys(names) if name in offered]
 
 
-def _solve_now(solver: BlockSolver, grid: Grid) -> Mapping[str, Any]:
+def _by_leg(model: Model, name: str) -> dict[str, int]:
+    """The further dimension of an output that a mission has for each leg."""
+    return {LEG: len(model.legs)} if model.legs and name.startswith(f"{LEG}_") else {}
+
+
+def _bytes_per_point(model: Model, names: Sequence[str]) -> int:
+    return 1 + sum(8 * _by_leg(model, name).get(LEG, 1) for name in names)
+
+
+def _nanoseconds(model: Model, grid: Grid) -> float:
+    return model.computation.nanoseconds({name: given.values.sizes for name, given in grid.inputs.items()})
+
+
+def _solve_now(model: Model, solver: Solver, grid: Grid, names: Sequence[str]) -> Mapping[str, Any]:
     points = math.prod(grid.sizes.values())
     require_memory(
-        points * (8 * len(solver.outputs) + 1),
+        points * _bytes_per_point(model, names),
         f"{points:.3g} points",
         "Pass chunks='auto' and stream the result with ts.save, or ask for fewer outputs.",
     )
     dims = list(grid.sizes)
     arrays = {name: lazy.spread(given.values.data, given.values.dims, dims) for name, given in grid.inputs.items()}
-    return solver(arrays, thread_count())
+    results = solver(arrays, thread_count())
+    return {name: results[name] for name in (*names, "status")}
 
 
-def _solve_later(model: Model, solver: BlockSolver, grid: Grid, asked: object) -> Mapping[str, Any]:
-    variables = {name: given.values for name, given in grid.inputs.items()}
+def _on_one_thread(solver: Solver, arrays: Any) -> Any:
+    return solver(arrays, 1)
+
+
+def _solve_later(model: Model, solver: Solver, grid: Grid, names: Sequence[str], asked: object) -> Mapping[str, Any]:
     inherited = {}
-    for name, variable in variables.items():
-        if variable.chunks is not None:
-            inherited.update({str(dim): max(lengths) for dim, lengths in variable.chunksizes.items()})
-        elif name not in solver.option_counts:
-            check_array(variable.values, solver.inputs[name])
-    points = block_points(8 * len(solver.outputs) + 1, model.kernel.cost)
+    for given in grid.inputs.values():
+        if given.values.chunks is not None:
+            inherited.update({str(dim): max(lengths) for dim, lengths in given.values.chunksizes.items()})
+        elif given.is_number:
+            check_array(given.values.values, given.quantity)
+    points = block_points(_bytes_per_point(model, names), _nanoseconds(model, grid) / math.prod(grid.sizes.values()))
     fixed = inherited | read_chunks(asked, grid.sizes)
-    chunks = choose_chunks(grid.sizes, points, whole=[*model.knees, "thruster"], fixed=fixed)
-    blocks = lazy.map_blocks(model.name, solver, variables, chunks)
-    dtypes = {**dict.fromkeys(solver.outputs, np.float64), "status": np.int8}
-    return {name: lazy.take(blocks, name, dtype) for name, dtype in dtypes.items()}
+    chunks = choose_chunks(grid.sizes, points, whole=[*_cheap_dims(model, grid), *model.knees, "thruster"], fixed=fixed)
+    variables = {name: given.values for name, given in grid.inputs.items()}
+    blocks = lazy.map_blocks(model.name, partial(_on_one_thread, solver), variables, chunks)
+    data = {name: lazy.take(blocks, name, np.float64, leading=_by_leg(model, name).get(LEG, 0)) for name in names}
+    return data | {"status": lazy.take(blocks, "status", np.int8)}
 
 
-def _thrusters(grid: Grid) -> tuple[Any, ...]:
-    return grid.inputs["thruster"].options if "thruster" in grid.inputs else ()
+def _cheap_dims(model: Model, grid: Grid) -> list[str]:
+    """The dimensions that add little work, as vehicles do to a trajectory. Cutting them would repeat the rest."""
+    whole = _nanoseconds(model, grid)
+
+    def without(dim: str) -> float:
+        extents = {name: {**given.values.sizes, dim: 1} for name, given in grid.inputs.items()}
+        return model.computation.nanoseconds(extents)
+
+    return [dim for dim, size in grid.sizes.items() if without(dim) * size > 1.5 * whole]
+
+
+def _thrusters(grid: Grid) -> dict[str, Thruster]:
+    found: dict[str, Thruster] = {}
+    for given in grid.inputs.values():
+        for thruster in given.options if given.quantity.kind == "thruster" else ():
+            if found.setdefault(thruster.name, thruster) != thruster:
+                raise InputError(f"two different thrusters are named {thruster.name!r}. Rename one.")
+    return found
 
 
 def _label(model: Model, grid: Grid, data: Mapping[str, Any]) -> xr.Dataset:
     flags = flag_attrs("status of the design", MEANINGS)
     variables = {
-        name: xr.Variable(tuple(grid.sizes), values, flags if name == "status" else QUANTITIES[name].attrs)
+        name: xr.Variable(
+            (*_by_leg(model, name), *grid.sizes), values, flags if name == "status" else model.quantity(name).attrs
+        )
         for name, values in data.items()
     }
+    coords = dict(grid.coords)
     attrs = {"model": model.name, "references": "\n".join(model.references), "tradespace_version": __version__}
     if thrusters := _thrusters(grid):
-        attrs["thrusters"] = json.dumps({thruster.name: thruster.definition for thruster in thrusters})
-    return xr.Dataset(variables, grid.coords, attrs)
+        attrs["thrusters"] = json.dumps({name: thruster.definition for name, thruster in thrusters.items()})
+    if model.legs:
+        attrs["legs"] = json.dumps({name: leg.name for name, leg in model.legs.items()})
+    if any(_by_leg(model, name) for name in data):
+        coords[LEG] = xr.Variable(LEG, list(model.legs), {"long_name": "leg"})
+    return xr.Dataset(variables, coords, attrs)
 
 
 def outline(model: Model, arguments: Mapping[str, Any]) -> xr.Dataset:
@@ -105,7 +151,8 @@ def outline(model: Model, arguments: Mapping[str, Any]) -> xr.Dataset:
     shape = tuple(grid.sizes.values())
     if math.prod(shape) > _MOST_POINTS:
         raise InputError(f"{math.prod(shape):.3g} points are far too many. Sweep fewer.")
-    data = dict.fromkeys(offered_outputs(model, grid.inputs), np.broadcast_to(np.nan, shape))
+    names = offered_outputs(model, grid.inputs)
+    data = {name: np.broadcast_to(np.nan, (*_by_leg(model, name).values(), *shape)) for name in names}
     return _label(model, grid, {**data, "status": np.broadcast_to(np.int8(MISSING_INPUT), shape)})
 
 
@@ -113,22 +160,42 @@ def solve(model: Model, inputs: Inputs, outputs: object = None, chunks: object =
     """Evaluate a model on inputs that have been read."""
     grid = lay_out(model, inputs)
     names = _choose_outputs(model, grid.inputs, outputs)
-    solver = BlockSolver(
-        model.kernel,
-        inputs={name: given.quantity for name, given in inputs.items()},
-        outputs={name: QUANTITIES[name] for name in names},
-        option_counts={name: len(g.options) for name, g in inputs.items() if g.quantity.kind != "number"},
-        thrusters=tuple(map(segment_table, _thrusters(grid))),
-    )
+    solver = model.computation.solver(grid.inputs, {name: model.quantity(name) for name in names})
     if chunks is None and all(given.values.chunks is None for given in inputs.values()):
-        return _label(model, grid, _solve_now(solver, grid))
-    return _label(model, grid, _solve_later(model, solver, grid, chunks))
+        return _label(model, grid, _solve_now(model, solver, grid, names))
+    return _label(model, grid, _solve_later(model, solver, grid, names, chunks))
+
+
+def _sample(model: Model, inputs: Inputs, outputs: Sequence[str]) -> xr.Dataset | None:
+    """Some outputs at points spread over the sweep, its corners among them; None if that would take long."""
+    grid = lay_out(model, inputs)
+    counts = dict(grid.sizes)
+    while math.prod(counts.values()) > _SAMPLE_POINTS:
+        longest = max(counts, key=counts.__getitem__)
+        counts[longest] = counts[longest] * 3 // 4
+    places = {dim: np.linspace(0, grid.sizes[dim] - 1, count).round().astype(int) for dim, count in counts.items()}
+    few = {name: replace(given.at(places), was_sorted=False) for name, given in grid.inputs.items()}
+    if (
+        any(given.values.chunks for given in few.values())
+        or _nanoseconds(model, lay_out(model, few)) > _SAMPLE_NANOSECONDS
+    ):
+        return None
+    return solve(model, few, outputs)
+
+
+def find_cautions(model: Model, inputs: Inputs, result: xr.Dataset) -> list[str]:
+    """What the user should be told about a result."""
+    watched = [name for name in offered_outputs(model, inputs) if name in model.watched]
+    if not all(name in result and not result[name].chunks and result[name].size <= _MOST_WATCHED for name in watched):
+        result = _sample(model, inputs, watched) or result.drop_vars(watched, errors="ignore")
+    return list(dict.fromkeys(model.cautions(result)))
 
 
 def evaluate(model: Model, arguments: Mapping[str, Any]) -> xr.Dataset:
     """Evaluate a model on the arguments of its public function, defaults included."""
-    result = solve(model, read_inputs(model, arguments), arguments.get("outputs"), arguments.get("chunks"))
-    if cautions := list(model.cautions(result)):
+    inputs = read_inputs(model, arguments)
+    result = solve(model, inputs, arguments.get("outputs"), arguments.get("chunks"))
+    if cautions := find_cautions(model, inputs, result):
         result.attrs["cautions"] = "\n".join(cautions)
         for caution in cautions:
             warnings.warn(caution, TradespaceWarning, stacklevel=4)

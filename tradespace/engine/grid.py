@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tradespace.engine.model import Input, Inputs, Model
+from tradespace.engine.given import Input, Inputs
+from tradespace.engine.model import LEG, Model
 from tradespace.errors import InputError
 
 #: A longer axis shares the user's memory, as the result's other large coordinates do.
@@ -73,15 +74,13 @@ def _align(name: str, given: Input, axes: dict[str, xr.Variable], inputs: Inputs
         places = index.get_indexer(want.to_index()) if index.is_unique else np.array([-1])
         if have.size != want.size or (places < 0).any():
             raise InputError(f"{name} has other {dim} values than the rest of the call. Give all the same {dim}.")
-        label, values = (variable.isel({dim: places}) for variable in (given.label, given.values))
-        carried = {key: value.isel({dim: places}, missing_dims="ignore") for key, value in given.carried.items()}
-        given = replace(given, label=label, values=values, carried=carried)
+        given = given.at({dim: places})
     return given
 
 
 def lay_out(model: Model, inputs: Inputs) -> Grid:
     """The grid on which these inputs broadcast."""
-    taken = {*model.kernel.inputs, *model.kernel.outputs, "status"}
+    taken = {*model.inputs, *model.outputs, "status", *[LEG] * bool(model.legs)}
     axes = {name: given.label for name, given in inputs.items() if given.label.dims == (name,)}
     own_axes = set(axes)
     arranged = {
@@ -108,5 +107,5 @@ def lay_out(model: Model, inputs: Inputs) -> Grid:
         labels: Any = given.label.data
         if name in own_axes and labels.size > _LONGEST_COPIED_AXIS and given.label.chunks is None:
             labels = pd.Index(labels, copy=False)
-        coords[name] = xr.Variable(given.label.dims, labels, given.quantity.attrs)
+        coords[name] = xr.Variable(given.label.dims, labels, given.attrs)
     return Grid(sizes, coords, arranged)

@@ -7,19 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from numpy.typing import NDArray
 
 from tradespace import units
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.factorize import MANY_NAMES, factorize
-from tradespace.engine.model import Input, Model
+from tradespace.engine.given import Input
+from tradespace.engine.model import Model
 from tradespace.engine.pointwise import in_strips
 from tradespace.engine.resources import thread_count
 from tradespace.errors import InputError, fold, located, pick, show
-from tradespace.orbit import Orbit
+from tradespace.orbit import find_orbit
 from tradespace.quantities import Quantity
-from tradespace.thrusters.catalogue import find_thruster
+from tradespace.thrusters.catalogue import find_thruster, find_thrusters
 from tradespace.thrusters.thruster import Thruster
+from tradespace.units import check_array
 
 #: A larger array is checked by the driver as it loads each tile, which costs no extra pass over memory.
 _CHECKED_AT_ONCE = 1_000_000
@@ -28,15 +29,6 @@ _CHECKED_AT_ONCE = 1_000_000
 _FEW = 10
 
 _SWITCH_WORDS = {"true": True, "yes": True, "false": False, "no": False}
-
-
-def check_array(values: NDArray[Any], quantity: Quantity) -> None:
-    """Refuse the first value that is out of range. NaN passes: it is a missing input."""
-    wrong = (values < quantity.low) | (values > quantity.high)
-    if quantity.whole:
-        wrong |= np.floor(values) < values
-    if wrong.any():
-        raise units.range_error(float(values[wrong].flat[0]), quantity)
 
 
 def _is_sequence(value: object) -> bool:
@@ -139,6 +131,13 @@ def read_option(value: object, quantity: Quantity) -> Any:
 def _options(value: Any, quantity: Quantity) -> Input:
     """Choices, switches or thrusters, as codes for the kernel and names for the result."""
     dims: Any = ()
+    if quantity.kind == "thruster" and not isinstance(value, xr.DataArray):  # a file may hold several
+        each = [
+            item
+            for one in (value if _is_sequence(value) else [value])
+            for item in ([one] if _is_sequence(one) else find_thrusters(one))
+        ]
+        value = each if _is_sequence(value) or len(each) > 1 else each[0]
     if isinstance(value, xr.DataArray):
         dims, items = value.dims, value.values
     elif _is_sequence(value):
@@ -172,10 +171,21 @@ def _options(value: Any, quantity: Quantity) -> Input:
     return Input(quantity, label, values, options)
 
 
+def word_for(value: object, quantity: Quantity) -> str | None:
+    """The word that stands in a number's place, if one does."""
+    if isinstance(value, xr.DataArray) and not value.ndim:
+        value = value.item()
+    if quantity.words and isinstance(value, str) and value.strip()[:1].isalpha():
+        return pick(f"word for {quantity.name}", value, dict(quantity.words))
+    return None
+
+
 def read_input(value: Any, quantity: Quantity) -> Input:
     """One input, whatever its form."""
     if isinstance(value, Input):
         return value
+    if word := word_for(value, quantity):
+        return Input(quantity, xr.Variable((), word), xr.Variable((), float(dict(quantity.words)[word])))
     if isinstance(value, xr.DataArray):
         if not value.size:
             raise InputError(f"{quantity.name} is an empty DataArray. Give it at least one value.")
@@ -188,6 +198,11 @@ def read_input(value: Any, quantity: Quantity) -> Input:
         return _axis(value, quantity)
     variable = xr.Variable((), units.read(value, quantity))
     return Input(quantity, variable, variable)
+
+
+def _require_earth(body: Input, name: str, orbit: str) -> None:
+    if others := set(body.chosen) - {"earth"}:
+        raise InputError(f"{name} = {orbit!r} is an orbit about Earth, but body = {min(others)!r}. Give its elements.")
 
 
 def read_inputs(model: Model, arguments: Mapping[str, Any]) -> dict[str, Input]:
@@ -205,9 +220,9 @@ def read_inputs(model: Model, arguments: Mapping[str, Any]) -> dict[str, Input]:
                 raise InputError(f"{name} = None: {model.name} needs the {quantity.description}. Give it{hint}.")
         elif quantity.kind != "orbit":
             inputs[name] = read_input(value, quantity)
-        elif isinstance(value, Orbit):
-            for key, given in value.given().items():
-                inputs[f"{name}_{key}"] = read_input(given, model.quantity(f"{name}_{key}"))
         else:
-            raise InputError(f"{name} = {show(value)} is not an orbit. Give a ts.Orbit.")
+            if isinstance(value, str) and arguments.get("body") is not None:
+                _require_earth(read_input(arguments["body"], model.quantity("body")), name, value)
+            for key, given in find_orbit(value, name).given().items():
+                inputs[f"{name}_{key}"] = read_input(given, model.quantity(f"{name}_{key}"))
     return inputs

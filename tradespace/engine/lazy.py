@@ -76,17 +76,22 @@ class _Taker:
         return block[self.name].squeeze(self.dropped)
 
 
-def take(blocks: Any, name: str, dtype: DTypeLike, dropped: Sequence[int] = ()) -> Any:
-    """One named array out of every block, less the axes ``dropped``, along which it has length 1."""
+def take(blocks: Any, name: str, dtype: DTypeLike, dropped: Sequence[int] = (), leading: int = 0) -> Any:
+    """One named array out of every block, less the axes ``dropped``, along which it has length 1.
+
+    If ``leading`` is not 0, the array has a further first axis of that length.
+    """
     import dask.array as da
 
-    kept = tuple(axis for axis in range(blocks.ndim) if axis not in dropped)
+    new_axes = {blocks.ndim: leading} if leading else {}
+    kept = (*new_axes, *(axis for axis in range(blocks.ndim) if axis not in dropped))
     return da.blockwise(
         _Taker(name, tuple(dropped)),
         kept,
         blocks,
         tuple(range(blocks.ndim)),
         token=name,
+        new_axes=new_axes,
         meta=np.empty((0,) * len(kept), dtype),
     )
 

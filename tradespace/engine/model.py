@@ -1,43 +1,25 @@
 """What the engine is told about a model, and the register of models."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+import json
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
 
-import numpy as np
 import xarray as xr
 
 from tradespace.engine.arguments import SETTINGS, Arguments, signature_of
-from tradespace.errors import pick
+from tradespace.engine.computation import Compiled, Computation, points_of
+from tradespace.engine.given import Inputs
+from tradespace.errors import InputError, pick
 from tradespace.kernels.runtime.tile import Kernel
 from tradespace.quantities import QUANTITIES, Quantity
 
-
-@dataclass(frozen=True)
-class Input:
-    """One input, read and checked."""
-
-    quantity: Quantity
-    #: What the user gave, in the quantity's unit or as names. The result records it as a coordinate.
-    label: xr.Variable
-    #: What the kernel is given: the numbers themselves, or each choice's place in ``options``.
-    values: xr.Variable
-    options: tuple[Any, ...] = ()
-    #: The coordinates that came with a DataArray.
-    carried: Mapping[str, xr.Variable] = field(default_factory=dict)
-    #: Whether a sequence had to be put in order.
-    was_sorted: bool = False
-
-    @property
-    def chosen(self) -> list[Any]:
-        """The options that are in use."""
-        codes = np.unique(self.values.values)
-        return [self.options[int(code)] for code in codes[~np.isnan(codes)]]
-
-
-Inputs: TypeAlias = Mapping[str, Input]
+#: An output that makes one design better than another, and which way.
+Aim = tuple[str, Literal["max", "min"]]
+#: The dimension of a mission's legs. Designs do not vary along it.
+LEG = "leg"
 
 
 @dataclass(frozen=True)
@@ -46,14 +28,16 @@ class Model:
 
     name: str
     arguments: type[Arguments]
-    kernel: Kernel
+    kernel: Kernel | Computation
     references: tuple[str, ...]
     #: The order of the arguments, which is that of the result's dimensions; see `signature_of`.
     order: str = ""
     #: What the model takes for granted or leaves out, a sentence each.
     assumptions: tuple[str, ...] = ()
-    #: The output that makes one design better than another, and which way.
-    objective: tuple[str, Literal["max", "min"]] = ("payload_fraction", "max")
+    #: Its usual aim, or what finds that from the names of the inputs that were given.
+    objective: Aim | Callable[[Collection[Any]], Aim] = ("payload_fraction", "max")
+    #: Further outputs of which less is better.
+    minimized: tuple[str, ...] = ()
     #: The default knee: the inputs it may be sought over, in order of preference, with ``along`` and ``of``.
     knees: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     #: The options of a choice that the table of quantities leaves to each model.
@@ -62,10 +46,42 @@ class Model:
     check: Callable[[Inputs], Iterable[str]] = lambda inputs: ()
     #: What the user should be told about a result that is in memory, or about the inputs of a lazy one.
     cautions: Callable[[xr.Dataset], Iterable[str]] = lambda result: ()
+    #: The outputs that the cautions read. Where a result is lazy or lacks them, they are solved for on a sample.
+    watched: tuple[str, ...] = ()
+    #: Outputs that serve other models, and are not offered to users.
+    internal: tuple[str, ...] = ()
     #: What holds one design back that its status does not tell, a sentence each.
     limits: Callable[[xr.Dataset], Iterable[str]] = lambda design: ()
     #: Words that an optional number takes in place of a value; each means the same as leaving it out.
     words: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def computation(self) -> Computation:
+        """Its kernel, or whatever stands for one."""
+        return Compiled(self.kernel) if isinstance(self.kernel, Kernel) else self.kernel
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The names of its inputs as results hold them, with each orbit as its fields."""
+        return self.computation.inputs
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The names of the outputs that users may have."""
+        return tuple(name for name in self.computation.outputs if name not in self.internal)
+
+    @property
+    def legs(self) -> Mapping[str, "Model"]:
+        """The models that it is made of, if it is a mission."""
+        return {}
+
+    def with_legs(self, legs: object) -> "Model":
+        """The mission of these legs, given as a mapping from each one's name to its model's."""
+        raise InputError(f"{self.name} has no legs. Remove them, or use the model 'mission'.")
+
+    def aim(self, given: Collection[Any]) -> Aim:
+        """What makes a design better, in a call with these inputs."""
+        return self.objective(given) if callable(self.objective) else self.objective
 
     @property
     def summary(self) -> str:
@@ -87,7 +103,7 @@ class Model:
         return self.defaults | {pick(f"input of {self.name}", key, self.defaults): v for key, v in inputs.items()}
 
     def quantity(self, name: str) -> Quantity:
-        """An input's row of the table, with this model's options."""
+        """An input's or an output's row of the table, with this model's options."""
         return replace(QUANTITIES[name], choices=self.choices[name]) if name in self.choices else QUANTITIES[name]
 
 
@@ -98,3 +114,22 @@ def register(model: Model) -> Model:
     """Make a model known to studies, the command line and reports."""
     MODELS[model.name] = model
     return model
+
+
+def find_model(result: xr.Dataset) -> Model | None:
+    """The model that a result names, if it is known."""
+    model = MODELS.get(result.attrs.get("model", ""))
+    return model.with_legs(json.loads(result.attrs["legs"])) if model and "legs" in result.attrs else model
+
+
+def design_sizes(result: xr.Dataset) -> dict[str, int]:
+    """The dimensions along which designs differ, with their sizes."""
+    return {str(dim): size for dim, size in result.sizes.items() if dim != LEG or "legs" not in result.attrs}
+
+
+def work_per_point(result: xr.Dataset) -> float:
+    """The rough nanoseconds that it takes to solve each design of a result again."""
+    if (model := find_model(result)) is None:
+        return 1.0
+    extents = {name: result[name].sizes for name in model.inputs if name in result.coords}
+    return model.computation.nanoseconds(extents) / points_of(extents)

@@ -42,4 +42,4 @@ def public(arguments: Callable[_Parameters, Arguments], model: Model) -> Callabl
 
 def public_array(arguments: Callable[_Parameters, Arguments], model: Model) -> Callable[_Parameters, xr.DataArray]:
     """The same for a model with one output, which it returns by itself."""
-    return public_as(arguments, model, lambda given: evaluate(model, given)[model.kernel.outputs[0]])
+    return public_as(arguments, model, lambda given: evaluate(model, given)[model.outputs[0]])

@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 
 from tradespace.engine.evaluate import offered_outputs, solve
 from tradespace.engine.factorize import factorize
+from tradespace.engine.given import Input
 from tradespace.engine.inputs import read_input
-from tradespace.engine.model import MODELS, Input, Model
+from tradespace.engine.model import LEG, MODELS, Model, find_model
 from tradespace.engine.pointwise import keep_only, pointwise
 from tradespace.errors import InputError, pick
 from tradespace.quantities import QUANTITIES
@@ -33,8 +34,8 @@ class AlteredError(InputError):
 def _whole_status(ds: xr.Dataset) -> xr.Variable:
     """Masking makes ``status`` NaN, and interpolating makes it a fraction."""
     status = ds.variables["status"]
-    model = MODELS.get(ds.attrs.get("model", ""))
-    aim = ds.variables.get(model.objective[0] if model else "payload_fraction")
+    model = find_model(ds)
+    aim = ds.variables.get(model.aim(ds.coords)[0] if model else "payload_fraction")
     is_code = status % 1 == 0
     has_value = status.notnull() if aim is None or not set(aim.dims) <= set(status.dims) else aim.notnull()
     whole = status.where(is_code, OK).where((is_code & (status > LAST_VALID)) | has_value, INFEASIBLE)
@@ -56,7 +57,12 @@ def model_of(result: xr.Dataset) -> Model:
     """The model that made a result."""
     if "model" not in result.attrs:
         raise InputError("this Dataset has no 'model' attribute. Give one that a tradespace model returned.")
-    return MODELS[pick("model", result.attrs["model"], MODELS)]
+    return find_model(result) or MODELS[pick("model", result.attrs["model"], MODELS)]
+
+
+def _thruster_inputs(result: xr.Dataset) -> list[str]:
+    model = find_model(result)
+    return [name for name in (model.inputs if model else ()) if model and model.quantity(name).kind == "thruster"]
 
 
 def thrusters_of(result: xr.Dataset) -> dict[str, Thruster]:
@@ -66,10 +72,11 @@ def thrusters_of(result: xr.Dataset) -> dict[str, Thruster]:
         defined = {name: Thruster(name, **definition) for name, definition in definitions.items()}
     except (json.JSONDecodeError, TypeError, AttributeError):
         raise InputError("the result's 'thrusters' attribute is damaged. Run its study again.") from None
-    if "thruster" not in result.coords or "model" not in result.attrs:
+    held = [result[name].values.ravel() for name in _thruster_inputs(result) if name in result.coords]
+    if not held:
         return defined
     known = {**catalogue(), **defined}  # joining keeps only the first result's definitions
-    return {name: known[name] for name in map(str, factorize(result["thruster"].values.ravel())[1]) if name in known}
+    return {name: known[name] for labels in held for name in map(str, factorize(labels)[1]) if name in known}
 
 
 def stored_input(result: xr.Dataset, name: str) -> xr.DataArray:
@@ -77,8 +84,10 @@ def stored_input(result: xr.Dataset, name: str) -> xr.DataArray:
     if name not in result.coords:
         raise AlteredError(f"the result has lost its input {name!r}. Use one that has kept all its coordinates.")
     stored = result[name]  # the user's own labels go with it; other inputs, and what a feeding model was given, do not
-    stored = stored.drop_vars([key for key in stored.coords if key not in stored.dims and key in QUANTITIES])
-    if name != "thruster":
+    stored = stored.drop_vars(
+        [key for key in stored.coords if key not in stored.dims and key in {*QUANTITIES, *model_of(result).inputs}]
+    )
+    if name not in _thruster_inputs(result):
         return stored
     defined = thrusters_of(result)
     places, names = factorize(stored.values.ravel())
@@ -97,9 +106,9 @@ def inputs_of(result: xr.Dataset) -> dict[str, Input]:
     needed = [
         name
         for name, default in model.defaults.items()
-        if default is not None and name not in model.words and name in model.kernel.inputs
+        if default is not None and name not in model.words and name in model.inputs
     ]
-    names = dict.fromkeys([*(str(name) for name in result.coords if name in model.kernel.inputs), *needed])
+    names = dict.fromkeys([*(str(name) for name in result.coords if name in model.inputs), *needed])
     return {name: read_input(stored_input(result, name), model.quantity(name)) for name in names}
 
 
@@ -124,6 +133,12 @@ def _still_held(stored: NDArray[Any], fresh: NDArray[Any], name: str, model: str
     return np.asarray(~changed | (stored == stored))
 
 
+def solve_like(result: xr.Dataset, outputs: Sequence[str] | None = None, chunks: object = None) -> xr.Dataset:
+    """The model at a result's inputs, for the legs that the result has kept."""
+    fresh = solve(model_of(result), inputs_of(result), outputs, chunks)
+    return fresh.sel({LEG: result[LEG].values}) if LEG in fresh.dims and LEG in result.coords else fresh
+
+
 def recompute(result: xr.Dataset, outputs: Sequence[str] | None = None, chunks: object = None) -> xr.Dataset:
     """The model's outputs at a result's inputs, with no design wherever the result has ruled one out.
 
@@ -132,9 +147,10 @@ def recompute(result: xr.Dataset, outputs: Sequence[str] | None = None, chunks: 
     model, inputs = model_of(result), inputs_of(result)
     held = [name for name in offered_outputs(model, inputs) if name in result.data_vars]
     compared = [name for name in held if outputs is None or name in outputs] or held[:1]
-    fresh = solve(model, inputs, None if outputs is None else [*outputs, *compared], chunks)
+    fresh = solve_like(result, None if outputs is None else [*outputs, *compared], chunks)
     kept = result.variables["status"] <= LAST_VALID if "status" in result else xr.Variable((), True)
     for name in compared:
         check = partial(_still_held, name=name, model=model.name)
-        kept = kept & pointwise(check, bool, result.variables[name], fresh.variables[name])
+        held_here = pointwise(check, bool, result.variables[name], fresh.variables[name])
+        kept = kept & (held_here.all(LEG) if model.legs and LEG in held_here.dims else held_here)
     return keep_only(fresh, map(str, fresh.data_vars), kept)

@@ -1,18 +1,23 @@
 """The arguments, assumptions and checks of the models that size a vehicle."""
 
+from collections.abc import Iterator
+
+import xarray as xr
+
 from tradespace.engine.arguments import Arguments, Number, Selectable, Switch, Thrusters
-from tradespace.engine.model import Inputs
+from tradespace.engine.given import Inputs
 from tradespace.errors import InputError
+from tradespace.models._hardware import Losses, check_processors, hardware_cautions, knows_life
 
 
-class Sizing(Selectable):
+class Sizing(Losses, Selectable):
     """
     Parameters
     ----------
     specific_mass
         Mass of the power and thruster systems for their power, kg/kW.
     thruster
-        A catalogue name or a `Thruster`.
+        A catalogue name, a table's file or a `Thruster`.
     tankage_factor
         Tank mass per propellant mass.
     isp_limits
@@ -51,6 +56,21 @@ class ConstantIsp(Vehicle):
     isp: Number | None = None
 
 
+class Limited(Arguments):
+    """
+    Parameters
+    ----------
+    max_power
+        A cap on the power, kW, which needs a mass. The design is the best one under it.
+    whole_thrusters
+        True flies a table's row on the fewest whole thrusters that finish in time, each at the row's power, and
+        charges the power system for them all. It needs a mass. By default the power is only what the time needs.
+    """
+
+    max_power: Number | None = None
+    whole_thrusters: Switch | None = None
+
+
 class Spiral(Arguments):
     """
     Parameters
@@ -77,7 +97,7 @@ class Timed(Arguments):
 ORDER = (
     "thrust_time trip_time payload_fraction specific_mass thruster delta_v characteristic_length j_parameter "
     "tankage_factor structure_fraction isp method isp_limits escape_altitude capture_altitude origin target "
-    "payload_mass initial_mass return_ratio"
+    "payload_mass initial_mass return_ratio max_power whole_thrusters"
 )
 
 ASSUMPTIONS = (
@@ -89,7 +109,17 @@ SPIRAL_ASSUMPTION = "The thrusters run throughout, and ΔV does not depend on th
 
 PAYLOAD_KNEE = {"thrust_time": ("thrust_time", "payload_fraction")}
 
-_NEED_A_MASS = ("payload_mass", "initial_mass", "propellant_mass", "power", "thrust", "thruster_count")
+_NEED_A_MASS = (
+    "payload_mass",
+    "initial_mass",
+    "propellant_mass",
+    "power",
+    "thrust",
+    "thruster_count",
+    "supplied_share",
+)
+#: The outputs that `cautions` reads.
+WATCHED = ("supplied_share", "life_used")
 
 
 def check_vehicle(inputs: Inputs) -> tuple[str, ...]:
@@ -97,7 +127,33 @@ def check_vehicle(inputs: Inputs) -> tuple[str, ...]:
     masses = {"payload_mass", "initial_mass"} & set(inputs)
     if len(masses) == 2:
         raise InputError("both payload_mass and initial_mass are given. Give one: the other follows from it.")
-    if not masses:
-        return _NEED_A_MASS
-    counted = any(part.power for thruster in inputs["thruster"].options for part in thruster.segments)
-    return () if counted else ("thruster_count",)
+    check_processors(inputs)
+    thrusters = inputs["thruster"].options
+    whole = "whole_thrusters" in inputs and True in inputs["whole_thrusters"].chosen
+    for name in ("max_power",) * ("max_power" in inputs) + ("whole_thrusters",) * whole:
+        if not masses:
+            raise InputError(f"{name} needs the size of the vehicle. Give payload_mass or initial_mass.")
+    if whole and (
+        unsized := [each.name for each in thrusters if each.is_table and not all(p.power for p in each.segments)]
+    ):
+        raise InputError(
+            f"whole_thrusters needs the power of each row, and {unsized[0]!r} has none. Add it to its table."
+        )
+    counted = any(each.power_range for each in thrusters)
+    withheld: tuple[str, ...] = _NEED_A_MASS if not masses else () if counted else ("thruster_count", "supplied_share")
+    wears = knows_life(inputs) if masses else any(each.life and not each.power_range for each in thrusters)
+    withheld += ("life_used",) * (not wears) + ("binding_limit",) * ("max_power" not in inputs)
+    return withheld + ("burn_time",) * (not whole) + ("trip_time",) * ("duty_cycle" not in inputs)
+
+
+def cautions(result: xr.Dataset) -> Iterator[str]:
+    """Designs that could not fly as they stand."""
+    if "supplied_share" in result and (least := float(result["supplied_share"].fillna(1).min())) < 0.999:
+        can_round = result.attrs["model"] in ("one_way", "round_trip")
+        yield (
+            f"some designs have too little power to run their thrusters: as little as {100 * least:.2g}% of what the "
+            "chosen row needs. "
+            + ("Set whole_thrusters to true" if can_round else "Use fixed_power")
+            + " for designs that can fly."
+        )
+    yield from hardware_cautions(result)

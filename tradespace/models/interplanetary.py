@@ -1,7 +1,8 @@
 """Between planets, by the characteristic-length method."""
 
 from tradespace.engine.arguments import Choice, Number
-from tradespace.engine.model import Inputs, Model, register
+from tradespace.engine.given import Inputs
+from tradespace.engine.model import Model, register
 from tradespace.engine.public import public
 from tradespace.errors import InputError
 from tradespace.kernels.vehicles import interplanetary as kernels
@@ -77,6 +78,8 @@ MODEL = register(
         ),
         knees={"trip_time": ("trip_time", "payload_fraction")},
         check=_check,
+        cautions=vehicles.cautions,
+        watched=vehicles.WATCHED,
         words={"characteristic_length": _FIT},
         order=vehicles.ORDER,
     )

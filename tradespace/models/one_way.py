@@ -1,6 +1,7 @@
 """One-way transfer at constant Isp."""
 
 from tradespace.engine.arguments import Choice
+from tradespace.engine.computation import Compiled
 from tradespace.engine.model import Model, register
 from tradespace.engine.public import public
 from tradespace.kernels.vehicles import one_way as kernels
@@ -8,7 +9,7 @@ from tradespace.models import _shared as shared
 from tradespace.models import _vehicles as vehicles
 
 
-class OneWay(vehicles.ConstantIsp, vehicles.Spiral, vehicles.Timed):
+class OneWay(vehicles.Limited, vehicles.ConstantIsp, vehicles.Spiral, vehicles.Timed):
     """The payload carried one way in a given time, at the best Isp or a given one.
 
     Any input may be one value, a sequence (which becomes a dimension) or a DataArray.
@@ -23,7 +24,8 @@ class OneWay(vehicles.ConstantIsp, vehicles.Spiral, vehicles.Timed):
     -------
     xarray.Dataset
         ``isp``, ``efficiency``, the shares of initial mass, ``power_per_mass``, ``power_per_payload``,
-        ``acceleration`` and ``status``. The inputs are its coordinates.
+        ``acceleration`` and ``status``. The inputs are its coordinates. With a cap, ``binding_limit``; with whole
+        thrusters, the ``burn_time`` that they take.
 
     References
     ----------
@@ -39,12 +41,14 @@ MODEL = register(
     Model(
         "one_way",
         OneWay,
-        kernels.one_way,
+        Compiled(kernels.limited_one_way, plain=kernels.one_way),
         references=(shared.OLESON, shared.GILLAND, shared.MARTINEZ_SANCHEZ),
         assumptions=(*vehicles.ASSUMPTIONS, vehicles.SPIRAL_ASSUMPTION),
         knees=vehicles.PAYLOAD_KNEE,
         choices={"method": kernels.METHODS},
         check=vehicles.check_vehicle,
+        cautions=vehicles.cautions,
+        watched=vehicles.WATCHED,
         order=vehicles.ORDER,
     )
 )

@@ -1,5 +1,6 @@
 """A change of inclination by Falck and Gefert's steering."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from tradespace.engine.arguments import Choice, Number, Selectable
+from tradespace.engine.given import Inputs
 from tradespace.engine.inputs import read_inputs
 from tradespace.engine.model import Model, register
 from tradespace.engine.public import public
@@ -16,6 +18,7 @@ from tradespace.kernels.orbits.plane_change.manoeuvre import ManoeuvreRows
 from tradespace.kernels.orbits.plane_change.propagated import TRACK_WIDTH, trace
 from tradespace.kernels.runtime.tile import In, rows_of
 from tradespace.models import _shared as shared
+from tradespace.models._hardware import Duty, Losses
 from tradespace.quantities import QUANTITIES
 from tradespace.status import MEANINGS, OK
 
@@ -23,7 +26,7 @@ from tradespace.status import MEANINGS, OK
 _NEAR_BALANCE = 0.5
 
 
-class PlaneChange(Selectable):
+class PlaneChange(Duty, Losses, Selectable):
     """The time and propellant to change an orbit's inclination, thrusting where that is efficient.
 
     Parameters
@@ -75,6 +78,13 @@ class PlaneChange(Selectable):
     body: Choice = "earth"
 
 
+def _check(inputs: Inputs) -> tuple[str, ...]:
+    for name, given in inputs.items():
+        if given.quantity.kind == "number" and not given.is_number:
+            raise InputError(f"{name} = {given.label.values.item()!r} has no meaning for plane_change. Give a number.")
+    return ()
+
+
 def _cautions(result: xr.Dataset) -> Iterator[str]:
     names = ("eccentricity", "argument_of_periapsis", "initial_inclination", "final_inclination")
     variables = [result.variables[name].to_base_variable() for name in names]
@@ -108,6 +118,8 @@ MODEL = register(
         objective=("propellant_mass", "min"),
         knees={"threshold": ("trip_time", "propellant_mass")},
         choices={"method": kernels.METHODS},
+        order="... propellant_margin ppu_efficiency efficiency_factor duty_cycle",
+        check=_check,
         cautions=_cautions,
     )
 )
@@ -127,6 +139,8 @@ def plane_change_trajectory(**inputs: Any) -> xr.Dataset:
     if swept := [name for name, value in given.items() if value.values.ndim]:
         raise InputError(f"a trajectory is of one case, but {swept[0]} has several values. Give one.")
     si = {name: float(v.values) * (v.quantity.to_si if v.quantity.unit else 1) for name, v in given.items()}
+    _check(given)
+    si["power"] *= math.prod(si.get(name, 1) for name in ("ppu_efficiency", "efficiency_factor", "duty_cycle"))
     values = tuple(si[name] for name in rows_of(ManoeuvreRows, In))
     status, rows, speed = trace(values, np.empty((1, TRACK_WIDTH)))
     if status != OK:

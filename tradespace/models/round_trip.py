@@ -1,6 +1,7 @@
 """Out with a payload and back."""
 
 from tradespace.engine.arguments import Number
+from tradespace.engine.computation import Compiled
 from tradespace.engine.model import Model, register
 from tradespace.engine.public import public
 from tradespace.kernels.vehicles import round_trip as kernels
@@ -8,7 +9,7 @@ from tradespace.models import _shared as shared
 from tradespace.models import _vehicles as vehicles
 
 
-class RoundTrip(vehicles.ConstantIsp, vehicles.Spiral, vehicles.Timed):
+class RoundTrip(vehicles.Limited, vehicles.ConstantIsp, vehicles.Spiral, vehicles.Timed):
     """The payload of a vehicle that delivers it and comes back, with the Isp best over both legs.
 
     Parameters
@@ -37,7 +38,7 @@ MODEL = register(
     Model(
         "round_trip",
         RoundTrip,
-        kernels.round_trip,
+        Compiled(kernels.limited_round_trip, plain=kernels.round_trip),
         references=(shared.GILLAND,),
         assumptions=(
             *vehicles.ASSUMPTIONS,
@@ -46,6 +47,8 @@ MODEL = register(
         ),
         knees=vehicles.PAYLOAD_KNEE,
         check=vehicles.check_vehicle,
+        cautions=vehicles.cautions,
+        watched=vehicles.WATCHED,
         order=vehicles.ORDER,
     )
 )

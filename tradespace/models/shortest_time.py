@@ -6,9 +6,10 @@ from tradespace.engine.public import public
 from tradespace.kernels.vehicles import shortest_time as kernels
 from tradespace.models import _shared as shared
 from tradespace.models import _vehicles as vehicles
+from tradespace.models._hardware import Duty
 
 
-class ShortestTime(vehicles.ConstantIsp, vehicles.Spiral):
+class ShortestTime(Duty, vehicles.ConstantIsp, vehicles.Spiral):
     """The least thrust time that delivers a required payload fraction.
 
     Parameters
@@ -19,7 +20,7 @@ class ShortestTime(vehicles.ConstantIsp, vehicles.Spiral):
     Returns
     -------
     xarray.Dataset
-        ``thrust_time``, and the outputs of `one_way` at that time.
+        ``thrust_time``, and the outputs of `one_way` at that time. With a duty cycle, also ``trip_time``.
     """
 
     payload_fraction: Number
@@ -35,6 +36,8 @@ MODEL = register(
         objective=("thrust_time", "min"),
         knees={"payload_fraction": ("thrust_time", "payload_fraction")},
         check=vehicles.check_vehicle,
+        cautions=vehicles.cautions,
+        watched=vehicles.WATCHED,
         order=vehicles.ORDER,
     )
 )

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 import xarray as xr
 
 from tradespace.engine.arguments import Number
-from tradespace.engine.model import Inputs, Model, register
+from tradespace.engine.given import Inputs
+from tradespace.engine.model import Model, register
 from tradespace.engine.public import public
 from tradespace.errors import InputError
 from tradespace.kernels.vehicles import tug as kernels
 from tradespace.models import _shared as shared
 from tradespace.models import _vehicles as vehicles
+from tradespace.models._hardware import Duty
 
 
-class Tug(vehicles.Sizing, vehicles.Spiral):
+class Tug(Duty, vehicles.Sizing, vehicles.Spiral):
     """The cost for each kg that a tug delivers, at the cheapest Isp and trip time or at given ones.
 
     Costs are in any one currency.
@@ -91,7 +93,10 @@ def _check(inputs: Inputs) -> tuple[str, ...]:
 
 
 def _limits(design: xr.Dataset) -> Iterator[str]:
-    if "lifetime" in design.coords and design["trips"] * design["thrust_time"] >= 0.999 * design["lifetime"]:
+    if (
+        "lifetime" in design.coords
+        and design["trips"] * design.get("trip_time", design["thrust_time"]) >= 0.999 * design["lifetime"]
+    ):
         yield "Its trips use up the whole lifetime."
 
 
@@ -114,8 +119,11 @@ MODEL = register(
         objective=("delivery_cost", "min"),
         knees=vehicles.PAYLOAD_KNEE,
         check=_check,
+        cautions=vehicles.cautions,
+        watched=vehicles.WATCHED,
         limits=_limits,
-        order="trips payload_mass initial_mass specific_mass thruster delta_v tankage_factor ... isp_limits",
+        order="trips payload_mass initial_mass specific_mass thruster delta_v tankage_factor "
+        "... isp_limits propellant_margin ppu_efficiency efficiency_factor duty_cycle",
     )
 )
 tug = public(Tug, MODEL)

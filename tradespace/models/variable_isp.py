@@ -47,6 +47,8 @@ MODEL = register(
         ),
         knees=vehicles.PAYLOAD_KNEE,
         check=vehicles.check_vehicle,
+        cautions=vehicles.cautions,
+        watched=vehicles.WATCHED,
         order=vehicles.ORDER,
     )
 )

@@ -8,14 +8,12 @@ from matplotlib.axes import Axes
 
 from tradespace.analysis.sensitivity import sensitivity as find_sensitivities
 from tradespace.analysis.variables import options_of
-from tradespace.engine.recover import as_result
 from tradespace.errors import InputError
 from tradespace.report import style
 from tradespace.report.lines import Selection, curve_slice, label_x
-from tradespace.report.recommend import recommend
-from tradespace.report.slicing import cut, is_numeric
+from tradespace.report.recommend import recommended_design
+from tradespace.report.slicing import is_numeric
 from tradespace.status import LAST_VALID
-from tradespace.store.rows import select as select_part
 
 SHARES = {f"{part}_fraction": part for part in ("payload", "propulsion", "propellant", "tank", "structure")}
 COSTS = {
@@ -23,7 +21,7 @@ COSTS = {
     for part in ("launch", "hardware", "development", "propellant", "operations", "interest")
 }
 # Tones that no thruster has, from dark to light so that they also part in grey.
-_TONES = ("#2B3A4A", "#6B8299", "#B5C4D2", "#8C6D46", "#DDC9A3", "#EFEFEF")
+TONES = ("#2B3A4A", "#6B8299", "#B5C4D2", "#8C6D46", "#DDC9A3", "#EFEFEF")
 
 
 def _stack(
@@ -35,7 +33,7 @@ def _stack(
         raise InputError(f"this result has no {next(iter(parts.values()))} share to stack. Choose another figure.")
     ax = style.axes_or_new(ax)
     positions, base, entries = label_x(ax, data, x), np.zeros(data.sizes[x]), []
-    for (name, words), tone in zip(parts.items(), _TONES, strict=False):
+    for (name, words), tone in zip(parts.items(), TONES, strict=False):
         height = np.where(data["status"].values <= LAST_VALID, data[name].values, np.nan)
         if np.nansum(height) > 0:
             if is_numeric(data, x):
@@ -71,15 +69,10 @@ def sensitivities(design: xr.Dataset, of: str | None = None) -> tuple[str, dict[
 
 def sensitivity(ds: xr.Dataset, ax: Axes | None = None, *, of: str | None = None, select: Selection = None) -> Axes:
     """Bars of d ln(output) / d ln(input), at the design that a report would recommend within ``select``."""
-    ds = as_result(ds)
-    ds = select_part(ds, select)
-    advice = recommend(ds)
-    if advice is None:
-        raise InputError("no design here is feasible, so nothing is sensitive. Select another part of the result.")
-    part = cut(ds, [], 1, advice.places)
+    part = recommended_design(ds, select)
     of, values = sensitivities(part.data, of)
     ax = style.axes_or_new(ax)
-    bars = ax.barh(range(len(values)), list(values.values()), color=_TONES[1], height=0.6)
+    bars = ax.barh(range(len(values)), list(values.values()), color=TONES[1], height=0.6)
     ax.bar_label(bars, [f"{value:+.2g}" for value in values.values()], padding=3, fontsize="small")
     ax.set_yticks(range(len(values)), [name.replace("_", " ") for name in values])
     ax.axvline(0, color=style.GREY, lw=0.8)

@@ -10,6 +10,7 @@ from tradespace.analysis.blocks import unravel
 from tradespace.analysis.variables import constraints_of
 from tradespace.engine.evaluate import solve
 from tradespace.engine.inputs import read_input
+from tradespace.engine.model import LEG, design_sizes, work_per_point
 from tradespace.engine.recover import inputs_of, model_of
 from tradespace.report.slicing import Slice, cut
 from tradespace.report.style import pretty_unit
@@ -21,7 +22,10 @@ _MOST_COUNTED = 300_000_000
 _SAMPLE, _SAMPLE_NANOSECONDS = 200_000, 1e9
 
 #: The inputs that make a mission easier, and which way.
-_EASIER = {"thrust_time": 1, "trip_time": 1, "lifetime": 1, "specific_mass": -1, "delta_v": -1, "payload_fraction": -1}
+_EASIER = {
+    **dict.fromkeys(("thrust_time", "trip_time", "lifetime", "time_limit", "duration", "max_power", "power"), 1),
+    **dict.fromkeys(("specific_mass", "delta_v", "payload_fraction"), -1),
+}
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Census:
 
 
 def _sample(ds: xr.Dataset) -> Slice:
-    return cut(ds, map(str, ds.dims), int(min(_SAMPLE, max(50, _SAMPLE_NANOSECONDS / model_of(ds).kernel.cost))))
+    return cut(ds, design_sizes(ds), int(min(_SAMPLE, max(50, _SAMPLE_NANOSECONDS / work_per_point(ds)))))
 
 
 def take_census(ds: xr.Dataset) -> Census:
@@ -75,13 +79,21 @@ def _tight_constraints(ds: xr.Dataset) -> Iterator[str]:
 
 def _hard_inputs(ds: xr.Dataset) -> Iterator[str]:
     """Each is found by solving again from the sweep's easiest corner, with one input eased step by step."""
-    easiest = {dim: int((way * ds[dim].values).argmax()) for dim, way in _EASIER.items() if dim in ds.dims}
+    legs = model_of(ds).legs
+    easier = _EASIER | {f"{leg}_{name}": way for leg in legs for name, way in _EASIER.items()}
+    easiest = {dim: int((way * ds[dim].values).argmax()) for dim, way in easier.items() if dim in ds.dims}
     corner = cut(ds, [dim for dim in ("thruster", "isp") if dim in ds.dims], 1000, easiest).data
     model, inputs = model_of(ds), inputs_of(corner)
-    for name, way in _EASIER.items():
+    if (
+        "leg_status" in corner
+        and (failed := corner[LEG][(corner["leg_status"] > LAST_VALID).any(corner["status"].dims)]).size
+    ):
+        yield f"The first leg that cannot be flown is {failed.values[0]}."
+    trials = 700 if work_per_point(corner) < 1e5 else 12
+    for name, way in easier.items():
         if name in inputs and not corner[name].ndim and (now := float(corner[name])) > 0:
             quantity = model.quantity(name)
-            values = (now * np.geomspace(1.01, 1000, 700) ** way).clip(quantity.low, quantity.high)
+            values = (now * np.geomspace(1.01, 1000, trials) ** way).clip(quantity.low, quantity.high)
             trial = read_input(xr.DataArray(values, dims="trial"), quantity)
             status = solve(model, inputs | {name: trial}, outputs=[])["status"]
             works = (status <= LAST_VALID).any([dim for dim in status.dims if dim != "trial"]).values

@@ -219,8 +219,7 @@ def isp(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, sel
         entries.append((Line2D([], [], color=style.PALE, lw=8), "from initial to final"))
         ax.set_ylabel("Specific impulse (s)")
     thrusters, colours = thrusters_of(data), style.colours_of(data)
-    names = [name for name in dict.fromkeys(data["thruster"].values.ravel()) if name in thrusters] if thrusters else []
-    if bounded := [name for name in names if np.isfinite(thrusters[name].isp_range[1])]:
+    if bounded := [name for name, each in thrusters.items() if np.isfinite(each.isp_range[1])]:
         scale = ax.xaxis.get_transform()
         left, right = scale.transform(np.array(ax.get_xlim()))
         ax.set_xlim(*scale.inverted().transform([left, right + 0.022 * len(bounded) * (right - left)]))

@@ -150,7 +150,7 @@ def efficiency(thrusters: xr.Dataset | str | Thruster | Sequence[str | Thruster]
         defined, colours = thrusters_of(thrusters), style.colours_of(thrusters)
         if not defined:
             raise InputError("this result has no thrusters. Choose another figure.")
-        chosen = [each for name, each in defined.items() if name in thrusters["thruster"].values]
+        chosen = list(defined.values())
     else:
         chosen = [find_thruster(each) for each in ([thrusters] if isinstance(thrusters, str | Thruster) else thrusters)]
         colours = style.thruster_colours([each.name for each in chosen])

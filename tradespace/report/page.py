@@ -20,10 +20,12 @@ from matplotlib.axes import Axes
 
 from tradespace.analysis.best import best
 from tradespace.analysis.variables import constraints_of, options_of, variables_of
+from tradespace.engine.evaluate import find_cautions
+from tradespace.engine.model import LEG, design_sizes
 from tradespace.engine.recover import as_result, inputs_of, model_of, recompute, thrusters_of
 from tradespace.errors import InputError
 from tradespace.paths import PathLike, user_path
-from tradespace.report import breakdowns, lines, maps, style
+from tradespace.report import breakdowns, legs, lines, maps, style
 from tradespace.report.feasibility import remedies, take_census
 from tradespace.report.recommend import Advice, recommend
 from tradespace.report.slicing import (
@@ -40,7 +42,7 @@ from tradespace.report.slicing import (
 from tradespace.report.wording import word
 from tradespace.store.atomic import replacing
 from tradespace.store.rows import select as select_part
-from tradespace.store.summary import Summary, summaries
+from tradespace.store.summary import Summary, legs_of, summaries
 from tradespace.study import audit
 
 _MOST_ROWS = 30
@@ -73,12 +75,15 @@ def _figures(ds: xr.Dataset, advice: Advice, references: Mapping[str, Any], alte
     def through(*free: str | None) -> xr.Dataset:
         return ds.isel({dim: k for dim, k in advice.places.items() if dim not in free})
 
+    if "leg_trip_time" in design and LEG in design.dims:
+        yield _render(partial(legs.timeline, through()), "The timeline of the recommended mission.")
+        yield _render(partial(legs.budget, through()), "Its mass, leg by leg.")
     if x is not None:
         plane, line = through(x, hue), through(x)
         whose = f" for {name_of(design, hue)}" if hue else ""
         extra = json.loads(ds.attrs.get("report", "{}")).get("of")
         yield _render(partial(lines.trade, plane, references=references), "The trade that the recommendation rests on.")
-        if extra in design.variables and extra != model_of(ds).objective[0]:
+        if extra in design.variables and extra != model_of(ds).aim(ds.coords)[0]:
             yield _render(partial(lines.trade, plane, of=extra), f"The {design[extra].attrs['long_name']}.")
         if "isp" in swept(ds) and "isp" not in (x, hue):
             yield _render(
@@ -111,8 +116,8 @@ def _tables(ds: xr.Dataset, places: Mapping[str, int]) -> list[Summary]:
     (x, hue), asked = main_axes(ds), options_of(ds)
     asked = {kind: asked[kind] for kind in ("knee", "best", "crossover") if kind in asked}
     free = [x, hue, *(dim for kind, options in asked.items() for dim in audit.reduced_by(ds, kind, options))]
-    if "knee" in asked and math.prod(ds.sizes.values()) <= _MOST_ROWS * ds.sizes.get(x, 1):
-        free = list(map(str, ds.dims))
+    if "knee" in asked and math.prod(design_sizes(ds).values()) <= _MOST_ROWS * ds.sizes.get(x, 1):
+        free = list(design_sizes(ds))
     part = cut(ds, free, _TABLE_POINTS, places)
     data = answers = part.data.drop_vars(variables_of(part.data, "knee"))
     for kind, options in asked.items():
@@ -126,6 +131,8 @@ def _tables(ds: xr.Dataset, places: Mapping[str, int]) -> list[Summary]:
     tables = summaries(answers, _MOST_ROWS)
     if part.caption and tables:
         tables[0].notes.append(f"At {part.caption}.")
+    if "leg_final_mass" in data and LEG in data.dims and data["status"].size > 1:
+        tables.insert(0, legs_of(cut(ds, [], 1, places).data))
     return tables
 
 
@@ -143,17 +150,19 @@ def _cautions(stored: xr.Dataset, ds: xr.Dataset, altered: str | None) -> Iterat
     """The model's cautions about this data; and those that it came with, which may be about more or less."""
     if altered:
         yield f"this page shows the values that it was given, which are not the model's own: {altered}"
-    fresh = [] if altered else list(model_of(ds).cautions(ds))
+    fresh = [] if altered else find_cautions(model_of(ds), inputs_of(ds), ds)
     yield from fresh
     intact = stored.attrs.get("study") == ds.attrs["study"]
     for caution in stored.attrs.get("cautions", "").splitlines():
-        if caution not in fresh:
+        if caution.partition(":")[0] not in (each.partition(":")[0] for each in fresh):
             yield caution if intact else f"in the run that this result was taken from, {caution}"
 
 
 def _inputs(ds: xr.Dataset) -> Iterator[tuple[str, str]]:
     for name, coordinate in ds.coords.items():
-        if not coordinate.ndim:
+        if name == LEG and "legs" in ds.attrs:
+            text = ", ".join(f"{leg} ({model.name})" for leg, model in model_of(ds).legs.items())
+        elif not coordinate.ndim:
             text = label_of(ds, str(name))
         elif coordinate.dims != (name,):
             text = f"varies with {', '.join(map(str, coordinate.dims))}"

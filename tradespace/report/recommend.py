@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,10 +10,14 @@ import xarray as xr
 from tradespace.analysis.blocks import unravel
 from tradespace.analysis.knee import default_curve, knee
 from tradespace.analysis.variables import options_of
-from tradespace.report.slicing import cut, judged_by, usual_place
+from tradespace.engine.model import LEG, design_sizes, find_model
+from tradespace.engine.recover import as_result
+from tradespace.errors import InputError
+from tradespace.report.slicing import Slice, cut, judged_by, usual_place
+from tradespace.store.rows import select as select_part
 
 #: What the designer is free to choose. Every other swept input is a circumstance, and is held at one value.
-CHOICES = ("thruster", "isp", "trips", "steering")
+CHOICES = ("thruster", "thruster_count", "isp", "trips", "steering")
 
 _MOST_POINTS = 1_000_000
 
@@ -47,7 +52,11 @@ def _knee_place(data: xr.Dataset, score: xr.DataArray, dim: str, rivalry: str | 
     knee, with the others at that same time, and the one with the greatest lead there sets the time.
     """
     if others := [name for name in score.dims if name not in (dim, rivalry)]:
-        data = data.isel(score.fillna(-np.inf).argmax(others)).drop_vars(others, errors="ignore")
+        data = (
+            data.drop_dims(LEG, errors="ignore")
+            .isel(score.fillna(-np.inf).argmax(others))
+            .drop_vars(others, errors="ignore")
+        )
         score = score.max(others)
     options = options_of(data).get("knee", {})
     curve = default_curve(data) or ()
@@ -64,16 +73,25 @@ def _knee_place(data: xr.Dataset, score: xr.DataArray, dim: str, rivalry: str | 
     return max(candidates)[2:] if candidates else None
 
 
+def _choices(ds: xr.Dataset) -> list[str]:
+    """The dimensions that the designer chooses along. In a mission, so is every trade within a leg."""
+    model = find_model(ds)
+    legs = model.legs if model else {}
+    names = [*CHOICES, *(f"{leg}_{name}" for leg in legs for name in CHOICES), *(model.knees if model and legs else ())]
+    return [dim for dim in dict.fromkeys(names) if dim in ds.dims]
+
+
 def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None) -> Advice | None:
     """The best of the designer's choices, at the knee if time trades against the aim. None if none is feasible."""
-    curve, choices = default_curve(ds), [dim for dim in CHOICES if dim in ds.dims]
-    free = [*(curve[:1] if curve else ()), *choices]
+    curve, choices = default_curve(ds), _choices(ds)
+    free = list(dict.fromkeys([*(curve[:1] if curve else ()), *choices]))
     part = cut(ds, free, _MOST_POINTS, at)
     data = part.data
     of, sign = judged_by(data)
     score = sign * data[of]
-    rivalry = next((dim for dim in choices if ds.sizes[dim] > 1 and (dim != "isp" or ds.sizes[dim] < 8)), None)
     traded = curve[0] if curve and of in curve[1:] and ds.sizes[curve[0]] > 1 else None
+    rivals = (dim for dim in choices if dim != traded and ds.sizes[dim] > 1 and (dim != "isp" or ds.sizes[dim] < 8))
+    rivalry = next(rivals, None)
     found = _knee_place(data, score, traded, rivalry) if traded else None
     place = _best_place(score.isel({traded: found[0]}) if traded and found else score)
     if place is None:
@@ -88,7 +106,7 @@ def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None) -> Advice | N
         runner_up = None if (second := _best_place(rest)) is None else second | same
 
     def in_whole(local: dict[str, int]) -> dict[str, int]:
-        held = {str(dim): (at or {}).get(str(dim), usual_place(ds, str(dim))) for dim in ds.dims}
+        held = {str(dim): (at or {}).get(str(dim), usual_place(ds, str(dim))) for dim in design_sizes(ds)}
         return held | part.in_whole(local)
 
     return Advice(
@@ -100,3 +118,11 @@ def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None) -> Advice | N
         rivalry=rivalry,
         runner_up=runner_up and in_whole(runner_up),
     )
+
+
+def recommended_design(ds: xr.Dataset, select: Mapping[str, Any] | None) -> Slice:
+    """The one design that a report would recommend within a selection."""
+    ds = select_part(as_result(ds), select)
+    if (advice := recommend(ds)) is None:
+        raise InputError("no design here is feasible, so there is none to draw. Select another part of the result.")
+    return cut(ds, [], 1, advice.places)

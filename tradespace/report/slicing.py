@@ -9,6 +9,7 @@ import xarray as xr
 
 from tradespace.analysis.knee import default_curve
 from tradespace.analysis.variables import analysis_of, objective
+from tradespace.engine.model import design_sizes
 from tradespace.errors import pick
 from tradespace.study.audit import with_all_outputs
 
@@ -66,7 +67,7 @@ def numbered(ds: xr.Dataset) -> xr.Dataset:
 
 def swept(ds: xr.Dataset) -> list[str]:
     """The dimensions with more than one value."""
-    return [str(dim) for dim, size in ds.sizes.items() if size > 1]
+    return [dim for dim, size in design_sizes(ds).items() if size > 1]
 
 
 def main_axes(ds: xr.Dataset, along: str | None = None) -> tuple[str | None, str | None]:
@@ -102,7 +103,9 @@ def without_pending(ds: xr.Dataset) -> xr.Dataset:
 def cut(ds: xr.Dataset, free: Iterable[str | None], points: int, at: Mapping[str, int] | None = None) -> Slice:
     """Hold all dimensions but ``free``, and thin those evenly to about ``points`` points."""
     sizes = {dim: ds.sizes[dim] for dim in free if dim is not None}
-    held = {str(dim): (at or {}).get(str(dim), usual_place(ds, str(dim))) for dim in ds.dims if dim not in sizes}
+    held = {
+        str(dim): (at or {}).get(str(dim), usual_place(ds, str(dim))) for dim in design_sizes(ds) if dim not in sizes
+    }
     kept = dict(sizes)
     while math.prod(kept.values()) > points:
         longest = max(kept, key=kept.__getitem__)

@@ -1,12 +1,12 @@
 """A recommendation in sentences."""
 
-import math
 from dataclasses import dataclass
 
 import xarray as xr
 
 from tradespace.analysis.variables import constraints_of, options_of
 from tradespace.engine.recover import model_of, thrusters_of
+from tradespace.quantities import QUANTITIES
 from tradespace.report.breakdowns import COSTS, SHARES, sensitivities
 from tradespace.report.recommend import Advice
 from tradespace.report.slicing import cut, is_numeric, judged_by, label_of, name_of
@@ -25,14 +25,16 @@ _FIGURES = [
     "power",
     "power_per_payload",
     "payload_mass",
+    "final_mass",
     "initial_mass",
     "propellant_mass",
     "thruster_count",
+    "life_used",
     "launched_mass",
     "delta_v",
     "lowest_altitude",
 ]
-_MOST_FIGURES = 8
+_MOST_FIGURES = 10
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Recommendation:
 def amount(design: xr.Dataset, name: str, value: float | None = None) -> str:
     """A value with its unit; a share in percent."""
     number = float(design[name]) if value is None else value
-    if name.endswith("_fraction"):
+    if name.endswith("_fraction") or name == "life_used":
         return f"{100 * number:.1f}%"
     text = f"{number:,.0f}" if 1e4 <= abs(number) < 1e12 else readable(number)
     return f"{text} {pretty_unit(design[name])}".strip()
@@ -64,14 +66,14 @@ def _headline(design: xr.Dataset, advice: Advice, of: str) -> str:
     names = [name for name in ("isp", "power", "trip_time", "thrust_time") if name in design.variables and name != of]
     if "trip_time" in design.variables and "thrust_time" in names:
         names.remove("thrust_time")
-    parts = [label_of(design, name) for name in ("thruster", "steering") if name in design.coords]
+    parts = [label_of(design, str(name)) for name in design.coords if str(name).endswith(("thruster", "steering"))]
     if "initial_isp" in design:
         parts.append(f"Isp {readable(float(design['initial_isp']))} to {amount(design, 'final_isp')}")
     parts += [("Isp " if name == "isp" else "") + amount(design, name) for name in names]
     parts += [
         f"{_words(design, dim)} {amount(design, dim)}"
         for dim in advice.chosen
-        if dim not in (*names, "thruster", "steering")
+        if dim not in (*names, "thruster", "steering") and design[dim].dtype.kind == "f"
     ]
     return f"{', '.join(parts)}{': ' if parts else ''}{_words(design, of)} {amount(design, of)}"
 
@@ -127,23 +129,22 @@ def _limits(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str, altered
             abs(float(design[name]) - bound) <= 0.05 * abs(bound) for bound in bounds.values()
         ):
             limits.append(f"At {amount(design, name)}, its {_words(design, name)} is within 5% of a constraint.")
-    if (
-        not altered
-        and {"thruster_count", "isp", "power"} <= set(design.variables)
-        and (count := float(design["thruster_count"])) > 0
-    ):
-        rows = thrusters_of(ds)[label_of(design, "thruster")].segments
-        row = max(rows, key=lambda row: (-abs(row.isp_range[0] - float(design["isp"])), row.b))
-        if (use := float(design["power"]) / (count * (row.power or math.nan))) < 0.9:
-            limits.append(
-                f"Thrusters come whole: {count:g} at {row.power:g} kW each would run {use:.0%} of the time, "
-                "and the power system is sized for the average."
-            )
+    if (supplied := float(design.get("supplied_share", 1))) < 0.999:
+        limits.append(
+            f"It cannot fly as it stands: its power is only {supplied:.0%} of what its "
+            f"{float(design['thruster_count']):g} thruster(s) need at this operating point."
+        )
+    if float(design.get("binding_limit", 0)) == QUANTITIES["binding_limit"].flags.index("max_power"):
+        limits.append(f"The cap of {amount(design, 'max_power')} binds: with more power it would carry more.")
+    if float(design.get("life_used", 0)) > 1:
+        limits.append(f"Its thrusters wear out: it needs {amount(design, 'life_used')} of their life.")
+    elif "life_used" in design and design["life_used"].isnull():
+        limits.append("The life of its thruster is not known, so nothing here shows that it lasts.")
     limits += model_of(design).limits(design)
     limits += [
         f"It lies at the edge of the swept {_words(design, dim)}: the best may be beyond."
         for dim in advice.chosen
-        if is_numeric(ds, dim) and advice.places[dim] in (0, ds.sizes[dim] - 1)
+        if is_numeric(ds, dim) and advice.places[dim] in (0, ds.sizes[dim] - 1) and not dim.endswith("_count")
     ]
     for parts, whole in ((dict(list(SHARES.items())[1:]), "mass besides payload"), (COSTS, "cost")):
         if all(name in design.variables for name in parts):

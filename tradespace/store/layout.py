@@ -159,6 +159,8 @@ def lay_out(ds: xr.Dataset, *, float32: bool) -> Layout:
         attrs = _attrs(ds, name)
         narrow = float32 and name in ds.data_vars and variable.dtype == np.float64  # narrow labels break sel
         dtype = np.dtype(np.float32) if narrow else variable.dtype
+        if "flag_values" in attrs and variable.dtype.kind == "f":  # CF wants them in the variable's type
+            attrs["flag_values"] = np.asarray(attrs["flag_values"], dtype)
         large = variable.chunks is not None or variable.nbytes > BLOCK_BYTES
         if large and variable.size and name not in ds.dims and isinstance(dtype, np.dtype) and dtype.kind in "fiubU":
             sources[str(name)] = array = _regular(variable)

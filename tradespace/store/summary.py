@@ -6,6 +6,8 @@ import xarray as xr
 
 from tradespace.analysis.knee import TOLERANCE
 from tradespace.analysis.variables import analysis_of, options_of
+from tradespace.engine.model import LEG
+from tradespace.status import LAST_VALID
 from tradespace.store.rows import pieces, rows
 
 #: What an analyst reads first, in order. A table shows the first few that a result has.
@@ -26,6 +28,9 @@ _HEADLINE = [
     "delta_v",
     "lowest_altitude",
 ]
+#: The same, where the hardware is given.
+_FLIGHT_HEADLINE = "trip_time payload_mass propellant_mass final_mass life_used isp thrusters_running delta_v".split()
+_LEG_COLUMNS = "trip_time thrust_time delta_v propellant_mass final_mass isp thrusters_running life_used".split()
 _HEADLINES_SHOWN = 5
 
 _KNEE_NOTES = {
@@ -50,7 +55,12 @@ class Summary:
 
 def headlines(ds: xr.Dataset, prefix: str = "", first: tuple[str, ...] = ()) -> list[str]:
     """The few variables with a prefix that say most about a design."""
-    names = [prefix + name for name in (*first, *_HEADLINE) if prefix + name in ds.data_vars]
+    order = (
+        _FLIGHT_HEADLINE
+        if any(name in ds for name in (f"{prefix}final_mass", f"{prefix}thrusters_running"))
+        else _HEADLINE
+    )
+    names = [prefix + name for name in (*first, *order) if prefix + name in ds.data_vars]
     powers = [name for name in dict.fromkeys(names) if name.startswith(f"{prefix}power")]
     names = [name for name in dict.fromkeys(names) if name not in powers[1:]]
     others = [str(name) for name in ds.data_vars if str(name).startswith(prefix) and ds[name].dtype.kind == "f"]
@@ -83,6 +93,12 @@ def _coarseness(ds: xr.Dataset, limit: int) -> list[str]:
     return [f"The axis is coarse: finer samples may move a knee by about {share:.0%}."]
 
 
+def legs_of(design: xr.Dataset) -> Summary:
+    """The legs of one mission."""
+    failed = ["leg_status"] * bool(design["status"] > LAST_VALID)
+    return _summary(design, "Legs", "leg_", [*(f"leg_{name}" for name in _LEG_COLUMNS), *failed], design.sizes[LEG])
+
+
 def summaries(ds: xr.Dataset, limit: int) -> list[Summary]:
     """A table for each analysis that has one; or, if there is no knee, the designs themselves."""
     found, options = [], options_of(ds)
@@ -101,6 +117,8 @@ def summaries(ds: xr.Dataset, limit: int) -> list[Summary]:
         found.append(_summary(ds, title, "crossover_", names, limit))
     if not found and "status" in ds:
         found.append(_summary(ds, "Designs", "", [*headlines(ds), "status"], limit))
+    if "status" in ds and ds["status"].size == 1 and "leg_final_mass" in ds and LEG in ds.dims:
+        found.append(legs_of(ds))
     if "optimum" in options:
         found.append(_summary(ds, "The always-thrusting optimum", "optimum_", headlines(ds, "optimum_"), limit))
     return found

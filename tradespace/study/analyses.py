@@ -19,7 +19,8 @@ from tradespace.analysis.sensitivity import sensitivity
 from tradespace.analysis.variables import analysis_of, listed, objective
 from tradespace.errors import Faults, InputError, fold, pick, show
 from tradespace.kernels.analysis import knee as knee_kernels
-from tradespace.study.document import ANALYSES, as_table, keyed
+from tradespace.quantities import ANALYSES
+from tradespace.study.document import as_table, keyed
 
 FUNCTIONS: dict[str, Callable[..., xr.Dataset]] = dict(
     zip(ANALYSES, (knee, best, crossover, pareto, sensitivity, plane_change_optimum), strict=True)

@@ -25,9 +25,18 @@ import xarray as xr
 from tradespace.analysis.constrain import rule_out
 from tradespace.analysis.knee import default_curve
 from tradespace.analysis.variables import analysis_of, constraints_of, options_of, own_variables, variables_of
-from tradespace.engine.evaluate import offered_outputs, solve
-from tradespace.engine.model import MODELS
-from tradespace.engine.recover import AlteredError, as_result, differs, inputs_of, model_of, recompute, thrusters_of
+from tradespace.engine.evaluate import offered_outputs
+from tradespace.engine.model import MODELS, design_sizes, work_per_point
+from tradespace.engine.recover import (
+    AlteredError,
+    as_result,
+    differs,
+    inputs_of,
+    model_of,
+    recompute,
+    solve_like,
+    thrusters_of,
+)
 from tradespace.errors import Faults, InputError, TradespaceWarning
 from tradespace.status import LAST_VALID
 from tradespace.study.analyses import FUNCTIONS
@@ -64,7 +73,7 @@ def _describes(study: Study, ds: xr.Dataset) -> bool:
     full, fed = outline_of(study), [name for name, value in study.arguments.items() if isinstance(value, Feed)]
     if study.model.name != ds.attrs.get("model") or not set(ds.dims) <= set(full.dims):
         return False
-    if any(name in study.model.kernel.inputs and name not in full.coords for name in ds.coords):
+    if any(name in study.model.inputs and name not in full.coords for name in ds.coords):
         return False
     for name in full.coords:
         if name not in ds.coords:
@@ -74,7 +83,7 @@ def _describes(study: Study, ds: xr.Dataset) -> bool:
             return False
     quick = {kind: options for kind, options in study.plan.analyses.items() if kind not in _COSTLY}
     planned = replace(study.plan, analyses=quick, variables=None).apply(corner(study, full), Faults(""))
-    costly = {"sensitivity": {"of": study.model.objective[0]}, "optimum": {}}
+    costly = {"sensitivity": {"of": study.model.aim(ds.coords)[0]}, "optimum": {}}
     options = options_of(planned) | {k: costly[k] | v for k, v in study.plan.analyses.items() if k in _COSTLY}
     return constraints_of(planned) == constraints_of(ds) and all(
         options.get(kind) == recorded for kind, recorded in options_of(ds).items()
@@ -120,9 +129,8 @@ def _parts(ds: xr.Dataset, whole: Collection[str] = (), dearer: float = 1) -> It
 
     Those cross any seam between joined results. The dimensions in ``whole`` are never cut.
     """
-    model = MODELS.get(ds.attrs.get("model", ""))
-    budget = max(1.0, min(_MOST_POINTS, _MOST_NANOSECONDS / (model.kernel.cost if model else 1)) / dearer)
-    sizes = {str(dim): size for dim, size in ds.sizes.items() if dim not in whole}
+    budget = max(1.0, min(_MOST_POINTS, _MOST_NANOSECONDS / work_per_point(ds)) / dearer)
+    sizes = {dim: size for dim, size in design_sizes(ds).items() if dim not in whole}
     room = budget / math.prod(size for dim, size in ds.sizes.items() if dim in whole)
     if math.prod(sizes.values()) <= max(room, 1):
         yield from [ds.compute()] if room * _MOST_OVERRUN >= 1 else []
@@ -156,7 +164,7 @@ def why_altered(ds: xr.Dataset) -> str | None:
     ds = as_result(ds)
     for part in _parts(ds.drop_vars(set(ds.data_vars) - set(own_variables(ds)))) if own_variables(ds) else ():
         try:
-            fresh = _constrained(solve(model_of(part), inputs_of(part)), part)
+            fresh = _constrained(solve_like(part), part)
             if foreign := [str(dim) for dim in part.dims if dim not in fresh.dims and part.sizes[dim] > 1]:
                 return f"no input varies along its dimension {foreign[0]!r}. Select one place along it."
             part = part.squeeze([dim for dim in part.dims if dim not in fresh.dims])
@@ -231,7 +239,7 @@ def require_reproducible(ds: xr.Dataset, *, analyses: bool) -> None:
         raise InputError(reason)
     if not analyses:
         return
-    outputs = ("status", *model_of(ds).kernel.outputs)
+    outputs = ("status", *model_of(ds).outputs)
     if added := [str(name) for name in ds.data_vars if name not in outputs and not analysis_of(name)]:
         raise InputError(
             f"no study makes its variable {added[0]!r}. Save it without that; or, to run only the model, set any "

@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,6 @@ from tradespace.readers.table import (
     warn_of_lines,
     warn_of_sheets,
 )
-from tradespace.thrusters.catalogue import find_thruster
 from tradespace.thrusters.thruster import Thruster
 
 _NAME, _NOTE = "name", "note"
@@ -97,13 +96,16 @@ def _numbers(table: Table, column: Column, rows: list[Row], quantity: Quantity) 
     return values
 
 
-def _options(column: Column, rows: list[Row], quantity: Quantity, thrusters: Mapping[str, Thruster]) -> Any:
+def _options(column: Column, rows: list[Row], quantity: Quantity, thrusters: Callable[[object], list[Thruster]]) -> Any:
     found: dict[Any, Any] = {"": ""}
     for row in rows:
         if (cell := column.cell(row)) not in found:
             with located(f"line {row.line}, column {column.header!r}"):
-                is_thruster = quantity.kind == "thruster"
-                found[cell] = find_thruster(cell, thrusters) if is_thruster else read_option(cell, quantity)
+                found[cell], *others = thrusters(cell) if quantity.kind == "thruster" else [read_option(cell, quantity)]
+                if others:
+                    raise InputError(
+                        f"{cell} holds several thrusters, and a case has one. Define it under [thrusters]."
+                    )
     return np.array([found[column.cell(row)] for row in rows], dtype=object)
 
 
@@ -122,7 +124,10 @@ def _names(column: Column | None, rows: list[Row]) -> Any:
 
 
 def read_cases(
-    path: Path, quantities: Mapping[str, Quantity], thrusters: Mapping[str, Thruster], encoding: str | None = None
+    path: Path,
+    quantities: Mapping[str, Quantity],
+    thrusters: Callable[[object], list[Thruster]],
+    encoding: str | None = None,
 ) -> dict[str, xr.DataArray]:
     """Each column as an input on the dimension ``case``. A blank cell is a missing input."""
     spellings = {**_LABELS, **{name: name for name in quantities}}

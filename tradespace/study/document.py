@@ -6,14 +6,25 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from tradespace.errors import InputError, fold, pick, show
-from tradespace.quantities import QUANTITIES
+from tradespace.quantities import ANALYSES, QUANTITIES
 from tradespace.readers.text import codec
 
 MAX_BYTES = 2_000_000
 MAX_DEPTH = 16
 
-ANALYSES = ("knee", "best", "crossover", "pareto", "sensitivity", "optimum")
-KEYS = ("title", "model", "cases", "encoding", "inputs", "thrusters", "constraints", *ANALYSES, "output", "report")
+KEYS = (
+    "title",
+    "model",
+    "cases",
+    "encoding",
+    "inputs",
+    "legs",
+    "thrusters",
+    "constraints",
+    *ANALYSES,
+    "output",
+    "report",
+)
 
 # tomllib takes time and memory in the square of a dotted key's length.
 _PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""

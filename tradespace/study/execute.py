@@ -1,18 +1,24 @@
 """Checks and evaluates a study that has been read."""
 
+import warnings
 from typing import Any
 
 import xarray as xr
 
 from tradespace.engine.arguments import Chunks
 from tradespace.engine.evaluate import evaluate, outline
-from tradespace.errors import located
+from tradespace.engine.model import LEG, work_per_point
+from tradespace.errors import TradespaceWarning, fold, located
 from tradespace.study.input_table import Feed, case_columns
 from tradespace.study.read import Study
 
 #: A study of at most this many points and nanoseconds is computed at once, without dask.
 _SMALL_POINTS = 1_000_000
 _SMALL_NANOSECONDS = 2e9
+_USE_MAX_POWER = (
+    "a constraint on power only rules designs out, so a better design under the same limit may be missed. To find "
+    "the best one, give max_power under [inputs]."
+)
 
 
 def _arguments(study: Study, *, solve_feeds: bool) -> tuple[dict[str, Any], list[str]]:
@@ -34,7 +40,7 @@ def outline_of(study: Study, *, solve_feeds: bool = False) -> xr.Dataset:
 def corner(study: Study, full: xr.Dataset) -> xr.Dataset:
     """As much of an outline as it takes to try the study's analyses on."""
     labelled = study.plan.analyses.get("crossover", {}).get("over", "thruster")
-    return full.isel({dim: slice(3) for dim in full.dims if dim != labelled})
+    return full.isel({dim: slice(3) for dim in full.dims if dim not in (labelled, LEG)})
 
 
 def check(study: Study) -> tuple[xr.Dataset, list[str] | None]:
@@ -49,9 +55,7 @@ def check(study: Study) -> tuple[xr.Dataset, list[str] | None]:
         if len(study.faults) == faults_before:
             study.plan.apply(corner(study, full), study.faults)
     else:
-        study.plan.check_spelling(
-            [*study.model.kernel.outputs, *case_columns(study.model), "case", "status"], study.faults
-        )
+        study.plan.check_spelling([*study.model.outputs, *case_columns(study.model), "case", "status"], study.faults)
     study.faults.raise_any()
     return full, study.plan.outputs_needed(full)
 
@@ -60,7 +64,7 @@ def evaluate_study(study: Study, chunks: Chunks = None) -> xr.Dataset:
     """A study's result, with its analyses."""
     full, outputs = check(study)
     points = full["status"].size
-    small = points <= _SMALL_POINTS and points * study.model.kernel.cost <= _SMALL_NANOSECONDS
+    small = points <= _SMALL_POINTS and points * work_per_point(full) <= _SMALL_NANOSECONDS
     if chunks is None and not small:
         chunks = "auto"
     with located(study.path):
@@ -69,6 +73,11 @@ def evaluate_study(study: Study, chunks: Chunks = None) -> xr.Dataset:
     result.attrs.update(study.attrs)
     if cautions:
         result.attrs["cautions"] = "\n".join([*cautions, *result.attrs.get("cautions", "").splitlines()])
+    capped = "max_power" in study.model.defaults and "max_power" not in result.coords
+    if capped and any(fold(name) == "power" for name in study.plan.constraints):
+        cautions = [*result.attrs.get("cautions", "").splitlines(), _USE_MAX_POWER]
+        result.attrs["cautions"] = "\n".join(cautions)
+        warnings.warn(_USE_MAX_POWER, TradespaceWarning, stacklevel=3)
     result = study.plan.apply(result, study.faults)
     study.faults.raise_any()
     result = result.assign_coords({name: v for name, v in study.labels.items() if name not in result.variables})

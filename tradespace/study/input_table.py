@@ -1,6 +1,6 @@
 """The ``[inputs]`` table of a study, read as the arguments of a model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,15 +10,15 @@ import xarray as xr
 from tradespace import units
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.evaluate import evaluate
-from tradespace.engine.inputs import read_input
-from tradespace.engine.model import MODELS, Input, Model
+from tradespace.engine.given import Input
+from tradespace.engine.inputs import read_input, word_for
+from tradespace.engine.model import MODELS, Model
 from tradespace.engine.recover import stored_input
 from tradespace.errors import Faults, InputError, fold, located, pick, show, unknown
-from tradespace.orbit import Orbit
+from tradespace.orbit import NAMED_ORBITS, Orbit
 from tradespace.quantities import ORBIT_FIELDS, QUANTITIES, Quantity
 from tradespace.study import ranges
 from tradespace.study.document import as_table, keyed
-from tradespace.thrusters.catalogue import find_thruster
 from tradespace.thrusters.thruster import Thruster
 
 #: The models that a table of their inputs may stand for, by the quantity that they yield.
@@ -27,13 +27,22 @@ _ORBIT_KEYS = [field.name for field in ORBIT_FIELDS]
 
 
 def _feeders(name: str) -> list[Model]:
-    return [MODELS[model] for model in _FEEDERS.get(name, ())]
+    """A leg's input is fed as its model's is."""
+    return [
+        MODELS[model] for key, models in _FEEDERS.items() if name == key or name.endswith(f"_{key}") for model in models
+    ]
+
+
+def _place(model: Model, name: str, path: str) -> str:
+    """Where an input stands in the study."""
+    leg = max((leg for leg in model.legs if name.startswith(f"{leg}_")), key=len, default=None)
+    return f"legs.{leg}.{name[len(leg) + 1 :]}" if leg and name not in QUANTITIES else f"{path}.{name}"
 
 
 def case_columns(model: Model) -> dict[str, Quantity]:
     """What a case table may hold: the model's inputs, and those of the models that feed it."""
-    models = [*(feeder for name in model.defaults for feeder in _feeders(name)), model]
-    return {name: each.quantity(name) for each in models for name in each.kernel.inputs}
+    models = [*(feeder for name in model.defaults if name in _FEEDERS for feeder in _feeders(name)), model]
+    return {name: each.quantity(name) for each in models for name in each.inputs}
 
 
 @dataclass(frozen=True)
@@ -54,7 +63,8 @@ class InputReader:
     """Reads inputs, and reports each fault under its key."""
 
     faults: Faults
-    thrusters: Mapping[str, Thruster]
+    #: Finds the thrusters that a name or a file stands for.
+    thrusters: Callable[[object], list[Thruster]]
     #: The columns of the case table that no input has taken yet.
     cases: dict[str, xr.DataArray]
     #: The result that is being run again, if one is.
@@ -78,8 +88,8 @@ class InputReader:
         misspelt = len(self.faults) > faults_before  # then a missing input is the same fault again
         arguments = {}
         for name, default in model.defaults.items():
-            with self.faults.at(f"{path}.{name}"):
-                value = self._argument(model, name, given.get(name), f"{path}.{name}")
+            with self.faults.at(_place(model, name, path)):
+                value = self._argument(model, name, given.get(name), _place(model, name, path))
                 if value is None and default is REQUIRED and not (misspelt or self.incomplete):
                     quantity = model.quantity(name)
                     unit = f", in {quantity.unit}" if quantity.unit not in ("", "1") else ""
@@ -89,9 +99,11 @@ class InputReader:
 
     def _argument(self, model: Model, name: str, value: Any, path: str) -> Any:
         quantity = model.quantity(name)
+        if quantity.kind == "orbit" and isinstance(value, str):
+            return pick(f"orbit for {name}", value, NAMED_ORBITS)
         if quantity.kind == "orbit":
             fields = keyed({} if value is None else value, _ORBIT_KEYS)
-            read = {key: self._input(fields.get(key), QUANTITIES[f"{name}_{key}"]) for key in _ORBIT_KEYS}
+            read = {key: self._input(fields.get(key), model.quantity(f"{name}_{key}")) for key in _ORBIT_KEYS}
             read = {key: item for key, item in read.items() if item is not None}
             return Orbit(**read) if read else None
         if name in model.words and isinstance(value, str) and value.strip()[:1].isalpha():
@@ -99,8 +111,9 @@ class InputReader:
         keys = {fold(key) for key in value} if isinstance(value, dict) else set()
         if name not in self.cases and (value is None or isinstance(value, dict)):
             for feeder in _feeders(name):
-                if (keys & set(feeder.defaults) or set(self.cases) & set(feeder.kernel.inputs)) - {"body"}:
-                    return Feed(feeder, self.arguments(feeder, value or {}, path), name)
+                columns = set(self.cases) & set(feeder.inputs) - set(model.inputs) if name in _FEEDERS else set()
+                if (keys & set(feeder.defaults) or columns) - {"body"}:
+                    return Feed(feeder, self.arguments(feeder, value or {}, path), feeder.outputs[0])
         return self._input(value, quantity)
 
     def _input(self, value: Any, quantity: Quantity) -> Input | None:
@@ -111,7 +124,10 @@ class InputReader:
             return None
         if isinstance(value, dict):
             value = self._from_table(value, quantity)
-        elif value is not None:
+        elif value is not None and quantity.kind == "thruster":
+            found = [each for item in (value if isinstance(value, list) else [value]) for each in self.thrusters(item)]
+            value = found if isinstance(value, list) or len(found) > 1 else found[0]
+        elif value is not None and not word_for(value, quantity):
             value = (
                 [self._one(item, quantity) for item in value] if isinstance(value, list) else self._one(value, quantity)
             )
@@ -123,7 +139,12 @@ class InputReader:
     def _one(self, value: Any, quantity: Quantity) -> Any:
         if quantity.kind == "number":
             return units.read(value, replace(quantity, questioned=self.question), refuse_absurd=True)
-        return find_thruster(value, self.thrusters) if quantity.kind == "thruster" else value
+        if quantity.kind != "thruster":
+            return value
+        thruster, *others = self.thrusters(value)
+        if others:
+            raise InputError(f"{value} holds several thrusters, and one is needed here. Define it under [thrusters].")
+        return thruster
 
     def _from_table(self, table: dict[str, Any], quantity: Quantity) -> Any:
         keys = {fold(key) for key in table}

@@ -4,6 +4,7 @@ import copy
 import hashlib
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,8 @@ import xarray as xr
 
 from tradespace.engine.model import MODELS, Model
 from tradespace.engine.recover import stored_input, thrusters_of
-from tradespace.errors import Faults, InputError, located, pick, show
+from tradespace.errors import Faults, InputError, fold, located, pick, show
+from tradespace.models.mission import read_legs
 from tradespace.paths import user_path
 from tradespace.quantities import QUANTITIES
 from tradespace.readers import cells
@@ -21,11 +23,26 @@ from tradespace.study import document as toml
 from tradespace.study.analyses import Plan, read_plan
 from tradespace.study.cases import read_cases
 from tradespace.study.input_table import InputReader, case_columns
-from tradespace.thrusters.throttle import read_thruster
+from tradespace.thrusters.catalogue import find_thrusters, is_file_name
+from tradespace.thrusters.throttle import read_thruster, read_thrusters
 from tradespace.thrusters.thruster import FACTS, Thruster
 
 _TABLE_KEYS = ("table", "which", "encoding")
-_THRUSTER_KEYS = (*_TABLE_KEYS, "fit", "law", "b", "d", "isp_range", "segments", "points", "source", "residual", *FACTS)
+_CURVE_KEYS = ("thrust", "mass_flow", "power_range")
+_THRUSTER_KEYS = (
+    *_TABLE_KEYS,
+    "fit",
+    "law",
+    "b",
+    "d",
+    "isp_range",
+    "segments",
+    "points",
+    *_CURVE_KEYS,
+    "source",
+    "residual",
+    *FACTS,
+)
 
 
 @dataclass(frozen=True)
@@ -53,6 +70,7 @@ class _Sources:
     folder: Path
     stored: xr.Dataset | None
     digests: list[str]
+    changed: bool
     encoding: str | None = None
 
     def file(self, name: object) -> Path:
@@ -61,6 +79,14 @@ class _Sources:
         path = self.folder / user_path(name.strip().replace("\\", "/"))
         self.digests.append(f"{name} sha256:{hashlib.sha256(read_bytes(path, cells.MAX_BYTES)).hexdigest()}")
         return path
+
+    def named(self, given: object, defined: Mapping[str, Thruster]) -> list[Thruster]:
+        """The thrusters that a name or a file stands for."""
+        if not is_file_name(given, defined):
+            return find_thrusters(given, defined)
+        if self.stored is not None and not self.changed:  # so that the result's study is written with their definitions
+            raise InputError(f"{given} is not read again.")
+        return list(read_thrusters(self.file(given), encoding=self.encoding).values())
 
     def thruster(self, name: str, definition: object) -> Thruster:
         keys = toml.keyed(definition, _THRUSTER_KEYS)
@@ -104,11 +130,16 @@ def _thrusters(tables: object, as_run: object, sources: _Sources, faults: Faults
     return thrusters
 
 
-def _model(top: dict[str, Any], faults: Faults) -> Model:
+def _model(top: dict[str, Any], faults: Faults) -> tuple[Model, dict[str, Any]]:
+    """The model, and the inputs that its legs give it."""
     with faults.at("model"):
-        if "model" not in top:
+        if "model" not in top and "legs" not in top:
             raise InputError(f'it is missing. Add model = "one_way", or another of: {", ".join(MODELS)}.')
-        return MODELS[pick("model", top["model"], MODELS)]
+        model = MODELS[pick("model", top.get("model", "mission"), MODELS)]
+        if model.name != "mission":
+            return model.with_legs(top["legs"]) if "legs" in top else model, {}
+        with faults.at("legs"):
+            return read_legs(top.get("legs", {}))
     raise faults.error()
 
 
@@ -119,7 +150,7 @@ def read_document(
     as_run = _top_level(copy.deepcopy(document), Faults(path)).get("thrusters", {})
     with located(path):
         toml.apply_settings(document, settings)
-    faults, sources = Faults(path), _Sources(path.parent, stored, [])
+    faults, sources = Faults(path), _Sources(path.parent, stored, [], bool(settings))
     top = _top_level(document, faults)
     misspelt = len(faults) > 0  # perhaps [inputs] itself, and then every input would seem to be missing
     with faults.at("title"):
@@ -132,18 +163,23 @@ def read_document(
 
     faults_before = len(faults)
     thrusters = _thrusters(top.get("thrusters", {}), as_run, sources, faults)
-    model = _model(top, faults)
-    reader = InputReader(faults, thrusters, {}, stored, incomplete=misspelt or "cases" in top, question=plan.question)
+    model, leg_inputs = _model(top, faults)
+    named = partial(sources.named, defined=thrusters)
+    reader = InputReader(faults, named, {}, stored, incomplete=misspelt or "cases" in top, question=plan.question)
     if "cases" in top:
         with faults.at("cases"):
             if stored is not None and "cases" not in settings:
                 reader.cases = {name: stored_input(stored, name) for name in stored.attrs["case_columns"].split()}
             else:
-                reader.cases = read_cases(sources.file(top["cases"]), case_columns(model), thrusters, sources.encoding)
+                reader.cases = read_cases(sources.file(top["cases"]), case_columns(model), named, sources.encoding)
             reader.incomplete = misspelt
     columns, arguments = " ".join(reader.cases), {}
     with faults.at("inputs"):
-        arguments = reader.arguments(model, top.get("inputs", {}), "inputs")
+        shared = toml.as_table(top.get("inputs", {}))
+        own = {
+            name: value for name, value in leg_inputs.items() if fold(name) not in map(fold, shared)
+        }  # as --set does
+        arguments = reader.arguments(model, shared | own, "inputs")
     with faults.at("cases"):
         if reader.cases and len(faults) == faults_before:
             raise InputError(f"nothing uses the columns {', '.join(reader.cases)}. Remove them.")

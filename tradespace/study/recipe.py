@@ -7,9 +7,9 @@ import tomli_w
 import xarray as xr
 
 from tradespace.analysis.variables import constraints_of, options_of, own_variables
-from tradespace.engine.model import MODELS
+from tradespace.engine.model import Model, find_model
 from tradespace.engine.recover import thrusters_of
-from tradespace.quantities import ORBIT_FIELDS, QUANTITIES
+from tradespace.quantities import ORBIT_FIELDS
 
 _LONGEST_LIST = 1000
 
@@ -19,14 +19,14 @@ def _with_unit(value: float, variable: xr.Variable | None) -> float | str:
     return value if variable is None else f"{value!r} {variable.attrs.get('units', '1')}"
 
 
-def _value(result: xr.Dataset, name: str) -> Any:
-    variable, quantity = result.variables[name], QUANTITIES[name]
+def _value(result: xr.Dataset, name: str, model: Model) -> Any:
+    variable, quantity = result.variables[name], model.quantity(name)
     if variable.dims not in ((), (name,)) or variable.size > _LONGEST_LIST or variable.isnull().any():
         return {"stored": True}
     values = variable.values.ravel().tolist()
     if len(set(values)) < len(values):
         return {"stored": True}
-    if quantity.kind == "number":
+    if quantity.kind == "number" and variable.dtype.kind in "fiu":
         in_order = values in (sorted(values), sorted(values, reverse=True))
         if not in_order or variable.attrs.get("units", quantity.unit) != quantity.unit:
             return {"stored": True}
@@ -39,19 +39,20 @@ def study_text(result: xr.Dataset) -> str:
 
     An input that is not one value or a short axis is ``{ stored = true }``: it is read from the result itself.
     """
-    model = MODELS.get(result.attrs.get("model", ""))
+    model = find_model(result)
     if model is None:
         return ""
     inputs: dict[str, Any] = {}
     for name in model.defaults:
         if model.quantity(name).kind == "orbit":
             fields = [field.name for field in ORBIT_FIELDS if f"{name}_{field.name}" in result.coords]
-            inputs[name] = {field: _value(result, f"{name}_{field}") for field in fields}
+            inputs |= {name: {field: _value(result, f"{name}_{field}", model) for field in fields}} if fields else {}
         elif name in result.coords:
-            inputs[name] = _value(result, name)
+            inputs[name] = _value(result, name, model)
     document: dict[str, Any] = {"title": str(result.attrs.get("title", model.name)), "model": model.name}
     document |= {"inputs": inputs, **options_of(result)}
     tables = {
+        "legs": {name: {"model": leg.name} for name, leg in model.legs.items()},
         "thrusters": {name: thruster.definition for name, thruster in thrusters_of(result).items()},
         "constraints": {
             name: {end: _with_unit(value, result.variables.get(name)) for end, value in ends.items()}

@@ -1,5 +1,7 @@
 """The built-in thrusters, by name."""
 
+import os
+import re
 import tomllib
 from collections.abc import Mapping
 from functools import cache
@@ -7,9 +9,13 @@ from importlib import resources
 from types import MappingProxyType
 
 from tradespace.constants import STANDARD_GRAVITY
-from tradespace.errors import pick
+from tradespace.errors import fold, pick
 from tradespace.thrusters.laws import jet_efficiency
+from tradespace.thrusters.throttle import read_thruster, read_thrusters
 from tradespace.thrusters.thruster import Thruster
+
+_ALL = "catalogue"
+_NONE: Mapping[str, Thruster] = MappingProxyType({})
 
 
 @cache
@@ -17,6 +23,9 @@ def catalogue() -> Mapping[str, Thruster]:
     """The built-in thrusters, by name."""
     definitions = tomllib.loads(resources.files(__package__).joinpath("catalogue.toml").read_text("utf-8"))
     for definition in definitions.values():
+        if "total_impulse" in definition:
+            exhaust = definition["measured"][0][2] * STANDARD_GRAVITY
+            definition["throughput"] = float(f"{1e3 * definition.pop('total_impulse') / exhaust:.3g}")
         if "measured" in definition:
             definition["points"] = [
                 {"isp": isp, "efficiency": jet_efficiency(mn / 1e3, isp * STANDARD_GRAVITY, w), "power": w / 1e3}
@@ -25,9 +34,28 @@ def catalogue() -> Mapping[str, Thruster]:
     return MappingProxyType({name: Thruster(name, **definition) for name, definition in definitions.items()})
 
 
-def find_thruster(given: object, defined: Mapping[str, Thruster] = MappingProxyType({})) -> Thruster:
-    """The thruster itself, or the one of that name among ``defined`` or in the catalogue."""
+def is_file_name(given: object, defined: Mapping[str, Thruster] = _NONE) -> bool:
+    """Whether it means a file of thrusters, and not a thruster's name."""
+    if not isinstance(given, str):
+        return isinstance(given, os.PathLike)
+    is_known = fold(given) in map(fold, (*catalogue(), *defined, _ALL))
+    return not is_known and (bool(re.search(r"[/\\]|\.[A-Za-z_]\w+$", given)) or os.path.isfile(given))  # noqa: PTH113
+
+
+def find_thruster(given: object, defined: Mapping[str, Thruster] = _NONE) -> Thruster:
+    """The thruster itself, the one of that name among ``defined`` or in the catalogue, or the one in that file."""
     if isinstance(given, Thruster):
         return given
+    if is_file_name(given, defined):
+        return read_thruster(str(given))
     known = {**catalogue(), **defined}
     return known[pick("thruster", given, known)]
+
+
+def find_thrusters(given: object, defined: Mapping[str, Thruster] = _NONE) -> list[Thruster]:
+    """The same, where a file may hold several, and "catalogue" stands for all its real thrusters."""
+    if isinstance(given, str) and fold(given) == _ALL and _ALL not in defined:
+        return [each for each in catalogue().values() if each.power_range]
+    return (
+        list(read_thrusters(str(given)).values()) if is_file_name(given, defined) else [find_thruster(given, defined)]
+    )

@@ -39,6 +39,10 @@ SPELLINGS = {
         "cathode_flow": _flows("cathode", "discharge_cathode"),
         "neutralizer_flow": _flows("neutralizer", "neutraliser"),
         "product": "thruster thruster_name product product_name model thruster_model engine device part_number",
+        "mass": "mass thruster_mass dry_mass weight",
+        "processor_mass": "processor_mass ppu_mass",
+        "life": "life lifetime life_time",
+        "throughput": "throughput propellant_throughput",
         "propellant": "propellant gas fuel working_gas",
         "ppu_efficiency": "ppu_efficiency power_processor_efficiency processor_efficiency ppu_eff pcu_efficiency",
     }.items()
@@ -53,6 +57,8 @@ _RECIPES = (
     ("thrust", "power", "anode_flow"),
     ("thrust", "power", "anode_isp"),
 )
+#: The columns that describe the product and not one of its points.
+PRODUCT_FACTS = ("ppu_efficiency", "mass", "processor_mass", "life", "throughput")
 _ELECTRICAL = ("voltage", "current")
 RECIPES = (
     *_RECIPES,
@@ -60,7 +66,7 @@ RECIPES = (
 )
 _FLOWS = ("mass_flow", "anode_flow", "cathode_flow", "neutralizer_flow")
 _QUANTITIES = {
-    **{name: QUANTITIES[name] for name in ("isp", "thrust", "power", "efficiency", "ppu_efficiency")},
+    **{name: QUANTITIES[name] for name in ("isp", "thrust", "power", "efficiency", *PRODUCT_FACTS)},
     **dict.fromkeys(_FLOWS, QUANTITIES["mass_flow"]),
     "anode_isp": QUANTITIES["isp"],
     "voltage": Quantity("voltage", "V", "voltage"),
@@ -163,7 +169,11 @@ class PointReader:
         given = {name for name, column in self.columns.items() if column.cell(row) not in ("", "-")}
         recipe = next((recipe for recipe in RECIPES if set(recipe) <= given), None)
         if recipe is None:
-            blank = ", ".join(repr(c.header) for name, c in self.columns.items() if name in _QUANTITIES.keys() - given)
+            blank = ", ".join(
+                repr(c.header)
+                for name, c in self.columns.items()
+                if name in _QUANTITIES.keys() - {*given, *PRODUCT_FACTS}
+            )
             raise InputError(f"line {row.line} has nothing under {blank}. Fill it in, or put # before the line.")
         supply = ("power",) if "power" in given else _ELECTRICAL if set(_ELECTRICAL) <= given else ()
         flows = [name for name in _FLOWS[1:] if name in given and "anode_flow" in recipe]

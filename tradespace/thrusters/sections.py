@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tradespace import units
-from tradespace.errors import InputError, TradespaceWarning, fold, located
+from tradespace.errors import InputError, TradespaceWarning, fold
 from tradespace.quantities import QUANTITIES
 from tradespace.readers.cells import Row
 from tradespace.readers.table import (
@@ -20,10 +20,10 @@ from tradespace.readers.table import (
     with_unit_row,
 )
 from tradespace.thrusters import propellants
-from tradespace.thrusters.points import SPELLINGS, PointReader, enough
+from tradespace.thrusters.points import PRODUCT_FACTS, SPELLINGS, PointReader, enough
 
 #: What a line above the rows may set, as in ``PPU efficiency: 0.93``.
-_SETTINGS = ("product", "propellant", "ppu_efficiency")
+_SETTINGS = ("product", "propellant", *PRODUCT_FACTS)
 #: The labels of operating points, which are not the names of products.
 _LEVEL = re.compile(
     r"(?i)[a-z]|(e?tl|op|[pt]|point|level|mode|run|test|step|case)?[ #_-]*[\d.]+[a-z]?"
@@ -64,13 +64,16 @@ def _setting(row: Row, delimiter: str) -> tuple[str, Any] | None:
     ):
         return None
     (column,), value = columns, parts[1].strip()
-    if column.name != "ppu_efficiency":
+    if column.name not in PRODUCT_FACTS:
         return None if len(cells) > 2 and delimiter != " " else (column.name, value)
     if not is_numeric(value):
         return None
-    with located(f"line {row.line}"):
-        value = re.split(r"\t|,(?=\D)", value)[0]
-        return column.name, units.read(value if "%" in value else f"{value} {column.unit}", QUANTITIES[column.name])
+    value = re.split(r"\t|,(?=\D)", value)[0]
+    try:
+        return column.name, units.read(f"{value} {column.unit * value[-1].isdigit()}", QUANTITIES[column.name])
+    except InputError as error:
+        warnings.warn(f"line {row.line} is left out: {error}", TradespaceWarning, stacklevel=2)
+        return None
 
 
 def _with_labels(reader: PointReader) -> PointReader:
@@ -119,6 +122,8 @@ class _Sorter:
 
     def _note(self, row: Row, initial: bool = False) -> None:
         if setting := _setting(row, self.reader.table.delimiter):
+            if setting[0] == "product" and self.state.get("product"):  # the last one's facts are not this one's
+                self.state = {"propellant": self.state["propellant"]}
             self.state[setting[0]] = setting[1]
             self.notes.clear()
         elif text := _text(row).strip("-=:_ "):
@@ -171,18 +176,30 @@ class _Sorter:
                     f"line {note.line} mentions {gas}. If the rows under it run on that, write 'Propellant: {gas}'."
                 )
         self.notes.clear()
-        for name in _SETTINGS:  # a blank means "as above", as under a merged cell
+        for name in ("product", "propellant"):  # a blank means "as above", as under a merged cell
             if name in columns and (cell := columns[name].cell(row)) not in ("", "-"):
-                label = f"{cell:.15g}" if isinstance(cell, float) else cell
-                self.state[name] = self.reader.value(name, row) if name == "ppu_efficiency" else label
+                self.state[name] = f"{cell:.15g}" if isinstance(cell, float) else cell
         product, gas = self.state.get("product"), self.state["propellant"]
         gas = gas and propellants.propellant_name(gas)
         section = self.sections.setdefault((product and fold(product), gas), Section(product, gas, self.reader))
         section.points.append(self.reader.point(row, gas, self.remarks))
-        if (efficiency := self.state.get("ppu_efficiency")) is not None:
-            if section.facts.setdefault("ppu_efficiency", efficiency) != efficiency:
-                self.remarks.add("the power processor's efficiency varies by row, and the lowest is kept.")
-            section.facts["ppu_efficiency"] = min(efficiency, section.facts["ppu_efficiency"])
+        for name in PRODUCT_FACTS:
+            if (value := self._fact(name, row)) is not None:
+                if section.facts.setdefault(name, value) != value:
+                    self.remarks.add(
+                        f"{name} differs between the rows of one thruster, and the lowest is kept. If they are "
+                        "several products, name them in a column 'Thruster'."
+                    )
+                section.facts[name] = min(value, section.facts[name])
+
+    def _fact(self, name: str, row: Row) -> float | None:
+        """From the row, or else from a setting above it. One that cannot be read does not spoil the row."""
+        if name in self.reader.columns and self.reader.columns[name].cell(row) not in ("", "-"):
+            try:
+                return self.reader.value(name, row)
+            except InputError as error:
+                self.remarks.add(f"the {name} is left out: {error}")
+        return self.state.get(name)
 
     def sort(self) -> None:
         """Read every row."""

@@ -7,6 +7,7 @@ from tradespace.paths import PathLike, user_path
 from tradespace.readers.table import read_tables, warn_of_sheets
 from tradespace.readers.text import codec
 from tradespace.thrusters import points
+from tradespace.thrusters.emtg import is_propulsion_options, read_propulsion_options
 from tradespace.thrusters.propellants import propellant_name
 from tradespace.thrusters.sections import Section, read_sections
 from tradespace.thrusters.thruster import Thruster
@@ -14,12 +15,18 @@ from tradespace.thrusters.thruster import Thruster
 
 def _thruster(name: str, section: Section, path: Path) -> Thruster:
     source = f"{path.name}, columns {', '.join(repr(column.header) for column in section.reader.essential)}"
-    return Thruster(name, points=section.points, source=source, propellant=section.propellant, **section.facts)
+    power, facts = section.reader.columns.get("power"), dict(section.facts)
+    if power and power.spelling.startswith("ppu"):  # behind a lossless processor, it is the thruster's own
+        facts["power_at"] = "thruster" if facts.get("ppu_efficiency") == 1 else "processor"
+    return Thruster(name, points=section.points, source=source, propellant=section.propellant, **facts)
 
 
 def _read(path: Path, propellant: str | None, encoding: str | None) -> list[tuple[str, Thruster]]:
     """Each thruster in a file, with its sheet."""
     propellant, encoding = propellant and propellant_name(propellant), encoding and codec(encoding)
+    if is_propulsion_options(path):
+        systems = read_propulsion_options(path, encoding, read_thruster)
+        return [("", Thruster(each.name, **each.definition, propellant=propellant)) for each in systems]
     tables = read_tables(path, points.SPELLINGS, points.enough, points.lacking, encoding)
     found = [
         (section.product or (table.sheet if len(tables) > 1 else path.stem), table.sheet, section)
@@ -63,7 +70,7 @@ def read_thruster(
     propellant: str | None = None,
     encoding: str | None = None,
 ) -> Thruster:
-    """Read a throttle table: CSV, TSV, columns split by spaces, xlsx or EMTG's .ThrottleTable.
+    """Read a throttle table: CSV, TSV, columns split by spaces, xlsx, or EMTG's tables and options files.
 
     The rows are the only places the thruster can run. Efficiency is F·c/(2P) wherever a row allows; an
     efficiency column is used only where it does not, since real ones hold fractions, percentages and

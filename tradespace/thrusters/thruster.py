@@ -14,11 +14,12 @@ from tradespace.constants import STANDARD_GRAVITY
 from tradespace.errors import InputError, located, pick, show
 from tradespace.quantities import QUANTITIES
 from tradespace.thrusters.laws import LAWS, fit_law, law_efficiency
+from tradespace.thrusters.polynomial import ROWS, ThrottleCurve, read_terms
 from tradespace.thrusters.propellants import propellant_name
 
 MAX_SEGMENTS = 1000
 #: What may be known of a thruster as a product, besides its performance.
-FACTS = ("propellant", "ppu_efficiency")
+FACTS = ("propellant", "power_at", "ppu_efficiency", "mass", "processor_mass", "life", "throughput")
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,25 @@ def _read(name: str, value: object) -> float:
     return units.read(value, QUANTITIES[name], refuse_absurd=True)
 
 
+def _ends(key: str, name: str, given: object) -> tuple[float, float]:
+    ends = [_read(name, end) for end in _items(key, given)]
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise InputError(f"{key} = {show(given)}: give the least and the greatest {QUANTITIES[name].description}.")
+    return ends[0], ends[1]
+
+
+def _fact(name: str, given: object) -> Any:
+    if name == "propellant":
+        return propellant_name(given)
+    return pick(name, given, ("thruster", "processor")) if name == "power_at" else _read(name, given)
+
+
+def _curve_rows(curve: ThrottleCurve) -> list[Segment]:
+    powers = np.unique([*np.linspace(*curve.power_range, ROWS), *(start for start, _ in curve.stretches)])
+    rows = zip(powers.tolist(), *(values.tolist() for values in curve.at(powers)), strict=True)
+    return [Segment("constant", efficiency, 0.0, (isp, isp), power) for power, isp, efficiency in rows]
+
+
 def _law_segment(given: object) -> Segment:
     keys = _keys("segment", given, ("b",), ("law", "d", "isp_range"))
     law = pick("law", keys.get("law", "constant"), LAWS)
@@ -64,13 +84,8 @@ def _law_segment(given: object) -> Segment:
     d = _read("d", keys.get("d", 0))
     if law == "constant" and d:
         raise InputError(f"d = {d:g} has no place in the constant law. Drop it, or choose law 'ion' or 'linear'.")
-    low, high = 0.0, math.inf
-    if "isp_range" in keys:
-        ends = [_read("isp", end) for end in _items("isp_range", keys["isp_range"])]
-        if len(ends) != 2 or ends[0] > ends[1]:
-            raise InputError(f"isp_range = {show(keys['isp_range'])}: give the least and the greatest Isp.")
-        low, high = ends
-    return Segment(law, _read("b", keys["b"]), d, (low, high))
+    isp_range = _ends("isp_range", "isp", keys["isp_range"]) if "isp_range" in keys else (0.0, math.inf)
+    return Segment(law, _read("b", keys["b"]), d, isp_range)
 
 
 def _row_segment(given: object) -> Segment:
@@ -82,7 +97,7 @@ def _row_segment(given: object) -> Segment:
 
 @dataclass(frozen=True, init=False)
 class Thruster:
-    """A thruster, as one efficiency law, several joined, or a table of operating points.
+    """A thruster, as one efficiency law, several joined, a table of operating points, or a pair of polynomials.
 
     Parameters
     ----------
@@ -99,14 +114,23 @@ class Thruster:
     points
         Instead of a law, the only places it can run: mappings of ``isp``, ``efficiency`` and, to have
         thrusters counted, the ``power`` of one.
+    thrust, mass_flow, power_range
+        Instead of a law, two polynomials in the power of one thruster, and the least and greatest such power. The
+        coefficients ascend, in kW, mN and mg/s.
     source
         Where the figures come from.
     residual
         For a fitted law, the root-mean-square miss in efficiency.
     propellant
         What it runs on, such as ``"xenon"``.
+    power_at
+        Where its power is measured: at the ``"thruster"``, or at the input of its power ``"processor"``.
     ppu_efficiency
-        Its power processor's efficiency.
+        That processor's efficiency.
+    mass, processor_mass
+        The masses of one thruster and of one processor, kg.
+    life, throughput
+        How long one thruster can run, in hours, and how much propellant it can process, kg.
     """
 
     name: str
@@ -115,7 +139,14 @@ class Thruster:
     source: str
     residual: float | None
     propellant: str | None
+    power_at: str | None
     ppu_efficiency: float | None
+    mass: float | None
+    processor_mass: float | None
+    life: float | None
+    throughput: float | None
+    #: Its polynomials, if it has them. Its segments are then rows along them.
+    polynomial: ThrottleCurve | None
 
     def __init__(
         self,
@@ -127,20 +158,33 @@ class Thruster:
         *,
         segments: "Iterable[Mapping[str, Any] | Thruster] | None" = None,
         points: Iterable[Mapping[str, Any]] | None = None,
+        thrust: Iterable[float] | None = None,
+        mass_flow: Iterable[float] | None = None,
+        power_range: Iterable[float | str] | None = None,
         source: str = "",
         residual: float | None = None,
         propellant: str | None = None,
+        power_at: str | None = None,
         ppu_efficiency: float | str | None = None,
+        mass: float | str | None = None,
+        processor_mass: float | str | None = None,
+        life: float | str | None = None,
+        throughput: float | str | None = None,
     ) -> None:
         if not isinstance(name, str) or not name.strip() or "\0" in name:
             raise InputError(f"a thruster's name is {show(name)}. Give it some text.")
         with located(f"thruster {show(name)}"):
             has_law = law != "constant" or any(value is not None for value in (b, d, isp_range))
-            if has_law + (segments is not None) + (points is not None) > 1:
-                raise InputError("give one law, or segments, or points, not a mixture.")
+            has_curve, curve = any(value is not None for value in (thrust, mass_flow, power_range)), None
+            if has_law + (segments is not None) + (points is not None) + has_curve > 1:
+                raise InputError("give one law, or segments, or points, or polynomials, not a mixture.")
             if not isinstance(source, str) or not isinstance(residual, float | None):
                 raise InputError(f"source is text and residual a number, not {show(source)}, {show(residual)}.")
-            if points is not None:
+            if has_curve:
+                terms = read_terms("thrust", thrust), read_terms("mass_flow", mass_flow)
+                curve = ThrottleCurve(*terms, _ends("power_range", "power", power_range))
+                parts = _curve_rows(curve)
+            elif points is not None:
                 parts = [_row_segment(point) for point in _items("points", points)]
             elif segments is not None:
                 parts = []
@@ -152,17 +196,30 @@ class Thruster:
             for first, second in pairwise(parts):
                 if first.isp_range[1] > second.isp_range[0]:
                     raise InputError(f"the Isp ranges {first.isp_range} and {second.isp_range} overlap. Trim one.")
-            facts = {
-                "propellant": None if propellant is None else propellant_name(propellant),
-                "ppu_efficiency": None if ppu_efficiency is None else _read("ppu_efficiency", ppu_efficiency),
-            }
+            given = zip(
+                FACTS, (propellant, power_at, ppu_efficiency, mass, processor_mass, life, throughput), strict=True
+            )
+            facts = {key: None if value is None else _fact(key, value) for key, value in given}
         fields = {"name": name.strip(), "segments": tuple(parts), "source": source, "residual": residual}
-        self.__dict__.update(fields | facts, is_table=points is not None)
+        self.__dict__.update(fields | facts, is_table=points is not None, polynomial=curve)
 
     @property
     def isp_range(self) -> tuple[float, float]:
         """The least and greatest Isp, s."""
         return self.segments[0].isp_range[0], self.segments[-1].isp_range[1]
+
+    @property
+    def kind(self) -> str:
+        """How it is described, in a few words."""
+        if self.is_table:
+            return f"{len(self.segments)} point{'s' * (len(self.segments) > 1)}"
+        return "polynomial" if self.polynomial else " + ".join(part.law for part in self.segments)
+
+    @property
+    def power_range(self) -> tuple[float, float] | None:
+        """The least and greatest power of one thruster, kW; None for a law, which has no size."""
+        powers = [part.power for part in self.segments if part.power]
+        return (min(powers), max(powers)) if powers else None
 
     @property
     def _facts(self) -> dict[str, Any]:
@@ -171,6 +228,10 @@ class Thruster:
     @property
     def definition(self) -> dict[str, Any]:
         """Plain data such that ``Thruster(name, **definition)`` is this thruster."""
+        notes = {"source": self.source or None, "residual": self.residual, **self._facts}
+        notes = {key: value for key, value in notes.items() if value is not None}
+        if self.polynomial:
+            return {key: list(values) for key, values in vars(self.polynomial).items()} | notes
         parts: list[dict[str, Any]] = []
         for part in self.segments:
             if self.is_table:
@@ -179,16 +240,16 @@ class Thruster:
                 ends = [f"{end!r} s" for end in part.isp_range] if part.isp_range[0] else None
                 entry = {"law": part.law, "b": part.b, "d": f"{part.d!r} m/s", "isp_range": ends}
             parts.append({key: value for key, value in entry.items() if value is not None})
-        notes = {"source": self.source or None, "residual": self.residual, **self._facts}
-        return {
-            "points" if self.is_table else "segments": parts,
-            **{key: value for key, value in notes.items() if value is not None},
-        }
+        return {"points" if self.is_table else "segments": parts, **notes}
 
     def efficiency(self, isp: ArrayLike) -> NDArray[np.float64]:
         """The best efficiency at each Isp (s); NaN where the thruster cannot run."""
         isp = np.asarray(isp, dtype=float)
         best = np.full(isp.shape, np.nan)
+        for stretch in self.polynomial.stretches if self.polynomial else ():
+            isps, efficiencies = self.polynomial.at(np.linspace(*stretch, 4001))  # type: ignore[union-attr]
+            order = np.argsort(isps)
+            best = np.fmax(best, np.interp(isp, isps[order], efficiencies[order], np.nan, np.nan))
         for part in self.segments:
             within = np.where((isp >= part.isp_range[0]) & (isp <= part.isp_range[1]) & (isp > 0), isp, np.nan)
             best = np.fmax(best, law_efficiency(part.law, part.b, part.d, within * STANDARD_GRAVITY))
@@ -200,7 +261,7 @@ class Thruster:
         It spans the table's Isp range, is named ``<name>-fit`` by default, and has its ``residual``.
         """
         law = pick("law", law, LAWS)
-        if not self.is_table:
+        if not (self.is_table or self.polynomial):
             raise InputError(f"thruster {self.name!r} is already a formula. Only a throttle table is fitted.")
         if law != "constant" and self.isp_range[0] == self.isp_range[1]:
             raise InputError(f"thruster {self.name!r} runs at one Isp only. Fit law 'constant'.")
@@ -222,5 +283,4 @@ class Thruster:
         return hash(self.name)  # a case table hashes its thruster once for every row
 
     def __repr__(self) -> str:
-        kind = f"{len(self.segments)} points" if self.is_table else " + ".join(p.law for p in self.segments)
-        return f"<Thruster {self.name!r}: {kind}, {self.isp_range[0]:g} to {self.isp_range[1]:g} s>"
+        return f"<Thruster {self.name!r}: {self.kind}, {self.isp_range[0]:g} to {self.isp_range[1]:g} s>"

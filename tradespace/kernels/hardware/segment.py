@@ -46,7 +46,43 @@ class Segment(NamedTuple):
     leeway: float
 
 
-WIDTH = len(Segment._fields)
+class Product(NamedTuple):
+    """What is known of the thruster as a product, and otherwise NaN. In memory it follows each segment."""
+
+    ppu_efficiency: float
+    #: 1 if its power is measured at the processor's input, so that the processor's loss is already counted.
+    includes_processor: float
+    life: float
+    throughput: float
+    mass: float
+
+
+_PRODUCT = len(Segment._fields)
+#: After those come a curve's least and greatest power, then its thrust and its mass flow as rising powers of power.
+#: They are all 0 where the segment is no curve.
+CURVE = _PRODUCT + len(Product._fields)
+CURVE_TERMS = 7
+WIDTH = CURVE + 2 + 2 * CURVE_TERMS
+
+
+@inline
+def read_product(segments: Segments) -> Product:
+    """The facts of the thruster that these segments belong to."""
+    k = _PRODUCT
+    return Product(segments[k], segments[k + 1], segments[k + 2], segments[k + 3], segments[k + 4])
+
+
+@inline
+def processor_share(product: Product, ppu_efficiency: float) -> float:
+    """The share of the power that counts as the thruster's. An efficiency of 0 asks for the thruster's own figure."""
+    share = select(ppu_efficiency == 0, product.ppu_efficiency, ppu_efficiency)
+    return select((ppu_efficiency == ABSENT) | (product.includes_processor != 0), 1.0, share)
+
+
+@inline
+def worse(hours_used: float, throughput_used: float) -> float:
+    """The greater of two shares of life, either of which may be unknown."""
+    return select(hours_used >= throughput_used, hours_used, select(throughput_used >= 0, throughput_used, hours_used))
 
 
 @inline
@@ -65,6 +101,13 @@ def read_segment(segments: Segments, index: int, limits: float) -> Segment:
     return Segment(
         b, e, d_squared, low, high, below, above, segments[k + 7], low, high, segments[k + 10], segments[k + 11]
     )
+
+
+@inline
+def weakened(segment: Segment, factor: float) -> Segment:
+    """The segment with its efficiency multiplied by a factor."""
+    b, e, d_squared, low, high, below, above, unit_power, open_low, open_high, count, leeway = segment
+    return Segment(b * factor, e, d_squared, low, high, below, above, unit_power, open_low, open_high, count, leeway)
 
 
 @inline

@@ -30,7 +30,7 @@ from typing import Any, Protocol, SupportsIndex, TypeVar, get_type_hints
 import numba
 import numpy as np
 
-from tradespace.kernels.runtime.jit import native
+from tradespace.kernels.runtime.jit import inline, native
 
 
 class In(Protocol):
@@ -47,6 +47,10 @@ class Out(In, Protocol):
 
 class Scratch(Out, Protocol):
     """A row for values on their way."""
+
+
+class Adjusted(Out, Protocol):
+    """An input that the kernel may change while it works. It must put it back, as the driver may not load it again."""
 
 
 class Segments(Protocol):
@@ -91,6 +95,8 @@ class Kernel:
     outputs: tuple[str, ...]
     scratch: tuple[str, ...] = ()
     whole_thruster: bool = False
+    #: Whether it takes a polynomial thruster as curves, and not as many rows.
+    throttles: bool = False
     #: The rough time for a point, in nanoseconds. It sizes the shares of threads and dask tasks.
     cost: float = 10.0
     _compiled: list[Any] = field(default_factory=list, repr=False, compare=False)
@@ -126,10 +132,16 @@ class Kernel:
         return pkgutil.resolve_name, (self.__dask_tokenize__(),)
 
 
-def rows_of(tile: type[Tile], kind: type) -> tuple[str, ...]:
+@inline
+def given_or(value: float, default: float) -> float:
+    """An optional input, or what it means to leave it out."""
+    return default if value == ABSENT else value
+
+
+def rows_of(tile: type[Tile], *kinds: type) -> tuple[str, ...]:
     """The names of one kind of row, in order, less those that every kernel has."""
     hints = get_type_hints(tile)
-    return tuple(name for name, hint in hints.items() if hint is kind and name not in Tile.__annotations__)
+    return tuple(name for name, hint in hints.items() if hint in kinds and name not in Tile.__annotations__)
 
 
 def kernel(**options: Any) -> Callable[[Callable[[_Tile, int, Segments, _Flags], None]], Kernel]:
@@ -137,7 +149,7 @@ def kernel(**options: Any) -> Callable[[Callable[[_Tile, int, Segments, _Flags],
 
     def declare(function: Callable[[_Tile, int, Segments, _Flags], None]) -> Kernel:
         tile = get_type_hints(function)["tile"]
-        inputs = tuple(name.removeprefix("given_") for name in rows_of(tile, In))
+        inputs = tuple(name.removeprefix("given_") for name in rows_of(tile, In, Adjusted))
         return Kernel(function, inputs, rows_of(tile, Out), rows_of(tile, Scratch), **options)
 
     return declare

@@ -9,6 +9,7 @@ from tradespace.kernels.hardware.segment import (
     Segment,
     energy,
     judge,
+    read_product,
     read_segment,
     search_range,
     search_status,
@@ -19,7 +20,7 @@ from tradespace.kernels.numerics.minimize import Range, minimizer
 from tradespace.kernels.runtime.jit import inline, subroutine
 from tradespace.kernels.runtime.tile import ABSENT, In, Out, Segments, kernel
 from tradespace.kernels.vehicles.best_exhaust import ion_optimum, to_slowness
-from tradespace.kernels.vehicles.vehicle import ConstantIspTile, VehicleFlags, finish
+from tradespace.kernels.vehicles.losses import LossyFlags, LossyIspTile, finish_lossy, fold
 from tradespace.status import NOT_CONVERGED, OUTSIDE_VALIDITY
 
 #: The trip times that the Earth-Mars fit covers, s.
@@ -29,7 +30,7 @@ FIT_RANGE = (40 * DAY, 400 * DAY)
 _IMPULSIVE = math.sqrt(2) - 1
 
 
-class InterplanetaryTile(ConstantIspTile):
+class InterplanetaryTile(LossyIspTile):
     """The rows of `interplanetary`."""
 
     trip_time: In
@@ -134,9 +135,10 @@ def _start(trip: _Trip, low: float, high: float) -> tuple[Range, Range]:
 
 
 @kernel(cost=1000)
-def interplanetary(tile: InterplanetaryTile, count: int, segments: Segments, flags: VehicleFlags) -> None:
+def interplanetary(tile: InterplanetaryTile, count: int, segments: Segments, flags: LossyFlags) -> None:
     """The payload, greatest over Isp and burn time. ``thrust_time`` and ``delta_v`` are the cruise's alone."""
-    segment = read_segment(segments, 0, tile.isp_limits[0])
+    segment, product = read_segment(segments, 0, tile.isp_limits[0]), read_product(segments)
+    fold(tile, count, product)
     for i in range(count):
         time, length = tile.trip_time[i], tile.given_characteristic_length[i]
         low, high, valid = search_range(segment, tile.given_isp[i])
@@ -164,6 +166,7 @@ def interplanetary(tile: InterplanetaryTile, count: int, segments: Segments, fla
         tile.thrust_time[i], tile.delta_v[i] = burn * burned(flight.cruise), c * flight.cruise
         tile.escape_time[i] = burn * math.expm1(flight.escape)
         tile.capture_time[i] = burn * (1 - burned(flight.cruise)) * burned(flight.capture)
+        tile.burning[i] = tile.thrust_time[i] + tile.escape_time[i] + tile.capture_time[i]
         tile.total_time[i] = time + tile.escape_time[i] + tile.capture_time[i]
 
         rising = low == high and _loss(isp * (1 + 1e-6), excess, trip) < loss
@@ -175,4 +178,4 @@ def interplanetary(tile: InterplanetaryTile, count: int, segments: Segments, fla
             c * flight.escape < _IMPULSIVE * escape.speed or c * flight.capture < _IMPULSIVE * capture.speed
         ):
             tile.status[i] = OUTSIDE_VALIDITY
-    finish(tile, count, segment, flags)
+    finish_lossy(tile, count, segment, product, flags)

@@ -12,6 +12,8 @@ from tradespace.kernels.runtime.jit import inline, subroutine
 from tradespace.kernels.runtime.strips import STRIP, take_strip
 from tradespace.kernels.runtime.tile import ABSENT, In, Segments, kernel
 from tradespace.kernels.vehicles.best_exhaust import is_beyond, optimal_exhaust
+from tradespace.kernels.vehicles.limits import LimitedTile, limited
+from tradespace.kernels.vehicles.losses import LossyFlags
 from tradespace.kernels.vehicles.vehicle import LEAST_DELTA_V, ConstantIspTile, VehicleFlags, finish
 from tradespace.status import INFEASIBLE, OUTSIDE_VALIDITY
 
@@ -173,6 +175,17 @@ def _solve(tile: OneWayTile, count: int, segment: Segment, given: bool, fixed: n
         _run_chosen(tile, count, segment, given, fixed)
 
 
+@inline
+def _judge(tile: OneWayTile, count: int, segment: Segment, given: bool) -> None:
+    if given:
+        for i in range(count):
+            _, status = hold(segment, tile.given_isp[i], True)
+            tile.status[i], tile.loss[i] = judge(status, tile.payload_fraction[i] > 0, tile.loss[i])
+    elif tile.method[0] == _MARTINEZ_SANCHEZ and segment.e != 0:
+        for i in range(count):  # he has no formula for this law, and the best Isp may well lie in it
+            tile.status[i], tile.loss[i] = OUTSIDE_VALIDITY, -math.inf
+
+
 @kernel()
 def one_way(tile: OneWayTile, count: int, segments: Segments, flags: OneWayFlags) -> None:
     """μ = 1 − k_s − p(1 + K + αc²/(2ηt)), p = 1 − exp(−ΔV/c), at the Isp given or chosen."""
@@ -182,11 +195,27 @@ def one_way(tile: OneWayTile, count: int, segments: Segments, flags: OneWayFlags
         _solve(tile, count, segment, given, np.True_)  # for a plain True, Numba would compile each helper twice
     else:
         _solve(tile, count, segment, given, np.False_)
-    if given:
-        for i in range(count):
-            _, status = hold(segment, tile.given_isp[i], True)
-            tile.status[i], tile.loss[i] = judge(status, tile.payload_fraction[i] > 0, tile.loss[i])
-    elif tile.method[0] == _MARTINEZ_SANCHEZ and segment.e != 0:
-        for i in range(count):  # he has no formula for this law, and the best Isp may well lie in it
-            tile.status[i], tile.loss[i] = OUTSIDE_VALIDITY, -math.inf
+    _judge(tile, count, segment, given)
     finish(tile, count, segment, flags)
+
+
+class LimitedOneWayTile(LimitedTile, OneWayTile):
+    """The rows of `limited_one_way`."""
+
+
+@inline
+def _solve_freely(tile: OneWayTile, count: int, segment: Segment) -> None:
+    given = tile.given_isp[0] != ABSENT
+    _solve(tile, count, segment, given, np.False_)
+    _judge(tile, count, segment, given)
+
+
+_within_limits = limited(_solve_freely, two_way=False)
+
+
+@kernel(whole_thruster=True, cost=40)
+def limited_one_way(tile: LimitedOneWayTile, count: int, segments: Segments, flags: LossyFlags) -> None:
+    """The same with losses, a cap on power and whole thrusters."""
+    for i in range(count):
+        tile.left_behind[i] = 0.0
+    _within_limits(tile, count, segments, flags)

@@ -9,6 +9,8 @@ from tradespace.kernels.runtime.intrinsics import select
 from tradespace.kernels.runtime.jit import inline
 from tradespace.kernels.runtime.tile import ABSENT, In, Out, Scratch, Segments, kernel
 from tradespace.kernels.vehicles.best_exhaust import optimal_exhaust, to_slowness
+from tradespace.kernels.vehicles.limits import LimitedTile, limited
+from tradespace.kernels.vehicles.losses import LossyFlags
 from tradespace.kernels.vehicles.vehicle import LEAST_DELTA_V, ConstantIspTile, VehicleFlags, finish
 
 _SECANT_STEPS = 7
@@ -63,10 +65,8 @@ def _optimum(tile: RoundTripTile, count: int, segment: Segment) -> None:
             tile.exhaust[i] = clamp(c - move, 0.5 * c, math.sqrt(reach + segment.d_squared))
 
 
-@kernel(cost=70)
-def round_trip(tile: RoundTripTile, count: int, segments: Segments, flags: VehicleFlags) -> None:
-    """The payload of a round trip, at the Isp given or the best over both legs."""
-    segment = read_segment(segments, 0, tile.isp_limits[0])
+@inline
+def _solve(tile: RoundTripTile, count: int, segment: Segment) -> None:
     given = tile.given_isp[0] != ABSENT
     if not (given or is_inner_row(segment)):
         _optimum(tile, count, segment)
@@ -84,4 +84,30 @@ def round_trip(tile: RoundTripTile, count: int, segments: Segments, flags: Vehic
         tile.isp[i], tile.payload_fraction[i], tile.propellant_fraction[i] = isp, payload, propellant
         tile.power_per_mass[i], tile.outbound_time[i] = propellant * draw, tile.thrust_time[i] / carried
         tile.status[i], tile.loss[i] = judge(status, payload > 0, burden * p * carried)
+
+
+@kernel(cost=70)
+def round_trip(tile: RoundTripTile, count: int, segments: Segments, flags: VehicleFlags) -> None:
+    """The payload of a round trip, at the Isp given or the best over both legs."""
+    segment = read_segment(segments, 0, tile.isp_limits[0])
+    _solve(tile, count, segment)
     finish(tile, count, segment, flags)
+
+
+class LimitedRoundTripTile(LimitedTile, RoundTripTile):
+    """The rows of `limited_round_trip`."""
+
+
+_within_limits = limited(_solve, two_way=True)
+
+
+@kernel(whole_thruster=True, cost=120)
+def limited_round_trip(tile: LimitedRoundTripTile, count: int, segments: Segments, flags: LossyFlags) -> None:
+    """The same with losses, a cap on power and whole thrusters."""
+    for i in range(count):
+        tile.left_behind[i] = 1 - tile.return_ratio[i]
+    _within_limits(tile, count, segments, flags)
+    for i in range(count):
+        p = burned(at_least(tile.delta_v[i], LEAST_DELTA_V) / (tile.isp[i] * STANDARD_GRAVITY))
+        time = tile.burn_time[i] if tile.whole_thrusters[0] > 0 else tile.thrust_time[i]
+        tile.outbound_time[i] = time / (2 - p - tile.left_behind[i] * tile.payload_fraction[i])

@@ -9,20 +9,25 @@ from typing import NamedTuple
 
 from tradespace.constants import STANDARD_GRAVITY, YEAR
 from tradespace.kernels.hardware.segment import (
+    Product,
     Segment,
     energy,
     judge,
+    processor_share,
+    read_product,
     read_segment,
     search_range,
     search_status,
     to_isp,
+    weakened,
 )
 from tradespace.kernels.numerics.arithmetic import at_least, burned, clamp
 from tradespace.kernels.numerics.minimize import Range, minimizer
 from tradespace.kernels.runtime.jit import inline, subroutine
-from tradespace.kernels.runtime.tile import ABSENT, Flags, In, Out, Segments, kernel
+from tradespace.kernels.runtime.tile import ABSENT, Flags, In, Out, Segments, given_or, kernel
 from tradespace.kernels.vehicles.best_exhaust import ion_optimum, safe_exhaust, to_slowness
-from tradespace.kernels.vehicles.vehicle import LEAST_DELTA_V, SizingRows, efficiency, thrusters_needed
+from tradespace.kernels.vehicles.losses import LossRows, WearRows, gain_of, loaded_of, wear
+from tradespace.kernels.vehicles.vehicle import LEAST_DELTA_V, SizingRows, efficiency
 from tradespace.status import INFEASIBLE, NOT_CONVERGED, OUTSIDE_VALIDITY
 
 #: The power, W, and the service life, s, at which hardware has its nominal mass and cost.
@@ -33,9 +38,7 @@ _SHORTEST, _LONGEST = 1.0, 1e4 * YEAR
 _HEAVIEST = 36.0
 
 
-class TugTile(SizingRows):
-    """The rows of `tug`."""
-
+class _TugRows(SizingRows):
     trips: In
     delta_v: In
     given_thrust_time: In
@@ -76,6 +79,13 @@ class TugTile(SizingRows):
     total_payload_fraction: Out
 
 
+class TugTile(WearRows, LossRows, _TugRows):
+    """The rows of `tug`."""
+
+    duty_cycle: In
+    trip_time: Out
+
+
 class _Tug(NamedTuple):
     segment: Segment
     trips: float
@@ -98,6 +108,8 @@ class _Tug(NamedTuple):
     mass_life: float
     cost_size: float
     cost_life: float
+    #: The service life for each second that one trip thrusts.
+    service: float
 
 
 class _Design(NamedTuple):
@@ -128,10 +140,10 @@ def _mass_balance(out: float, whole: float, tug: _Tug) -> tuple[float, float, fl
 
 
 @inline
-def _scaling(power: float, time: float, trips: float, size: float, life: float) -> float:
+def _scaling(power: float, time: float, service: float, size: float, life: float) -> float:
     if size == 0 and life == 0:
         return 1.0
-    return math.exp(life * math.log(trips * time / _NOMINAL_LIFE) - size * math.log(power / _NOMINAL_POWER))
+    return math.exp(life * math.log(service * time / _NOMINAL_LIFE) - size * math.log(power / _NOMINAL_POWER))
 
 
 @subroutine
@@ -163,7 +175,7 @@ def _design(isp: float, time: float, tug: _Tug) -> _Design:
     out, whole = _burn(isp, tug)
     base, slope, bare, room = _mass_balance(out, whole, tug)
     draw = energy(tug.segment, isp * STANDARD_GRAVITY) / time
-    unscaled = tug.alpha * draw * _scaling(draw, time, tug.trips, tug.mass_size, tug.mass_life)
+    unscaled = tug.alpha * draw * _scaling(draw, time, tug.service, tug.mass_size, tug.mass_life)
     if not room > 0:
         vehicle = math.inf
     elif tug.mass_size:
@@ -186,7 +198,7 @@ def _launched(design: _Design, tug: _Tug) -> float:
 @inline
 def _parts(design: _Design, time: float, tug: _Tug) -> tuple[float, float, float, float, float, float]:
     per_delivered = 1 / (tug.trips * design.payload_mass)
-    hardware = tug.hardware * _scaling(design.power, time, tug.trips, tug.cost_size, tug.cost_life)
+    hardware = tug.hardware * _scaling(design.power, time, tug.service, tug.cost_size, tug.cost_life)
     return (
         tug.development * per_delivered,
         tug.launch * _launched(design, tug),
@@ -250,31 +262,34 @@ def _start(tug: _Tug, isps: Range, times: Range) -> tuple[Range, Range]:
 
 
 @inline
-def _read(tile: TugTile, i: int, segment: Segment) -> _Tug:
+def _read(tile: TugTile, i: int, segment: Segment, product: Product) -> _Tug:
+    """Losses lower the segment's efficiency, a reserve adds to the propellant, and time off adds to the time."""
+    loaded, duty = loaded_of(tile, i), given_or(tile.duty_cycle[i], 1.0)
     return _Tug(
-        segment,
+        weakened(segment, gain_of(tile, i, product)),
         tile.trips[i],
         at_least(tile.delta_v[i], LEAST_DELTA_V),
         tile.specific_mass[i],
-        1 + tile.tankage_factor[i],
+        (1 + tile.tankage_factor[i]) * loaded,
         tile.given_payload_mass[i],
         tile.given_initial_mass[i],
         1 + (tile.trips[i] - 1) * tile.replaced_share[i],
         tile.development_cost[i] / tile.fleet_size[i],
         tile.launch_cost[i],
         tile.hardware_cost[i],
-        tile.propellant_cost[i],
-        tile.operations_cost[i],
-        tile.payload_value[i] * tile.interest_rate[i] / YEAR,
+        tile.propellant_cost[i] * loaded,
+        tile.operations_cost[i] / duty,
+        tile.payload_value[i] * tile.interest_rate[i] / YEAR / duty,
         tile.mass_size_exponent[i],
         tile.mass_life_exponent[i],
         tile.cost_size_exponent[i],
         tile.cost_life_exponent[i],
+        tile.trips[i] / duty,
     )
 
 
 @inline
-def _write(tile: TugTile, i: int, isp: float, time: float, tug: _Tug) -> None:
+def _write(tile: TugTile, i: int, isp: float, time: float, tug: _Tug, product: Product) -> None:
     design, c = _design(isp, time, tug), isp * STANDARD_GRAVITY
     (
         tile.delivery_cost_development[i],
@@ -284,15 +299,23 @@ def _write(tile: TugTile, i: int, isp: float, time: float, tug: _Tug) -> None:
         tile.delivery_cost_operations[i],
         tile.delivery_cost_interest[i],
     ) = _parts(design, time, tug)
-    moving = tile.delta_v[i] > 0
-    tile.isp[i], tile.efficiency[i] = isp, efficiency(tug.segment, c)
+    moving, processed = tile.delta_v[i] > 0, processor_share(product, tile.ppu_efficiency[i])
+    tile.isp[i], tile.efficiency[i] = isp, efficiency(tug.segment, c) / processed
+    tile.trip_time[i] = time * tug.service / tug.trips
     tile.thrust_time[i], tile.outbound_time[i] = time, design.outbound_time
     tile.power[i], tile.propellant_mass[i] = (
         design.power * moving,
         design.propellant * design.payload_mass * moving,
     )
     tile.thrust[i] = tile.propellant_mass[i] * c / time
-    tile.thruster_count[i] = thrusters_needed(tile.power[i], tug.segment.unit_power)
+    tile.thruster_count[i], tile.supplied_share[i], tile.life_used[i] = wear(
+        tile.power[i] * processed,
+        tug.segment.unit_power,
+        tug.trips * time,
+        tug.trips * tile.propellant_mass[i],
+        product,
+    )
+    tile.propellant_mass[i] *= loaded_of(tile, i)
     tile.payload_mass[i], tile.initial_mass[i] = design.payload_mass, design.payload_mass * design.initial
     tile.payload_fraction[i], tile.total_payload_fraction[i] = 1 / design.initial, 1 / _launched(design, tug)
     tile.launched_mass[i] = _launched(design, tug) * tug.trips * design.payload_mass
@@ -301,11 +324,11 @@ def _write(tile: TugTile, i: int, isp: float, time: float, tug: _Tug) -> None:
 @kernel(cost=2000)
 def tug(tile: TugTile, count: int, segments: Segments, flags: Flags) -> None:
     """The least cost for each kg delivered, over whichever of Isp and time are not given."""
-    segment = read_segment(segments, 0, tile.isp_limits[0])
+    segment, product = read_segment(segments, 0, tile.isp_limits[0]), read_product(segments)
     for i in range(count):
-        vehicle, time = _read(tile, i, segment), tile.given_thrust_time[i]
+        vehicle, time = _read(tile, i, segment, product), tile.given_thrust_time[i]
         low, high, valid = search_range(segment, tile.given_isp[i])
-        allowed = math.inf if tile.lifetime[i] == ABSENT else tile.lifetime[i] / vehicle.trips
+        allowed = math.inf if tile.lifetime[i] == ABSENT else tile.lifetime[i] / vehicle.service
         free = time == ABSENT
         if not valid or vehicle.launch + vehicle.hardware + vehicle.propellant == 0:
             tile.status[i], tile.loss[i] = judge(OUTSIDE_VALIDITY, False, 0.0)
@@ -316,11 +339,11 @@ def tug(tile: TugTile, count: int, segments: Segments, flags: Flags) -> None:
         if not cost < math.inf or time > allowed * (1 + 1e-12):
             tile.status[i], tile.loss[i] = judge(INFEASIBLE, False, 0.0)
             continue
-        _write(tile, i, isp, time, vehicle)
+        _write(tile, i, isp, time, vehicle, product)
         rising = low == high and _cost(isp * (1 + 1e-6), time, vehicle) < cost
         tile.delivery_cost[i] = tile.loss[i] = cost
         tile.status[i] = search_status(segment, isp, tile.given_isp[i], rising)
-        if free and not _SHORTEST < time < _LONGEST:
+        if (free and not _SHORTEST < time < _LONGEST) or tile.efficiency[i] > 1 + 1e-12:
             tile.status[i] = OUTSIDE_VALIDITY
         elif not converged:
             tile.status[i], tile.loss[i] = NOT_CONVERGED, -math.inf

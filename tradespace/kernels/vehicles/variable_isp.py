@@ -7,24 +7,18 @@ is then integrated backward along the thruster's schedule, a piece at a time, un
 import math
 from typing import NamedTuple
 
-from tradespace.kernels.hardware.segment import to_isp
+from tradespace.kernels.hardware.segment import read_product, to_isp
 from tradespace.kernels.numerics.arithmetic import at_least, burned
 from tradespace.kernels.runtime.arrays import Floats
 from tradespace.kernels.runtime.jit import borrowing
 from tradespace.kernels.runtime.tile import Flags, In, Out, Segments, Tile, kernel
+from tradespace.kernels.vehicles.losses import FoldedRows, LossyFlags, LossyTile, factor_of, fold, restore, unfold
 from tradespace.kernels.vehicles.schedule import END, HELD_ISP, J0, START, STATUS, UNIT_POWER, U, V, schedule
-from tradespace.kernels.vehicles.vehicle import (
-    LEAST_DELTA_V,
-    VehicleFlags,
-    VehicleInputs,
-    VehicleTile,
-    finish_shares,
-    thrusters_needed,
-)
+from tradespace.kernels.vehicles.vehicle import LEAST_DELTA_V, finish_shares
 from tradespace.status import INFEASIBLE, ISP_AT_MAXIMUM, ISP_AT_MINIMUM, OK
 
 
-class _FlightInputs(VehicleInputs):
+class _FlightInputs(FoldedRows):
     thrust_time: In
     delta_v: In
 
@@ -34,7 +28,7 @@ class _IspEnds(Tile):
     final_isp: Out
 
 
-class VariableIspTile(VehicleTile, _FlightInputs, _IspEnds):
+class VariableIspTile(_FlightInputs, LossyTile, _IspEnds):
     """The rows of `variable_isp`."""
 
 
@@ -132,9 +126,10 @@ def _design(tile: _FlightInputs, i: int, pieces: Floats) -> tuple[_Flight, float
 
 
 @kernel(whole_thruster=True, cost=60)
-def variable_isp(tile: VariableIspTile, count: int, segments: Segments, flags: VehicleFlags) -> None:
+def variable_isp(tile: VariableIspTile, count: int, segments: Segments, flags: LossyFlags) -> None:
     """The payload, and the ends of the Isp history. ``efficiency`` is the average over time."""
-    pieces = schedule(segments, tile.isp_limits[0])
+    pieces, product = schedule(segments, tile.isp_limits[0]), read_product(segments)
+    fold(tile, count, product)
     for i in range(count):
         flight, tile.payload_fraction[i] = _design(tile, i, pieces)
         moving = tile.delta_v[i] > 0
@@ -144,16 +139,16 @@ def variable_isp(tile: VariableIspTile, count: int, segments: Segments, flags: V
         tile.power_per_mass[i] = flight.energy / tile.thrust_time[i] * moving
         tile.efficiency[i] = flight.jet / flight.energy
         tile.acceleration[i] = tile.power_per_mass[i] * _thrust_per_power(pieces, flight.first, flight.first_price)
-        tile.thruster_count[i] = flight.least_unit_power
+        tile.unit_power[i], tile.burning[i] = flight.least_unit_power, tile.thrust_time[i]
     finish_shares(tile, count, flags)
-    for i in range(count if flags.want_thruster_count else 0):
-        tile.thruster_count[i] = thrusters_needed(tile.power[i], tile.thruster_count[i])
+    unfold(tile, count, product, flags)
 
 
 @kernel(whole_thruster=True, cost=100)
 def isp_profile(tile: ProfileTile, count: int, segments: Segments, flags: Flags) -> None:
     """The state once a share of the time, and so of the energy, has been spent."""
     pieces = schedule(segments, tile.isp_limits[0])
+    fold(tile, count, read_product(segments))
     for i in range(count):
         flight, _ = _design(tile, i, pieces)
         k, price, mass, left = flight.first, flight.first_price, 1.0, tile.elapsed_fraction[i] * flight.energy
@@ -171,4 +166,5 @@ def isp_profile(tile: ProfileTile, count: int, segments: Segments, flags: Flags)
         c = pieces[k, U] + pieces[k, V] * price * ratio
         tile.elapsed_time[i] = tile.elapsed_fraction[i] * tile.thrust_time[i]
         tile.isp[i], tile.mass_fraction[i] = _isp(pieces, k, price * ratio), mass / ratio
-        tile.efficiency[i] = 0.5 * c * _thrust_per_power(pieces, k, price * ratio)
+        tile.efficiency[i] = 0.5 * c * _thrust_per_power(pieces, k, price * ratio) * factor_of(tile, i)
+    restore(tile, count)

@@ -104,14 +104,20 @@ def finish_shares(tile: VehicleTile, count: int, flags: VehicleFlags) -> None:
 
 
 @inline
+def write_thrust(tile: ConstantIspTile, i: int, energy_per_mass: float) -> None:
+    """The efficiency and the acceleration at ``tile.isp``."""
+    k, c = np.uintp(i), tile.isp[np.uintp(i)] * STANDARD_GRAVITY
+    thrust_per_power = c / energy_per_mass
+    tile.efficiency[k] = 0.5 * c * thrust_per_power
+    tile.acceleration[k] = tile.power_per_mass[k] * thrust_per_power
+
+
+@inline
 def finish(tile: ConstantIspTile, count: int, segment: Segment, flags: VehicleFlags) -> None:
     """Every other output of a vehicle that runs at ``tile.isp`` throughout."""
     if flags.want_efficiency | flags.want_acceleration | flags.want_thrust:
         for i in range(count):
-            c = tile.isp[i] * STANDARD_GRAVITY
-            thrust_per_power = c / energy(segment, c)
-            tile.efficiency[i] = 0.5 * c * thrust_per_power
-            tile.acceleration[i] = tile.power_per_mass[i] * thrust_per_power
+            write_thrust(tile, i, energy(segment, tile.isp[i] * STANDARD_GRAVITY))
     finish_shares(tile, count, flags)
     if flags.want_thruster_count:
         for i in range(count):

@@ -1,65 +1,42 @@
 """The least ΔV between two ellipses under constant low thrust."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from tradespace.kernels.environment.bodies import body
-from tradespace.kernels.numerics.vectors import Vector, combine, cross, dot, norm, unit
+from tradespace.kernels.numerics.search import line_minimizer
+from tradespace.kernels.numerics.vectors import cross, dot, norm, unit
+from tradespace.kernels.orbits.ellipse import (
+    FREE,
+    Elements,
+    Ellipse,
+    OrbitRows,
+    aligned,
+    can_be_flown,
+    ellipse,
+    has_fixed_apsides,
+    is_flat,
+    read_ends,
+    turned,
+)
 from tradespace.kernels.orbits.transfer.geodesic import DELTA_V, LOWEST_PERIAPSIS
 from tradespace.kernels.orbits.transfer.shooting import transfer
 from tradespace.kernels.runtime.arrays import Floats
 from tradespace.kernels.runtime.jit import subroutine
-from tradespace.kernels.runtime.tile import ABSENT, Flags, In, Out, Segments, Tile, kernel
+from tradespace.kernels.runtime.tile import Flags, In, Out, Segments, kernel
 from tradespace.status import OK, OUTSIDE_VALIDITY
 
+#: A free angle is sought this far either side of its symmetric value, and to this tolerance, in radians.
+_SEARCH, _ANGLE_TOLERANCE = math.pi / 2, 2e-3
 
-class TransferTile(Tile):
+
+class TransferTile(OrbitRows):
     """The rows of `optimal_transfer`."""
 
-    initial_semi_major_axis: In
-    initial_eccentricity: In
-    initial_periapsis_altitude: In
-    initial_apoapsis_altitude: In
-    initial_inclination: In
-    initial_node: In
-    initial_argument_of_periapsis: In
-    final_semi_major_axis: In
-    final_eccentricity: In
-    final_periapsis_altitude: In
-    final_apoapsis_altitude: In
-    final_inclination: In
-    final_node: In
-    final_argument_of_periapsis: In
     body: In
     delta_v: Out
     lowest_altitude: Out
-
-
-class Ellipse(NamedTuple):
-    """An orbit's size and shape, and the directions of its periapsis and its angular momentum."""
-
-    a: float
-    e: float
-    periapsis: Vector
-    normal: Vector
-
-
-@subroutine
-def ellipse(size: tuple[float, float, float, float], angles: Vector, radius: float) -> Ellipse:
-    """From the fields of an orbit, of which either the first two or the next two are absent."""
-    a, e, low, high = size
-    if a == ABSENT:
-        a, e = radius + (low + high) / 2, (high - low) / (2 * radius + low + high)
-    inclination, node, omega = angles
-    normal = (
-        math.sin(inclination) * math.sin(node),
-        -math.sin(inclination) * math.cos(node),
-        math.cos(inclination),
-    )
-    line = (math.cos(node), math.sin(node), 0.0)
-    return Ellipse(a, e, combine(math.cos(omega), line, math.sin(omega), cross(normal, line)), normal)
 
 
 @subroutine
@@ -86,34 +63,75 @@ def _rank(orbit: Ellipse) -> tuple[float, ...]:
     return orbit.a, orbit.e, hx, hy, hz, px, py, pz
 
 
+@subroutine
+def _between(initial: Elements, final: Elements, gravity: float) -> tuple[float, float, float]:
+    """The status, the ΔV, and the lowest periapsis on the way."""
+    first, second = ellipse(initial), ellipse(final)
+    lowest = min(first.a * (1 - first.e), second.a * (1 - second.e))
+    if _rank(second) < _rank(first):  # a transfer run backward is a transfer, so one order serves both
+        first, second = second, first
+    ends, length = elements(first, second)
+    distance, costate, report = 0.0, np.empty(5), np.empty(3)
+    for j in range(5):
+        distance = max(distance, abs(ends[0, j] - ends[1, j]))
+    report[DELTA_V], report[LOWEST_PERIAPSIS] = 0.0, math.inf
+    status = transfer(ends, costate, report)[0] if distance > 1e-13 else OK
+    dips = report[LOWEST_PERIAPSIS] * length < lowest * (1 - 1e-6)
+    return (
+        float(status),
+        report[DELTA_V] * math.sqrt(gravity / length),
+        report[LOWEST_PERIAPSIS] * length if dips else lowest,
+    )
+
+
+@subroutine
+def _with_angle(ends: tuple[Elements, Elements], which: int, change: float) -> tuple[Elements, Elements]:
+    """The angles are numbered: the first orbit's node and periapsis, then the second's."""
+    first, second = ends
+    first = turned(first, first.node + change * (which == 0), first.omega + change * (which == 1))
+    return first, turned(second, second.node + change * (which == 2), second.omega + change * (which == 3))
+
+
+@subroutine
+def _cost_of_turning(change: float, search: tuple[tuple[Elements, Elements], int]) -> float:
+    first, second = _with_angle(search[0], search[1], change)
+    status, delta_v, _ = _between(first, second, 1.0)
+    return delta_v if status == OK else math.inf
+
+
+_best_turn = line_minimizer(_cost_of_turning)
+
+
+@subroutine
+def best_ends(initial: Elements, final: Elements) -> tuple[Elements, Elements]:
+    """The orbits with each free angle at its cheapest. Symmetry gives them, unless fixed apsides break it."""
+    first, second, line = aligned(initial, final)
+    ends, is_skew = (first, second), False
+    for given, orbit in ((initial, first), (final, second)):
+        is_skew |= has_fixed_apsides(given) and norm(cross(ellipse(orbit).periapsis, line)) > 1e-6
+    tilted = not (is_flat(initial) and is_flat(final))
+    free = (
+        initial.node == FREE and final.node != FREE and not is_flat(initial),
+        initial.omega == FREE and initial.e > 0 and tilted,
+        final.node == FREE and not is_flat(final),
+        final.omega == FREE and final.e > 0 and tilted,
+    )
+    for _ in range(2 * (int(free[0]) + int(free[1]) + int(free[2]) + int(free[3])) - 1 if is_skew else 0):
+        for which in range(4):
+            if free[which]:
+                change, cost = _best_turn(-_SEARCH, _SEARCH, _ANGLE_TOLERANCE, (ends, which))
+                ends = _with_angle(ends, which, change if cost < _cost_of_turning(0.0, (ends, which)) else 0.0)
+    return ends
+
+
 @kernel(cost=5e7)
 def optimal_transfer(tile: TransferTile, count: int, segments: Segments, flags: Flags) -> None:
     """The ΔV, and the lowest periapsis on the way."""
     gravity, radius = body(tile.body[0])
-    costate, report = np.empty(5), np.empty(3)
     for i in range(count):
-        apsides = (tile.initial_periapsis_altitude[i], tile.initial_apoapsis_altitude[i])
-        size = (tile.initial_semi_major_axis[i], tile.initial_eccentricity[i], apsides[0], apsides[1])
-        angles = (tile.initial_inclination[i], tile.initial_node[i], tile.initial_argument_of_periapsis[i])
-        first = ellipse(size, angles, radius)
-        apsides = (tile.final_periapsis_altitude[i], tile.final_apoapsis_altitude[i])
-        size = (tile.final_semi_major_axis[i], tile.final_eccentricity[i], apsides[0], apsides[1])
-        second = ellipse(
-            size, (tile.final_inclination[i], tile.final_node[i], tile.final_argument_of_periapsis[i]), radius
-        )
-        lowest = min(first.a * (1 - first.e), second.a * (1 - second.e))
-        if lowest < radius * (1 - 1e-12) or min(first.e, second.e) < 0:
-            tile.status[i] = OUTSIDE_VALIDITY
-            continue
-        # A transfer run backward is a transfer, so one order serves both, and costs exactly the same.
-        if _rank(second) < _rank(first):
-            first, second = second, first
-        ends, length = elements(first, second)
-        distance = 0.0
-        for j in range(5):
-            distance = max(distance, abs(ends[0, j] - ends[1, j]))
-        report[DELTA_V], report[LOWEST_PERIAPSIS] = 0.0, math.inf
-        tile.status[i] = transfer(ends, costate, report)[0] if distance > 1e-13 else OK
-        tile.delta_v[i] = report[DELTA_V] * math.sqrt(gravity / length)
-        dips = report[LOWEST_PERIAPSIS] * length < lowest * (1 - 1e-6)
-        tile.lowest_altitude[i] = (report[LOWEST_PERIAPSIS] * length if dips else lowest) - radius
+        initial, final = read_ends(tile, i, radius)
+        tile.status[i] = OUTSIDE_VALIDITY
+        if can_be_flown(initial, radius) and can_be_flown(final, radius):
+            first, second = best_ends(initial, final)
+            tile.status[i], tile.delta_v[i], lowest = _between(first, second, gravity)
+            tile.lowest_altitude[i] = lowest - radius

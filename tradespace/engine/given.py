@@ -1,0 +1,60 @@
+"""An input that has been read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import xarray as xr
+
+from tradespace.quantities import QUANTITIES, Quantity
+
+
+@dataclass(frozen=True)
+class Input:
+    """One input, read and checked."""
+
+    quantity: Quantity
+    #: What the user gave, in the quantity's unit or as names. The result records it as a coordinate.
+    label: xr.Variable
+    #: What the kernel is given: the numbers themselves, or each choice's place in ``options``.
+    values: xr.Variable
+    options: tuple[Any, ...] = ()
+    #: The coordinates that came with a DataArray.
+    carried: Mapping[str, xr.Variable] = field(default_factory=dict)
+    #: Whether a sequence had to be put in order.
+    was_sorted: bool = False
+
+    @property
+    def chosen(self) -> list[Any]:
+        """The options that are in use."""
+        codes = np.unique(self.values.values)
+        return [self.options[int(code)] for code in codes[~np.isnan(codes)]]
+
+    @property
+    def is_number(self) -> bool:
+        """Whether it holds numbers, and not choices or a word such as "free"."""
+        return self.quantity.kind == "number" and self.label.dtype.kind == "f"
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        """The attributes of its coordinate. A word has no unit."""
+        return self.quantity.attrs if self.is_number else {"long_name": self.quantity.description}
+
+    def at(self, places: Mapping[str, Any]) -> "Input":
+        """The same input at some places along any dimensions."""
+
+        def take(variable: xr.Variable) -> xr.Variable:
+            return variable.isel(places, missing_dims="ignore")
+
+        carried = {name: take(variable) for name, variable in self.carried.items()}
+        return replace(self, label=take(self.label), values=take(self.values), carried=carried)
+
+
+Inputs: TypeAlias = Mapping[str, Input]
+
+
+def awaited(name: str) -> Input:
+    """An input whose values an earlier computation will supply. Whatever that yields is in range."""
+    unknown = xr.Variable((), np.nan)
+    return Input(replace(QUANTITIES[name], low=-np.inf, high=np.inf), unknown, unknown)

@@ -1,0 +1,138 @@
+"""The two ends of a transfer, whose nodes and periapses may be free."""
+
+import math
+from typing import NamedTuple
+
+from tradespace.kernels.numerics.vectors import Vector, combine, cross, dot, norm, unit
+from tradespace.kernels.runtime.jit import inline, subroutine
+from tradespace.kernels.runtime.tile import ABSENT, In, Tile
+
+#: An angle that the user left free.
+FREE = ABSENT
+#: Planes or lines that part by less than this angle are the same.
+_PARALLEL = 1e-9
+
+
+class OrbitRows(Tile):
+    """Each end has either an axis and an eccentricity, or two altitudes."""
+
+    initial_semi_major_axis: In
+    initial_eccentricity: In
+    initial_periapsis_altitude: In
+    initial_apoapsis_altitude: In
+    initial_inclination: In
+    initial_node: In
+    initial_argument_of_periapsis: In
+    final_semi_major_axis: In
+    final_eccentricity: In
+    final_periapsis_altitude: In
+    final_apoapsis_altitude: In
+    final_inclination: In
+    final_node: In
+    final_argument_of_periapsis: In
+
+
+class Elements(NamedTuple):
+    """An orbit as it was given."""
+
+    a: float
+    e: float
+    inclination: float
+    node: float
+    omega: float
+
+
+class Ellipse(NamedTuple):
+    """An orbit's size and shape, and the directions of its periapsis and its angular momentum."""
+
+    a: float
+    e: float
+    periapsis: Vector
+    normal: Vector
+
+
+@inline
+def _elements(a: float, e: float, low: float, high: float, angles: Vector, radius: float) -> Elements:
+    if a == ABSENT:
+        a, e = radius + (low + high) / 2, (high - low) / (2 * radius + low + high)
+    return Elements(a, e, angles[0], angles[1], angles[2])
+
+
+@inline
+def read_ends(tile: OrbitRows, i: int, radius: float) -> tuple[Elements, Elements]:
+    """One point's initial and final orbits."""
+    low, high = tile.initial_periapsis_altitude[i], tile.initial_apoapsis_altitude[i]
+    angles = (tile.initial_inclination[i], tile.initial_node[i], tile.initial_argument_of_periapsis[i])
+    first = _elements(tile.initial_semi_major_axis[i], tile.initial_eccentricity[i], low, high, angles, radius)
+    low, high = tile.final_periapsis_altitude[i], tile.final_apoapsis_altitude[i]
+    angles = (tile.final_inclination[i], tile.final_node[i], tile.final_argument_of_periapsis[i])
+    return first, _elements(tile.final_semi_major_axis[i], tile.final_eccentricity[i], low, high, angles, radius)
+
+
+@inline
+def can_be_flown(orbit: Elements, radius: float) -> bool:
+    """Whether it is an ellipse that stays above the surface."""
+    return orbit.e >= 0 and orbit.a * (1 - orbit.e) >= radius * (1 - 1e-12)
+
+
+@subroutine
+def ellipse(orbit: Elements) -> Ellipse:
+    """Of an orbit with no free angle."""
+    a, e, inclination, node, omega = orbit
+    normal = (math.sin(inclination) * math.sin(node), -math.sin(inclination) * math.cos(node), math.cos(inclination))
+    line = (math.cos(node), math.sin(node), 0.0)
+    return Ellipse(a, e, combine(math.cos(omega), line, math.sin(omega), cross(normal, line)), normal)
+
+
+@inline
+def turned(orbit: Elements, node: float, omega: float) -> Elements:
+    """The same orbit with other angles."""
+    return Elements(orbit.a, orbit.e, orbit.inclination, node, omega)
+
+
+@inline
+def is_flat(orbit: Elements) -> bool:
+    """Whether it lies in the equator's plane, and so has no node."""
+    return abs(math.sin(orbit.inclination)) < _PARALLEL
+
+
+@inline
+def has_fixed_apsides(orbit: Elements) -> bool:
+    """Whether the direction of its periapsis both matters and is given."""
+    return orbit.e > _PARALLEL and orbit.omega != FREE and not (is_flat(orbit) and orbit.node == FREE)
+
+
+@subroutine
+def _with_node(orbit: Elements, other: Elements) -> Elements:
+    if orbit.node != FREE:
+        return orbit
+    node = 0.0 if other.node == FREE else other.node
+    if is_flat(other) and has_fixed_apsides(other):  # the planes may as well cross along its apsides
+        node += other.omega * math.cos(other.inclination)
+    return turned(orbit, node, FREE if is_flat(orbit) else orbit.omega)
+
+
+@subroutine
+def _toward(orbit: Elements, direction: Vector) -> Elements:
+    if orbit.omega != FREE:
+        return orbit
+    at_node = ellipse(turned(orbit, orbit.node, 0.0))
+    omega = math.atan2(dot(direction, cross(at_node.normal, at_node.periapsis)), dot(direction, at_node.periapsis))
+    return turned(orbit, orbit.node, omega)
+
+
+@subroutine
+def aligned(initial: Elements, final: Elements) -> tuple[Elements, Elements, Vector]:
+    """The orbits with their free angles set as symmetry suggests, and the line that their planes share.
+
+    Free nodes make the planes as near as can be, and free periapses lie on that line, on the side of a fixed one.
+    """
+    first, second = _with_node(initial, final), _with_node(final, initial)
+    one, other = (
+        ellipse(turned(first, first.node, 0.0 if first.omega == FREE else first.omega)),
+        ellipse(turned(second, second.node, 0.0 if second.omega == FREE else second.omega)),
+    )
+    side = other.periapsis if has_fixed_apsides(final) and not has_fixed_apsides(initial) else one.periapsis
+    line = cross(one.normal, other.normal)
+    line = unit(combine(math.copysign(1.0, dot(line, side)), line, 0.0, line)) if norm(line) > _PARALLEL else side
+    return _toward(first, line), _toward(second, line), line
