@@ -34,6 +34,8 @@ def quantities():
 def signatures():
     yield from ("| Model | Inputs (default) | Outputs |", "|---|---|---|")
     for name, model in MODELS.items():
+        if name == "mission":  # its inputs are its legs'
+            continue
         inputs = [
             f"**`{key}`**" if default is REQUIRED else f"`{key}`" + ("" if default is None else f" ({default})")
             for key, default in model.defaults.items()
@@ -42,11 +44,14 @@ def signatures():
 
 
 def thrusters():
-    yield from ("| Name | Efficiency | Isp (s) | Source |", "|---|---|---|---|")
+    yield from ("| Name | Efficiency | Power (kW) | Isp (s) | Source |", "|---|---|---|---|---|")
     for each in ts.catalogue().values():
         laws = [f"{part.law}, b = {part.b:g}" + f", d = {part.d:g} m/s" * bool(part.d) for part in each.segments]
-        law = f"table of {len(laws)} rows" if each.is_table else "; then ".join(laws)
-        yield f"| `{each.name}` | {law} | {each.isp_range[0]:g} to {each.isp_range[1]:g} | {each.source} |"
+        law = each.kind if each.is_table else "; then ".join(laws)
+        power, isp = (
+            " to ".join(f"{end:g}" for end in sorted(set(ends or ()))) for ends in (each.power_range, each.isp_range)
+        )
+        yield f"| `{each.name}` | {law} | {power} | {isp} | {each.source} |"
 
 
 def studies():

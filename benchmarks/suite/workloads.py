@@ -31,6 +31,13 @@ PLANE_CHANGE = {
 }
 
 
+LEGS = {
+    "boost": {"model": "chemical", "isp": 320},
+    "raise": {"model": "fixed_power", "delta_v": 2.0},
+    "keep": {"model": "fixed_power", "delta_v": 0.75},
+}
+
+
 def sweep(speeds=250, **changes):
     """The inputs of the headline sweep: 400 × 50 × 4 × 250 = 2e7 points, none held at an Isp limit."""
     inputs = {
@@ -48,8 +55,22 @@ def sweep(speeds=250, **changes):
 def call(model, size):
     """A model's call on a number of points that is in proportion to ``size``; 250 is the full benchmark."""
     fractions = np.linspace(0.05, 0.8, 400)
+    bus = {"power": np.linspace(3, 20, 100), "thruster": "pps-5000", "initial_mass": np.linspace(500, 5000, 200)}
     inputs = {
         "one_way": sweep(size),
+        "capped": sweep(size, isp_limits=True, initial_mass=2500, max_power=12),
+        "whole": sweep(size, thruster="pps-5000", initial_mass=2500, max_power=12, whole_thrusters=True),
+        "fixed_power": bus | {"delta_v": np.linspace(0.5, 5, size), "outputs": ["trip_time", "propellant_mass", "isp"]},
+        "chemical": {
+            "isp": np.linspace(200, 450, 100),
+            "initial_mass": bus["initial_mass"],
+            "delta_v": np.linspace(0, 4, size),
+        },
+        "mission": bus
+        | {
+            "legs": LEGS | {"boost": LEGS["boost"] | {"delta_v": np.linspace(0, 1, size)}},
+            "outputs": ["final_mass", "trip_time", "propellant_mass"],
+        },
         "shortest_time": sweep(
             size, thrust_time=None, payload_fraction=fractions, outputs=["thrust_time", *OUTPUTS[1:]]
         ),
@@ -78,4 +99,4 @@ def call(model, size):
             "final": ts.Orbit(semi_major_axis=42164),
         },
     }[model]
-    return lambda **changes: getattr(ts, model)(**inputs | changes)
+    return lambda **changes: getattr(ts, "one_way" if model in ("capped", "whole") else model)(**inputs | changes)

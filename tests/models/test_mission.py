@@ -131,6 +131,7 @@ def test_the_hybrid_trade(cli, here):
     assert float(electric.final_mass) == pytest.approx(float(alone.final_mass))
     assert float(chemical.final_mass) == pytest.approx(4000 * np.exp(-1800.3 / (320 * ref.G0)), rel=1e-4)
     assert chemical.trip_time < 0.01
+    assert "Recommendation pps-5000" in text_of(ts.write_report(ts.run("hybrid-geo"), "a.html"))  # more in any time
     assert (result.trip_time.diff("boost_final_periapsis_altitude") < 0).all()
 
 

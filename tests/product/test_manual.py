@@ -59,9 +59,11 @@ def test_every_public_name_is_in_the_manual():
 
 def test_a_model_added_by_the_architecture_page_alone(here):
     shutil.copytree(ROOT / "tradespace", here / "tradespace")
-    (_, _, row), *files = blocks(ROOT / "docs/architecture.md")
+    (_, _, row), *files, (_, _, line) = blocks(ROOT / "docs/architecture.md")
     table = here / "tradespace/quantities.py"
     table.write_text(table.read_text("utf-8").replace("_ROWS = (\n", f"_ROWS = (\n{row}"), "utf-8")
+    with (here / "tradespace/__init__.pyi").open("a") as interface:
+        interface.write(line)
     for name, _, text in files:
         (here / name).write_text(text, "utf-8")
     subprocess.run([*COMMAND, "run", "hover.toml", "--report"], check=True)
@@ -69,8 +71,9 @@ def test_a_model_added_by_the_architecture_page_alone(here):
     c = 4000 * ref.G0
     power = 0.01 * c / (2 * ref.efficiency(ref.THRUSTERS["xenon-ion"][0], c))
     payload = 1 - (0.01 / c * 5 * ref.YEAR + 0.05 * power) / 500
-    design = ts.load("hover.nc").sel(drag=0.01, thruster="xenon-ion", isp=4000)
+    design = ts.load("hover.nc").sel(drag_force=0.01, thruster="xenon-ion", isp=4000)
     assert (float(design.payload_fraction), float(design.power)) == pytest.approx((payload, power / 1e3))
     assert "xenon-ion, Isp 5000 s" in (here / "hover.html").read_text("utf-8")
-    call = "hover(lifetime='5 yr', drag=0.01, thruster='xenon-ion', isp=4000, specific_mass=50, initial_mass=500)"
+    call = "hover(lifetime='5 yr', drag_force=0.01, thruster='xenon-ion', isp=4000, specific_mass=50, "
+    call += "initial_mass=500)"
     assert float(python(f"import tradespace as ts; print(float(ts.{call}.payload_fraction))")) == pytest.approx(payload)

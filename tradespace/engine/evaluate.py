@@ -3,7 +3,7 @@
 import json
 import math
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -183,19 +183,20 @@ def _sample(model: Model, inputs: Inputs, outputs: Sequence[str]) -> xr.Dataset 
     return solve(model, few, outputs)
 
 
-def find_cautions(model: Model, inputs: Inputs, result: xr.Dataset) -> list[str]:
-    """What the user should be told about a result."""
-    watched = [name for name in offered_outputs(model, inputs) if name in model.watched]
+def find_cautions(model: Model, inputs: Inputs, result: xr.Dataset, bounded: Collection[str] = ()) -> list[str]:
+    """What the user should be told about a result. An output that they have ``bounded`` needs no watching."""
+    result = result.drop_vars({*bounded} & {*model.watched}, errors="ignore") if bounded else result
+    watched = [name for name in offered_outputs(model, inputs) if name in model.watched and name not in bounded]
     if not all(name in result and not result[name].chunks and result[name].size <= _MOST_WATCHED for name in watched):
         result = _sample(model, inputs, watched) or result.drop_vars(watched, errors="ignore")
     return list(dict.fromkeys(model.cautions(result)))
 
 
-def evaluate(model: Model, arguments: Mapping[str, Any]) -> xr.Dataset:
+def evaluate(model: Model, arguments: Mapping[str, Any], bounded: Collection[str] = ()) -> xr.Dataset:
     """Evaluate a model on the arguments of its public function, defaults included."""
     inputs = read_inputs(model, arguments)
     result = solve(model, inputs, arguments.get("outputs"), arguments.get("chunks"))
-    if cautions := find_cautions(model, inputs, result):
+    if cautions := find_cautions(model, inputs, result, bounded):
         result.attrs["cautions"] = "\n".join(cautions)
         for caution in cautions:
             warnings.warn(caution, TradespaceWarning, stacklevel=4)

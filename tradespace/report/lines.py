@@ -23,7 +23,7 @@ from tradespace.store.rows import select as select_part
 Selection = Mapping[str, Any] | None
 
 _POINTS_ON_A_CURVE = 2000
-_MOST_CATEGORIES = 20
+_MOST_CATEGORIES = 40
 _DASHES = (0, (3, 2))
 _REFERENCE_DASHES = ((0, (6, 2, 1, 2)), (0, (1, 1.5)), (0, (9, 3)))
 

@@ -8,13 +8,14 @@ import shlex
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import matplotlib
+import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
@@ -32,6 +33,7 @@ from tradespace.report.slicing import (
     MOST_CURVES,
     cut,
     is_numeric,
+    judged_by,
     label_of,
     main_axes,
     name_of,
@@ -66,8 +68,21 @@ def _render(draw: Callable[..., Axes], caption: str) -> _Figure:
     return _Figure(caption, "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode())
 
 
+def _leading_thrusters(ds: xr.Dataset, advice: Advice) -> tuple[xr.Dataset, Advice]:
+    """Of more thrusters than a figure can tell apart, those that do best at the recommended design's other inputs."""
+    if ds.sizes.get("thruster", 0) <= MOST_CURVES:
+        return ds, advice
+    rivals = cut(ds, ["thruster"], ds.sizes["thruster"], advice.places).data
+    of, sign = judged_by(rivals)
+    score = (sign * rivals[of]).values
+    ranked = [int(k) for k in np.argsort(-score, kind="stable")[:MOST_CURVES] if np.isfinite(score[k])]
+    kept = list(dict.fromkeys([advice.places["thruster"], *ranked]))[:MOST_CURVES]
+    return ds.isel(thruster=kept), replace(advice, places=advice.places | {"thruster": 0})
+
+
 def _figures(ds: xr.Dataset, advice: Advice, references: Mapping[str, Any], altered: bool) -> Iterator[_Figure]:
     """The figures that suit a result, all through the recommended design."""
+    ds, advice = _leading_thrusters(ds, advice)
     design, (x, hue) = cut(ds, [], 1, advice.places).data, main_axes(ds)
     if hue and ds.sizes[hue] > MOST_CURVES:
         hue = None
@@ -196,6 +211,7 @@ def render(ds: xr.Dataset, select: Mapping[str, Any] | None, references: Mapping
             "held": [(dim, label_of(design.data, dim)) for dim in design.held if dim not in advice.chosen],
             "through": [name_of(design.data, dim) for dim in design.held if dim not in main_axes(part)],
             "recomputed": design.recomputed,
+            "crowded": part.sizes.get("thruster", 0) > MOST_CURVES,
         }
     else:
         context["remedies"] = ["Use the model's own result, to learn what to relax."] if altered else remedies(part)

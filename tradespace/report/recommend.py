@@ -36,6 +36,8 @@ class Advice:
     #: The dimension that the runner-up differs in, and its places.
     rivalry: str | None
     runner_up: dict[str, int] | None
+    #: The trip time within which the rivals were compared, where their own times differ along ``traded``.
+    deadline: float | None = None
 
 
 def _best_place(score: xr.DataArray) -> dict[str, int] | None:
@@ -43,6 +45,15 @@ def _best_place(score: xr.DataArray) -> dict[str, int] | None:
         return None
     index = unravel(np.nanargmax(score.values), score.shape)
     return {str(dim): int(k) for dim, k in zip(score.dims, index, strict=True)}
+
+
+def _own_times(data: xr.Dataset, dim: str) -> xr.DataArray | None:
+    """The trip times, where given hardware makes them differ between rivals at one place along the curve."""
+    model = find_model(data)
+    is_timed = (
+        model and callable(model.objective) and "trip_time" in data.data_vars and judged_by(data)[0] != "trip_time"
+    )
+    return data["trip_time"] if is_timed and not dim.endswith(("time_limit", "power")) else None
 
 
 def _knee_place(data: xr.Dataset, score: xr.DataArray, dim: str, rivalry: str | None) -> tuple[int, float, int] | None:
@@ -64,11 +75,14 @@ def _knee_place(data: xr.Dataset, score: xr.DataArray, dim: str, rivalry: str | 
         options = {}
     positions = np.atleast_1d(knee(data, **options)[f"knee_{dim}"].values)
     scores = score.transpose(dim, ...).values.reshape(data.sizes[dim], -1)
+    times = _own_times(data, dim)
+    times = None if times is None else times.broadcast_like(score).transpose(dim, ...).values.reshape(scores.shape)
     candidates = []
     for rival, position in enumerate(positions):
         if np.isfinite(position):
             k = int(np.abs(data[dim].values - position).argmin())
-            lead = scores[k, rival] - np.nanmax([*np.delete(scores[k], rival), -np.inf])
+            level = scores[k] if times is None else np.where(times <= times[k, rival], scores, -np.inf).max(axis=0)
+            lead = scores[k, rival] - np.nanmax([*np.delete(level, rival), -np.inf])
             candidates.append((lead, scores[k, rival], k, float(position), rival))
     return max(candidates)[2:] if candidates else None
 
@@ -93,17 +107,21 @@ def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None) -> Advice | N
     rivals = (dim for dim in choices if dim != traded and ds.sizes[dim] > 1 and (dim != "isp" or ds.sizes[dim] < 8))
     rivalry = next(rivals, None)
     found = _knee_place(data, score, traded, rivalry) if traded else None
-    place = _best_place(score.isel({traded: found[0]}) if traded and found else score)
-    if place is None:
+    deadline, times = None, _own_times(data, traded) if traded else None
+    if traded and found and times is not None:
+        at_knee = {traded: found[0]} | ({rivalry: found[2]} if rivalry else {})
+        deadline = float(times.isel(at_knee | (_best_place(score.isel(at_knee)) or {})))
+        score = score.where(times <= deadline)
+    elif traded and found:
+        score = score.where(xr.Variable(traded, np.arange(data.sizes[traded]) == found[0]))
+    if (place := _best_place(score)) is None:
         return None
-    if traded and found:
-        place[traded] = found[0]
 
     runner_up = None
     if rivalry:
-        same = {traded: place[traded]} if traded else {}
-        rest = score.isel(same).where(xr.Variable(rivalry, np.arange(data.sizes[rivalry]) != place[rivalry]))
-        runner_up = None if (second := _best_place(rest)) is None else second | same
+        same = score.isel({traded: [place[traded]]}) if traded and deadline is None else score
+        runner_up = _best_place(same.where(xr.Variable(rivalry, np.arange(data.sizes[rivalry]) != place[rivalry])))
+        runner_up = runner_up and runner_up | ({traded: place[traded]} if traded and deadline is None else {})
 
     def in_whole(local: dict[str, int]) -> dict[str, int]:
         held = {str(dim): (at or {}).get(str(dim), usual_place(ds, str(dim))) for dim in design_sizes(ds)}
@@ -117,6 +135,7 @@ def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None) -> Advice | N
         knee_of=str(data[rivalry].values[found[2]]) if found and rivalry and found[2] != place[rivalry] else None,
         rivalry=rivalry,
         runner_up=runner_up and in_whole(runner_up),
+        deadline=deadline,
     )
 
 

@@ -91,7 +91,11 @@ def series(ds: xr.Dataset, hue: str | None) -> list[tuple[xr.Dataset, str, str]]
     # Curves of one thruster must not borrow the colours of others.
     others = ("#000000", "#44AA99", "#AA4499", *PALETTE[8::-1]) if colours else PALETTE
     return [
-        (ds.isel({hue: k}), label, colours[label] if hue == "thruster" else others[k % len(others)])
+        (
+            ds.isel({hue: k}),
+            label,
+            colours[label] if hue.endswith("thruster") and label in colours else others[k % len(others)],
+        )
         for k, label in enumerate(labels)
     ]
 

@@ -87,7 +87,8 @@ def _why(ds: xr.Dataset, design: xr.Dataset, advice: Advice, aim: str) -> str:
             f"This is the swept {_words(design, advice.traded)} nearest the knee of {whose}, at "
             f"{amount(design, advice.traded, advice.knee_at)} by the {method} method. Past it, returns diminish."
         )
-        text += f" There, this choice of {among} has the {aim}." if among else ""
+        where = "There" if advice.deadline is None else f"Within its {amount(design, 'trip_time', advice.deadline)}"
+        text += f" {where}, this choice of {among} has the {aim}." if among else ""
         return text + (" A chord knee moves with the swept range." if method == "chord" else "")
     if advice.traded:
         return f"No curve has a knee within the sweep, so this is simply the design with the {aim}."
@@ -108,6 +109,7 @@ def _margin(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> str:
     lead = f"{100 * gap:.2g} percentage points" if of.endswith("_fraction") else amount(design, of, gap)
     relative = f" ({100 * gap / abs(float(second[of])):.2g}% of its figure)" if float(second[of]) else ""
     same = f" at the same {_words(design, advice.traded)}" if advice.traded else ""
+    same = same if advice.deadline is None else " in no more time"
     rival = f"{name_of(second, advice.rivalry)} with {amount(second, of)}{same}"
     text = f"It leads the runner-up, {rival}, by {lead}{relative}."
     if "trip_time" in design.data_vars:
@@ -117,7 +119,8 @@ def _margin(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> str:
 
 def _limits(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str, altered: bool) -> list[str]:
     limits = []
-    if (status := int(design["status"])) in (ISP_AT_MINIMUM, ISP_AT_MAXIMUM):
+    has_choice = all(len(each.segments) > 1 or not each.is_table for each in thrusters_of(design).values())
+    if has_choice and (status := int(design["status"])) in (ISP_AT_MINIMUM, ISP_AT_MAXIMUM):
         end, way = ("lowest", "lower") if status == ISP_AT_MINIMUM else ("highest", "higher")
         limits.append(f"The thruster runs at its {end} Isp: a {way} one at that efficiency law would do better.")
     if not altered and "isp_limits" in design.coords and not design["isp_limits"]:

@@ -69,7 +69,9 @@ def evaluate_study(study: Study, chunks: Chunks = None) -> xr.Dataset:
         chunks = "auto"
     with located(study.path):
         arguments, cautions = _arguments(study, solve_feeds=True)
-        result = evaluate(study.model, {**arguments, "outputs": outputs, "chunks": chunks})
+        result = evaluate(
+            study.model, {**arguments, "outputs": outputs, "chunks": chunks}, list(map(fold, study.plan.constraints))
+        )
     result.attrs.update(study.attrs)
     if cautions:
         result.attrs["cautions"] = "\n".join([*cautions, *result.attrs.get("cautions", "").splitlines()])

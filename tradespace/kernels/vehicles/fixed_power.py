@@ -1,7 +1,7 @@
 """The time and propellant that given hardware needs for a ΔV."""
 
 from tradespace.kernels.hardware.electric import TimedRows, duty_of, longest_burn, write_flight
-from tradespace.kernels.hardware.operating_point import Burn, choose_point, read_hardware
+from tradespace.kernels.hardware.operating_point import Burn, choose_point, propellant, read_hardware
 from tradespace.kernels.runtime.tile import ABSENT, Flags, In, Segments, kernel
 
 
@@ -18,6 +18,7 @@ def fixed_power(tile: FixedPowerTile, count: int, segments: Segments, flags: Fla
     for i in range(count):
         mass = tile.given_final_mass[i] if is_final else tile.given_initial_mass[i]
         hardware = read_hardware(tile, i, segments)
-        point = choose_point(segments, hardware, Burn(tile.delta_v[i], mass, is_final, longest_burn(tile, i)))
+        burn = Burn(tile.delta_v[i], mass, is_final, longest_burn(tile, i))
+        point = choose_point(segments, hardware, burn)
         times = point.time / duty_of(tile, i), point.time
-        write_flight(tile, i, segments, hardware, point, times, point.time * point.flow)
+        write_flight(tile, i, segments, hardware, point, times, propellant(burn, point.exhaust))
