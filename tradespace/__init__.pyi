@@ -11,6 +11,7 @@ from .analysis.sensitivity import sensitivity as sensitivity
 from .errors import InputError as InputError
 from .errors import TradespaceWarning as TradespaceWarning
 from .models.chemical import chemical as chemical
+from .models.drag_makeup import drag_makeup as drag_makeup
 from .models.edelbaum import edelbaum as edelbaum
 from .models.fixed_power import fixed_power as fixed_power
 from .models.interplanetary import interplanetary as interplanetary
@@ -21,6 +22,8 @@ from .models.plane_change import plane_change as plane_change
 from .models.plane_change import plane_change_trajectory as plane_change_trajectory
 from .models.round_trip import round_trip as round_trip
 from .models.shortest_time import shortest_time as shortest_time
+from .models.solar_transfer import solar_trajectory as solar_trajectory
+from .models.solar_transfer import solar_transfer as solar_transfer
 from .models.steering import plane_change_efficiency as plane_change_efficiency
 from .models.steering import switching_anomalies as switching_anomalies
 from .models.tug import tug as tug

@@ -3,6 +3,8 @@
 STANDARD_GRAVITY = 9.80665
 DAY = 86400.0
 YEAR = 365.25 * DAY
+#: Earth's oblateness.
+J2 = 1.08262668e-3
 #: The radius of the geostationary orbit, m.
 GEO_RADIUS = 42164e3
 

@@ -21,7 +21,10 @@ _TO_SI = {
     "kW-1": 1e-3,
     "kW/kg": 1e3,
     "kg/kW": 1e-3,
-    **dict.fromkeys(("1", "kg", "kg-1", "kg/s", "m/s", "m/s2", "m2/s3", "N", "s"), 1.0),
+    "min": 60.0,
+    "um": 1e-6,
+    **dict.fromkeys(("1", "kg", "kg-1", "kg/m3", "kg/s", "m/s", "m/s2", "m2", "m2/s3", "N", "s"), 1.0),
+    "MeV/g": 1.0,  # kernels keep doses in this unit
 }
 
 
@@ -35,7 +38,7 @@ class Quantity:
     #: The valid range of an input, inclusive.
     low: float = 0.0
     high: float = _HUGE
-    kind: Literal["number", "choice", "switch", "thruster", "orbit"] = "number"
+    kind: Literal["number", "choice", "switch", "thruster", "orbit", "date"] = "number"
     choices: tuple[str, ...] = ()
     whole: bool = False
     #: A bare number outside this range was probably meant in ``mistaken_for``.
@@ -51,6 +54,11 @@ class Quantity:
     alias: str = ""
     #: Whether it may be given upside down, as specific mass is in W/kg.
     reciprocal: bool = False
+
+    @property
+    def is_option(self) -> bool:
+        """Whether each value is one of a few, and so is the same throughout a call to a kernel."""
+        return self.kind not in ("number", "date")
 
     @property
     def to_si(self) -> float:
@@ -70,7 +78,7 @@ class Quantity:
     def valid_range(self) -> str:
         """What an input may be, in words."""
         if self.kind != "number":
-            described = {"switch": "true or false", "thruster": "a thruster", "orbit": "an orbit"}
+            described = {"switch": "true or false", "thruster": "a thruster", "orbit": "an orbit", "date": "a date"}
             return described.get(self.kind, ", ".join(self.choices))
         low = "above 0" if self.low == _TINY else f"at least {self.low:g}"
         high = {_HUGE: "", _BELOW_ONE: " and below 1"}.get(self.high, f" and at most {self.high:g}")
@@ -222,6 +230,27 @@ _ROWS = (
     Quantity("steering_efficiency", "1", "efficiency of normal thrust", -1, 1),
     Quantity("switch", "1", "switch number", 0, 3, whole=True),
     Quantity("switching_anomaly", "degree", "true anomaly of a thrust switch"),
+    _distance("minimum_altitude", "least altitude allowed"),
+    _distance("altitude", "altitude"),
+    Quantity("revolutions", "1", "number of revolutions", 0, 50, whole=True),
+    *(Quantity(f"costate_{name[-1]}", "1", f"costate of {name}") for name in ("ln p", "f", "g", "h", "k")),
+    # The surroundings
+    Quantity("departure", "d", "departure date", -_HUGE, kind="date"),
+    Quantity("shadow", "", "whether thrust stops in Earth's shadow", kind="switch"),
+    Quantity("oblateness", "", "whether Earth's oblateness turns the orbit", kind="switch"),
+    Quantity("cover_glass", "um", "thickness of the array's cover glass", 25, 1500, mistaken_for="mm"),
+    Quantity("drag_area", "m2", "area that faces the air"),
+    Quantity("drag_coefficient", "1", "drag coefficient"),
+    Quantity("solar_flux", "1", "solar radio flux F10.7", 60, 300),
+    Quantity("drag", "N", "mean drag"),
+    Quantity("density", "kg/m3", "mean air density"),
+    Quantity("longest_eclipse", "min", "longest eclipse"),
+    Quantity("eclipse", "min", "time in shadow on each revolution"),
+    Quantity("power_fraction", "1", "share of the power at departure"),
+    Quantity("spacecraft_mass", "kg", "mass of the spacecraft"),
+    Quantity("dose", "MeV/g", "displacement dose"),
+    Quantity("final_power_fraction", "1", "share of the array's power left"),
+    # The two ends of a transfer
     Quantity("initial", "", "initial orbit", kind="orbit"),
     Quantity("final", "", "final orbit", kind="orbit"),
     *ORBIT_FIELDS,

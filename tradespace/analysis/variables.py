@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from tradespace import units
+from tradespace.dates import read_date, show_date
 from tradespace.engine.model import find_model
 from tradespace.errors import InputError, pick, show
 from tradespace.quantities import ANALYSES, Quantity
@@ -60,6 +61,8 @@ def find_dims(variable: xr.Variable, argument: str, names: object) -> list[str]:
 def find_label(ds: xr.Dataset, dim: str, label: Any) -> int:
     """The place along a dimension of a name, or of a number with or without a unit."""
     labels = ds[dim].values
+    if labels.dtype.kind == "M":
+        label = show_date(read_date(label, dim))
     if labels.dtype.kind not in "fiu":
         names = [str(name) for name in (np.datetime_as_string(labels, "auto") if labels.dtype.kind == "M" else labels)]
         return names.index(pick(dim, str(getattr(label, "name", label)), names))

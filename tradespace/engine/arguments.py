@@ -1,6 +1,7 @@
 """A model's arguments, declared as classes so that those which models share are written and documented once."""
 
 import dataclasses
+import datetime
 import inspect
 import re
 from collections.abc import Mapping, Sequence
@@ -18,6 +19,7 @@ Number: TypeAlias = ArrayLike | Sequence[float | str] | xr.DataArray
 Choice: TypeAlias = str | Sequence[str] | xr.DataArray
 Switch: TypeAlias = bool | Sequence[bool] | xr.DataArray
 Thrusters: TypeAlias = PathLike | Thruster | Sequence[PathLike | Thruster] | xr.DataArray
+Dates: TypeAlias = ArrayLike | datetime.date | Sequence[str | datetime.date] | xr.DataArray
 AnOrbit: TypeAlias = Orbit | str
 Outputs: TypeAlias = Sequence[str] | None
 Chunks: TypeAlias = Literal["auto"] | Mapping[str, int | str] | None
@@ -58,6 +60,17 @@ class Selectable(Lazy):
     """
 
     outputs: Outputs = None
+
+
+class Sampled(Arguments):
+    """
+    Parameters
+    ----------
+    samples
+        The number of moments, evenly spaced from departure to arrival.
+    """
+
+    samples: int = 201
 
 
 def signature_of(arguments: type[Arguments], order: str) -> inspect.Signature:

@@ -1,9 +1,11 @@
 """Evaluates a kernel on one block of plain arrays."""
 
 import math
+import sys
 import threading
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,6 +54,14 @@ def _workspace(plan: Plan, rows: int) -> tuple[Workspace, NDArray[np.float64]]:
     return work, memory
 
 
+def _progress(tiles: int) -> Any:
+    """A bar that shows on a terminal or in a notebook, once the work has taken a second."""
+    from tqdm import tqdm
+
+    layout, hidden = "{percentage:3.0f}% |{bar}| {remaining} left", None if "ipykernel" not in sys.modules else False
+    return tqdm(total=tiles, bar_format=layout, delay=1.0, disable=hidden, leave=False, smoothing=0.05)
+
+
 @dataclass(frozen=True)
 class BlockSolver:
     """All that a block needs besides its inputs. It travels to dask's workers."""
@@ -92,14 +102,20 @@ class BlockSolver:
         plan = self._plan(sources, thrusters, flags, results)
         by_thread: dict[int, Any] = defaultdict(lambda: _workspace(plan, len(self.kernel.rows)))
 
+        tiles, is_main = int(plan.grid.prod()), threading.current_thread() is threading.main_thread()
+        bar = _progress(tiles) if self.kernel.cost >= _WORTH_DEDUPLICATING and is_main else None
+
         def run(first: int, last: int) -> None:
             work, _ = by_thread[threading.get_ident()]
             if (row := drive(plan, work, first, last)) >= 0:
                 name = self.kernel.inputs[row]
                 check_array(np.asarray(arrays[name]), self.inputs[name])
                 raise AssertionError(f"the driver refused a valid {name}")
+            if bar is not None:
+                bar.update(last - first)
 
-        in_shares(run, int(plan.grid.prod()), math.prod(shape) * self.kernel.cost, threads)
+        with nullcontext() if bar is None else bar:
+            in_shares(run, tiles, math.prod(shape) * self.kernel.cost, threads)
         return results
 
     def _tiling(self, arrays: list[NDArray[Any]]) -> Tiling:

@@ -71,9 +71,9 @@ class Compiled:
         thrusters = inputs["thruster"].options if "thruster" in inputs else ()
         return BlockSolver(
             kernel,
-            inputs={name: given.quantity for name, given in inputs.items() if given.is_number},
+            inputs={name: g.quantity for name, g in inputs.items() if g.is_number or g.quantity.kind == "date"},
             outputs=outputs,
-            option_counts={name: len(g.options) for name, g in inputs.items() if g.quantity.kind != "number"},
+            option_counts={name: len(g.options) for name, g in inputs.items() if g.quantity.is_option},
             thrusters=tuple(segment_table(thruster, kernel.throttles) for thruster in thrusters),
         )
 

@@ -17,7 +17,7 @@ class Input:
     quantity: Quantity
     #: What the user gave, in the quantity's unit or as names. The result records it as a coordinate.
     label: xr.Variable
-    #: What the kernel is given: the numbers themselves, or each choice's place in ``options``.
+    #: What the kernel is given: the numbers themselves, dates as days, or each choice's place in ``options``.
     values: xr.Variable
     options: tuple[Any, ...] = ()
     #: The coordinates that came with a DataArray.
@@ -33,7 +33,7 @@ class Input:
 
     @property
     def is_number(self) -> bool:
-        """Whether it holds numbers, and not choices or a word such as "free"."""
+        """Whether it holds numbers, and not choices, dates or a word such as "free"."""
         return self.quantity.kind == "number" and self.label.dtype.kind == "f"
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tradespace import units
+from tradespace import dates, units
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.factorize import MANY_NAMES, factorize
 from tradespace.engine.given import Input
@@ -115,8 +115,27 @@ def _array(value: xr.DataArray, quantity: Quantity) -> Input:
     return Input(quantity, variable, variable)
 
 
+def _dates(value: Any, quantity: Quantity) -> Input:
+    """Dates in any form. A sequence is put in order."""
+    is_array = isinstance(value, xr.DataArray)
+    labels = dates.read_dates(value.values if is_array else value, quantity.name)
+    dims, ordered = value.dims if is_array else (quantity.name,) * labels.ndim, True
+    if not is_array:
+        if labels.ndim > 1 or not labels.size:
+            raise _shape_error(quantity.name, value)
+        if np.isnat(labels).any():
+            raise InputError(f"{quantity.name} = {show(value)} lacks a date. Give each, like 2027-03-20.")
+        if labels.ndim and not (ordered := bool((labels[1:] > labels[:-1]).all())):
+            labels = np.sort(labels)
+            if (repeated := labels[1:][labels[1:] == labels[:-1]]).size:
+                raise _repeat_error(quantity.name, dates.show_date(repeated[0]))
+    return Input(quantity, xr.Variable(dims, labels), xr.Variable(dims, dates.to_days(labels)), was_sorted=not ordered)
+
+
 def read_option(value: object, quantity: Quantity) -> Any:
-    """One choice, switch or thruster."""
+    """One choice, switch, thruster or date."""
+    if quantity.kind == "date":
+        return dates.read_date(value, quantity.name)
     if quantity.kind == "thruster":
         return find_thruster(value)
     if quantity.kind == "choice":
@@ -189,11 +208,11 @@ def read_input(value: Any, quantity: Quantity) -> Input:
     if isinstance(value, xr.DataArray):
         if not value.size:
             raise InputError(f"{quantity.name} is an empty DataArray. Give it at least one value.")
-        read = _array(value, quantity) if quantity.kind == "number" else _options(value, quantity)
+        read = {"number": _array, "date": _dates}.get(quantity.kind, _options)(value, quantity)
         carried = {str(name): coordinate.variable for name, coordinate in value.coords.items()}
         return replace(read, carried=carried)
     if quantity.kind != "number":
-        return _options(value, quantity)
+        return (_options if quantity.is_option else _dates)(value, quantity)
     if _is_sequence(value):
         return _axis(value, quantity)
     variable = xr.Variable((), units.read(value, quantity))

@@ -52,6 +52,8 @@ class Model:
     internal: tuple[str, ...] = ()
     #: What holds one design back that its status does not tell, a sentence each.
     limits: Callable[[xr.Dataset], Iterable[str]] = lambda design: ()
+    #: Where the kernel can give one design's history: the outputs that it has at each moment, and their names then.
+    so_far: Mapping[str, str] = field(default_factory=dict)
     #: Words that an optional number takes in place of a value; each means the same as leaving it out.
     words: Mapping[str, str] = field(default_factory=dict)
 

@@ -72,7 +72,7 @@ class EitherMass(Arguments):
     final_mass: Number | None = None
 
 
-class GivenHardware(Duty, Losses, Tanks, Selectable):
+class OnBoard(Duty, Losses, Tanks):
     """
     Parameters
     ----------
@@ -93,6 +93,10 @@ class GivenHardware(Duty, Losses, Tanks, Selectable):
     thruster_count: Number | None = None
     isp: Number | None = None
     specific_mass: Number | None = None
+
+
+class GivenHardware(OnBoard, Selectable):
+    """The hardware, and the outputs to compute."""
 
 
 class TimeLimit(Arguments):

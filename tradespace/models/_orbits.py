@@ -30,6 +30,32 @@ class DeltaVOrOrbits(Arguments):
     body: Choice = "earth"
 
 
+class Air(Arguments):
+    """
+    Parameters
+    ----------
+    drag_coefficient
+        The drag over the dynamic pressure and the area.
+    solar_flux
+        The solar activity, as F10.7: about 70 at a minimum and 250 at a strong maximum.
+    """
+
+    drag_coefficient: Number = 2.2
+    solar_flux: Number = 150.0
+
+
+def check_floor(inputs: Inputs) -> None:
+    """Refuse a floor above an end orbit. In a sweep, such a point is infeasible."""
+    floor = inputs.get("minimum_altitude")
+    for name in ("initial_periapsis_altitude", "final_periapsis_altitude"):
+        if (
+            floor
+            and name in inputs
+            and (least := float(floor.values.min())) > (end := float(inputs[name].values.max()))
+        ):
+            raise InputError(f"minimum_altitude = {least:g} km is above {name} = {end:g} km. Lower it to that or less.")
+
+
 def check_orbits(inputs: Inputs) -> tuple[str, ...]:
     """Refuse one orbit that cannot be. In a sweep, such a point is outside validity."""
     bodies = inputs["body"].chosen if "body" in inputs else ["earth"]
@@ -70,7 +96,7 @@ def sinking_paths(result: xr.Dataset) -> Iterator[str]:
         return
     lowest, body = result["lowest_altitude"], result.get("body", "earth")
     radius = sum((body == name) * size / 1e3 for name, (_, size) in BODIES.items())
-    sinks = lowest < _SAFE_ALTITUDE
+    sinks = (lowest < _SAFE_ALTITUDE) & ("minimum_altitude" not in result.coords)
     for end in ("initial", "final"):
         periapsis = result.get(f"{end}_periapsis_altitude")
         if periapsis is None:
@@ -79,5 +105,5 @@ def sinking_paths(result: xr.Dataset) -> Iterator[str]:
     if sinks.any():
         yield (
             f"the optimal path sinks to an altitude of {float(lowest.where(sinks).min()):.0f} km in {int(sinks.sum())} "
-            f"of {sinks.size} transfers. A flyable one needs more ΔV; see lowest_altitude."
+            f"of {sinks.size} transfers. A flyable one needs more ΔV; give optimal_transfer a minimum_altitude."
         )

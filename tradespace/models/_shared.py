@@ -12,5 +12,11 @@ FALCK_GEFERT = (
     "R. Falck and L. Gefert, A Method of Efficient Inclination Changes for Low-Thrust Spacecraft, "
     "NASA TM-2002-211871, 2002."
 )
+SEPSPOT = (
+    "L. L. Sackett, H. L. Malchow and T. N. Edelbaum, Solar Electric Geocentric Transfer with Attitude Constraints: "
+    "Analysis, NASA CR-134927, 1975."
+)
+WALTERS = "R. J. Walters et al., in NASA CP-2007-214494, pages 25-30, 2007."
+PICONE = "J. M. Picone et al., NRLMSISE-00 Empirical Model of the Atmosphere, J. Geophys. Res. 107(A12), 2002."
 
 ORBIT_ASSUMPTION = "Shadow, oblateness, drag and other bodies are left out."

@@ -1,11 +1,14 @@
 """The least ΔV between two ellipses."""
 
-from tradespace.engine.arguments import AnOrbit, Choice, Selectable
+from tradespace.engine.arguments import AnOrbit, Choice, Number, Selectable
+from tradespace.engine.computation import Compiled
+from tradespace.engine.given import Inputs
 from tradespace.engine.model import Model, register
 from tradespace.engine.public import public
+from tradespace.kernels.orbits.solar.kept_up import kept_up
 from tradespace.kernels.orbits.transfer import optimal_transfer as kernels
 from tradespace.models import _shared as shared
-from tradespace.models._orbits import check_orbits, sinking_paths
+from tradespace.models._orbits import check_floor, check_orbits, sinking_paths
 
 
 class OptimalTransfer(Selectable):
@@ -20,6 +23,8 @@ class OptimalTransfer(Selectable):
         The two orbits: each an `Orbit`, or a name such as ``"geo"``.
     body
         The central body.
+    minimum_altitude
+        The periapsis stays above this, km. By default nothing keeps it up.
 
     Returns
     -------
@@ -30,27 +35,33 @@ class OptimalTransfer(Selectable):
     Warns
     -----
     TradespaceWarning
-        If a path sinks below both 100 km and its two ends: nothing keeps it above the ground.
+        If a path sinks below both 100 km and its two ends, and no ``minimum_altitude`` is given.
     """
 
     initial: AnOrbit
     final: AnOrbit
     body: Choice = "earth"
+    minimum_altitude: Number | None = None
+
+
+def _check(inputs: Inputs) -> tuple[str, ...]:
+    check_floor(inputs)
+    return check_orbits(inputs)
 
 
 MODEL = register(
     Model(
         "optimal_transfer",
         OptimalTransfer,
-        kernels.optimal_transfer,
+        Compiled(kept_up, plain=kernels.optimal_transfer),
         references=(shared.FALCK_GEFERT,),
         assumptions=(
             "The thrusters always run, and the transfer takes many revolutions.",
             shared.ORBIT_ASSUMPTION,
-            "Nothing keeps the path above the ground, and the optimum is the best of several local ones.",
+            "Only minimum_altitude keeps the path above the ground, and the optimum is the best of several local ones.",
         ),
         objective=("delta_v", "min"),
-        check=check_orbits,
+        check=_check,
         cautions=sinking_paths,
     )
 )

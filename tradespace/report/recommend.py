@@ -75,8 +75,8 @@ def _knee_place(data: xr.Dataset, score: xr.DataArray, dim: str, rivalry: str | 
         options = {}
     positions = np.atleast_1d(knee(data, **options)[f"knee_{dim}"].values)
     scores = score.transpose(dim, ...).values.reshape(data.sizes[dim], -1)
-    times = _own_times(data, dim)
-    times = None if times is None else times.broadcast_like(score).transpose(dim, ...).values.reshape(scores.shape)
+    own = _own_times(data, dim)
+    times = None if own is None else own.broadcast_like(score).transpose(dim, ...).values.reshape(scores.shape)
     candidates = []
     for rival, position in enumerate(positions):
         if np.isfinite(position):

@@ -154,7 +154,7 @@ class InputReader:
             return stored_input(self.stored, quantity.name)
         if keys & {"along", "values"}:
             return self._along(keyed(table, ("along", "values")), quantity)
-        if quantity.kind != "number":
+        if quantity.is_option:
             raise InputError(f"{show(table)} is no {quantity.description}. Give one, or a list.")
         known = [*ranges.KEYS, *(key for feeder in _feeders(quantity.name) for key in feeder.defaults)]
         if strange := keys - set(known):

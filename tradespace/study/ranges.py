@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace import units
+from tradespace import dates, units
 from tradespace.errors import InputError, pick, show
 from tradespace.quantities import Quantity
 from tradespace.study.document import keyed
@@ -24,11 +24,20 @@ def _check_count(count: float) -> None:
         )
 
 
-def read_range(table: dict[str, Any], quantity: Quantity) -> NDArray[np.float64]:
+def _read_dates(keys: dict[str, Any], quantity: Quantity) -> NDArray[np.datetime64]:
+    """As a range of days from the first date."""
+    start, stop = (float(dates.to_days(dates.read_date(keys[end], end))) for end in ("from", "to"))
+    days = replace(quantity, kind="number", name="step")
+    return dates.from_days(start + read_range(keys | {"from": 0, "to": stop - start}, days))
+
+
+def read_range(table: dict[str, Any], quantity: Quantity) -> NDArray[Any]:
     """The values of a range. One with a step stops at the last value that does not pass ``to``."""
     keys = keyed(table, KEYS)
     if not {"from", "to"} <= set(keys) or ("count" in keys) == ("step" in keys):
         raise InputError(f"a range needs from, to, and either count or step; this one has {', '.join(keys)}.")
+    if quantity.kind == "date":
+        return _read_dates(keys, quantity)
     start, stop = (units.read(keys[end], quantity, refuse_absurd=True) for end in ("from", "to"))
     logarithmic = pick("spacing", keys.get("spacing", "linear"), ("linear", "log")) == "log"
     if logarithmic and ("step" in keys or min(start, stop) <= 0):

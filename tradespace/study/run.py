@@ -1,5 +1,6 @@
 """Runs a study file, a bundled study, or the study inside a result."""
 
+import datetime
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from tradespace import units
+from tradespace.dates import read_dates
 from tradespace.engine.arguments import Chunks
 from tradespace.errors import InputError, located, pick
 from tradespace.paths import PathLike, user_path
@@ -92,6 +94,8 @@ def _plain(value: Any) -> Any:
     """A setting as TOML can hold it."""
     if units.is_duration(value) and not np.ndim(value):
         return f"{float(units.seconds(value))!r} s"
+    if isinstance(value, datetime.date) or getattr(getattr(value, "dtype", None), "kind", "") == "M":
+        return np.datetime_as_string(read_dates(value, "a setting"), "auto").tolist()
     if isinstance(value, np.ndarray | np.generic) and not units.is_duration(value):
         return units.widened(value).tolist() if value.dtype.kind == "f" else value.tolist()
     if isinstance(value, list | tuple | range | np.ndarray):

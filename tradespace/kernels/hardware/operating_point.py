@@ -103,7 +103,8 @@ def propellant(burn: Burn, c: float) -> float:
 
 
 @inline
-def _nowhere(status: float) -> Point:
+def nowhere(status: float) -> Point:
+    """No operating point, for the reason that the status gives."""
     return Point(float(status), 0.0, math.nan, math.nan, math.nan, math.inf)
 
 
@@ -111,7 +112,7 @@ def _nowhere(status: float) -> Point:
 def _better(best: Point, other: Point, burn: Burn) -> Point:
     """Of two failures, infeasible is the one to report: some part of the thruster could run."""
     if other.status <= LAST_VALID and other.time > burn.longest * (1 + _ROUNDING):
-        other = _nowhere(INFEASIBLE)
+        other = nowhere(INFEASIBLE)
     if max(best.status, other.status) > LAST_VALID:
         return other if other.status < best.status else best
     if burn.longest < math.inf and other.exhaust != best.exhaust:
@@ -140,7 +141,7 @@ def _most_running(hardware: Hardware, each: float) -> float:
 def _on_row(segment: Segment, hardware: Hardware, burn: Burn) -> Point:
     running = _most_running(hardware, segment.unit_power)
     if running < 1:
-        return _nowhere(INFEASIBLE)
+        return nowhere(INFEASIBLE)
     return _at(segment, segment.low * STANDARD_GRAVITY, running * segment.unit_power, running, OK, hardware, burn)
 
 
@@ -237,13 +238,13 @@ _quickest_power, _latest_power, _power_at_isp = (
 @subroutine
 def _on_curve(segments: Segments, first: int, hardware: Hardware, burn: Burn) -> Point:
     """Isp only rises or only falls along the stretch. A given Isp is matched to the nearest second at its ends."""
-    low, top, best = segments[first], segments[first + 1], _nowhere(INFEASIBLE)
+    low, top, best = segments[first], segments[first + 1], nowhere(INFEASIBLE)
     if hardware.isp != ABSENT:
         curve = (segments, first, 1.0, hardware, burn)
         slow, fast = (low, top) if _curve_excess(low, curve) < _curve_excess(top, curve) else (top, low)
         below, above = _curve_excess(slow, curve), _curve_excess(fast, curve)
         if max(below, -above) * hardware.isp > 0.5:
-            return _nowhere(OUTSIDE_VALIDITY)
+            return nowhere(OUTSIDE_VALIDITY)
         each = (
             top
             if above - below < _ROUNDING
@@ -273,7 +274,7 @@ def _on_curve(segments: Segments, first: int, hardware: Hardware, burn: Burn) ->
 @subroutine
 def choose_point(segments: Segments, hardware: Hardware, burn: Burn) -> Point:
     """How a thruster runs. The status is infeasible where nothing fits the power or the time."""
-    best = _nowhere(OUTSIDE_VALIDITY)
+    best = nowhere(OUTSIDE_VALIDITY)
     for k in range(int(read_segment(segments, 0, 1.0).count)):
         segment = read_segment(segments, k, 1.0)
         if segments[k * WIDTH + CURVE + 1]:

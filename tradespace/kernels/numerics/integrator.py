@@ -1,4 +1,8 @@
-"""A tenth-order step with an error estimate, by Gragg-Bulirsch-Stoer extrapolation of the midpoint rule."""
+"""Integrators: a tenth-order step with an error estimate, and equal fourth-order steps for shooting.
+
+The first is Gragg-Bulirsch-Stoer extrapolation of the midpoint rule. The second makes the end of a path a smooth
+function of its start, which Newton's method needs.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -62,3 +66,21 @@ def resize(error: float, tolerance: float) -> float:
         return 0.25
     factor: float = min(max(0.85 * (tolerance / error) ** (1 / (2 * _STAGES - 1)), 0.2), 3.0)
     return factor
+
+
+def runge_kutta(derivative: Callable[[Floats, Floats, Any], None]) -> Callable[[Floats, float, Any, Floats], None]:
+    """Compile ``follow(path, span, arguments, work)``, which fills each row of a path from its first."""
+
+    @subroutine
+    def follow(path: Floats, span: float, arguments: Any, work: Floats) -> None:
+        stage, slope, h = work[0], work[1], span / (len(path) - 1)
+        for step in range(len(path) - 1):
+            for j in range(stage.size):
+                path[step + 1, j] = stage[j] = path[step, j]
+            for weight, ahead in ((1 / 6, 0.5), (1 / 3, 0.5), (1 / 3, 1.0), (1 / 6, 0.0)):
+                derivative(stage, slope, arguments)
+                for j in range(stage.size):
+                    path[step + 1, j] += weight * h * slope[j]
+                    stage[j] = path[step, j] + ahead * h * slope[j]
+
+    return follow

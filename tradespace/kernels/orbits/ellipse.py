@@ -91,6 +91,12 @@ def turned(orbit: Elements, node: float, omega: float) -> Elements:
 
 
 @inline
+def in_radii(orbit: Elements, radius: float) -> Elements:
+    """The same orbit, in units of the body's radius."""
+    return Elements(orbit.a / radius, orbit.e, orbit.inclination, orbit.node, orbit.omega)
+
+
+@inline
 def is_flat(orbit: Elements) -> bool:
     """Whether it lies in the equator's plane, and so has no node."""
     return abs(math.sin(orbit.inclination)) < _PARALLEL

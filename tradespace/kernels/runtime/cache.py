@@ -17,14 +17,17 @@ import platformdirs
 
 _PACKAGE = next(folder for folder in Path(__file__).parents if folder.name == "tradespace")
 _IMPORT = re.compile(r"^from tradespace\.([\w.]+) import", re.MULTILINE)
+_TABLE = re.compile(r'read_table\("([\w.]+)"')
 _CONFIG_LOCK = threading.RLock()
 
 
 def _sources(path: Path, found: set[Path]) -> set[Path]:
-    """A file and all the modules of this package that it draws on."""
+    """A file and all the modules and tables of this package that it draws on."""
     if path not in found and path.is_file():
         found.add(path)
-        for module in _IMPORT.findall(path.read_text(encoding="utf-8")):
+        text = path.read_text(encoding="utf-8")
+        found.update(map(path.with_name, _TABLE.findall(text)))
+        for module in _IMPORT.findall(text):
             _sources(_PACKAGE.joinpath(*module.split(".")).with_suffix(".py"), found)
     return found
 

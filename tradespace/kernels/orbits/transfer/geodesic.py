@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from tradespace.kernels.runtime.arrays import Floats
-from tradespace.kernels.runtime.jit import subroutine, summation
+from tradespace.kernels.runtime.jit import inline, subroutine, summation
 
 #: What `follow` reports besides the end.
 DELTA_V, LOWEST_PERIAPSIS, LARGEST_AXIS = range(3)
@@ -17,8 +17,8 @@ DELTA_V, LOWEST_PERIAPSIS, LARGEST_AXIS = range(3)
 
 @subroutine
 def longitudes(count: int) -> Floats:
-    """Cosines and sines of evenly spaced true longitudes. None is at an antinode, where |Bᵀλ| can have a kink."""
-    nodes = np.empty((2, count))
+    """Cosines, sines and weights of even true longitudes. None is at an antinode, where |Bᵀλ| can have a kink."""
+    nodes = np.full((3, count), 1 / count)
     for j in range(count):
         nodes[0, j], nodes[1, j] = (
             math.cos(math.tau * (j + 0.5) / count),
@@ -28,9 +28,9 @@ def longitudes(count: int) -> Floats:
 
 
 @summation
-def _flow(origin: Floats, z: Floats, nodes: Floats, slope: Floats) -> float:
-    """The slope of z = (x − origin, λ). Returns H."""
-    f, g, h, k = origin[1] + z[1], origin[2] + z[2], origin[3] + z[3], origin[4] + z[4]
+def mean_gain(z: Floats, nodes: Floats, slope: Floats) -> float:
+    """H at z = (x, λ), summed over some longitudes. ``slope`` is filled with the flow of H."""
+    f, g, h, k = z[1], z[2], z[3], z[4]
     lp, lf, lg, lh, lk = z[5], z[6], z[7], z[8], z[9]
     spread, twist, offset = 1 + h * h + k * k, lg * f - lf * g, 2 * lp + lf * f + lg * g
     normal_cos, normal_sin = 0.5 * spread * lh - twist * k, 0.5 * spread * lk + twist * h
@@ -45,7 +45,7 @@ def _flow(origin: Floats, z: Floats, nodes: Floats, slope: Floats) -> float:
             normal_cos * cos + normal_sin * sin,
         )
         square = radial * radial + transverse * transverse + normal * normal + 1e-300
-        scale = 1 / (math.sqrt(square) * (w * w) * (w * w))
+        scale = nodes[2, j] / (math.sqrt(square) * (w * w) * (w * w))
         radial, transverse, normal = radial * scale * w, transverse * scale * w, normal * scale * w
         through_w = radial * across + transverse * forward - 3 * square * scale
         total, along = total + square * scale * w, along + transverse
@@ -54,9 +54,8 @@ def _flow(origin: Floats, z: Floats, nodes: Floats, slope: Floats) -> float:
         by_lg += transverse * (w + 1) * sin - radial * w * cos
         by_f, by_g = by_f + through_w * cos, by_g + through_w * sin
     circular, skew, lean = 1 - f * f - g * g, h * out_sin - k * out_cos, lh * out_cos + lk * out_sin
-    weight = math.exp(0.5 * (origin[0] + z[0])) * circular * math.sqrt(circular) / nodes.shape[1]
-    hamiltonian: float = weight * total
-    rate = hamiltonian * weight
+    rate = math.exp(0.5 * z[0]) * circular * math.sqrt(circular)
+    hamiltonian: float = rate * total
     slope[0] = rate * 2 * along
     slope[1] = rate * (by_lf + along * f - skew * g)
     slope[2] = rate * (by_lg + along * g + skew * f)
@@ -70,7 +69,7 @@ def _flow(origin: Floats, z: Floats, nodes: Floats, slope: Floats) -> float:
 
 @subroutine
 def follow(origin: Floats, costate: Floats, nodes: Floats, path: Floats, report: Floats) -> None:
-    """Fill ``path`` with z along an extremal, by equal Runge-Kutta steps; NaN if it leaves the ellipses."""
+    """Fill ``path`` with (x − origin, λ) along an extremal, by Runge-Kutta steps; NaN if it leaves the ellipses."""
     steps = len(path) - 1
     stage, slope, z = np.empty(10), np.empty(10), np.zeros(10)
     for j in range(5):
@@ -86,9 +85,22 @@ def follow(origin: Floats, costate: Floats, nodes: Floats, path: Floats, report:
             report[LARGEST_AXIS] = p / (1 - e * e)
         if step < steps:
             for weight, ahead in ((1 / 6, 0.5), (1 / 3, 0.5), (1 / 3, 1.0), (1 / 6, 0.0)):
-                hamiltonian = _flow(origin, stage, nodes, slope)
+                for j in range(5):
+                    stage[j] += origin[j]
+                hamiltonian = mean_gain(stage, nodes, slope)
                 if step == 0 and weight == 1 / 6 and ahead:
                     report[DELTA_V] = hamiltonian
                 for j in range(10):
-                    z[j] += weight / steps * slope[j]
-                    stage[j] = path[step, j] + ahead / steps * slope[j]
+                    z[j] += weight / steps * hamiltonian * slope[j]
+                    stage[j] = path[step, j] + ahead / steps * hamiltonian * slope[j]
+
+
+@inline
+def gain_at(z: Floats, cos: float, sin: float) -> float:
+    """|Bᵀλ| at one true longitude."""
+    f, g, h, k, lp, lf, lg, lh, lk = z[1], z[2], z[3], z[4], z[5], z[6], z[7], z[8], z[9]
+    w, spread, twist = 1 + f * cos + g * sin, 1 + h * h + k * k, lg * f - lf * g
+    radial, transverse = w * (lf * sin - lg * cos), 2 * lp + lf * f + lg * g + (w + 1) * (lf * cos + lg * sin)
+    normal = 0.5 * spread * (lh * cos + lk * sin) + twist * (h * sin - k * cos)
+    gain: float = math.exp(0.5 * z[0]) * math.sqrt(radial * radial + transverse * transverse + normal * normal) / w
+    return gain

@@ -6,7 +6,7 @@ import numpy as np
 
 from tradespace.kernels.environment.bodies import body
 from tradespace.kernels.numerics.search import line_minimizer
-from tradespace.kernels.numerics.vectors import cross, dot, norm, unit
+from tradespace.kernels.numerics.vectors import Vector, cross, dot, norm, unit
 from tradespace.kernels.orbits.ellipse import (
     FREE,
     Elements,
@@ -40,14 +40,20 @@ class TransferTile(OrbitRows):
 
 
 @subroutine
+def common_line(first: Ellipse, second: Ellipse) -> Vector:
+    """The line that two planes share; the first periapsis if they are one plane."""
+    line = cross(first.normal, second.normal)
+    return unit(line) if norm(line) > 1e-12 else first.periapsis
+
+
+@subroutine
 def elements(first: Ellipse, second: Ellipse) -> tuple[Floats, float]:
     """Both orbits' equinoctial elements, and their unit of length.
 
     They are taken about the plane halfway between the two, from their common line, so that none is singular.
     """
-    line = cross(first.normal, second.normal)
-    angle = math.atan2(norm(line), dot(first.normal, second.normal))
-    line = unit(line) if norm(line) > 1e-12 else first.periapsis
+    line = common_line(first, second)
+    angle = math.atan2(norm(cross(first.normal, second.normal)), dot(first.normal, second.normal))
     ends, length = np.zeros((2, 5)), math.sqrt(first.a * second.a)
     for row, orbit in enumerate((first, second)):
         ends[row, 0] = math.log(orbit.a * (1 - orbit.e**2) / length)
@@ -64,7 +70,7 @@ def _rank(orbit: Ellipse) -> tuple[float, ...]:
 
 
 @subroutine
-def _between(initial: Elements, final: Elements, gravity: float) -> tuple[float, float, float]:
+def between(initial: Elements, final: Elements, gravity: float) -> tuple[float, float, float]:
     """The status, the ΔV, and the lowest periapsis on the way."""
     first, second = ellipse(initial), ellipse(final)
     lowest = min(first.a * (1 - first.e), second.a * (1 - second.e))
@@ -95,7 +101,7 @@ def _with_angle(ends: tuple[Elements, Elements], which: int, change: float) -> t
 @subroutine
 def _cost_of_turning(change: float, search: tuple[tuple[Elements, Elements], int]) -> float:
     first, second = _with_angle(search[0], search[1], change)
-    status, delta_v, _ = _between(first, second, 1.0)
+    status, delta_v, _ = between(first, second, 1.0)
     return delta_v if status == OK else math.inf
 
 
@@ -133,5 +139,5 @@ def optimal_transfer(tile: TransferTile, count: int, segments: Segments, flags: 
         tile.status[i] = OUTSIDE_VALIDITY
         if can_be_flown(initial, radius) and can_be_flown(final, radius):
             first, second = best_ends(initial, final)
-            tile.status[i], tile.delta_v[i], lowest = _between(first, second, gravity)
+            tile.status[i], tile.delta_v[i], lowest = between(first, second, gravity)
             tile.lowest_altitude[i] = lowest - radius

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from tradespace.kernels.numerics.newton import eliminate, length
 from tradespace.kernels.orbits.transfer.geodesic import DELTA_V, LARGEST_AXIS, follow, longitudes
 from tradespace.kernels.runtime.arrays import Floats
 from tradespace.kernels.runtime.jit import subroutine
@@ -25,32 +26,6 @@ _FAR = 50.0
 
 
 @subroutine
-def _size(vector: Floats) -> float:
-    total = 0.0
-    for j in range(5):
-        total += vector[j] * vector[j]
-    return math.sqrt(total)
-
-
-@subroutine
-def _solve(system: Floats, solution: Floats) -> None:
-    """Gaussian elimination with pivoting on five equations, whose right side is the last column."""
-    for column in range(5):
-        pivot = column
-        for row in range(column + 1, 5):
-            if abs(system[row, column]) > abs(system[pivot, column]):
-                pivot = row
-        for j in range(6):
-            system[column, j], system[pivot, j] = system[pivot, j], system[column, j]
-        for row in range(5):
-            ratio = 0.0 if row == column else system[row, column] / system[column, column]
-            for j in range(6):
-                system[row, j] -= ratio * system[column, j]
-    for row in range(5):
-        solution[row] = system[row, 5] / system[row, row]
-
-
-@subroutine
 def _shoot(origin: Floats, change: Floats, costate: Floats, nodes: Floats, tolerance: float, report: Floats) -> bool:
     """Correct ``costate`` by damped Newton steps until its extremal ends at ``origin + change``."""
     path, system = np.empty((nodes.shape[1] // 2 + 1, 10)), np.empty((5, 6))
@@ -64,24 +39,24 @@ def _shoot(origin: Floats, change: Floats, costate: Floats, nodes: Floats, toler
             follow(origin, trial, nodes, path, report)
             for j in range(5):
                 miss[j] = path[-1, j] - change[j]
-            if _size(miss) < best:
+            if length(miss) < best:
                 break
             damping *= 0.4
             if damping < 0.02 or best == math.inf:
                 return False
-        best = _size(miss)
+        best = length(miss)
         for j in range(5):
             costate[j], system[j, 5] = trial[j], miss[j]
-        if best <= tolerance * _size(change):
+        if best <= tolerance * length(change):
             return True
-        nudge = 1e-7 * _size(costate)
+        nudge = 1e-7 * length(costate)
         for column in range(5):
             trial[column] += nudge
             follow(origin, trial, nodes, path, report)
             trial[column] = costate[column]
             for j in range(5):
                 system[j, column] = (path[-1, j] - change[j] - miss[j]) / nudge
-        _solve(system, step)
+        eliminate(system, step)
     return False
 
 

@@ -1,0 +1,135 @@
+"""The averaged equations of a least-time transfer, with shadow, oblateness, drag and a fading array.
+
+Units are the body's radius, with GM = 1, and masses are shares of a nominal one. The Hamiltonian is
+
+    H = F·⟨s·(|Bᵀλ|/m − λₘ/c)⟩ + λ·ẋ(J2) − a penalty on a low periapsis,
+
+where s is 1 in sunlight. The state feels drag and the loss of power, and the costate does not. The axes turn about
+the pole with the orbit's node, which may go round many times.
+"""
+
+import math
+from typing import NamedTuple
+
+from tradespace.constants import J2
+from tradespace.kernels.environment.radiation import power_left
+from tradespace.kernels.environment.sun import sun_direction
+from tradespace.kernels.hardware.throttle import mean_over
+from tradespace.kernels.numerics.vectors import Vector
+from tradespace.kernels.orbits.solar.shadow import shade
+from tradespace.kernels.orbits.solar.surroundings import mean_dose_rate, mean_drag
+from tradespace.kernels.orbits.transfer.geodesic import mean_gain
+from tradespace.kernels.runtime.arrays import Floats
+from tradespace.kernels.runtime.jit import borrowing
+
+#: The state is the five elements, their costates, and then these. TURN is the angle that the axes have turned by.
+MASS, MASS_COSTATE, TIME, TURN, DOSE, DELTA_V, REVOLUTIONS, THRUST_TIME, THRUSTER_TIME, STATE = range(10, 20)
+#: Continuation turns up each of these in turn, the first four from 0 to 1. NODE and PERIAPSIS are the final orbit's.
+OBLATENESS, SHADOW, DRAG, RADIATION, PENALTY, NODE, PERIAPSIS, DIALS = range(8)
+#: What the equations need to know of the integration: its step, and the widths that soften an eclipse and the floor.
+STEP, BLUR, SOFTNESS, GRID = range(4)
+
+
+class Flight(NamedTuple):
+    """What stays the same in one transfer."""
+
+    #: The date of departure and the unit of time, in seconds; and the factors from N and kg/s to the units here.
+    departure: float
+    time_unit: float
+    per_newton: float
+    per_flow: float
+    duty_cycle: float
+    #: The drag coefficient times the area over the nominal mass, m²/kg; and the least radius of periapsis.
+    ballistic: float
+    floor: float
+    activity: tuple[int, float]
+    glass: tuple[int, float]
+
+
+class Equations(NamedTuple):
+    """All that the slope depends on besides the state, and room to work."""
+
+    flight: Flight
+    throttle: Floats
+    dials: Floats
+    grid: Floats
+    nodes: Floats
+    arc: Floats
+    shaded: Floats
+
+
+@borrowing
+def sun_in_axes(z: Floats, flight: Flight) -> Vector:
+    """The Sun's direction in the turning axes."""
+    (x, y, north), turn = sun_direction(flight.departure + z[TIME] * flight.time_unit), z[TURN]
+    return x * math.cos(turn) + y * math.sin(turn), y * math.cos(turn) - x * math.sin(turn), north
+
+
+@borrowing
+def periapsis(z: Floats) -> float:
+    """Its radius."""
+    return math.exp(z[0]) / (1 + math.sqrt(z[1] * z[1] + z[2] * z[2]))
+
+
+@borrowing
+def _precess(z: Floats, slope: Floats, strength: float) -> None:
+    """Add the secular rates, less the turning of the axes. ``strength`` is J2·n/p²."""
+    f, g, h, k, lf, lg = z[1], z[2], z[3], z[4], z[6], z[7]
+    per_spread = 1 / (1 + h * h + k * k)
+    cos, about_normal, about_pole = 2 * per_spread - 1, f * lg - g * lf, h * z[9] - k * z[8]
+    node, omega = -1.5 * strength * cos, 0.75 * strength * (5 * cos * cos - 1)
+    hamiltonian = (node + omega) * about_normal + node * about_pole
+    by_shape = 3 * hamiltonian / (1 - f * f - g * g)
+    by_tilt = 4 * per_spread * per_spread * strength * ((7.5 * cos - 1.5) * about_normal - 1.5 * about_pole)
+    slope[TURN] = node
+    for j, rate in enumerate((0.0, -omega * g, omega * f, 0.0, 0.0, 3.5 * hamiltonian)):
+        slope[j] += rate
+    for j, rate in enumerate((by_shape * f - omega * lg, by_shape * g + omega * lf, by_tilt * h, by_tilt * k)):
+        slope[6 + j] += rate
+
+
+@borrowing
+def _repel(z: Floats, slope: Floats, strength: float, floor: float, softness: float) -> None:
+    """Add the costate's answer to a penalty that grows as the periapsis sinks."""
+    e = math.sqrt(z[1] * z[1] + z[2] * z[2] + 1e-6)
+    radius = math.exp(z[0]) / (1 + e)
+    push = strength * radius * math.exp(min((floor - radius) / softness, 12.0))
+    slope[5] -= push
+    slope[6] += push * z[1] / (e * (1 + e))
+    slope[7] += push * z[2] / (e * (1 + e))
+
+
+@borrowing
+def derivative(z: Floats, slope: Floats, equations: Equations) -> None:
+    """The rate of the state."""
+    flight, throttle, dials, grid, nodes, arc, shaded = equations
+    dosing = least_lost = most_lost = 0.0
+    if dials[RADIATION]:
+        dosing = dials[RADIATION] * flight.time_unit * mean_dose_rate(z, nodes, flight.glass)
+        reach = min(0.5 * grid[STEP] * dosing, z[DOSE])
+        least_lost, most_lost = 1 - power_left(z[DOSE] - reach), 1 - power_left(z[DOSE] + reach)
+    thrust, flow, running = mean_over(throttle, least_lost, most_lost)
+    acceleration, flow = thrust * flight.per_newton / z[MASS], flow * flight.per_flow
+
+    gain, lit = mean_gain(z, nodes, slope), 1.0
+    if dials[SHADOW]:
+        burning = -z[MASS_COSTATE] * flow / acceleration
+        lost, dark, _ = shade(z, sun_in_axes(z, flight), burning, grid[BLUR], arc, shaded)
+        gain, lit = gain - dials[SHADOW] * lost, 1 - dials[SHADOW] * dark
+        for j in range(10 if dark else 0):
+            slope[j] -= dials[SHADOW] * shaded[j]
+    for j in range(10):
+        slope[j] *= acceleration * flight.duty_cycle
+
+    on, per_p, circular = lit * flight.duty_cycle, math.exp(-z[0]), 1 - z[1] * z[1] - z[2] * z[2]
+    motion = per_p * circular * math.sqrt(per_p * circular)
+    slope[MASS], slope[MASS_COSTATE] = -on * flow, flight.duty_cycle * acceleration * gain / z[MASS]
+    slope[TIME], slope[DOSE], slope[DELTA_V], slope[REVOLUTIONS] = 1.0, dosing, on * acceleration, motion / math.tau
+    slope[THRUST_TIME], slope[THRUSTER_TIME] = on, on * running
+    _precess(z, slope, dials[OBLATENESS] * J2 * motion * per_p * per_p)
+    if dials[DRAG]:
+        sinking, rounding = mean_drag(z, nodes, flight.activity)
+        for j, rate in enumerate((sinking, rounding * z[1], rounding * z[2])):
+            slope[j] -= dials[DRAG] * flight.ballistic / z[MASS] * rate
+    if dials[PENALTY]:
+        _repel(z, slope, dials[PENALTY] * acceleration, flight.floor, grid[SOFTNESS])

@@ -1,0 +1,67 @@
+"""A solved transfer at any moment of its flight."""
+
+import math
+
+import numpy as np
+
+from tradespace.kernels.numerics.newton import copy_to
+from tradespace.kernels.orbits.solar.flow import STATE, TIME, TURN, sun_in_axes
+from tradespace.kernels.orbits.solar.shadow import shade
+from tradespace.kernels.orbits.solar.shooting import Problem, follow
+from tradespace.kernels.runtime.arrays import Floats
+from tradespace.kernels.runtime.jit import subroutine
+from tradespace.kernels.runtime.tile import In, Out, Tile
+
+
+class HistoryRows(Tile):
+    """The mean orbit at a share of the trip, and the costates that steer it."""
+
+    elapsed_fraction: In
+
+    semi_major_axis: Out
+    eccentricity: Out
+    inclination: Out
+    node: Out
+    argument_of_periapsis: Out
+    costate_p: Out
+    costate_f: Out
+    costate_g: Out
+    costate_h: Out
+    costate_k: Out
+
+
+@subroutine
+def state_at(problem: Problem, share: float) -> Floats:
+    """By a part of a step from the last whole one."""
+    path, part = problem.path, np.empty((2, STATE))
+    step = int(share * (len(path) - 1))
+    copy_to(part[0], path[step])
+    is_between = share < 1 and path[-1, TIME] > 0
+    if is_between:
+        follow(part, share * path[-1, TIME] - path[step, TIME], problem.equations, problem.work)
+    state: Floats = part[int(is_between)].copy()
+    return state
+
+
+@subroutine
+def eclipse(z: Floats, problem: Problem) -> float:
+    """The time in shadow on one revolution, s."""
+    flight, equations = problem.equations.flight, problem.equations
+    share = shade(z, sun_in_axes(z, flight), 0.0, 1.0, equations.arc, equations.shaded)[2]
+    period: float = math.tau * (math.exp(z[0]) / (1 - z[1] * z[1] - z[2] * z[2])) ** 1.5
+    return share * period * flight.time_unit
+
+
+@subroutine
+def write_elements(tile: HistoryRows, i: int, z: Floats, radius: float) -> None:
+    """In axes that do not turn."""
+    cos, sin, node = math.cos(z[TURN]), math.sin(z[TURN]), math.atan2(z[4], z[3])
+    tile.eccentricity[i], tile.inclination[i] = math.hypot(z[1], z[2]), 2 * math.atan(math.hypot(z[3], z[4]))
+    tile.semi_major_axis[i] = radius * math.exp(z[0]) / (1 - tile.eccentricity[i] ** 2)
+    tile.node[i], tile.argument_of_periapsis[i] = (
+        (node + z[TURN]) % math.tau,
+        (math.atan2(z[2], z[1]) - node) % math.tau,
+    )
+    tile.costate_p[i] = z[5]
+    tile.costate_f[i], tile.costate_g[i] = cos * z[6] - sin * z[7], sin * z[6] + cos * z[7]
+    tile.costate_h[i], tile.costate_k[i] = cos * z[8] - sin * z[9], sin * z[8] + cos * z[9]

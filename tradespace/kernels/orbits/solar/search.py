@@ -1,0 +1,143 @@
+"""Finds a solar transfer with no guess from the user, by turning on one effect after another.
+
+Oblateness turns an orbit's node and periapsis, perhaps many times. Held to its final angles from the start, a solution
+would have to undo all that. So they are first let go, and then brought to their values by either way round.
+"""
+
+import math
+
+import numpy as np
+
+from tradespace.constants import J2
+from tradespace.kernels.numerics.newton import copy_to
+from tradespace.kernels.orbits.ellipse import FREE, Elements, has_fixed_apsides, is_flat
+from tradespace.kernels.orbits.solar.flow import DRAG, NODE, OBLATENESS, PERIAPSIS, RADIATION, SHADOW, TURN, Flight
+from tradespace.kernels.orbits.solar.shooting import (
+    END_NODE,
+    END_PERIAPSIS,
+    LOG_MASS,
+    LOG_TIME,
+    START_MASS_COSTATE,
+    UNKNOWNS,
+    Ends,
+    Problem,
+    fly,
+    keep_up,
+    polish,
+    pose,
+    regrid,
+    turn,
+)
+from tradespace.kernels.runtime.arrays import Floats
+from tradespace.kernels.runtime.jit import subroutine
+
+#: The trip time must move by less than this share when the steps and the longitudes are doubled.
+_ACCURACY = 2e-4
+_MOST_DOUBLINGS = 4
+
+#: Whether each of the first four dials is to be turned up.
+Effects = tuple[bool, bool, bool, bool]
+
+
+@subroutine
+def _turning_rate(orbit: Elements) -> float:
+    """About the rate at which the Sun and the periapsis go round the node."""
+    return 3 * J2 * math.pow(orbit.a, -3.5) / (1 - orbit.e**2) ** 2
+
+
+@subroutine
+def _first_guess(ends: Ends, flight: Flight, throttle: Floats, costate: Floats) -> Floats:
+    """From the rocket equation."""
+    point, flow = np.zeros(UNKNOWNS + 1), throttle[0, 2] * flight.per_flow
+    speeds = ends.delta_v * flow / (throttle[0, 1] * flight.per_newton)
+    copy_to(point[:5], costate)
+    point[LOG_MASS], point[START_MASS_COSTATE] = speeds if ends.is_final else 0.0, -ends.delta_v
+    point[LOG_TIME] = math.log(-math.expm1(-speeds) / (flow * flight.duty_cycle)) + point[LOG_MASS]
+    point[END_NODE] = 0.0 if is_flat(ends.final) else ends.final.node
+    point[END_PERIAPSIS] = ends.final.omega + ends.final.node - point[END_NODE] if ends.final.e else 0.0
+    return point
+
+
+@subroutine
+def _hold(point: Floats, problem: Problem, dial: int) -> float:
+    """Fix a final angle at the value that it has, which is returned."""
+    fly(point, problem)
+    adds_turn = dial == NODE or is_flat(problem.ends.final)
+    value: float = point[END_NODE if dial == NODE else END_PERIAPSIS] + adds_turn * problem.path[-1, TURN]
+    problem.before[dial] = problem.after[dial] = value
+    return value
+
+
+@subroutine
+def _bring(point: Floats, problem: Problem, dial: int, goal: float, long_way: bool) -> bool:
+    """Turn a final angle to its goal in stages, and keep the path up on the way."""
+    start = _hold(point, problem, dial)
+    change = (goal - start + math.pi) % math.tau - math.pi
+    change -= math.copysign(math.tau, change) * long_way
+    stages = 1 + int(abs(change) / 0.5)
+    for stage in range(1, stages + 1):
+        if not (turn(point, problem, dial, start + change * stage / stages) and keep_up(point, problem, False)):
+            return False
+    return True
+
+
+@subroutine
+def _approach(point: Floats, problem: Problem, effects: Effects, fixed: tuple[bool, bool], route: int) -> bool:
+    """Routes 0 and 1 let the final angles go, and bring them the short and the long way. Route 2 holds them."""
+    goals = problem.ends.final.node, point[END_PERIAPSIS]
+    for k, dial in enumerate((NODE, PERIAPSIS)):
+        if fixed[k] and route == 2:
+            _hold(point, problem, dial)
+    if not (polish(point, 1e-4, problem) and keep_up(point, problem, False)):
+        return False
+    for dial in (OBLATENESS, SHADOW, DRAG, RADIATION):
+        if effects[dial] and not (turn(point, problem, dial, 1.0) and keep_up(point, problem, False)):
+            return False
+    for k, dial in enumerate((NODE, PERIAPSIS)):
+        long_way = route == 1 and (k == 0 or not fixed[0])
+        if fixed[k] and route < 2 and not _bring(point, problem, dial, goals[k], long_way):
+            return False
+    return True
+
+
+@subroutine
+def _refine(point: Floats, problem: Problem) -> tuple[bool, Problem]:
+    """Solve again on finer grids until the trip time stops moving."""
+    before = point[LOG_TIME]
+    for _ in range(_MOST_DOUBLINGS):
+        problem, trial = regrid(problem, 2 * len(problem.path) - 2, 2 * problem.equations.nodes.shape[1]), point.copy()
+        if polish(trial, 1e-6, problem):
+            copy_to(point, trial)
+            if abs(point[LOG_TIME] - before) < _ACCURACY:
+                return keep_up(point, problem, True), problem
+            before = point[LOG_TIME]
+    return False, problem
+
+
+@subroutine
+def quickest(
+    ends: Ends, flight: Flight, throttle: Floats, effects: Effects, start: tuple[Floats, Elements]
+) -> tuple[bool, Problem]:
+    """Whether a transfer was found, and the problem that holds its path.
+
+    ``start`` has the costate of the plain optimum, and the final orbit as it was given, with any free angles.
+    """
+    costate, given = start
+    fixed = given.node != FREE and not is_flat(given), has_fixed_apsides(given)
+    guess = _first_guess(ends, flight, throttle, costate)
+    fast, slow = _turning_rate(ends.initial), _turning_rate(ends.final)
+    rate = effects[OBLATENESS] * (0.3 * max(fast, slow) + 0.7 * min(fast, slow))
+    rate += effects[SHADOW] * 4e-7 * flight.time_unit
+    steps = 24 + int(min(4 * rate * math.exp(guess[LOG_TIME]), 2000))
+    best, least = pose(ends, flight, throttle, 1, 1), math.inf
+    has_angles = fixed[0] or fixed[1]
+    for fineness in (1, 2, 4):
+        for route in range(0 if has_angles and effects[OBLATENESS] else 2, 3):
+            point, problem = guess.copy(), pose(ends, flight, throttle, fineness * steps, fineness * 32)
+            if _approach(point, problem, effects, fixed, route) and point[LOG_TIME] < least - _ACCURACY:
+                converged, problem = _refine(point, problem)
+                if converged and point[LOG_TIME] < least:
+                    best, least = problem, point[LOG_TIME]
+        if least < math.inf:
+            break
+    return least < math.inf, best

@@ -1,0 +1,182 @@
+"""The boundary problem of a solar transfer, and the steps that continuation takes on it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tradespace.kernels.numerics.integrator import runge_kutta
+from tradespace.kernels.numerics.newton import copy_to, length, newton
+from tradespace.kernels.orbits.ellipse import Elements, is_flat, turned
+from tradespace.kernels.orbits.solar.flow import (
+    BLUR,
+    DIALS,
+    GRID,
+    MASS,
+    MASS_COSTATE,
+    NODE,
+    PENALTY,
+    PERIAPSIS,
+    SOFTNESS,
+    STATE,
+    STEP,
+    TURN,
+    Equations,
+    Flight,
+    derivative,
+    periapsis,
+)
+from tradespace.kernels.orbits.solar.shadow import ARC_NODES
+from tradespace.kernels.orbits.solar.start import equinoctial
+from tradespace.kernels.orbits.transfer.geodesic import longitudes
+from tradespace.kernels.runtime.arrays import Floats
+from tradespace.kernels.runtime.jit import subroutine
+
+#: The unknowns are the five costates and then these. The two angles are the final orbit's, in the turning axes.
+START_MASS_COSTATE, LOG_TIME, LOG_MASS, END_NODE, END_PERIAPSIS, UNKNOWNS = range(5, 11)
+
+_MOST_STRIDES = 150
+#: How near the path may come to the floor from above before the penalty is eased, and how far it may dip, in radii.
+_CLEARANCE, _DIP = 1e-4, 1e-6
+
+follow = runge_kutta(derivative)
+
+
+class Ends(NamedTuple):
+    """Where a transfer starts and ends."""
+
+    initial: Elements
+    final: Elements
+    #: Whether the nominal mass is the one at the end.
+    is_final: bool
+    #: The ΔV without shadow or oblateness, which sizes the misses.
+    delta_v: float
+
+
+class Problem(NamedTuple):
+    """A boundary problem on one grid. ``before`` and ``after`` are the dials at the two ends of a continuation."""
+
+    ends: Ends
+    equations: Equations
+    before: Floats
+    after: Floats
+    path: Floats
+    work: Floats
+
+
+@subroutine
+def pose(ends: Ends, flight: Flight, throttle: Floats, steps: int, nodes: int) -> Problem:
+    """A problem with every dial at 0, and both final angles free."""
+    dials, grid = np.zeros(DIALS), np.zeros(GRID)
+    dials[NODE] = dials[PERIAPSIS] = math.nan
+    grid[BLUR] = 0.3 * math.sqrt(32 / nodes)
+    equations = Equations(flight, throttle, dials, grid, longitudes(nodes), np.empty((3, ARC_NODES)), np.empty(10))
+    return Problem(ends, equations, dials.copy(), dials.copy(), np.zeros((steps + 1, STATE)), np.empty((2, STATE)))
+
+
+@subroutine
+def regrid(problem: Problem, steps: int, nodes: int) -> Problem:
+    """The same problem on another grid."""
+    other = pose(problem.ends, problem.equations.flight, problem.equations.throttle, steps, nodes)
+    copy_to(other.before, problem.before)
+    copy_to(other.after, problem.before)
+    other.equations.grid[SOFTNESS] = problem.equations.grid[SOFTNESS]
+    return other
+
+
+@subroutine
+def fly(point: Floats, problem: Problem) -> None:
+    """Fill the problem's path, from some unknowns."""
+    path, equations, start = problem.path, problem.equations, equinoctial(problem.ends.initial)
+    for j in range(DIALS):
+        equations.dials[j] = problem.before[j] + point[UNKNOWNS] * (problem.after[j] - problem.before[j])
+    for j in range(5):
+        path[0, j], path[0, 5 + j] = start[j], point[j]
+    path[0, MASS], path[0, MASS_COSTATE] = math.exp(point[LOG_MASS]), point[START_MASS_COSTATE]
+    equations.grid[STEP] = math.exp(point[LOG_TIME]) / (len(path) - 1)
+    follow(path, math.exp(point[LOG_TIME]), equations, problem.work)
+
+
+@subroutine
+def _residual(point: Floats, miss: Floats, problem: Problem) -> None:
+    """A free angle's costate ends at 0. An angle that means nothing is held at 0."""
+    fly(point, problem)
+    z, dials, final = problem.path[-1], problem.equations.dials, problem.ends.final
+    node, omega, size = point[END_NODE], point[END_PERIAPSIS], min(max(4 * problem.ends.delta_v, 1e-3), 1.0)
+    goal = equinoctial(turned(final, node, omega))
+    for j in range(5):
+        miss[j] = (z[j] - goal[j]) / size
+    miss[5], miss[6] = z[MASS_COSTATE], length(point[:5]) - 1
+    miss[7] = z[MASS] - 1 if problem.ends.is_final else point[LOG_MASS]
+    about_normal = math.cos(node + omega) * z[7] - math.sin(node + omega) * z[6]
+    about_pole = math.cos(node) * z[9] - math.sin(node) * z[8]
+    if is_flat(final):
+        miss[8], omega = node, omega + z[TURN]
+    elif math.isnan(dials[NODE]):
+        miss[8] = about_pole + about_normal * final.e / math.tan(final.inclination / 2)
+    else:
+        miss[8] = node + z[TURN] - dials[NODE]
+    if not final.e:
+        miss[9] = point[END_PERIAPSIS]
+    else:
+        miss[9] = about_normal if math.isnan(dials[PERIAPSIS]) else omega - dials[PERIAPSIS]
+
+
+polish, _pursue = newton(_residual)
+
+
+@subroutine
+def turn(point: Floats, problem: Problem, dial: int, value: float) -> bool:
+    """Follow the solution as one dial moves. On failure, all is left as it was. The path is then the solution's."""
+    trial, problem.after[dial] = point.copy(), value
+    arrived = value == problem.before[dial] or _pursue(trial, _MOST_STRIDES, problem)
+    if arrived:
+        copy_to(point, trial)
+        problem.before[dial] = value
+    problem.after[dial] = problem.before[dial]
+    fly(point, problem)
+    return arrived
+
+
+@subroutine
+def lowest(path: Floats) -> float:
+    """The least radius of periapsis, by a parabola through the steps about it."""
+    k = 0
+    for step in range(len(path)):
+        k = step if periapsis(path[step]) < periapsis(path[k]) else k
+    middle = min(max(k, 1), len(path) - 2)
+    before, at, after = periapsis(path[middle - 1]), periapsis(path[middle]), periapsis(path[middle + 1])
+    bend, fall = before - 2 * at + after, (before - after) / 2
+    return at - 0.5 * fall * fall / bend if middle == k and abs(fall) < bend else periapsis(path[k])
+
+
+@subroutine
+def keep_up(point: Floats, problem: Problem, exactly: bool) -> bool:
+    """Raise the penalty until the path clears the floor; and, if ``exactly``, ease it until it only just does."""
+    floor, grid = problem.equations.flight.floor, problem.equations.grid
+    weak, strong, kept = 0.0, math.inf, point.copy()
+    for _ in range(40):
+        if exactly and not polish(point, 1e-8, problem):
+            break
+        fly(point, problem)
+        clearance, penalty = lowest(problem.path) - floor, problem.before[PENALTY]
+        if clearance >= -_DIP:
+            strong = penalty
+            copy_to(kept, point)
+            touches = (
+                clearance < _CLEARANCE and min(periapsis(problem.path[0]), periapsis(problem.path[-1])) > floor + _DIP
+            )
+            if touches or penalty < 1e-6 or not exactly:
+                return True
+        else:
+            weak = penalty
+        if strong < 1.01 * weak:
+            break
+        grid[SOFTNESS] = grid[SOFTNESS] or max(-clearance / 3, 0.005)
+        penalty = 3 * weak + 1e-3 if strong == math.inf else math.sqrt(weak * strong) if weak else strong / 4
+        if not turn(point, problem, PENALTY, penalty):
+            break
+    copy_to(point, kept)
+    problem.before[PENALTY] = problem.after[PENALTY] = strong
+    fly(point, problem)
+    return strong < math.inf

@@ -1,0 +1,83 @@
+"""Holding a low orbit against drag."""
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+import xarray as xr
+
+from tradespace.engine.arguments import Number, Switch
+from tradespace.engine.given import Inputs
+from tradespace.engine.model import Aim, Model, register
+from tradespace.engine.public import public
+from tradespace.kernels.orbits.solar import drag_makeup as kernels
+from tradespace.models import _hardware as hardware
+from tradespace.models import _orbits as orbits
+from tradespace.models import _shared as shared
+from tradespace.status import INFEASIBLE
+
+
+class DragMakeup(orbits.Air, hardware.EitherMass, hardware.GivenHardware):
+    """The propellant that holds a circular orbit about Earth against drag.
+
+    Unless ``isp`` is given, the operating point is the thriftiest whose thrust keeps up. Where none does, the design
+    is ``infeasible``.
+
+    Parameters
+    ----------
+    altitude
+        The orbit's altitude, km.
+    duration
+        How long it is held, d.
+    drag_area
+        The area that faces the air, m².
+    shadow
+        Whether the thrust must keep up on sunlight alone, in the season of the longest eclipses.
+
+    Returns
+    -------
+    xarray.Dataset
+        The outputs of `fixed_power`, with ``delta_v``, the mean ``drag`` and the air's ``density``.
+    """
+
+    altitude: Number
+    duration: Number
+    drag_area: Number
+    shadow: Switch = True
+
+
+def _check(inputs: Inputs) -> tuple[str, ...]:
+    hardware.check_masses(inputs)
+    return hardware.check_hardware(inputs)
+
+
+def _aim(given: Collection[Any]) -> Aim:
+    return hardware.quickest_or_thriftiest({*given, "time_limit"})
+
+
+def _cautions(result: xr.Dataset) -> Iterator[str]:
+    yield from hardware.hardware_cautions(result)
+    if "status" in result and result["status"].chunks is None and (result["status"] == INFEASIBLE).all():
+        yield "no design holds the orbit: drag outdoes the thrust, or uses up the mass. Fly higher, or add power."
+
+
+MODEL = register(
+    Model(
+        "drag_makeup",
+        DragMakeup,
+        kernels.drag_makeup,
+        references=(shared.PICONE,),
+        order="altitude duration drag_area power thruster thruster_count initial_mass final_mass isp",
+        assumptions=(
+            "The air is at rest, and has its mean density over the globe and the year at one level of solar activity.",
+            hardware.ASSUMPTION,
+        ),
+        objective=_aim,
+        minimized=(*hardware.MINIMIZED, "delta_v", "drag"),
+        knees={"altitude": ("altitude", "propellant_mass")},
+        check=_check,
+        cautions=_cautions,
+        watched=("life_used",),
+        internal=hardware.INTERNAL,
+    )
+)
+drag_makeup = public(DragMakeup, MODEL)

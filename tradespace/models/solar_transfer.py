@@ -1,0 +1,167 @@
+"""The quickest transfer about Earth on sunlight, and one design's flight."""
+
+from collections.abc import Iterator
+
+import xarray as xr
+
+from tradespace.engine.arguments import AnOrbit, Dates, Number, Sampled, Selectable, Switch
+from tradespace.engine.evaluate import solve
+from tradespace.engine.given import Inputs
+from tradespace.engine.history import public_history
+from tradespace.engine.model import Model, register
+from tradespace.engine.public import public
+from tradespace.engine.recover import inputs_of
+from tradespace.kernels.orbits.solar import solar_transfer as kernels
+from tradespace.kernels.orbits.solar.history import HistoryRows
+from tradespace.kernels.runtime.tile import Out, rows_of
+from tradespace.models import _hardware as hardware
+from tradespace.models import _orbits as orbits
+from tradespace.models import _shared as shared
+from tradespace.status import INFEASIBLE, NOT_CONVERGED
+
+_ORBIT = rows_of(HistoryRows, Out)
+#: What the totals so far are called in one design's flight.
+_SO_FAR = {
+    "trip_time": "elapsed_time",
+    "final_mass": "spacecraft_mass",
+    "lowest_altitude": "periapsis_altitude",
+    "longest_eclipse": "eclipse",
+    "final_power_fraction": "power_fraction",
+    **{name: name for name in ("delta_v", "revolutions", "dose", "isp", "thrust", "power_used", *_ORBIT)},
+}
+
+
+class _Transfer(orbits.Air, hardware.TimeLimit, hardware.EitherMass, hardware.OnBoard):
+    """
+    Parameters
+    ----------
+    initial, final
+        The two mean orbits: each an `Orbit`, or a name such as ``"geo"``. Oblateness turns an inclined orbit's node
+        by degrees a day, so give the final one ``node="free"`` unless it must arrive in one plane.
+    departure
+        The date, as ISO text, a date or a datetime64.
+    shadow, oblateness
+        Whether thrust stops in Earth's shadow, and whether J2 turns the orbit.
+    cover_glass
+        The thickness of the array's cover glass, µm. By default the array does not degrade.
+    drag_area
+        The area that faces the air, m². By default there is no drag.
+    minimum_altitude
+        The periapsis stays above this, km; by default 100.
+    """
+
+    initial: AnOrbit
+    final: AnOrbit
+    departure: Dates
+    shadow: Switch = True
+    oblateness: Switch = True
+    cover_glass: Number | None = None
+    drag_area: Number | None = None
+    minimum_altitude: Number | None = None
+
+
+class SolarTransfer(_Transfer, Selectable):
+    """The quickest transfer about Earth on sunlight, with shadow, oblateness, radiation and drag.
+
+    The motion is averaged over each revolution. The hardware runs as in `fixed_power`, and ``power`` is that in
+    sunlight at departure. As protons wear the array, the power that is left decides which operating point runs.
+
+    Returns
+    -------
+    xarray.Dataset
+        The outputs of `fixed_power`, with the operating point as it is at departure; ``delta_v``, ``revolutions``,
+        ``longest_eclipse``, ``lowest_altitude`` and ``final_power_fraction``; and with a cover glass, ``dose``. A
+        design is ``infeasible`` if drag outdoes its thrust or its power fades below the thruster's least.
+    """
+
+
+class SolarTrajectory(Sampled, _Transfer):
+    """One design of `solar_transfer`, over the time of its flight.
+
+    Returns
+    -------
+    xarray.Dataset
+        Along ``elapsed_time``: the mean elements, ``spacecraft_mass``, ``power_fraction``, ``eclipse``, the operating
+        point, and totals so far. The thrust points along Bᵀλ, with B the Gauss matrix of the equinoctial elements
+        (ln p, f, g, h, k) and λ the five ``costate_`` variables.
+    """
+
+
+def _check(inputs: Inputs) -> tuple[str, ...]:
+    hardware.check_masses(inputs)
+    orbits.check_orbits(inputs)
+    orbits.check_floor(inputs)
+    return hardware.check_hardware(inputs) + ("dose",) * ("cover_glass" not in inputs)
+
+
+def _is_free(result: xr.Dataset, name: str) -> bool:
+    return result[name].dtype.kind != "f"
+
+
+def _failures(result: xr.Dataset) -> Iterator[str]:
+    """Why some designs have no answer. The first infeasible one is solved again without each effect."""
+    status = result["status"]
+    if lost := int((status == NOT_CONVERGED).sum()):
+        yield (
+            f"the solver found no transfer for {lost} of {status.size} designs. A fixed final node or periapsis is the "
+            "usual cause: let them be 'free' if they may."
+        )
+    if not (failed := status == INFEASIBLE).any():
+        return
+    inputs = inputs_of(result.isel(failed.argmax(list(status.dims))) if status.dims else result)
+    reasons = {
+        "drag_area": "drag pulls the first orbit down faster than the thrust lifts it. Start higher, or add thrust.",
+        "cover_glass": "the array fades until the thruster cannot run. Add power, or thicken the cover glass.",
+    }
+    for name, reason in reasons.items():
+        others = {key: given for key, given in inputs.items() if key != name}
+        if name in inputs and solve(MODEL, others, outputs=[])["status"] < INFEASIBLE:
+            yield f"some designs are infeasible: {reason}"
+
+
+def _cautions(result: xr.Dataset) -> Iterator[str]:
+    yield from hardware.hardware_cautions(result)
+    is_tilted = (result["final_inclination"] % 180 != 0) & result["oblateness"]
+    if not _is_free(result, "final_node") and is_tilted.any():
+        yield (
+            "the final node is held at its given value against oblateness, which can lengthen a trip many times over. "
+            "Unless the plane is assigned, give the final orbit node = 'free'."
+        )
+    if free := [name for name in ("initial_node", "initial_argument_of_periapsis") if _is_free(result, name)]:
+        yield f"a free {free[0]} is set as optimal_transfer would set it, without regard to the Sun. Sweep it to see."
+    if "status" in result and result["status"].chunks is None and result.attrs.get("model") == MODEL.name:
+        yield from _failures(result)
+
+
+MODEL = register(
+    Model(
+        "solar_transfer",
+        SolarTransfer,
+        kernels.solar_transfer,
+        references=(shared.SEPSPOT, shared.WALTERS, shared.PICONE),
+        order="initial final departure power thruster thruster_count initial_mass final_mass isp time_limit",
+        assumptions=(
+            "The transfer takes many revolutions, and the orbits are mean ones. Of the Sun, the Moon and Earth's "
+            "shape, only the secular effect of J2 counts.",
+            "The shadow is a cylinder. Thrust starts and stops at its edges, and the array always faces the Sun.",
+            "Dose comes from trapped protons alone (AP8 MIN), through the front of a triple-junction cell, and is good "
+            "to about 10% of that model. Steering does not avoid dose or drag.",
+            "The optimum is a local one, continued from the best transfer without these effects.",
+            hardware.ASSUMPTION,
+        ),
+        objective=hardware.quickest_or_thriftiest,
+        minimized=(*hardware.MINIMIZED, "delta_v", "dose", "longest_eclipse"),
+        knees={
+            "time_limit": ("trip_time", "propellant_mass"),
+            "isp": ("trip_time", "propellant_mass"),
+            "power": ("power", "trip_time"),
+        },
+        check=_check,
+        cautions=_cautions,
+        watched=("life_used",),
+        internal=(*hardware.INTERNAL, *_ORBIT),
+        so_far=_SO_FAR,
+    )
+)
+solar_transfer = public(SolarTransfer, MODEL)
+solar_trajectory = public_history("solar_trajectory", SolarTrajectory, MODEL)
