@@ -27,7 +27,7 @@ wheel: $(VENV)/.lint  ## Build the wheel, and try it in a clean environment
 docs: $(VENV)/.test  ## Write the pages and the figure that come from the code
 	$(BIN)/python -m scripts.write_docs
 
-bench: $(VENV)/.bench  ## Ratios to peers; PARTS may name some of: sweep vehicles hardware orbits scale everyday
+bench: $(VENV)/.bench  ## Ratios to peers; PARTS may name some of: sweep vehicles hardware orbits solar planets scale everyday
 	$(BIN)/python -m benchmarks $(PARTS)
 
 bench-compare: $(VENV)/.machine  ## Fail if the checked-out commit is much slower or larger than BASE

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 import tradespace as ts
+from tests import flights
 
 DATA = Path(__file__).resolve().parent.parent / "tests/data"
 PROJECTED = ["xenon-ion-projected", "krypton-ion-projected", "argon-ion-projected", "hydrogen-mpd"]
@@ -132,4 +133,54 @@ def coasting():
         yield f"| {' | '.join(cells)} |"
 
 
-TABLES = {f"validation {table.__name__}": table for table in (edelbaum, one_way, rate, lunar, mars, sepspot, coasting)}
+def sunlight():
+    yield from HEADER
+    for row in flights.table("solar-transfers"):
+        if row["published_time"]:
+            days = ts.solar_transfer(**flights.solar_case(row)).trip_time
+            yield compare(f"leaving on {row['departure']}", row["published_time"], round(float(days), 1), "d")
+
+
+def voyages():
+    yield from HEADER
+    for row in flights.table("rendezvous"):
+        if row["published_final_mass_kg"]:
+            yield compare(
+                row["case"], row["published_final_mass_kg"], ts.cruise(**flights.cruise_case(row)).final_mass, "kg"
+            )
+
+
+def windows():
+    times = [100, 200, 300]
+    fit = ts.interplanetary(trip_time=times, specific_mass=1, thruster="argon-ion").characteristic_length
+    yield from (f"| Window | {' | '.join(f'{time} d' for time in times)} |", "|---" * 4 + "|")
+    for year, start in ((2016, "2015-08-01"), (2018, "2017-10-01")):
+        found = ts.rendezvous(target="mars", departure=np.datetime64(start) + np.arange(0, 300, 5), trip_time=times)
+        errors = fit / found.characteristic_length.min("departure") - 1
+        yield f"| {year} | {' | '.join(f'{error:+.1%}' for error in errors.values)} |"
+
+
+def screening():
+    trip = {
+        "target": "mars",
+        "departure": np.datetime64("2032-11-01") + np.arange(0, 270, 45),
+        "trip_time": [200, 300, 400],
+    }
+    sized = ts.interplanetary(**trip, specific_mass=[5, 15, 30], thruster=flights.HALF, initial_mass=1000)
+    bus = {name: xr.DataArray(sized[name].variable) for name in ("power", "isp")}
+    real = ts.cruise(
+        **trip,
+        **{name: each.rename(specific_mass="vehicle") for name, each in bus.items()},
+        thruster=flights.HALF,
+        initial_mass=1000,
+    )
+    real = real.rename(vehicle="specific_mass")
+    errors = (sized.propellant_mass / real.propellant_mass - 1).to_series().dropna()
+    yield "| Designs | Too little thrust to fly | Median size of error | Least | Greatest |"
+    yield "|---" * 5 + "|"
+    counts = f"{int((sized.status < 3).sum())} | {int((real.status == 3).sum())}"
+    yield f"| {counts} | {errors.abs().median():.1%} | {errors.min():+.0%} | {errors.max():+.0%} |"
+
+
+_TABLES = (edelbaum, one_way, rate, lunar, mars, sepspot, coasting, sunlight, voyages, windows, screening)
+TABLES = {f"validation {table.__name__}": table for table in _TABLES}

@@ -8,9 +8,12 @@ from .analysis.knee import knee as knee
 from .analysis.pareto import pareto as pareto
 from .analysis.plane_change_optimum import plane_change_optimum as plane_change_optimum
 from .analysis.sensitivity import sensitivity as sensitivity
+from .body import Body as Body
 from .errors import InputError as InputError
 from .errors import TradespaceWarning as TradespaceWarning
 from .models.chemical import chemical as chemical
+from .models.cruise import cruise as cruise
+from .models.cruise import cruise_trajectory as cruise_trajectory
 from .models.drag_makeup import drag_makeup as drag_makeup
 from .models.edelbaum import edelbaum as edelbaum
 from .models.fixed_power import fixed_power as fixed_power
@@ -20,10 +23,12 @@ from .models.one_way import one_way as one_way
 from .models.optimal_transfer import optimal_transfer as optimal_transfer
 from .models.plane_change import plane_change as plane_change
 from .models.plane_change import plane_change_trajectory as plane_change_trajectory
+from .models.rendezvous import rendezvous as rendezvous
 from .models.round_trip import round_trip as round_trip
 from .models.shortest_time import shortest_time as shortest_time
 from .models.solar_transfer import solar_trajectory as solar_trajectory
 from .models.solar_transfer import solar_transfer as solar_transfer
+from .models.spiral import spiral as spiral
 from .models.steering import plane_change_efficiency as plane_change_efficiency
 from .models.steering import switching_anomalies as switching_anomalies
 from .models.tug import tug as tug

@@ -3,6 +3,7 @@
 STANDARD_GRAVITY = 9.80665
 DAY = 86400.0
 YEAR = 365.25 * DAY
+ASTRONOMICAL_UNIT = 149597870700.0
 #: Earth's oblateness.
 J2 = 1.08262668e-3
 #: The radius of the geostationary orbit, m.
@@ -14,4 +15,10 @@ BODIES = {
     "mars": (4.282837e13, 3396190.0),
     "moon": (4.9028e12, 1738100.0),
     "venus": (3.24859e14, 6051800.0),
+    "sun": (1.32712440018e20, 695700e3),
+    "mercury": (2.2031868551e13, 2440530.0),
+    "jupiter": (1.26686534e17, 71492e3),
+    "saturn": (3.7931187e16, 60268e3),
+    "uranus": (5.793939e15, 25559e3),
+    "neptune": (6.836529e15, 24764e3),
 }

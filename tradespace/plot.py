@@ -2,21 +2,25 @@
 
 import tradespace.models  # noqa: F401 - results name their model, so all must be registered
 from tradespace.report.breakdowns import costs, masses, sensitivity
+from tradespace.report.flights import history, path
 from tradespace.report.legs import budget, timeline
 from tradespace.report.lines import isp, power, reference, trade
-from tradespace.report.maps import efficiency, pareto, winner
+from tradespace.report.maps import efficiency, pareto, window, winner
 
 __all__ = [
     "budget",
     "costs",
     "efficiency",
+    "history",
     "isp",
     "masses",
     "pareto",
+    "path",
     "power",
     "reference",
     "sensitivity",
     "timeline",
     "trade",
+    "window",
     "winner",
 ]

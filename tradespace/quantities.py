@@ -21,6 +21,7 @@ _TO_SI = {
     "kW-1": 1e-3,
     "kW/kg": 1e3,
     "kg/kW": 1e-3,
+    "km2/s2": 1e6,
     "min": 60.0,
     "um": 1e-6,
     **dict.fromkeys(("1", "kg", "kg-1", "kg/m3", "kg/s", "m/s", "m/s2", "m2", "m2/s3", "N", "s"), 1.0),
@@ -38,7 +39,7 @@ class Quantity:
     #: The valid range of an input, inclusive.
     low: float = 0.0
     high: float = _HUGE
-    kind: Literal["number", "choice", "switch", "thruster", "orbit", "date"] = "number"
+    kind: Literal["number", "choice", "switch", "thruster", "orbit", "date", "body"] = "number"
     choices: tuple[str, ...] = ()
     whole: bool = False
     #: A bare number outside this range was probably meant in ``mistaken_for``.
@@ -215,8 +216,15 @@ _ROWS = (
     ),
     # Orbits
     _choice("body", "central body", *BODIES),
-    _choice("origin", "planet of departure", *BODIES),
-    _choice("target", "planet of arrival", *BODIES),
+    Quantity("origin", "", "body of departure", kind="body", choices=tuple(BODIES)),
+    Quantity("target", "", "body of arrival", kind="body", choices=tuple(BODIES)),
+    _choice("direction", "way that a spiral goes", "escape", "capture"),
+    _choice("power_source", "source of power", "constant", "solar"),
+    Quantity("launch_c3", "km2/s2", "square of the launch's excess speed", usual=(0, 500), mistaken_for="m2/s2"),
+    *(Quantity(axis, "km", f"{axis} about the Sun", -_HUGE) for axis in "xyz"),
+    *(Quantity(f"v{axis}", "km/s", f"velocity along {axis}", -_HUGE) for axis in "xyz"),
+    *(Quantity(f"thrust_{axis}", "N", f"thrust along {axis}", -_HUGE) for axis in "xyz"),
+    Quantity("excess_speed", "km/s", "excess speed at launch"),
     _distance("initial_altitude", "initial altitude"),
     _distance("final_altitude", "final altitude"),
     _distance("escape_altitude", "altitude the escape spiral starts at"),
@@ -232,7 +240,7 @@ _ROWS = (
     Quantity("switching_anomaly", "degree", "true anomaly of a thrust switch"),
     _distance("minimum_altitude", "least altitude allowed"),
     _distance("altitude", "altitude"),
-    Quantity("revolutions", "1", "number of revolutions", 0, 50, whole=True),
+    Quantity("revolutions", "1", "number of revolutions", -1, 100, whole=True),
     *(Quantity(f"costate_{name[-1]}", "1", f"costate of {name}") for name in ("ln p", "f", "g", "h", "k")),
     # The surroundings
     Quantity("departure", "d", "departure date", -_HUGE, kind="date"),

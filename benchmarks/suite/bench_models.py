@@ -7,7 +7,7 @@ from .workloads import call
 
 MODELS = (
     "one_way shortest_time round_trip variable_isp tug interplanetary plane_change optimal_transfer "
-    "capped whole fixed_power chemical mission"
+    "capped whole fixed_power chemical mission solar_transfer drag_makeup spiral rendezvous cruise"
 ).split()
 #: The full size: a much smaller one has a short last axis, which the engine tiles another way.
 SIZE = 250
@@ -16,7 +16,7 @@ SIZE = 250
 class Models:
     params = MODELS
     param_names = ("model",)
-    timeout = 300
+    timeout = 600
 
     def setup(self, model):
         call(model, 2)()  # compiles

@@ -1,6 +1,7 @@
 """The work that is measured, at any size."""
 
 import numpy as np
+import xarray as xr
 
 import tradespace as ts
 
@@ -56,6 +57,8 @@ def call(model, size):
     """A model's call on a number of points that is in proportion to ``size``; 250 is the full benchmark."""
     fractions = np.linspace(0.05, 0.8, 400)
     bus = {"power": np.linspace(3, 20, 100), "thruster": "pps-5000", "initial_mass": np.linspace(500, 5000, 200)}
+    hall = {"power": 14, "thruster": "pps-5000", "initial_mass": 2200}
+    dates = np.datetime64("2033-01-01") + 5 * np.arange(2 + size // 10)
     inputs = {
         "one_way": sweep(size),
         "capped": sweep(size, isp_limits=True, initial_mass=2500, max_power=12),
@@ -91,6 +94,11 @@ def call(model, size):
             specific_mass=np.linspace(3, 15, 50),
             thruster=THRUSTERS[:3],
         ),
+        "solar_transfer": hall | {"initial": "gto", "final": "geo", "departure": dates},
+        "drag_makeup": bus | {"altitude": np.linspace(250, 800, size // 10 + 2), "duration": 1800, "drag_area": 10},
+        "spiral": bus | {"altitude": np.linspace(500, 20000, size // 50 + 2)},
+        "rendezvous": {"target": "mars", "departure": dates, "trip_time": np.linspace(150, 500, 8)},
+        "cruise": hall | {"target": "mars", "departure": dates, "trip_time": 400},
         "plane_change": PLANE_CHANGE | {"threshold": np.linspace(0, 0.8, 4 * size)},
         "optimal_transfer": {
             "initial": ts.Orbit(
@@ -100,3 +108,40 @@ def call(model, size):
         },
     }[model]
     return lambda **changes: getattr(ts, "one_way" if model in ("capped", "whole") else model)(**inputs | changes)
+
+
+def solar_cases(count, seed=0):
+    """Plausible solar transfers along ``case``, with the final node and periapsis free."""
+    random = np.random.default_rng(seed)
+    uniform, start, end = random.uniform, random.integers(4, size=count), random.integers(3, size=count)
+    # GTO, super-synchronous, low and sun-synchronous starts; GEO, navigation and low targets.
+    end = np.where(start == 3, np.where(random.random(count) < 0.8, 2, end), np.where(start < 2, end % 2, end))
+    low = np.where(start < 2, uniform(185, 600, count), uniform(300, 800, count))
+    high = np.choose(start, [35786, uniform(45e3, 90e3, count), low, low])
+    tilt = np.choose(
+        start, [uniform(0, 30, count), uniform(5, 30, count), uniform(5, 65, count), uniform(96.7, 98.6, count)]
+    )
+    altitude = np.choose(end, [35786, uniform(19100, 23300, count), uniform(400, 1400, count)])
+    final_tilt = np.choose(end, [0, uniform(54, 65, count), tilt + uniform(-1, 2, count)])
+    mass = uniform(150, 5000, count)
+
+    def each(values):
+        return xr.DataArray(values, dims="case")
+
+    angles = {name: each(uniform(0, 360, count)) for name in ("node", "argument_of_periapsis")}
+    return {
+        "initial": ts.Orbit(
+            periapsis_altitude=each(low), apoapsis_altitude=each(high), inclination=each(tilt), **angles
+        ),
+        "final": ts.Orbit(
+            periapsis_altitude=each(altitude),
+            apoapsis_altitude=each(altitude),
+            inclination=each(final_tilt),
+            node="free",
+        ),
+        "departure": each(np.datetime64("2027-01-01") + random.integers(365, size=count)),
+        "power": each(mass * uniform(2e-3, 8e-3, count)),
+        "thruster": ts.Thruster("hall", b=0.55),
+        "isp": each(uniform(1500, 3200, count)),
+        "initial_mass": each(mass),
+    }

@@ -62,6 +62,11 @@ def test_solve(cli):
         "fixed_power power=9 thruster=aeps delta_v=3 initial_mass=2t",
         "chemical isp=320 initial=gto final=geo initial_mass=2t",
         "edelbaum initial_altitude=500 final_altitude=35786",
+        "solar_transfer initial=gto final=geo departure=2027-03-20 power=9 thruster=aeps initial_mass=2t",
+        "drag_makeup altitude=400 duration=5yr drag_area=4m2 power=1 thruster=bht-600 initial_mass=200",
+        "spiral altitude=500 body=mars direction=capture power=9 thruster=aeps final_mass=2t",
+        "rendezvous target=jupiter departure=2033-03-01 trip_time=1000",
+        "cruise target=mars departure=2033-04-01 trip_time=300 power=13 thruster=aeps initial_mass=1t launch_c3=4",
     ],
     ids=lambda text: text.split()[0],
 )

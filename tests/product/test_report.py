@@ -18,6 +18,7 @@ from tradespace.study.bundled import bundled
 
 #: The figures that need a particular kind of result.
 SPECIAL = {"costs": "tug-geo", "timeline": "comsat", "budget": "comsat"}
+SPECIAL |= {"history": "launch-dates", "path": "launch-dates", "window": "mars-cargo"}
 HOSTILE = "<script>document.title='run'</script> $x^$ _推"
 
 

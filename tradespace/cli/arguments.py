@@ -17,6 +17,9 @@ FIGURES = (
     "costs",
     "timeline",
     "budget",
+    "history",
+    "path",
+    "window",
 )
 
 

@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias, dataclass_transform
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from tradespace.body import Body
 from tradespace.orbit import Orbit
 from tradespace.paths import PathLike
 from tradespace.thrusters.thruster import Thruster
@@ -20,6 +21,7 @@ Choice: TypeAlias = str | Sequence[str] | xr.DataArray
 Switch: TypeAlias = bool | Sequence[bool] | xr.DataArray
 Thrusters: TypeAlias = PathLike | Thruster | Sequence[PathLike | Thruster] | xr.DataArray
 Dates: TypeAlias = ArrayLike | datetime.date | Sequence[str | datetime.date] | xr.DataArray
+Bodies: TypeAlias = str | Body | Sequence[str | Body] | xr.DataArray
 AnOrbit: TypeAlias = Orbit | str
 Outputs: TypeAlias = Sequence[str] | None
 Chunks: TypeAlias = Literal["auto"] | Mapping[str, int | str] | None

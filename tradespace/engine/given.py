@@ -1,5 +1,6 @@
 """An input that has been read."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
@@ -7,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
+from tradespace.body import Body
 from tradespace.quantities import QUANTITIES, Quantity
 
 
@@ -38,7 +40,9 @@ class Input:
 
     @property
     def attrs(self) -> dict[str, Any]:
-        """The attributes of its coordinate. A word has no unit."""
+        """The attributes of its coordinate. A word has no unit, and a user's bodies travel with their names."""
+        if bodies := [each.definition for each in self.options if isinstance(each, Body)]:
+            return {"long_name": self.quantity.description, "bodies": json.dumps(bodies)}
         return self.quantity.attrs if self.is_number else {"long_name": self.quantity.description}
 
     def at(self, places: Mapping[str, Any]) -> "Input":

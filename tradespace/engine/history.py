@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 
 from tradespace.engine.arguments import Arguments
-from tradespace.engine.evaluate import solve
+from tradespace.engine.computation import Compiled
 from tradespace.engine.given import Inputs
+from tradespace.engine.grid import lay_out
 from tradespace.engine.inputs import read_input, read_inputs
 from tradespace.engine.model import Model
 from tradespace.engine.public import public_as
 from tradespace.errors import InputError, show
-from tradespace.kernels.runtime.tile import Kernel
 from tradespace.quantities import QUANTITIES
 from tradespace.status import LAST_VALID, MEANINGS
 
@@ -28,20 +28,22 @@ def history(model: Model, inputs: Inputs, samples: Any = 201) -> xr.Dataset:
         raise InputError(f"samples = {show(samples)}: give a whole number from 2 to {_MOST_SAMPLES}.")
     if swept := [name for name, given in inputs.items() if given.values.ndim]:
         raise InputError(f"{swept[0]} has several values, and a trajectory is one design's. Give one.")
-    assert isinstance(model.kernel, Kernel)
-    quick = replace(model, kernel=replace(model.kernel, cost=1.0), internal=())
-    names = [name for name in model.so_far if name not in {*model.check(inputs), *inputs}]
+    compiled = cast(Compiled, model.computation)
+    quick = replace(model, kernel=replace(compiled, kernel=replace(compiled.kernel, cost=1.0)), internal=())
+    names = [name for name in model.so_far if name not in model.check(inputs)]
     shares = read_input(np.linspace(0, 1, samples), QUANTITIES[_SHARE])
-    flown = solve(quick, {**inputs, _SHARE: shares}, names)
+    grid = lay_out(quick, {**inputs, _SHARE: shares})
+    solver = quick.computation.solver(grid.inputs, {name: model.quantity(name) for name in names})
+    flown = solver({name: np.atleast_1d(given.values.values) for name, given in grid.inputs.items()}, 1)
     if (status := int(flown["status"][0])) > LAST_VALID:
         raise InputError(
             f"this design is {MEANINGS[status]}, and has no trajectory. Choose one that {model.name} can fly."
         )
     variables = {
-        model.so_far[name]: ("elapsed_time", flown[name].values, QUANTITIES[model.so_far[name]].attrs) for name in names
+        model.so_far[name]: ("elapsed_time", flown[name], QUANTITIES[model.so_far[name]].attrs) for name in names
     }
-    attrs = {key: value for key, value in flown.attrs.items() if key != "model"} | {"trajectory_of": model.name}
-    return xr.Dataset(variables, flown.drop_dims(_SHARE).coords, attrs)
+    coords = {name: value for name, value in grid.coords.items() if not value.ndim and name not in variables}
+    return xr.Dataset(variables, coords, {"trajectory_of": model.name, "references": "\n".join(model.references)})
 
 
 def public_history(

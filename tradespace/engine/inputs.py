@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from tradespace import dates, units
+from tradespace.body import Body, defined_bodies
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.factorize import MANY_NAMES, factorize
 from tradespace.engine.given import Input
@@ -138,7 +139,9 @@ def read_option(value: object, quantity: Quantity) -> Any:
         return dates.read_date(value, quantity.name)
     if quantity.kind == "thruster":
         return find_thruster(value)
-    if quantity.kind == "choice":
+    if quantity.kind == "body" and isinstance(value, Body):
+        return value
+    if quantity.kind in ("choice", "body"):
         return pick(quantity.name, value, quantity.choices)
     if isinstance(value, bool | np.bool_):
         return bool(value)
@@ -166,16 +169,19 @@ def _options(value: Any, quantity: Quantity) -> Input:
     else:
         items = np.array(read_option(value, quantity), dtype=object)
     places, distinct = factorize(items.ravel())
-    found = [None if item == "" else read_option(item, quantity) for item in distinct]
+    known: Mapping[Any, Body] = defined_bodies(getattr(value, "attrs", {})) if quantity.kind == "body" else {}
+    found = [None if item == "" else read_option(known.get(item, item), quantity) for item in distinct]
 
     # A kernel reads a choice or a switch by its place among all the options, and a thruster by its segments.
     used = tuple(dict.fromkeys(option for option in found if option is not None))
-    options = {"choice": quantity.choices, "switch": (False, True)}.get(quantity.kind, used)
+    options = (False, True) if quantity.kind == "switch" else tuple(dict.fromkeys([*quantity.choices, *used]))
     code_of = {option: code for code, option in enumerate(options)}
-    names = [option.name if isinstance(option, Thruster) else option for option in found]
+    names = [option.name if isinstance(option, Thruster | Body) else option for option in found]
     if len(set(names)) < len(set(found)):
         clash = next(name for name in names if names.count(name) > 1)
-        raise InputError(f"two different thrusters are named {clash!r}. Rename one.")
+        raise InputError(
+            f"two different {'bodies' if quantity.choices else 'thrusters'} are named {clash!r}. Rename one."
+        )
     by_place = np.array([*(code_of.get(option, np.nan) for option in found), np.nan])
     codes = in_strips(by_place.take, float, places, threads=thread_count())
     blank: Any = False if quantity.kind == "switch" else ""

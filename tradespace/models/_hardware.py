@@ -113,6 +113,11 @@ class TimeLimit(Arguments):
 #: What a mission needs of its legs, and users do not.
 INTERNAL = ("hours_used", "throughput_used", "tank_mass", "reserve_mass", "propulsion_mass")
 MINIMIZED = ("trip_time", "thrust_time", "propellant_mass", "initial_mass", "life_used", "power_used", "hardware_mass")
+KNEES = {
+    "time_limit": ("trip_time", "propellant_mass"),
+    "isp": ("trip_time", "propellant_mass"),
+    "power": ("power", "trip_time"),
+}
 ASSUMPTION = (
     "A table's row runs on as many thrusters as the power allows, a law uses all the power, and a polynomial throttles "
     "freely. Wear is spread evenly over the thrusters."
@@ -162,6 +167,12 @@ def check_hardware(inputs: Inputs) -> tuple[str, ...]:
         + ("life_used",) * (not knows_life(inputs))
         + ("hardware_mass",) * (not weighed)
     )
+
+
+def check_flight(inputs: Inputs) -> tuple[str, ...]:
+    """The same for a model that takes either mass."""
+    check_masses(inputs)
+    return check_hardware(inputs)
 
 
 def hardware_cautions(result: xr.Dataset) -> Iterator[str]:

@@ -16,6 +16,11 @@ SEPSPOT = (
     "L. L. Sackett, H. L. Malchow and T. N. Edelbaum, Solar Electric Geocentric Transfer with Attitude Constraints: "
     "Analysis, NASA CR-134927, 1975."
 )
+JIANG = (
+    "F. Jiang, H. Baoyin and J. Li, Practical Techniques for Low-Thrust Trajectory Optimization with Homotopic "
+    "Approach, J. Guid. Control Dyn. 35(1), 2012."
+)
+SIMON = "J. L. Simon et al., Mean elements for the Moon and the planets, Astron. Astrophys. 282, 663, 1994."
 WALTERS = "R. J. Walters et al., in NASA CP-2007-214494, pages 25-30, 2007."
 PICONE = "J. M. Picone et al., NRLMSISE-00 Empirical Model of the Atmosphere, J. Geophys. Res. 107(A12), 2002."
 

@@ -6,7 +6,6 @@ from typing import Any
 import xarray as xr
 
 from tradespace.engine.arguments import Number, Switch
-from tradespace.engine.given import Inputs
 from tradespace.engine.model import Aim, Model, register
 from tradespace.engine.public import public
 from tradespace.kernels.orbits.solar import drag_makeup as kernels
@@ -45,11 +44,6 @@ class DragMakeup(orbits.Air, hardware.EitherMass, hardware.GivenHardware):
     shadow: Switch = True
 
 
-def _check(inputs: Inputs) -> tuple[str, ...]:
-    hardware.check_masses(inputs)
-    return hardware.check_hardware(inputs)
-
-
 def _aim(given: Collection[Any]) -> Aim:
     return hardware.quickest_or_thriftiest({*given, "time_limit"})
 
@@ -74,7 +68,7 @@ MODEL = register(
         objective=_aim,
         minimized=(*hardware.MINIMIZED, "delta_v", "drag"),
         knees={"altitude": ("altitude", "propellant_mass")},
-        check=_check,
+        check=hardware.check_flight,
         cautions=_cautions,
         watched=("life_used",),
         internal=hardware.INTERNAL,

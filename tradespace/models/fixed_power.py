@@ -41,11 +41,7 @@ MODEL = register(
         assumptions=("Power is constant, and ΔV does not depend on the acceleration.", hardware.ASSUMPTION),
         objective=hardware.quickest_or_thriftiest,
         minimized=hardware.MINIMIZED,
-        knees={
-            "time_limit": ("trip_time", "propellant_mass"),
-            "isp": ("trip_time", "propellant_mass"),
-            "power": ("power", "trip_time"),
-        },
+        knees=hardware.KNEES,
         check=_check,
         cautions=lambda result: [*hardware.hardware_cautions(result), *orbits.sinking_paths(result)],
         watched=("life_used",),

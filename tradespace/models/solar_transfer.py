@@ -102,10 +102,8 @@ def _failures(result: xr.Dataset) -> Iterator[str]:
     """Why some designs have no answer. The first infeasible one is solved again without each effect."""
     status = result["status"]
     if lost := int((status == NOT_CONVERGED).sum()):
-        yield (
-            f"the solver found no transfer for {lost} of {status.size} designs. A fixed final node or periapsis is the "
-            "usual cause: let them be 'free' if they may."
-        )
+        hint = "" if _is_free(result, "final_node") else " A fixed final node can be the cause: free it if you may."
+        yield f"the solver found no transfer for {lost} of {status.size} designs.{hint}"
     if not (failed := status == INFEASIBLE).any():
         return
     inputs = inputs_of(result.isel(failed.argmax(list(status.dims))) if status.dims else result)
@@ -151,11 +149,7 @@ MODEL = register(
         ),
         objective=hardware.quickest_or_thriftiest,
         minimized=(*hardware.MINIMIZED, "delta_v", "dose", "longest_eclipse"),
-        knees={
-            "time_limit": ("trip_time", "propellant_mass"),
-            "isp": ("trip_time", "propellant_mass"),
-            "power": ("power", "trip_time"),
-        },
+        knees=hardware.KNEES,
         check=_check,
         cautions=_cautions,
         watched=("life_used",),

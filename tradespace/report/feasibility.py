@@ -24,6 +24,8 @@ _SAMPLE, _SAMPLE_NANOSECONDS = 200_000, 1e9
 #: The inputs that make a mission easier, and which way.
 _EASIER = {
     **dict.fromkeys(("thrust_time", "trip_time", "lifetime", "time_limit", "duration", "max_power", "power"), 1),
+    **dict.fromkeys(("initial_periapsis_altitude", "altitude", "cover_glass"), 1),
+    "drag_area": -1,
     **dict.fromkeys(("specific_mass", "delta_v", "payload_fraction"), -1),
 }
 

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+import matplotlib.dates
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -67,11 +68,22 @@ def label_x(ax: Axes, ds: xr.Dataset, x: str) -> np.ndarray[Any, Any]:
         )
         return np.arange(len(labels))
     values = ds[x].values
+    if values.dtype.kind == "M":
+        return use_dates(ax, "x", values)
     if is_logarithmic(values):
         use_log_scale(ax, "x")
     elif (values % 1 == 0).all():
         ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     return values
+
+
+def use_dates(ax: Axes, which: str, values: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
+    """An axis of dates. Returns their positions."""
+    calendar: Any = matplotlib.dates  # which has no annotations
+    axis, locator = getattr(ax, f"{which}axis"), calendar.AutoDateLocator()
+    axis.set_major_locator(locator)
+    axis.set_major_formatter(calendar.ConciseDateFormatter(locator))
+    return np.asarray(calendar.date2num(values))
 
 
 def is_logarithmic(values: np.ndarray[Any, Any]) -> bool:

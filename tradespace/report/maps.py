@@ -12,11 +12,13 @@ from matplotlib.patches import Patch
 
 from tradespace.analysis.best import best
 from tradespace.analysis.pareto import pareto as find_front
-from tradespace.analysis.variables import find_number, listed, options_of
+from tradespace.analysis.variables import find_number, listed, objective, options_of
+from tradespace.dates import show_date
 from tradespace.engine.recover import as_result, thrusters_of
 from tradespace.errors import InputError, pick
 from tradespace.report import style
-from tradespace.report.lines import Selection, is_logarithmic, label_x, use_log_scale
+from tradespace.report.lines import Selection, is_logarithmic, label_x, use_dates, use_log_scale
+from tradespace.report.recommend import recommend
 from tradespace.report.slicing import cut, is_numeric, judged_by, main_axes, swept
 from tradespace.status import LAST_VALID
 from tradespace.store.rows import select as select_part
@@ -63,11 +65,12 @@ def winner(
     fills = [colours.get(name, style.PALE) for name in names]
 
     ax = style.axes_or_new(ax)
-    rows = _edges(data[y].values)
+    is_dated = data[y].dtype.kind == "M"
+    rows = _edges(use_dates(ax, "y", data[y].values) if is_dated else data[y].values)
     if data.sizes[y] <= _FEW:
         rows = np.arange(data.sizes[y] + 1) - 0.5
-        ax.set_yticks(range(data.sizes[y]), [f"{value:g}" for value in data[y].values])
-    elif is_logarithmic(data[y].values):
+        ax.set_yticks(range(data.sizes[y]), [show_date(v) if is_dated else f"{v:g}" for v in data[y].values])
+    elif not is_dated and is_logarithmic(data[y].values):
         use_log_scale(ax, "y")
     ax.pcolormesh(
         _edges(label_x(ax, data, x)),
@@ -84,6 +87,34 @@ def winner(
     ax.set_ylabel(style.axis_label(data, y))
     entries = [(Patch(color=fill), name or "none feasible") for name, fill in zip(names, fills, strict=True)]
     return style.finish(ax, part, entries, "best thruster")
+
+
+def window(ds: xr.Dataset, ax: Axes | None = None, *, of: str | None = None, select: Selection = None) -> Axes:
+    """The launch window: a variable over departure date and trip time, through the recommended design."""
+    ds = select_part(as_result(ds), select)
+    if not {"departure", "trip_time"} <= set(swept(ds)):
+        raise InputError("a launch window needs several departures and trip times. Sweep both, or select less.")
+    advice = recommend(ds)
+    part = cut(ds, ["departure", "trip_time"], _MAP_CELLS, advice.places if advice else None)
+    data, ax = part.data, style.axes_or_new(ax)
+    name = judged_by(data)[0] if of is None else find_number(data, "of", of)
+    values, dates = data[name].transpose("trip_time", "departure").values, label_x(ax, data, "departure")
+    known = values[np.isfinite(values)]
+    scale = "log" if name == "j_parameter" and known.size else "linear"
+    colours = "viridis" if objective(data, name)[1] == "max" else "viridis_r"
+    mesh = ax.pcolormesh(
+        _edges(dates), _edges(data["trip_time"].values), values, cmap=colours, norm=scale, rasterized=True
+    )
+    ax.figure.colorbar(mesh, ax=ax, label=style.axis_label(data, name), location="top", aspect=40)
+    ax.set(ylabel=style.axis_label(data, "trip_time"), facecolor=style.PALE)
+    entries: list[tuple[Any, str]] = [(Patch(color=style.PALE), "no design")] * (known.size < values.size)
+    if advice:
+        date, time = (ds[dim].values[advice.places[dim]] for dim in ("departure", "trip_time"))
+        (star,) = ax.plot(use_dates(ax, "x", date), time, "*", color="white", mec="black", ms=14, clip_on=False)
+        entries.append((star, f"recommended: {show_date(date)}"))
+    style.finish(ax, None, entries)
+    ax.set_xlabel("\n".join(filter(None, [ax.get_xlabel(), style.plain(part.caption, 80)])))
+    return ax
 
 
 def pareto(
@@ -110,7 +141,7 @@ def pareto(
     dims = wanted or [dim for dim in stored.get("over", [x, hue]) if dim in ds.dims]
     part = cut(ds, dims, _FRONT_POINTS)
     data = part.data
-    if not (most or least) and x is not None and is_numeric(ds, x):
+    if not (most or least) and x is not None and is_numeric(ds, x) and x != "departure":
         of, sign = judged_by(data)
         rival = "trip_time" if "trip_time" in data else x
         most, least = (

@@ -22,11 +22,12 @@ from matplotlib.axes import Axes
 from tradespace.analysis.best import best
 from tradespace.analysis.variables import constraints_of, options_of, variables_of
 from tradespace.engine.evaluate import find_cautions
+from tradespace.engine.history import history
 from tradespace.engine.model import LEG, design_sizes
 from tradespace.engine.recover import as_result, inputs_of, model_of, recompute, thrusters_of
 from tradespace.errors import InputError
 from tradespace.paths import PathLike, user_path
-from tradespace.report import breakdowns, legs, lines, maps, style
+from tradespace.report import breakdowns, flights, legs, lines, maps, style
 from tradespace.report.feasibility import remedies, take_census
 from tradespace.report.recommend import Advice, recommend
 from tradespace.report.slicing import (
@@ -80,6 +81,15 @@ def _leading_thrusters(ds: xr.Dataset, advice: Advice) -> tuple[xr.Dataset, Advi
     return ds.isel(thruster=kept), replace(advice, places=advice.places | {"thruster": 0})
 
 
+def _flight_figures(flight: xr.Dataset) -> Iterator[_Figure]:
+    """The recommended design's path, and whatever changes along it."""
+    yield _render(partial(flights.path, flight), "The recommended flight, seen from the north.")
+    yield _render(partial(flights.history, flight), "The same flight over time.")
+    for name in ("inclination", "power_fraction", "eclipse"):
+        if name in flight and np.ptp(flight[name].values) > 1e-6:
+            yield _render(partial(flights.history, flight, of=name), f"The {flight[name].attrs['long_name']}.")
+
+
 def _figures(ds: xr.Dataset, advice: Advice, references: Mapping[str, Any], altered: bool) -> Iterator[_Figure]:
     """The figures that suit a result, all through the recommended design."""
     ds, advice = _leading_thrusters(ds, advice)
@@ -93,6 +103,8 @@ def _figures(ds: xr.Dataset, advice: Advice, references: Mapping[str, Any], alte
     if "leg_trip_time" in design and LEG in design.dims:
         yield _render(partial(legs.timeline, through()), "The timeline of the recommended mission.")
         yield _render(partial(legs.budget, through()), "Its mass, leg by leg.")
+    if {"departure", "trip_time"} <= set(swept(ds)):
+        yield _render(partial(maps.window, through("departure", "trip_time")), "The launch window.")
     if x is not None:
         plane, line = through(x, hue), through(x)
         whose = f" for {name_of(design, hue)}" if hue else ""
@@ -100,6 +112,8 @@ def _figures(ds: xr.Dataset, advice: Advice, references: Mapping[str, Any], alte
         yield _render(partial(lines.trade, plane, references=references), "The trade that the recommendation rests on.")
         if extra in design.variables and extra != model_of(ds).aim(ds.coords)[0]:
             yield _render(partial(lines.trade, plane, of=extra), f"The {design[extra].attrs['long_name']}.")
+        if "departure" in swept(ds) and "trip_time" not in ds.dims and "departure" not in (x, hue):
+            yield _render(partial(lines.trade, through("departure", hue), along="departure"), "Against the date.")
         if "isp" in swept(ds) and "isp" not in (x, hue):
             yield _render(
                 partial(lines.trade, through("isp", hue), along="isp"), f"Against Isp, at {name_of(design, x)}."
@@ -121,6 +135,8 @@ def _figures(ds: xr.Dataset, advice: Advice, references: Mapping[str, Any], alte
         yield _render(partial(maps.pareto, through(*front["over"])), "The Pareto front.")
     if altered:
         return
+    if model_of(ds).so_far:
+        yield from _flight_figures(history(model_of(ds), inputs_of(design), 256))
     yield _render(partial(breakdowns.sensitivity, through()), "What the recommended design is sensitive to.")
     if 0 < len(thrusters_of(ds)) <= MOST_CURVES:
         yield _render(partial(maps.efficiency, ds), "The efficiency assumed for each thruster.")

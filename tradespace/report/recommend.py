@@ -17,7 +17,7 @@ from tradespace.report.slicing import Slice, cut, judged_by, usual_place
 from tradespace.store.rows import select as select_part
 
 #: What the designer is free to choose. Every other swept input is a circumstance, and is held at one value.
-CHOICES = ("thruster", "thruster_count", "isp", "trips", "steering")
+CHOICES = ("thruster", "thruster_count", "isp", "trips", "steering", "departure")
 
 _MOST_POINTS = 1_000_000
 
@@ -53,7 +53,8 @@ def _own_times(data: xr.Dataset, dim: str) -> xr.DataArray | None:
     is_timed = (
         model and callable(model.objective) and "trip_time" in data.data_vars and judged_by(data)[0] != "trip_time"
     )
-    return data["trip_time"] if is_timed and not dim.endswith(("time_limit", "power")) else None
+    is_common = dim.endswith("time_limit") or (dim.endswith("power") and "specific_mass" not in data.coords)
+    return data["trip_time"] if is_timed and not is_common else None
 
 
 def _knee_place(data: xr.Dataset, score: xr.DataArray, dim: str, rivalry: str | None) -> tuple[int, float, int] | None:
@@ -104,7 +105,8 @@ def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None) -> Advice | N
     of, sign = judged_by(data)
     score = sign * data[of]
     traded = curve[0] if curve and of in curve[1:] and ds.sizes[curve[0]] > 1 else None
-    rivals = (dim for dim in choices if dim != traded and ds.sizes[dim] > 1 and (dim != "isp" or ds.sizes[dim] < 8))
+    few = [dim for dim in choices if not dim.endswith(("isp", "departure")) or ds.sizes[dim] < 8]
+    rivals = (dim for dim in few if dim != traded and ds.sizes[dim] > 1)
     rivalry = next(rivals, None)
     found = _knee_place(data, score, traded, rivalry) if traded else None
     deadline, times = None, _own_times(data, traded) if traded else None

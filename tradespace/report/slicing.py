@@ -56,7 +56,7 @@ def name_of(ds: xr.Dataset, dim: str) -> str:
 def is_numeric(ds: xr.Dataset, dim: str) -> bool:
     """Whether a curve can run along a dimension."""
     is_label = dim == "case" or dim not in ds.coords or ds[dim].attrs.get("long_name") == f"{dim} number"
-    return not is_label and ds[dim].dtype.kind in "fiu"
+    return not is_label and ds[dim].dtype.kind in "fiuM"
 
 
 def numbered(ds: xr.Dataset) -> xr.Dataset:

@@ -32,7 +32,10 @@ _FIGURES = [
     "life_used",
     "launched_mass",
     "delta_v",
+    "final_power_fraction",
+    "longest_eclipse",
     "lowest_altitude",
+    "characteristic_length",
 ]
 _MOST_FIGURES = 10
 
@@ -67,6 +70,7 @@ def _headline(design: xr.Dataset, advice: Advice, of: str) -> str:
     if "trip_time" in design.variables and "thrust_time" in names:
         names.remove("thrust_time")
     parts = [label_of(design, str(name)) for name in design.coords if str(name).endswith(("thruster", "steering"))]
+    parts += [f"leaving on {label_of(design, 'departure')}"] if "departure" in design.coords else []
     if "initial_isp" in design:
         parts.append(f"Isp {readable(float(design['initial_isp']))} to {amount(design, 'final_isp')}")
     parts += [("Isp " if name == "isp" else "") + amount(design, name) for name in names]
@@ -100,6 +104,11 @@ def _why(ds: xr.Dataset, design: xr.Dataset, advice: Advice, aim: str) -> str:
 
 
 def _margin(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> str:
+    if advice.rivalry is None and "departure" in advice.chosen:
+        dated = cut(ds, ["departure"], ds.sizes["departure"], advice.places).data[of]
+        span = " to ".join(amount(design, of, float(end)) for end in (dated.min(), dated.max()))
+        lost = f" On {count} of the {dated.size} there is no design." if (count := int(dated.isnull().sum())) else ""
+        return f"Over the swept dates, the {_words(design, of)} runs from {span}.{lost}"
     if advice.rivalry is None:
         return "There is no runner-up: only one option was studied."
     if advice.runner_up is None:

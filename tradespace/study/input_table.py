@@ -1,13 +1,14 @@
 """The ``[inputs]`` table of a study, read as the arguments of a model."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from tradespace import units
+from tradespace.body import Body
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.evaluate import evaluate
 from tradespace.engine.given import Input
@@ -102,8 +103,8 @@ class InputReader:
         if quantity.kind == "orbit" and isinstance(value, str):
             return pick(f"orbit for {name}", value, NAMED_ORBITS)
         if quantity.kind == "orbit":
-            fields = keyed({} if value is None else value, _ORBIT_KEYS)
-            read = {key: self._input(fields.get(key), model.quantity(f"{name}_{key}")) for key in _ORBIT_KEYS}
+            parts = keyed({} if value is None else value, _ORBIT_KEYS)
+            read = {key: self._input(parts.get(key), model.quantity(f"{name}_{key}")) for key in _ORBIT_KEYS}
             read = {key: item for key, item in read.items() if item is not None}
             return Orbit(**read) if read else None
         if name in model.words and isinstance(value, str) and value.strip()[:1].isalpha():
@@ -139,6 +140,8 @@ class InputReader:
     def _one(self, value: Any, quantity: Quantity) -> Any:
         if quantity.kind == "number":
             return units.read(value, replace(quantity, questioned=self.question), refuse_absurd=True)
+        if quantity.kind == "body" and isinstance(value, dict):
+            return Body(**keyed(value, [field.name for field in fields(Body)]))
         if quantity.kind != "thruster":
             return value
         thruster, *others = self.thrusters(value)
@@ -154,6 +157,8 @@ class InputReader:
             return stored_input(self.stored, quantity.name)
         if keys & {"along", "values"}:
             return self._along(keyed(table, ("along", "values")), quantity)
+        if quantity.kind == "body":
+            return self._one(table, quantity)
         if quantity.is_option:
             raise InputError(f"{show(table)} is no {quantity.description}. Give one, or a list.")
         known = [*ranges.KEYS, *(key for feeder in _feeders(quantity.name) for key in feeder.defaults)]

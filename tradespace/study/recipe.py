@@ -7,6 +7,7 @@ import tomli_w
 import xarray as xr
 
 from tradespace.analysis.variables import constraints_of, options_of, own_variables
+from tradespace.body import defined_bodies
 from tradespace.dates import show_date
 from tradespace.engine.model import Model, find_model
 from tradespace.engine.recover import thrusters_of
@@ -24,6 +25,9 @@ def _value(result: xr.Dataset, name: str, model: Model) -> Any:
     variable, quantity = result.variables[name], model.quantity(name)
     if variable.dims not in ((), (name,)) or variable.size > _LONGEST_LIST or variable.isnull().any():
         return {"stored": True}
+    if bodies := defined_bodies(variable.attrs):
+        each = [bodies[name].definition if name in bodies else name for name in variable.values.ravel().tolist()]
+        return each if variable.dims else each[0]
     is_date = variable.dtype.kind == "M"
     values: list[Any] = list(map(show_date, variable.values.flat)) if is_date else variable.values.ravel().tolist()
     if is_date and values != sorted(values):

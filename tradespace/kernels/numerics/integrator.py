@@ -1,6 +1,6 @@
-"""Integrators: a tenth-order step with an error estimate, and equal fourth-order steps for shooting.
+"""Integrators: a tenth-order step with an error estimate, and fourth-order steps for shooting.
 
-The first is Gragg-Bulirsch-Stoer extrapolation of the midpoint rule. The second makes the end of a path a smooth
+The first is Gragg-Bulirsch-Stoer extrapolation of the midpoint rule. The second makes the end of a path a continuous
 function of its start, which Newton's method needs.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 from tradespace.kernels.runtime.arrays import Floats
 from tradespace.kernels.runtime.jit import inline, subroutine
 
-_STAGES = 5
+_STAGES, _MOST_SUBSTEPS = 5, 200
 _SLOPE, _START_SLOPE, _BEHIND, _AHEAD = range(_STAGES, _STAGES + 4)
 
 
@@ -68,19 +68,30 @@ def resize(error: float, tolerance: float) -> float:
     return factor
 
 
-def runge_kutta(derivative: Callable[[Floats, Floats, Any], None]) -> Callable[[Floats, float, Any, Floats], None]:
-    """Compile ``follow(path, span, arguments, work)``, which fills each row of a path from its first."""
+def runge_kutta(derivative: Callable[[Floats, Floats, Any], float]) -> Callable[[Floats, float, Any, Floats], None]:
+    """Compile ``follow(path, span, arguments, work)``, which fills each row of a path from its first.
+
+    The derivative returns the longest step that it can bear. Rows are evenly spaced, with as many steps between as that
+    takes.
+    """
 
     @subroutine
     def follow(path: Floats, span: float, arguments: Any, work: Floats) -> None:
-        stage, slope, h = work[0], work[1], span / (len(path) - 1)
-        for step in range(len(path) - 1):
+        stage, slope, start, interval = work[0], work[1], work[2], span / (len(path) - 1)
+        for row in range(1, len(path)):
+            left = h = interval
             for j in range(stage.size):
-                path[step + 1, j] = stage[j] = path[step, j]
-            for weight, ahead in ((1 / 6, 0.5), (1 / 3, 0.5), (1 / 3, 1.0), (1 / 6, 0.0)):
-                derivative(stage, slope, arguments)
+                path[row, j] = path[row - 1, j]
+            while left > 0:
                 for j in range(stage.size):
-                    path[step + 1, j] += weight * h * slope[j]
-                    stage[j] = path[step, j] + ahead * h * slope[j]
+                    start[j] = stage[j] = path[row, j]
+                for k, (weight, ahead) in enumerate(((1 / 6, 0.5), (1 / 3, 0.5), (1 / 3, 1.0), (1 / 6, 0.0))):
+                    longest = derivative(stage, slope, arguments)
+                    if not k:
+                        h = min(max(longest, interval / _MOST_SUBSTEPS), left) if longest < left else left
+                    for j in range(stage.size):
+                        path[row, j] += weight * h * slope[j]
+                        stage[j] = start[j] + ahead * h * slope[j]
+                left -= h
 
     return follow

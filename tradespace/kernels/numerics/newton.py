@@ -15,12 +15,9 @@ from tradespace.kernels.runtime.jit import subroutine
 
 Residual = Callable[[Floats, Floats, Any], None]
 
-_NUDGE = 1e-7
 #: Broyden's update stands in for a new Jacobian while each step cuts the miss to this share.
 _BRISK = 0.5
 _MOST_JACOBIANS, _MOST_STEPS = 6, 40
-#: On the way, a root need be no better than this.
-_ROUGH = 1e-4
 _SHORTEST_STRIDE = 2e-4
 
 
@@ -78,11 +75,14 @@ def _at_fixed_share(size: int) -> Floats:
     return normal
 
 
-def newton(residual: Residual) -> tuple[Callable[[Floats, float, Any], bool], Callable[[Floats, int, Any], bool]]:
+def newton(
+    residual: Residual, nudge: float = 1e-7, rough: float = 1e-4
+) -> tuple[Callable[[Floats, float, Any], bool], Callable[[Floats, int, Any], bool]]:
     """Compile ``polish(point, tolerance, arguments)`` and ``pursue(point, most_strides, arguments)``.
 
     The first moves a point to a root at its own share. The second follows a root from share 0 to share 1, along its
-    arc, so that it gets round folds. Each says whether it succeeded.
+    arc, so that it gets round folds. Each says whether it succeeded. Jacobians come from differences over ``nudge``,
+    and a root on the way need be no better than ``rough``.
     """
 
     @subroutine
@@ -99,10 +99,10 @@ def newton(residual: Residual) -> tuple[Callable[[Floats, float, Any], bool], Ca
                 break
             for column in range((size if normal[-1] == 1 else size + 1) if is_stale else 0):
                 copy_to(trial, point)
-                trial[column] += _NUDGE
+                trial[column] += nudge
                 residual(trial, tried, arguments)
                 for row in range(size):
-                    jacobian[row, column] = (tried[row] - miss[row]) / _NUDGE
+                    jacobian[row, column] = (tried[row] - miss[row]) / nudge
             jacobians, is_fresh = jacobians + is_stale, is_stale
             _newton_step(jacobian, normal, miss, step)
             for _ in range(4 if is_fresh else 1):
@@ -142,8 +142,10 @@ def newton(residual: Residual) -> tuple[Callable[[Floats, float, Any], bool], Ca
             for j in range(point.size):
                 trial[j] = point[j] + stride * heading[j]
             trial[-1] = 1.0 if is_last else trial[-1]
-            effort = correct(trial, level if is_last else heading, _ROUGH, arguments)
-            if effort < 0 or trial[-1] < -0.5:
+            effort = correct(trial, level if is_last else heading, rough, arguments)
+            if effort >= 0 and trial[-1] < 0:  # it has come back to another root of the easy problem
+                break
+            if effort < 0:
                 stride *= 0.35
                 if stride < _SHORTEST_STRIDE:
                     break

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from tradespace.constants import DAY, STANDARD_GRAVITY
-from tradespace.kernels.environment.bodies import body
 from tradespace.kernels.hardware.segment import (
     Segment,
     energy,
@@ -21,13 +20,11 @@ from tradespace.kernels.runtime.jit import inline, subroutine
 from tradespace.kernels.runtime.tile import ABSENT, In, Out, Segments, kernel
 from tradespace.kernels.vehicles.best_exhaust import ion_optimum, to_slowness
 from tradespace.kernels.vehicles.losses import LossyFlags, LossyIspTile, finish_lossy, fold
+from tradespace.kernels.vehicles.spiral import IMPULSIVE, Parking, parking, spiral_delta_v
 from tradespace.status import NOT_CONVERGED, OUTSIDE_VALIDITY
 
 #: The trip times that the Earth-Mars fit covers, s.
 FIT_RANGE = (40 * DAY, 400 * DAY)
-
-#: A spiral that seems to need less than this share of the orbit's speed, an impulsive escape's, is no spiral.
-_IMPULSIVE = math.sqrt(2) - 1
 
 
 class InterplanetaryTile(LossyIspTile):
@@ -48,21 +45,14 @@ class InterplanetaryTile(LossyIspTile):
     characteristic_length: Out
 
 
-class _Orbit(NamedTuple):
-    """A parking orbit's speed and gravity. The speed is 0 if there is no spiral."""
-
-    speed: float
-    gravity: float
-
-
 class _Trip(NamedTuple):
     segment: Segment
     length: float
     time: float
     alpha: float
     tanks: float
-    escape: _Orbit
-    capture: _Orbit
+    escape: Parking
+    capture: Parking
 
 
 class _Flight(NamedTuple):
@@ -75,22 +65,6 @@ class _Flight(NamedTuple):
     #: Per initial mass.
     propellant: float
     power: float
-
-
-@inline
-def _parking(code: float, altitude: float) -> _Orbit:
-    if altitude == ABSENT:
-        return _Orbit(0.0, 1.0)
-    gravity, radius = body(code)
-    return _Orbit(math.sqrt(gravity / (radius + altitude)), gravity / (radius + altitude) ** 2)
-
-
-@inline
-def _spiral(orbit: _Orbit, far_acceleration: float) -> float:
-    """The ΔV of a spiral (equations 15 and 16)."""
-    if orbit.speed == 0:
-        return 0.0
-    return orbit.speed * max(1 - 0.805 * math.sqrt(math.sqrt(far_acceleration / orbit.gravity)), 0.0)
 
 
 @inline
@@ -108,8 +82,8 @@ def _fly(isp: float, excess: float, trip: _Trip) -> _Flight:
     power = acceleration * energy(trip.segment, c) * per_c
     if trip.escape.speed == 0 and trip.capture.speed == 0:
         return _Flight(acceleration, 0.0, 2 * y, 0.0, cruise, power)
-    escape = _spiral(trip.escape, acceleration) * per_c
-    capture = _spiral(trip.capture, acceleration / (1 - cruise)) * per_c
+    escape = spiral_delta_v(trip.escape, acceleration) * per_c
+    capture = spiral_delta_v(trip.capture, acceleration / (1 - cruise)) * per_c
     return _Flight(acceleration, escape, 2 * y, capture, burned(escape + 2 * y + capture), power * (1 - burned(escape)))
 
 
@@ -151,8 +125,8 @@ def interplanetary(tile: InterplanetaryTile, count: int, segments: Segments, fla
             tile.status[i], tile.loss[i] = judge(OUTSIDE_VALIDITY, False, 0.0)
             continue
         escape, capture = (
-            _parking(tile.origin[0], tile.escape_altitude[i]),
-            _parking(tile.target[0], tile.capture_altitude[i]),
+            parking(tile.origin[0], tile.escape_altitude[i]),
+            parking(tile.target[0], tile.capture_altitude[i]),
         )
         trip = _Trip(segment, length, time, tile.specific_mass[i], 1 + tile.tankage_factor[i], escape, capture)
         isps, excesses = _start(trip, low, high)
@@ -175,7 +149,7 @@ def interplanetary(tile: InterplanetaryTile, count: int, segments: Segments, fla
         if feasible and not converged:
             tile.status[i], tile.loss[i] = NOT_CONVERGED, -math.inf
         elif feasible and (
-            c * flight.escape < _IMPULSIVE * escape.speed or c * flight.capture < _IMPULSIVE * capture.speed
+            c * flight.escape < IMPULSIVE * escape.speed or c * flight.capture < IMPULSIVE * capture.speed
         ):
             tile.status[i] = OUTSIDE_VALIDITY
     finish_lossy(tile, count, segment, product, flags)

@@ -11,12 +11,12 @@ the pole with the orbit's node, which may go round many times.
 import math
 from typing import NamedTuple
 
-from tradespace.constants import J2
+from tradespace.constants import J2, YEAR
 from tradespace.kernels.environment.radiation import power_left
 from tradespace.kernels.environment.sun import sun_direction
 from tradespace.kernels.hardware.throttle import mean_over
 from tradespace.kernels.numerics.vectors import Vector
-from tradespace.kernels.orbits.solar.shadow import shade
+from tradespace.kernels.orbits.solar.shadow import shade, time_to_onset
 from tradespace.kernels.orbits.solar.surroundings import mean_dose_rate, mean_drag
 from tradespace.kernels.orbits.transfer.geodesic import mean_gain
 from tradespace.kernels.runtime.arrays import Floats
@@ -100,8 +100,8 @@ def _repel(z: Floats, slope: Floats, strength: float, floor: float, softness: fl
 
 
 @borrowing
-def derivative(z: Floats, slope: Floats, equations: Equations) -> None:
-    """The rate of the state."""
+def derivative(z: Floats, slope: Floats, equations: Equations) -> float:
+    """Fill the rate of the state. Returns the longest step, which is short where eclipses begin or cease."""
     flight, throttle, dials, grid, nodes, arc, shaded = equations
     dosing = least_lost = most_lost = 0.0
     if dials[RADIATION]:
@@ -111,10 +111,10 @@ def derivative(z: Floats, slope: Floats, equations: Equations) -> None:
     thrust, flow, running = mean_over(throttle, least_lost, most_lost)
     acceleration, flow = thrust * flight.per_newton / z[MASS], flow * flight.per_flow
 
-    gain, lit = mean_gain(z, nodes, slope), 1.0
+    gain, lit, sun = mean_gain(z, nodes, slope), 1.0, (1.0, 0.0, 0.0)
     if dials[SHADOW]:
-        burning = -z[MASS_COSTATE] * flow / acceleration
-        lost, dark, _ = shade(z, sun_in_axes(z, flight), burning, grid[BLUR], arc, shaded)
+        sun, burning = sun_in_axes(z, flight), -z[MASS_COSTATE] * flow / acceleration
+        lost, dark, _ = shade(z, sun, burning, grid[BLUR], arc, shaded)
         gain, lit = gain - dials[SHADOW] * lost, 1 - dials[SHADOW] * dark
         for j in range(10 if dark else 0):
             slope[j] -= dials[SHADOW] * shaded[j]
@@ -133,3 +133,7 @@ def derivative(z: Floats, slope: Floats, equations: Equations) -> None:
             slope[j] -= dials[DRAG] * flight.ballistic / z[MASS] * rate
     if dials[PENALTY]:
         _repel(z, slope, dials[PENALTY] * acceleration, flight.floor, grid[SOFTNESS])
+    if not dials[SHADOW]:
+        return math.inf
+    turning = abs(slope[TURN]) + math.tau * flight.time_unit / YEAR
+    return float(3 * grid[BLUR] * time_to_onset(z, slope, sun, grid[BLUR], turning))

@@ -2,6 +2,10 @@
 
 Oblateness turns an orbit's node and periapsis, perhaps many times. Held to its final angles from the start, a solution
 would have to undo all that. So they are first let go, and then brought to their values by either way round.
+
+Between circles, a large plane change is cheapest on an orbit that grows eccentric, with its periapsis at either node.
+The Sun favours one of the two, so both are tried. If neither survives the shadow, the search starts afresh with the
+periapsis in several directions.
 """
 
 import math
@@ -26,6 +30,7 @@ from tradespace.kernels.orbits.solar.shooting import (
     polish,
     pose,
     regrid,
+    settle,
     turn,
 )
 from tradespace.kernels.runtime.arrays import Floats
@@ -34,6 +39,7 @@ from tradespace.kernels.runtime.jit import subroutine
 #: The trip time must move by less than this share when the steps and the longitudes are doubled.
 _ACCURACY = 2e-4
 _MOST_DOUBLINGS = 4
+_FRESH_STARTS, _FRESH_COSTATE = 6, 0.08
 
 #: Whether each of the first four dials is to be turned up.
 Effects = tuple[bool, bool, bool, bool]
@@ -82,15 +88,33 @@ def _bring(point: Floats, problem: Problem, dial: int, goal: float, long_way: bo
 
 
 @subroutine
-def _approach(point: Floats, problem: Problem, effects: Effects, fixed: tuple[bool, bool], route: int) -> bool:
-    """Routes 0 and 1 let the final angles go, and bring them the short and the long way. Route 2 holds them."""
-    goals = problem.ends.final.node, point[END_PERIAPSIS]
+def _shade_afresh(point: Floats, problem: Problem, angle: float) -> bool:
+    """Turn the shadow on at once, and start from an eccentricity that grows in one direction."""
+    point[1], point[2] = _FRESH_COSTATE * math.cos(angle), _FRESH_COSTATE * math.sin(angle)
+    problem.before[SHADOW] = problem.after[SHADOW] = 1.0
+    return settle(point, problem)
+
+
+@subroutine
+def _approach(
+    point: Floats, problem: Problem, effects: Effects, fixed: tuple[bool, bool], way: tuple[int, int]
+) -> bool:
+    """``way`` has the route and the start.
+
+    Routes 0 and 1 let the final angles go, and bring them the short and the long way; route 2 holds them. Start 0 is
+    the plain optimum, 1 is its mirror image, and the rest are fresh.
+    """
+    (route, start), goals = way, (problem.ends.final.node, point[END_PERIAPSIS])
+    if start == 1:
+        point[1], point[2] = -point[1], -point[2]
     for k, dial in enumerate((NODE, PERIAPSIS)):
         if fixed[k] and route == 2:
             _hold(point, problem, dial)
     if not (polish(point, 1e-4, problem) and keep_up(point, problem, False)):
         return False
     for dial in (OBLATENESS, SHADOW, DRAG, RADIATION):
+        if dial == SHADOW and start > 1 and not _shade_afresh(point, problem, math.tau * start / _FRESH_STARTS):
+            return False
         if effects[dial] and not (turn(point, problem, dial, 1.0) and keep_up(point, problem, False)):
             return False
     for k, dial in enumerate((NODE, PERIAPSIS)):
@@ -106,38 +130,44 @@ def _refine(point: Floats, problem: Problem) -> tuple[bool, Problem]:
     before = point[LOG_TIME]
     for _ in range(_MOST_DOUBLINGS):
         problem, trial = regrid(problem, 2 * len(problem.path) - 2, 2 * problem.equations.nodes.shape[1]), point.copy()
-        if polish(trial, 1e-6, problem):
+        if polish(trial, 1e-6, problem) or settle(trial, problem):
             copy_to(point, trial)
             if abs(point[LOG_TIME] - before) < _ACCURACY:
                 return keep_up(point, problem, True), problem
             before = point[LOG_TIME]
+        else:
+            break
     return False, problem
 
 
 @subroutine
 def quickest(
-    ends: Ends, flight: Flight, throttle: Floats, effects: Effects, start: tuple[Floats, Elements]
+    ends: Ends, flight: Flight, throttle: Floats, effects: Effects, plain: tuple[Floats, Elements]
 ) -> tuple[bool, Problem]:
     """Whether a transfer was found, and the problem that holds its path.
 
-    ``start`` has the costate of the plain optimum, and the final orbit as it was given, with any free angles.
+    ``plain`` has the costate of the plain optimum, and the final orbit as it was given, with any free angles.
     """
-    costate, given = start
+    costate, given = plain
     fixed = given.node != FREE and not is_flat(given), has_fixed_apsides(given)
     guess = _first_guess(ends, flight, throttle, costate)
     fast, slow = _turning_rate(ends.initial), _turning_rate(ends.final)
     rate = effects[OBLATENESS] * (0.3 * max(fast, slow) + 0.7 * min(fast, slow))
     rate += effects[SHADOW] * 4e-7 * flight.time_unit
-    steps = 24 + int(min(4 * rate * math.exp(guess[LOG_TIME]), 2000))
+    steps = 24 + int(min(2.5 * rate * math.exp(guess[LOG_TIME]), 2000))
     best, least = pose(ends, flight, throttle, 1, 1), math.inf
     has_angles = fixed[0] or fixed[1]
-    for fineness in (1, 2, 4):
-        for route in range(0 if has_angles and effects[OBLATENESS] else 2, 3):
-            point, problem = guess.copy(), pose(ends, flight, throttle, fineness * steps, fineness * 32)
-            if _approach(point, problem, effects, fixed, route) and point[LOG_TIME] < least - _ACCURACY:
-                converged, problem = _refine(point, problem)
-                if converged and point[LOG_TIME] < least:
-                    best, least = problem, point[LOG_TIME]
+    has_mirror = max(ends.initial.e, ends.final.e) < 0.05 and math.hypot(costate[1], costate[2]) > 1e-3
+    for fineness, first, last in ((1, 0, 2), (1, 2, 2 + _FRESH_STARTS * effects[SHADOW]), (2, 0, 2)):
+        for start in range(first, last):
+            for route in range(
+                3 if start == 1 and not has_mirror else 0 if has_angles and effects[OBLATENESS] else 2, 3
+            ):
+                point, problem = guess.copy(), pose(ends, flight, throttle, fineness * steps, fineness * 32)
+                if _approach(point, problem, effects, fixed, (route, start)) and point[LOG_TIME] < least - _ACCURACY:
+                    converged, problem = _refine(point, problem)
+                    if converged and point[LOG_TIME] < least:
+                        best, least = problem, point[LOG_TIME]
         if least < math.inf:
             break
     return least < math.inf, best

@@ -32,6 +32,16 @@ class _Night(NamedTuple):
     across: float
 
 
+@borrowing
+def _night_of(z: Floats, sun: Vector) -> _Night:
+    f, g, h, k, per_spread = z[1], z[2], z[3], z[4], 1 / (1 + z[3] * z[3] + z[4] * z[4])
+    alpha = ((1 - k * k + h * h) * sun[0] + 2 * h * k * sun[1] - 2 * k * sun[2]) * per_spread
+    beta = (2 * h * k * sun[0] + (1 + k * k - h * h) * sun[1] + 2 * h * sun[2]) * per_spread
+    size, per_p = math.sqrt(alpha * alpha + beta * beta) + 1e-300, math.exp(-z[0])
+    cos, sin = -alpha / size, -beta / size
+    return _Night(size, cos, sin, per_p, per_p * (f * cos + g * sin), per_p * (g * cos - f * sin))
+
+
 @inline
 def _turn(t: float) -> tuple[float, float]:
     return (1 - t * t) / (1 + t * t), 2 * t / (1 + t * t)
@@ -111,12 +121,8 @@ def shade(
     greatest is faded in, by a weight that keeps the integral over its season.
     """
     f, g, h, k, per_spread = z[1], z[2], z[3], z[4], 1 / (1 + z[3] * z[3] + z[4] * z[4])
-    alpha = ((1 - k * k + h * h) * sun[0] + 2 * h * k * sun[1] - 2 * k * sun[2]) * per_spread
-    beta = (2 * h * k * sun[0] + (1 + k * k - h * h) * sun[1] + 2 * h * sun[2]) * per_spread
-    size, per_p = math.sqrt(alpha * alpha + beta * beta) + 1e-300, math.exp(-z[0])
-    cos, sin = -alpha / size, -beta / size
-    night = _Night(size, cos, sin, per_p, per_p * (f * cos + g * sin), per_p * (g * cos - f * sin))
-    dark = _darkest(night)
+    night = _night_of(z, sun)
+    alpha, beta, dark = -night.sun * night.cos, -night.sun * night.sin, _darkest(night)
     if not _light(night, dark)[0] < 0:
         return 0.0, 0.0, 0.0
     first, last = _edge(night, dark, -1.0), _edge(night, dark, 1.0)
@@ -141,7 +147,7 @@ def shade(
         2 * (within - k * beta) * per_spread,
     )
     width, w = 2 * math.atan2(last - first, 1 + last * first), 1 - f * alpha - g * beta
-    u = (0.5 * width / (blur * per_p * w)) ** 2
+    u = (0.5 * width / (blur * night.mean * w)) ** 2
     fading = math.exp(-u) if u < 50 else 0.0
     weight = 1 - fading * (1 + u - 2 / 3 * u * u)
     by_log_width = 2 * u * u * fading * (7 - 2 * u) / 3 * (gain + burning * time)
@@ -154,3 +160,18 @@ def shade(
         for j in range(5):
             slope[5 + j] -= side * (weight * at_edge + by_log_width / width) * motion[j]
     return weight * gain, weight * time, time
+
+
+@borrowing
+def time_to_onset(z: Floats, slope: Floats, sun: Vector, blur: float, turning: float) -> float:
+    """About the least time in which eclipses could begin or cease, or fade through the blur.
+
+    ``turning`` bounds the rate at which the Sun goes round in the axes.
+    """
+    night = _night_of(z, sun)
+    (value, rate, curvature), near = _light(night, 0.0), night.mean + night.along
+    least = value - 0.5 * rate * rate / max(curvature, 0.1)
+    tilting = turning + 2 * (abs(slope[3]) + abs(slope[4])) / (1 + z[3] * z[3] + z[4] * z[4])
+    nearing = near * abs(slope[0]) + night.mean * (abs(slope[1]) + abs(slope[2])) + turning * abs(night.across)
+    time: float = (abs(least) + (night.sun * near * blur) ** 2) / (2 * near * (night.sun * tilting + nearing))
+    return time

@@ -35,7 +35,7 @@ from tradespace.kernels.runtime.jit import subroutine
 #: The unknowns are the five costates and then these. The two angles are the final orbit's, in the turning axes.
 START_MASS_COSTATE, LOG_TIME, LOG_MASS, END_NODE, END_PERIAPSIS, UNKNOWNS = range(5, 11)
 
-_MOST_STRIDES = 150
+_MOST_STRIDES = 80
 #: How near the path may come to the floor from above before the penalty is eased, and how far it may dip, in radii.
 _CLEARANCE, _DIP = 1e-4, 1e-6
 
@@ -60,6 +60,8 @@ class Problem(NamedTuple):
     equations: Equations
     before: Floats
     after: Floats
+    #: A miss that is forgiven at the start of a continuation, and not at its end.
+    forgiven: Floats
     path: Floats
     work: Floats
 
@@ -71,7 +73,8 @@ def pose(ends: Ends, flight: Flight, throttle: Floats, steps: int, nodes: int) -
     dials[NODE] = dials[PERIAPSIS] = math.nan
     grid[BLUR] = 0.3 * math.sqrt(32 / nodes)
     equations = Equations(flight, throttle, dials, grid, longitudes(nodes), np.empty((3, ARC_NODES)), np.empty(10))
-    return Problem(ends, equations, dials.copy(), dials.copy(), np.zeros((steps + 1, STATE)), np.empty((2, STATE)))
+    path, work = np.zeros((steps + 1, STATE)), np.empty((3, STATE))
+    return Problem(ends, equations, dials.copy(), dials.copy(), np.zeros(UNKNOWNS), path, work)
 
 
 @subroutine
@@ -120,6 +123,8 @@ def _residual(point: Floats, miss: Floats, problem: Problem) -> None:
         miss[9] = point[END_PERIAPSIS]
     else:
         miss[9] = about_normal if math.isnan(dials[PERIAPSIS]) else omega - dials[PERIAPSIS]
+    for j in range(UNKNOWNS):
+        miss[j] -= (1 - point[UNKNOWNS]) * problem.forgiven[j]
 
 
 polish, _pursue = newton(_residual)
@@ -135,6 +140,17 @@ def turn(point: Floats, problem: Problem, dial: int, value: float) -> bool:
         problem.before[dial] = value
     problem.after[dial] = problem.before[dial]
     fly(point, problem)
+    return arrived
+
+
+@subroutine
+def settle(point: Floats, problem: Problem) -> bool:
+    """Find a solution from a rough guess, by moving the goal from wherever that guess ends."""
+    miss = np.empty(UNKNOWNS)
+    _residual(point, miss, problem)
+    copy_to(problem.forgiven, miss)
+    arrived = _pursue(point, _MOST_STRIDES, problem)
+    copy_to(problem.forgiven, np.zeros(UNKNOWNS))
     return arrived
 
 

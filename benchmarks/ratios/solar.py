@@ -1,0 +1,58 @@
+"""Solar transfers: against pyqlaw on the same cases, and how many of 500 plausible ones converge."""
+
+import time
+
+import numpy as np
+import pyqlaw
+
+import tradespace as ts
+from benchmarks.ratios.measure import duration, faster, race, row
+from benchmarks.suite.workloads import solar_cases
+from tests.flights import DAY, EARTH, G0, RADIUS, solar_case, sun_direction, table
+
+GEO = 42164.0
+UNIT = np.sqrt(GEO**3 / EARTH)
+
+
+def q_law(case, shadow):
+    """Days to GEO. Of pyqlaw's integrators and steps, this is the quickest that arrives; it has no J2 of its own."""
+    angles = np.radians([case[name] for name in ("inclination", "node", "argument_of_periapsis")])
+    start = pyqlaw.kep2mee_with_a(np.array([case["semi_major_axis"] / GEO, case["eccentricity"], *angles, 0.0]))
+    suns = sun_direction(np.datetime64(case["departure"]), np.arange(0, 400 * DAY, DAY / 4))
+
+    def threshold(t, elements, mass, battery):
+        r = pyqlaw.mee_with_a2sv(elements, 1.0)[:3]
+        return 1e9 * bool(r @ suns[int(4 * t * UNIT / DAY)] < -np.sqrt(max(r @ r - (RADIUS / GEO) ** 2, 0)))
+
+    law = pyqlaw.QLaw(rpmin=RADIUS / GEO, verbosity=0, use_sundman=True, anomaly_grid_size=2, tol_oe=[2e-3] * 5)
+    acceleration = case["thrust"] / case["initial_mass"] / 1e3 * GEO**2 / EARTH
+    flow = case["thrust"] / (case["isp"] * G0) / case["initial_mass"] * UNIT
+    law.set_problem(start, np.array([1.0, 0, 0, 0, 0, 0]), 1.0, acceleration, flow, 390 * DAY / UNIT, np.radians(15))
+    law.solve(eta_a=threshold if shadow else 0.0)
+    assert law.converge
+    return law.times[-1] * UNIT / DAY
+
+
+def run():
+    cases = table("solar-transfers")
+    for case, shadow in ((cases[5], False), (cases[5], True), (cases[2], True)):
+        inputs, days = solar_case(case) | {"shadow": shadow, "oblateness": False}, {}
+
+        def ours(inputs=inputs, days=days):
+            days["ours"] = float(ts.solar_transfer(**inputs).trip_time)
+
+        def peer(case=case, shadow=shadow, days=days):
+            days["peer"] = q_law(case, shadow)
+
+        times = race({"ours": ours, "peer": peer}, 2)
+        what = f"{case['inclination']:g}° GTO to GEO, {'with' if shadow else 'without'} shadow"
+        faster(f"{what}, one core, against pyqlaw", times["ours"], times["peer"])
+        row(
+            "its trip",
+            f"{days['ours']:.1f} d",
+            f"{days['peer']:.1f} d",
+            f"{1 - days['ours'] / days['peer']:.1%} shorter",
+        )
+    began = time.perf_counter()
+    status = ts.solar_transfer(**solar_cases(500)).status
+    row("500 plausible transfers", duration(time.perf_counter() - began), "", f"{int((status == 0).sum())} converge")

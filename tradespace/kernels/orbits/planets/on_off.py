@@ -1,0 +1,185 @@
+"""The path of a craft whose thrust is on or off, or on its way to being so.
+
+The cost is the propellant, with the throttle u counted as u·(1 − ε + εu). At ε = 1 that is the power-limited problem,
+and at ε = 0 the real one (Bertrand and Epenoy 2002; Jiang, Baoyin and Li 2012). No step crosses a change of regime:
+each is found as an event.
+"""
+
+import math
+from typing import NamedTuple
+
+from tradespace.kernels.numerics.integrator import resize, stepper
+from tradespace.kernels.numerics.newton import copy_to
+from tradespace.kernels.numerics.vectors import dot, norm
+from tradespace.kernels.orbits.planets.supply import FLOW, RUNNING, RUNS, THRUST, supplied
+from tradespace.kernels.orbits.planets.voyage import (
+    POSITION,
+    PRIMER,
+    PRIMER_RATE,
+    TOLERANCE,
+    VELOCITY,
+    angle_between,
+    gravitate,
+    longest_step,
+    most_steps,
+    part,
+)
+from tradespace.kernels.runtime.arrays import Floats
+from tradespace.kernels.runtime.jit import borrowing, subroutine
+
+#: After the four vectors. The mass is a share of that at the start.
+MASS, MASS_COSTATE, DELTA_V, THRUST_TIME, THRUSTER_TIME, STATE = range(12, 18)
+_OFF, _PARTLY, _ON = range(3)
+#: A path that keeps less of its mass is given up.
+LIGHTEST = 1e-3
+#: A step ends where the eagerness turns, if that is this near a threshold.
+_NEAR = 0.01
+
+
+class Craft(NamedTuple):
+    """The hardware, as far as continuation has made it real."""
+
+    #: At 1 au, for the initial mass.
+    acceleration: float
+    flow: float
+    #: The cost's multiplier, and ε.
+    price: float
+    smoothing: float
+    #: Power goes as the distance to this power.
+    falloff: float
+    table: Floats
+
+
+class Power(NamedTuple):
+    """Thrust and flow as multiples of those at 1 au; their derivatives by ln r; and the same multiple of thrusters."""
+
+    thrust: float
+    flow: float
+    thrust_slope: float
+    flow_slope: float
+    running: float
+    #: 1 where any thruster can run.
+    runs: float
+
+
+@borrowing
+def power_at(z: Floats, craft: Craft) -> Power:
+    """At a state's distance from the Sun."""
+    if not craft.falloff:
+        return Power(1.0, 1.0, 0.0, 0.0, 1.0, 1.0)
+    log_share = 0.5 * craft.falloff * math.log(dot(part(z, POSITION), part(z, POSITION)))
+    (thrust, rising), (flow, swelling) = (
+        supplied(craft.table, THRUST, log_share),
+        supplied(craft.table, FLOW, log_share),
+    )
+    share, running = math.exp(log_share), supplied(craft.table, RUNNING, log_share)[0]
+    scale, runs = share * craft.falloff, supplied(craft.table, RUNS, log_share)[0]
+    return Power(share * thrust, share * flow, scale * (thrust + rising), scale * (flow + swelling), running, runs)
+
+
+@borrowing
+def _eagerness(z: Floats, craft: Craft, power: Power) -> float:
+    """What propellant is worth over its price, less 1. The throttle opens from −ε to ε."""
+    return float((power.thrust / power.flow * norm(part(z, PRIMER)) / z[MASS] - z[MASS_COSTATE]) / craft.price - 1)
+
+
+@borrowing
+def _regime(eagerness: float, craft: Craft) -> int:
+    return _ON if eagerness > craft.smoothing else _PARTLY if eagerness > -craft.smoothing else _OFF
+
+
+@borrowing
+def _opening(z: Floats, craft: Craft, power: Power, regime: int) -> float:
+    return 0.5 + 0.5 * _eagerness(z, craft, power) / craft.smoothing if regime == _PARTLY else 0.5 * regime
+
+
+@borrowing
+def throttle(z: Floats, craft: Craft) -> float:
+    """The share of the thrust that is in use."""
+    power = power_at(z, craft)
+    return _opening(z, craft, power, _regime(_eagerness(z, craft, power), craft))
+
+
+@borrowing
+def _derivative(z: Floats, slope: Floats, flying: tuple[Craft, int]) -> None:
+    craft, regime = flying
+    power, size = power_at(z, craft), norm(part(z, PRIMER)) + 1e-300
+    u = _opening(z, craft, power, regime)
+    cost = z[MASS_COSTATE] + craft.price * (1 + craft.smoothing * (u - 1))
+    gradient = u * craft.acceleration * (power.thrust_slope * size / z[MASS] - power.flow_slope * cost)
+    acceleration = u * craft.acceleration * power.thrust / z[MASS]
+    gravitate(z, slope, acceleration / size, gradient / dot(part(z, POSITION), part(z, POSITION)))
+    slope[MASS], slope[MASS_COSTATE] = -u * craft.flow * power.flow, u * craft.flow * power.thrust * size / z[MASS] ** 2
+    slope[DELTA_V], slope[THRUST_TIME], slope[THRUSTER_TIME] = acceleration, u * power.runs, u * power.running
+
+
+_step = stepper(_derivative)
+
+
+@borrowing
+def _switching(z: Floats, craft: Craft) -> tuple[float, float]:
+    """The eagerness and its rate, in which the thrust's own effects cancel."""
+    power, primer, position = power_at(z, craft), part(z, PRIMER), part(z, POSITION)
+    size, outward = norm(primer) + 1e-300, dot(position, part(z, VELOCITY)) / dot(position, position)
+    faster = power.thrust_slope - power.thrust * power.flow_slope / power.flow
+    rate = (power.thrust * dot(primer, part(z, PRIMER_RATE)) / size + faster * outward * size) / power.flow
+    return _eagerness(z, craft, power), rate / (z[MASS] * craft.price)
+
+
+@borrowing
+def _turning(before: tuple[float, float], after: tuple[float, float], h: float) -> tuple[float, float]:
+    """Where in a step the eagerness turns, and about how far it gets. It may cross a threshold and come back."""
+    t = before[1] / (before[1] - after[1])
+    ends = before[0] + t * t * (3 - 2 * t) * (after[0] - before[0])
+    return t, ends + 1.5 * h * t * (1 - t) * ((1 - t) * before[1] - t * after[1])
+
+
+@subroutine
+def _step_to(level: float, z: Floats, h: float, flying: tuple[Craft, int], ahead: Floats, work: Floats) -> float:
+    """Shorten a step, whose end is ``ahead``, so that it ends where the eagerness has a level."""
+    short, long, (value, rate) = 0.0, h, _switching(ahead, flying[0])
+    side = math.copysign(1.0, value - level)
+    for _ in range(50):
+        short, long = (short, h) if (value - level) * side > 0 else (h, long)
+        better = h - (value - level) / rate
+        if abs(better - h) < 1e-13 or long - short < 1e-13:
+            break
+        h = better if short < better < long else 0.5 * (short + long)
+        _step(z, h, flying, ahead, work)
+        value, rate = _switching(ahead, flying[0])
+    return h
+
+
+@subroutine
+def fly(z: Floats, time: float, craft: Craft, ahead: Floats, work: Floats) -> float:
+    """Advance a state. Returns the longitude gained, or NaN if the path was given up."""
+    left, h, swept, before = time, 0.3, 0.0, _switching(z, craft)
+    regime = _regime(before[0], craft)
+    # Error control would stumble at each of a table's steps, and make the end jump about. Short steps do not.
+    is_stepped = craft.falloff != 0 and abs(craft.table[0, FLOW] - craft.table[-1, FLOW]) > 1e-6
+    reach, tolerance = (0.1, 1e-5) if is_stepped else (0.4, TOLERANCE)
+    for _ in range(3 * most_steps(time)):
+        h = min(reach * longest_step(z), h, left)
+        if not (h > 0 and z[MASS] > LIGHTEST):
+            break
+        error = _step(z, h, (craft, regime), ahead, work)
+        after = _switching(ahead, craft)
+        if not error <= tolerance:
+            h *= resize(error, tolerance)
+            continue
+        if before[1] * after[1] < 0:
+            place, farthest = _turning(before, after, h)
+            is_near = abs(abs(farthest) - craft.smoothing) < _NEAR or _regime(farthest, craft) != regime
+            if 0.01 < place < 0.99 and is_near:
+                h *= place
+                continue
+        taken, next_regime = h, _regime(after[0], craft)
+        if next_regime != regime:
+            way = 1 if next_regime > regime else -1
+            level = craft.smoothing * (way if regime == _PARTLY else -way)
+            taken = _step_to(level, z, h, (craft, regime), ahead, work)
+            regime, after = regime + way * (1 if craft.smoothing else 2), _switching(ahead, craft)
+        swept, left, before = swept + angle_between(part(z, POSITION), part(ahead, POSITION)), left - taken, after
+        copy_to(z, ahead)
+        h = math.inf if is_stepped else h * resize(error, tolerance)
+    return math.nan if left else swept
