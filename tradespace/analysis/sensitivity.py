@@ -77,7 +77,10 @@ def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, *
         chunks = chunks or {dim: int(np.max(length)) for dim, length in lengths.items()}
 
     def output(changed: dict[str, Input]) -> xr.Variable:
-        return solve(spec, given | changed, [of], chunks).variables[of]
+        try:
+            return solve(spec, given | changed, [of], chunks).variables[of]
+        except InputError:  # such as the periapsis of a circle, raised above its apoapsis
+            return centre * np.nan
 
     centre = recompute(xr.Dataset(data, ds.coords, ds.attrs), [of], chunks).variables[of]
     results = {}

@@ -30,7 +30,9 @@ _CONNECT_SECONDS = 10
 
 def _compile_notice() -> AbstractContextManager[None]:
     return on_first_compile(
-        lambda: tell("Compiling kernels for this machine. This happens once, and takes some seconds.")
+        lambda: tell(
+            "Compiling kernels for this machine. This happens once, and takes from seconds to a minute or two."
+        )
     )
 
 

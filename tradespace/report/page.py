@@ -181,7 +181,10 @@ def _cautions(stored: xr.Dataset, ds: xr.Dataset, altered: str | None) -> Iterat
     """The model's cautions about this data; and those that it came with, which may be about more or less."""
     if altered:
         yield f"this page shows the values that it was given, which are not the model's own: {altered}"
-    fresh = [] if altered else find_cautions(model_of(ds), inputs_of(ds), ds)
+    held = without_pending(ds)
+    if "status" in held and held["status"].size <= _TABLE_POINTS:
+        held = held.assign(status=held["status"].compute())
+    fresh = [] if altered else find_cautions(model_of(ds), inputs_of(ds), held)
     yield from fresh
     intact = stored.attrs.get("study") == ds.attrs["study"]
     for caution in stored.attrs.get("cautions", "").splitlines():

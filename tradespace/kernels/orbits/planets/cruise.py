@@ -74,7 +74,7 @@ class CruiseTile(ElectricRows, VoyageRows, PathRows):
 def _best(voyage: Voyage, vehicle: Vehicle, found: Floats) -> tuple[int, float, Problem]:
     """The status, the revolutions and the problem of the thriftiest branch. The branches are used up.
 
-    A failure on a branch of less J than the winner's leaves the answer in doubt, and so there is none.
+    A failure on the branch of least J leaves the answer in doubt, and so there is none.
     """
     least, is_helped = found[cheapest(found), COST], len(vehicle.table) > 0 or vehicle.excess > 0
     left = 1 - vehicle.flow * voyage.time
@@ -84,10 +84,11 @@ def _best(voyage: Voyage, vehicle: Vehicle, found: Floats) -> tuple[int, float, 
         branch = found[cheapest(found)]
         if branch[COST] > min(most, least * (_RIVAL_IF_HELPED if is_helped else _RIVAL)):
             return status, revolutions, best
-        problem, branch[COST] = pose(voyage, vehicle, branch), math.inf
+        is_first, problem, branch[COST] = branch[COST] == least, pose(voyage, vehicle, branch), math.inf
         outcome = solve(problem)
-        if outcome == NOT_CONVERGED and status != OK:
+        if outcome == NOT_CONVERGED and is_first:
             return outcome, revolutions, best
+        status = outcome if status == INFEASIBLE and outcome != OK else status
         if outcome == OK and (status != OK or problem.z[MASS] > best.z[MASS]):
             status, revolutions, best = OK, branch[TURNS], problem
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from tradespace.kernels.numerics.integrator import resize, stepper
 from tradespace.kernels.numerics.newton import copy_to
 from tradespace.kernels.numerics.vectors import dot, norm
-from tradespace.kernels.orbits.planets.supply import FLOW, RUNNING, RUNS, THRUST, supplied
+from tradespace.kernels.orbits.planets.supply import FLOW, FLOW_TREND, RUNNING, RUNS, THRUST, THRUST_TREND, supplied
 from tradespace.kernels.orbits.planets.voyage import (
     POSITION,
     PRIMER,
@@ -51,14 +51,17 @@ class Craft(NamedTuple):
 
 
 class Power(NamedTuple):
-    """Thrust and flow as multiples of those at 1 au; their derivatives by ln r; and the same multiple of thrusters."""
+    """What the hardware gives, as multiples of what it does at 1 au."""
 
     thrust: float
     flow: float
+    #: The trend of the exhaust velocity; and the derivatives by ln r of that and of the trends of thrust and flow.
+    exhaust: float
+    exhaust_slope: float
     thrust_slope: float
     flow_slope: float
+    #: The number of thrusters, and 1 where any can run.
     running: float
-    #: 1 where any thruster can run.
     runs: float
 
 
@@ -66,21 +69,29 @@ class Power(NamedTuple):
 def power_at(z: Floats, craft: Craft) -> Power:
     """At a state's distance from the Sun."""
     if not craft.falloff:
-        return Power(1.0, 1.0, 0.0, 0.0, 1.0, 1.0)
-    log_share = 0.5 * craft.falloff * math.log(dot(part(z, POSITION), part(z, POSITION)))
+        return Power(1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 1.0, 1.0)
+    table, log_share = craft.table, 0.5 * craft.falloff * math.log(dot(part(z, POSITION), part(z, POSITION)))
     (thrust, rising), (flow, swelling) = (
-        supplied(craft.table, THRUST, log_share),
-        supplied(craft.table, FLOW, log_share),
+        supplied(table, THRUST_TREND, log_share),
+        supplied(table, FLOW_TREND, log_share),
     )
-    share, running = math.exp(log_share), supplied(craft.table, RUNNING, log_share)[0]
-    scale, runs = share * craft.falloff, supplied(craft.table, RUNS, log_share)[0]
-    return Power(share * thrust, share * flow, scale * (thrust + rising), scale * (flow + swelling), running, runs)
+    share = math.exp(log_share)
+    return Power(
+        share * supplied(table, THRUST, log_share)[0],
+        share * supplied(table, FLOW, log_share)[0],
+        thrust / flow,
+        craft.falloff * (rising - swelling * thrust / flow) / flow,
+        craft.falloff * share * (thrust + rising),
+        craft.falloff * share * (flow + swelling),
+        supplied(table, RUNNING, log_share)[0],
+        supplied(table, RUNS, log_share)[0],
+    )
 
 
 @borrowing
 def _eagerness(z: Floats, craft: Craft, power: Power) -> float:
     """What propellant is worth over its price, less 1. The throttle opens from −ε to ε."""
-    return float((power.thrust / power.flow * norm(part(z, PRIMER)) / z[MASS] - z[MASS_COSTATE]) / craft.price - 1)
+    return float((power.exhaust * norm(part(z, PRIMER)) / z[MASS] - z[MASS_COSTATE]) / craft.price - 1)
 
 
 @borrowing
@@ -109,7 +120,8 @@ def _derivative(z: Floats, slope: Floats, flying: tuple[Craft, int]) -> None:
     gradient = u * craft.acceleration * (power.thrust_slope * size / z[MASS] - power.flow_slope * cost)
     acceleration = u * craft.acceleration * power.thrust / z[MASS]
     gravitate(z, slope, acceleration / size, gradient / dot(part(z, POSITION), part(z, POSITION)))
-    slope[MASS], slope[MASS_COSTATE] = -u * craft.flow * power.flow, u * craft.flow * power.thrust * size / z[MASS] ** 2
+    slope[MASS] = -u * craft.flow * power.flow
+    slope[MASS_COSTATE] = -slope[MASS] * power.exhaust * size / z[MASS] ** 2
     slope[DELTA_V], slope[THRUST_TIME], slope[THRUSTER_TIME] = acceleration, u * power.runs, u * power.running
 
 
@@ -121,8 +133,7 @@ def _switching(z: Floats, craft: Craft) -> tuple[float, float]:
     """The eagerness and its rate, in which the thrust's own effects cancel."""
     power, primer, position = power_at(z, craft), part(z, PRIMER), part(z, POSITION)
     size, outward = norm(primer) + 1e-300, dot(position, part(z, VELOCITY)) / dot(position, position)
-    faster = power.thrust_slope - power.thrust * power.flow_slope / power.flow
-    rate = (power.thrust * dot(primer, part(z, PRIMER_RATE)) / size + faster * outward * size) / power.flow
+    rate = power.exhaust * dot(primer, part(z, PRIMER_RATE)) / size + power.exhaust_slope * outward * size
     return _eagerness(z, craft, power), rate / (z[MASS] * craft.price)
 
 

@@ -1,7 +1,8 @@
 """Thrust and mass flow against the distance from the Sun, as smooth functions.
 
 They are kept for each share of the power at 1 au, as a cubic B-spline on a logarithmic grid. That is exact for an
-efficiency law. A table's steps are rounded off, over about 4% of the power either side.
+efficiency law. A table's steps are rounded off, over about 4% of the power either side. The steering follows only their
+trend: each step would otherwise make an optimum of its own.
 """
 
 import math
@@ -19,7 +20,9 @@ from tradespace.status import LAST_VALID
 #: The logarithms of the least and the greatest share, which are those at about 55 au and 0.14 au.
 _LEAST, _MOST, _CELLS = -8.0, 4.0, 300
 #: The columns.
-THRUST, FLOW, RUNNING, RUNS = range(4)
+THRUST, FLOW, RUNNING, RUNS, THRUST_TREND, FLOW_TREND = range(6)
+#: The trend is a Gaussian average, this many cells wide.
+_TREND = 6
 #: What stands in for no thrust, so that the exhaust velocity keeps a meaning.
 _FAINT = 1e-9
 
@@ -27,7 +30,7 @@ _FAINT = 1e-9
 @subroutine
 def supply(segments: Segments, hardware: Hardware, burn: Burn, is_solar: bool) -> Floats:
     """As multiples of the values at 1 au. On constant power there are no rows."""
-    table, home = np.empty((_CELLS + 3 if is_solar else 0, 4)), point_at(segments, hardware, burn, 1.0)
+    table, home = np.empty((_CELLS + 3 if is_solar else 0, 6)), point_at(segments, hardware, burn, 1.0)
     for k in range(len(table)):
         share = math.exp(_LEAST + (k - 1) * (_MOST - _LEAST) / _CELLS)
         point = point_at(segments, hardware, burn, share)
@@ -35,6 +38,12 @@ def supply(segments: Segments, hardware: Hardware, burn: Burn, is_solar: bool) -
         table[k, FLOW] = point.flow / (home.flow * share) if runs else _FAINT
         table[k, THRUST] = table[k, FLOW] * (point.exhaust / home.exhaust if runs else 1.0)
         table[k, RUNNING], table[k, RUNS] = point.running / home.running if runs else 0.0, runs
+    for k in range(len(table)):
+        total = thrust = flow = 0.0
+        for j in range(max(k - 4 * _TREND, 0), min(k + 4 * _TREND + 1, len(table))):
+            weight = math.exp(-0.5 * ((j - k) / _TREND) ** 2)
+            total, thrust, flow = total + weight, thrust + weight * table[j, THRUST], flow + weight * table[j, FLOW]
+        table[k, THRUST_TREND], table[k, FLOW_TREND] = thrust / total, flow / total
     return table
 
 

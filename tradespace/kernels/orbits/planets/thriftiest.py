@@ -24,6 +24,7 @@ from tradespace.kernels.orbits.planets.voyage import (
     angle_for,
     part,
     put,
+    scaled,
     write_miss,
 )
 from tradespace.kernels.runtime.arrays import Floats
@@ -77,14 +78,16 @@ def _dial(point: Floats, problem: Problem, k: int) -> float:
 def launch(point: Floats, problem: Problem) -> Craft:
     """Put the state at departure in ``problem.z``.
 
-    The excess speed lies along the primer, which is 0 if not all the speed is wanted. One unknown vector gives both.
+    The excess speed lies along the primer, which is 0 if not all the speed is wanted. One unknown vector gives both,
+    by a split whose corner is rounded off.
     """
     voyage, vehicle, z, both = problem.voyage, problem.vehicle, problem.z, part(point, 0)
-    launched, boost = min(_dial(point, problem, _EXCESS) / norm(both), 1.0), math.exp(_dial(point, problem, _BOOST))
+    excess, boost = _dial(point, problem, _EXCESS), math.exp(_dial(point, problem, _BOOST))
+    launched = (norm(both) + excess - math.hypot(norm(both) - excess, 0.02 * excess)) / (2 * norm(both))
     copy_to(z, np.zeros(STATE))
     put(z, POSITION, voyage.position)
     put(z, VELOCITY, combine(1.0, voyage.velocity, launched, both))
-    put(z, PRIMER, combine(1 - launched, both, 1e-9, part(point, 3)))  # so that it always has a direction
+    put(z, PRIMER, scaled(1 - launched, both))
     put(z, PRIMER_RATE, part(point, 3))
     z[MASS], z[MASS_COSTATE] = 1.0, point[_START_MASS_COSTATE]
     flow, price = (
@@ -130,6 +133,18 @@ def pose(voyage: Voyage, vehicle: Vehicle, branch: Floats) -> Problem:
 
 
 @subroutine
+def _verdict(point: Floats, problem: Problem) -> int:
+    """On a search that stopped at this point, with the thrust still unknown.
+
+    Less thrust needs more impulse. So the trip is infeasible if the real thrust, always on and pushing only the final
+    mass, would give less than this flight has.
+    """
+    _residual(point, np.empty(_UNKNOWNS), problem)
+    mass, used, boost = problem.z[MASS], problem.z[THRUST_TIME] / problem.voyage.time, point[_OPEN_DIAL]
+    return INFEASIBLE if math.exp(boost) * used * mass > 1 or (boost > 0 and mass < _ALL_BUT_SPENT) else NOT_CONVERGED
+
+
+@subroutine
 def _bring_thrust_down(problem: Problem) -> int:
     """Until it is about the real one, from above."""
     point, falls = problem.point, math.inf
@@ -141,10 +156,7 @@ def _bring_thrust_down(problem: Problem) -> int:
         if boost <= 0:
             return OK
         if not (_turn(problem, _LOG_PRICE, price - 0.7) and _polish(point, 1e-7, problem)):
-            _residual(kept, np.empty(_UNKNOWNS), problem)
-            mass, used = problem.z[MASS], problem.z[THRUST_TIME] / problem.voyage.time
-            is_hopeless = 2 * falls < boost or mass < _ALL_BUT_SPENT or math.exp(boost) * used * mass > 1
-            return INFEASIBLE if is_hopeless else NOT_CONVERGED
+            return INFEASIBLE if 2 * falls < boost else _verdict(kept, problem)
         if point[_OPEN_DIAL] <= 0:
             copy_to(point, kept)
             problem.before[_LOG_PRICE] = problem.after[_LOG_PRICE] = price
@@ -161,7 +173,7 @@ def solve(problem: Problem) -> int:
     point, falloff = problem.point, -2.0 if len(problem.vehicle.table) else 0.0
     for dial, value in ((_EXCESS, problem.vehicle.excess), (_FALLOFF, falloff), (_FLOW, 1.0)):
         if not _turn(problem, dial, value):
-            return NOT_CONVERGED
+            return _verdict(point, problem)
     status = _bring_thrust_down(problem)
     if status != OK:
         return status
