@@ -36,10 +36,10 @@ def show_bytes(size: float) -> str:
     return f"{size:.3g} PB"
 
 
-def nearest(given: object, known: Iterable[str]) -> str | None:
+def nearest(given: object, known: Iterable[str], likeness: float = 0.55) -> str | None:
     """The name that ``given`` may be a misspelling of."""
     names = {name.casefold(): name for name in itertools.islice(known, 5000)}
-    near = difflib.get_close_matches(str(given).casefold()[:100], names, n=1, cutoff=0.55)
+    near = difflib.get_close_matches(str(given).casefold()[:100], names, n=1, cutoff=likeness)
     return names[near[0]] if near else None
 
 

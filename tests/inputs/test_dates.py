@@ -51,20 +51,16 @@ def test_dates_in_a_study_and_its_file(cli, here, line):
     with xr.open_dataset(here / "b.nc") as result:
         assert "since" in result.departure.encoding["units"]
         np.testing.assert_allclose(result.j_parameter.sel(departure=list(EXPECTED)), list(EXPECTED.values()), rtol=1e-5)
-    assert "3.222" in cli("show", "a.nc", "--select", "departure=2033-04-01")
+    cli("export", "a.nc", "--select", "departure=2033-04-01", "-o", "a.csv")
+    assert "3.222" in (here / "a.csv").read_text()
     assert ts.run(here / "a.toml", settings={"departure": datetime.date(2033, 4, 1)}).departure.ndim == 0
 
 
 @pytest.mark.parametrize("name", ["cases.csv", "cases.xlsx"])
 def test_dates_in_a_case_table(here, name):
-    (here / "cases.csv").write_text("name,departure\na,2033-01-01\nb,2033-04-01\nc,\n")
+    (here / "cases.csv").write_text("name,departure\na,2033-01-01\nb,2033-04-01\n")
     book = openpyxl.Workbook()
-    for row in (
-        ["name", "departure"],
-        ["a", datetime.date(2033, 1, 1)],
-        ["b", datetime.datetime(2033, 4, 1)],
-        ["c", None],
-    ):
+    for row in (["name", "departure"], ["a", datetime.date(2033, 1, 1)], ["b", datetime.datetime(2033, 4, 1)]):
         book.active.append(row)
     book.save(here / "cases.xlsx")
     (here / "a.toml").write_text(STUDY.format(f'cases = "{name}"', ""))

@@ -134,7 +134,7 @@ def test_a_spiral_against_its_flight(body, gravity, radius):
         return [*y[2:], *(thrust / 1e3 / mass * y[2:] / np.hypot(*y[2:]) - gravity * y[:2] / np.hypot(*y[:2]) ** 3)]
 
     def escaped(t, y):
-        return y[2:] @ y[2:] / 2 - gravity / np.hypot(*y[:2])
+        return np.hypot(*y[2:]) ** 2 / 2 - gravity / np.hypot(*y[:2])
 
     escaped.terminal = True
     flown = flights.solve_ivp(

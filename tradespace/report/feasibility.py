@@ -88,7 +88,7 @@ def _hard_inputs(ds: xr.Dataset) -> Iterator[str]:
     model, inputs = model_of(ds), inputs_of(corner)
     if (
         "leg_status" in corner
-        and (failed := corner[LEG][(corner["leg_status"] > LAST_VALID).any(corner["status"].dims)]).size
+        and (failed := corner[LEG][(corner["leg_status"] > LAST_VALID).all(corner["status"].dims)]).size
     ):
         yield f"The first leg that cannot be flown is {failed.values[0]}."
     trials = 700 if work_per_point(corner) < 1e5 else 12

@@ -162,6 +162,9 @@ def _draw(ax: Axes, part: Slice, dim: str, hue: str | None, along: str, of: str)
         ax.set_xlabel(style.axis_label(data, along))
     ax.set_ylabel(style.axis_label(data, of))
     ax.grid(color=style.PALE, lw=0.6)
+    low, high = ax.get_ylim()
+    if high - low < 1e-6 * low:  # a level curve, whose rounding errors would fill the figure
+        ax.set_ylim(0.99 * low, 1.01 * high)
     return entries
 
 

@@ -47,7 +47,7 @@ def _check_other_column(index: int, header: str, rows: list[Row], known: list[st
     """A column that may be a misspelt input is refused. One of mere text is passed over, with a warning."""
     name = header.split("(")[0].split("[")[0].strip()
     has_numbers = any(is_numeric(cell) for row in rows for cell in row.cells[index : index + 1])
-    if has_numbers or nearest(name, known):
+    if has_numbers or nearest(name, known, likeness=0.7):
         raise InputError(f"{unknown('column', name, known)} To keep a column that is no input, head it 'notes'.")
     _warn(f"the case table's column {header!r} is no input, and is ignored.")
 

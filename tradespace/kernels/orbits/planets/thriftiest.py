@@ -36,7 +36,7 @@ _START_MASS_COSTATE, _OPEN_DIAL, _UNKNOWNS = 6, 7, 8
 #: BOOST is the logarithm of the thrust over the real one. FLOW is the share of the mass flow that counts; a boost does
 #: not add to it, or a hopeless trip would burn the whole craft.
 _BOOST, _LOG_PRICE, _FLOW, _FALLOFF, _EXCESS, _SMOOTHING, _DIALS = range(7)
-_MOST_STRIDES = 60
+_MOST_STRIDES = 40
 #: Where the switches cannot be made sharp, this ε will do. It costs at most that share of the propellant.
 _MOST_SMOOTHING = 0.005
 #: The least thrust is known once a cheaper price lowers it by less than this share of what is still too much.
@@ -110,14 +110,19 @@ _polish, _pursue = newton(_residual, nudge=1e-9, rough=1e-6)  # a short burn mak
 
 @subroutine
 def _turn(problem: Problem, dial: int, value: float) -> bool:
-    """Follow the solution as one dial moves. On failure, all is left as it was."""
-    trial, problem.after[dial] = problem.point.copy(), value
-    arrived = value == problem.before[dial] or _pursue(trial, _MOST_STRIDES, problem)
-    if arrived:
-        copy_to(problem.point, trial)
-        problem.before[dial] = value
-    problem.after[dial] = problem.before[dial]
-    return arrived
+    """Follow the solution as one dial moves, at once or else in two parts. On failure, all is left as it was."""
+    start, arrived = problem.before[dial], value == problem.before[dial]
+    for parts in range(1, 1 if arrived else 3):
+        trial, problem.before[dial], arrived = problem.point.copy(), start, True
+        for left in range(parts - 1, -1, -1):
+            problem.after[dial] = value + 0.4 * left * (start - value)
+            arrived = arrived and _pursue(trial, _MOST_STRIDES, problem)
+            problem.before[dial] = problem.after[dial]
+        if arrived:
+            copy_to(problem.point, trial)
+            break
+    problem.before[dial] = problem.after[dial] = value if arrived else start
+    return bool(arrived)
 
 
 @subroutine
