@@ -1,6 +1,7 @@
 """Voyages between planets: against SciPy shooting on the same equations, and how much of a window converges."""
 
 import time
+from functools import partial
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -37,12 +38,14 @@ def shoot(unknowns, smoothing):
 
     def end(unknowns):
         start = [*START, *unknowns[:6], 1, unknowns[6] if smoothing else 0]
-        return solve_ivp(rate, (0, 250 * DAY / TIME), start, "DOP853", args=(smoothing,), rtol=1e-8, atol=1e-9).y[:, -1]
+        return solve_ivp(rate, (0, 250 * DAY / TIME), start, "DOP853", args=(smoothing,), rtol=1e-9, atol=1e-10).y[
+            :, -1
+        ]
 
     def miss(unknowns):
         return (end(unknowns) - [*END, *[0] * 8])[[0, 1, 2, 3, 4, 5, 13][: len(unknowns)]]
 
-    found = root(miss, unknowns, tol=1e-6).x
+    found = root(miss, unknowns, tol=1e-6, options={"eps": 1e-9}).x
     return found, end(found)
 
 
@@ -53,20 +56,23 @@ def scipy_j():
 
 def scipy_mass():
     unknowns = np.r_[shoot(np.zeros(6), 0)[0] * 2 / ACCELERATION, -0.2]
-    for smoothing in (1, 0.3, 0.1, 0.01):
+    for smoothing in (1, 0.4, 0.1, 0.02):
         unknowns, end = shoot(unknowns, smoothing)
     return 2000 * end[12]
 
 
 def run():
     vehicle = engine(1.2, 3000) | {"initial_mass": 2000}
-    for name, ours, peer in (
-        ("rendezvous", lambda: float(ts.rendezvous(**TRIP).j_parameter), scipy_j),
-        ("cruise", lambda: float(ts.cruise(**TRIP, **vehicle).final_mass), scipy_mass),
+    nearby = TRIP | {"trip_time": np.linspace(250, 251, 100)}  # so that the cost of a call is spread over a sweep
+    for name, inputs, output, peer in (
+        ("rendezvous", nearby, "j_parameter", scipy_j),
+        ("cruise", nearby | vehicle, "final_mass", scipy_mass),
     ):
-        np.testing.assert_allclose(ours(), peer(), rtol=1e-4)
-        times = race({"ours": ours, "peer": peer}, 5)
-        faster(f"one `{name}` to Mars, one core, against SciPy", times["ours"], times["peer"])
+        told, searching = (partial(getattr(ts, name), **inputs, revolutions=turns) for turns in (0, None))
+        np.testing.assert_allclose(told()[output][0], peer(), rtol=1e-4)
+        times = race({"told": told, "searching": searching, "peer": peer}, 3)
+        faster(f"a point of `{name}` to Mars, against SciPy", times["told"] / 100, times["peer"])
+        faster("with our search of the revolutions, which SciPy is spared", times["searching"] / 100, times["peer"])
     start = np.datetime64("2032-06-01")
     began = time.perf_counter()
     status = ts.rendezvous(
@@ -78,7 +84,7 @@ def run():
         "",
         f"{int((status == 0).sum()):,} converge",
     )
-    window = {"target": "mars", "departure": start + np.arange(0, 780, 30), "trip_time": np.arange(120, 601, 40)}
+    window = {"target": "mars", "departure": start + np.arange(0, 780, 60), "trip_time": np.arange(120, 601, 60)}
     for what, options in (
         ("constant power", {}),
         ("sunlight, with a C3 of 8", {"power_source": "solar", "launch_c3": 8}),
