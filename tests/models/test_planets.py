@@ -52,6 +52,12 @@ def test_more_of_anything_never_costs_mass():
     assert result.excess_speed[-1, -1] < 6
 
 
+def test_a_table_on_sunlight_is_flown_with_a_caution():
+    with pytest.warns(ts.TradespaceWarning, match="only the trend"):
+        result = ts.cruise(**MARS, thruster="pps-5000", power=14, initial_mass=1000, power_source=["constant", "solar"])
+    assert result.final_mass[0] > result.final_mass[1] > 0
+
+
 def test_a_window_takes_the_least_of_every_branch():
     window = {"target": "mars", "departure": np.datetime64("2032-06-01") + np.arange(0, 780, 65)}
     window["trip_time"] = [120, 240, 360, 480, 600]

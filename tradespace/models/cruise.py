@@ -1,7 +1,9 @@
 """Between two bodies on given hardware, with the thrust on or off; and one design's path."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any
+
+import xarray as xr
 
 from tradespace.engine.arguments import Choice, Number, Sampled, Selectable
 from tradespace.engine.ephemeris import BetweenBodies
@@ -9,6 +11,7 @@ from tradespace.engine.given import Inputs
 from tradespace.engine.history import public_history
 from tradespace.engine.model import Aim, Model, register
 from tradespace.engine.public import public
+from tradespace.engine.recover import thrusters_of
 from tradespace.kernels.orbits.planets import cruise as kernels
 from tradespace.kernels.runtime.tile import Out, rows_of
 from tradespace.models import _hardware as hardware
@@ -64,6 +67,16 @@ def _check(inputs: Inputs) -> tuple[str, ...]:
     return check_voyage(inputs) + hardware.check_hardware(inputs) + ("excess_speed",) * ("launch_c3" not in inputs)
 
 
+def _cautions(result: xr.Dataset) -> Iterator[str]:
+    yield from hardware.hardware_cautions(result)
+    stepped = [name for name, each in thrusters_of(result).items() if len(each.segments) > 1 or each.is_table]
+    if stepped and (result["power_source"] == "solar").any():
+        yield (
+            f"on sunlight, the steering follows only the trend of {stepped[0]}'s operating points. The final mass may "
+            "be several percent below the optimum, and some designs may not converge. An efficiency law is exact."
+        )
+
+
 def _aim(given: Collection[Any]) -> Aim:
     return "payload_fraction" if "specific_mass" in given else "final_mass", "max"
 
@@ -85,7 +98,7 @@ MODEL = register(
         minimized=(*hardware.MINIMIZED, "delta_v"),
         knees={"trip_time": ("trip_time", "final_mass")},
         check=_check,
-        cautions=hardware.hardware_cautions,
+        cautions=_cautions,
         watched=("life_used",),
         internal=(*hardware.INTERNAL, *_PATH),
         so_far={
