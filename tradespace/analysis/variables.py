@@ -62,9 +62,9 @@ def find_label(ds: xr.Dataset, dim: str, label: Any) -> int:
     """The place along a dimension of a name, or of a number with or without a unit."""
     labels = ds[dim].values
     if labels.dtype.kind == "M":
-        label = show_date(read_date(label, dim))
+        label, labels = show_date(read_date(label, dim)), np.array([show_date(date) for date in labels])
     if labels.dtype.kind not in "fiu":
-        names = [str(name) for name in (np.datetime_as_string(labels, "auto") if labels.dtype.kind == "M" else labels)]
+        names = [str(name) for name in labels]
         return names.index(pick(dim, str(getattr(label, "name", label)), names))
     value = units.convert(label, quantity_of(dim, ds[dim].variable))[0]
     place = int(np.abs(labels - value).argmin())

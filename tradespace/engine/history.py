@@ -30,7 +30,8 @@ def history(model: Model, inputs: Inputs, samples: Any = 201) -> xr.Dataset:
         raise InputError(f"{swept[0]} has several values, and a trajectory is one design's. Give one.")
     compiled = cast(Compiled, model.computation)
     quick = replace(model, kernel=replace(compiled, kernel=replace(compiled.kernel, cost=1.0)), internal=())
-    names = [name for name in model.so_far if name not in model.check(inputs)]
+    withheld = set(model.check(inputs))
+    names = [name for name in model.so_far if name not in withheld]
     shares = read_input(np.linspace(0, 1, samples), QUANTITIES[_SHARE])
     grid = lay_out(quick, {**inputs, _SHARE: shares})
     solver = quick.computation.solver(grid.inputs, {name: model.quantity(name) for name in names})

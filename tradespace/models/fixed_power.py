@@ -27,8 +27,7 @@ class FixedPower(hardware.TimeLimit, hardware.EitherMass, orbits.DeltaVOrOrbits,
 
 
 def _check(inputs: Inputs) -> tuple[str, ...]:
-    hardware.check_masses(inputs)
-    return hardware.check_hardware(inputs) + orbits.check_delta_v_or_orbits(inputs)
+    return hardware.check_flight(inputs) + orbits.check_delta_v_or_orbits(inputs)
 
 
 MODEL = register(

@@ -9,6 +9,7 @@ import xarray as xr
 
 from tradespace.analysis.knee import default_curve
 from tradespace.analysis.variables import analysis_of, objective
+from tradespace.dates import show_date
 from tradespace.engine.model import design_sizes
 from tradespace.errors import pick
 from tradespace.study.audit import with_all_outputs
@@ -42,7 +43,7 @@ def label_of(ds: xr.Dataset, name: str, index: int | None = None) -> str:
     """One value of a coordinate, with its unit."""
     variable = ds[name].variable
     values = (variable if index is None else variable[index]).values
-    value = np.datetime_as_string(values, "auto") if values.dtype.kind == "M" else values.item()
+    value = show_date(values) if values.dtype.kind == "M" else values.item()
     unit = variable.attrs.get("units", "1")
     text = f"{value:.6g}" if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else str(value)
     return text if unit == "1" else f"{text} {unit}"

@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tradespace.analysis.variables import find_label
+from tradespace.dates import show_date
 from tradespace.errors import InputError, pick
 
 
@@ -54,7 +55,7 @@ def as_words(variable: xr.Variable) -> NDArray[Any]:
 def readable(value: Any) -> str:
     """One value for a person to read: four or more digits, and a dash for none."""
     if isinstance(value, np.datetime64):
-        return "-" if np.isnat(value) else str(np.datetime_as_string(value, "auto"))
+        return "-" if np.isnat(value) else show_date(value)
     if isinstance(value, np.timedelta64):
         return f"{value / np.timedelta64(1, 'D'):.12g} d"
     if not isinstance(value, float | np.floating):
