@@ -55,7 +55,7 @@ def fly(ends, acceleration):
     """
     costate, report, path = np.empty(5), np.empty(3), np.empty((401, 10))
     origin = shooting.transfer(ends, costate, report)[1]
-    geodesic.follow(ends[origin], costate, geodesic.longitudes(256), path, report)
+    geodesic.follow(ends[origin], costate, geodesic.longitudes(256), path)
     log_p, f, g, h, _ = ends[origin]
     p, cos, sin = math.exp(log_p), (1 - h * h) / (1 + h * h), 2 * h / (1 + h * h)
     speed = (1 + f) / math.sqrt(p)

@@ -2,6 +2,9 @@
 
 The equations are ``residual(point, miss, arguments)``. A point holds the unknowns, which should be of order 1, and
 then one more number: the share of the way to the hard problem.
+
+A problem that is made harder in several ways has a dial for each. Its arguments then hold two arrays of dials,
+``before`` and ``after``, which are their settings at the two ends of a continuation.
 """
 
 import math
@@ -38,7 +41,7 @@ def copy_to(target: Floats, source: Floats) -> None:
 
 
 @subroutine
-def eliminate(system: Floats, solution: Floats) -> None:
+def _eliminate(system: Floats, solution: Floats) -> None:
     """Gaussian elimination with pivoting. The right side is the last column, and the system is overwritten."""
     size = solution.size
     for column in range(size):
@@ -65,7 +68,7 @@ def _newton_step(jacobian: Floats, normal: Floats, miss: Floats, step: Floats) -
         system[size, column] = normal[column]
         for row in range(size):
             system[row, column], system[row, size + 1] = jacobian[row, column], -miss[row]
-    eliminate(system, step)
+    _eliminate(system, step)
 
 
 @subroutine
@@ -145,7 +148,7 @@ def newton(
             effort = correct(trial, level if is_last else heading, rough, arguments)
             if effort >= 0 and trial[-1] < 0:  # it has come back to another root of the easy problem
                 break
-            if effort < 0:
+            if effort < 0 or (trial[-1] >= 1 and not is_last):  # the last stride must come from below
                 stride *= 0.35
                 if stride < _SHORTEST_STRIDE:
                     break
@@ -162,3 +165,42 @@ def newton(
         return False
 
     return polish, pursue
+
+
+@subroutine
+def dial_at(point: Floats, problem: Any, dial: int) -> float:
+    """A dial's setting at a point's share of the way."""
+    setting: float = problem.before[dial] + point[-1] * (problem.after[dial] - problem.before[dial])
+    return setting
+
+
+@subroutine
+def set_dial(problem: Any, dial: int, value: float) -> None:
+    """Move a dial at once, without following the root."""
+    problem.before[dial] = problem.after[dial] = value
+
+
+def turner(
+    pursue: Callable[[Floats, int, Any], bool], most_strides: int, most_parts: int = 1
+) -> Callable[[Floats, Any, int, float], bool]:
+    """Compile ``turn(point, problem, dial, value)``, which follows a root as one dial moves.
+
+    If it fails, it tries again in more parts, up to ``most_parts``. If that fails too, all is left as it was.
+    """
+
+    @subroutine
+    def turn(point: Floats, problem: Any, dial: int, value: float) -> bool:
+        start, arrived = problem.before[dial], value == problem.before[dial]
+        for parts in range(1, 1 if arrived else most_parts + 1):
+            trial, problem.before[dial], arrived = point.copy(), start, True
+            for left in range(parts - 1, -1, -1):
+                problem.after[dial] = value + 0.8 * left / parts * (start - value)
+                arrived = arrived and pursue(trial, most_strides, problem)
+                problem.before[dial] = problem.after[dial]
+            if arrived:
+                copy_to(point, trial)
+                break
+        set_dial(problem, dial, value if arrived else start)
+        return bool(arrived)
+
+    return turn

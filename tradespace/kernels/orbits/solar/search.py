@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from tradespace.constants import J2
-from tradespace.kernels.numerics.newton import copy_to
+from tradespace.kernels.numerics.newton import copy_to, set_dial
 from tradespace.kernels.orbits.ellipse import FREE, Elements, has_fixed_apsides, is_flat
 from tradespace.kernels.orbits.solar.flow import DRAG, NODE, OBLATENESS, PERIAPSIS, RADIATION, SHADOW, TURN, Flight
 from tradespace.kernels.orbits.solar.shooting import (
@@ -70,7 +70,7 @@ def _hold(point: Floats, problem: Problem, dial: int) -> float:
     fly(point, problem)
     adds_turn = dial == NODE or is_flat(problem.ends.final)
     value: float = point[END_NODE if dial == NODE else END_PERIAPSIS] + adds_turn * problem.path[-1, TURN]
-    problem.before[dial] = problem.after[dial] = value
+    set_dial(problem, dial, value)
     return value
 
 
@@ -91,7 +91,7 @@ def _bring(point: Floats, problem: Problem, dial: int, goal: float, long_way: bo
 def _shade_afresh(point: Floats, problem: Problem, angle: float) -> bool:
     """Turn the shadow on at once, and start from an eccentricity that grows in one direction."""
     point[1], point[2] = _FRESH_COSTATE * math.cos(angle), _FRESH_COSTATE * math.sin(angle)
-    problem.before[SHADOW] = problem.after[SHADOW] = 1.0
+    set_dial(problem, SHADOW, 1.0)
     return settle(point, problem)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tradespace.kernels.numerics.integrator import runge_kutta
-from tradespace.kernels.numerics.newton import copy_to, length, newton
+from tradespace.kernels.numerics.newton import copy_to, dial_at, length, newton, set_dial, turner
 from tradespace.kernels.orbits.ellipse import Elements, is_flat, turned
 from tradespace.kernels.orbits.solar.flow import (
     BLUR,
@@ -92,7 +92,7 @@ def fly(point: Floats, problem: Problem) -> None:
     """Fill the problem's path, from some unknowns."""
     path, equations, start = problem.path, problem.equations, equinoctial(problem.ends.initial)
     for j in range(DIALS):
-        equations.dials[j] = problem.before[j] + point[UNKNOWNS] * (problem.after[j] - problem.before[j])
+        equations.dials[j] = dial_at(point, problem, j)
     for j in range(5):
         path[0, j], path[0, 5 + j] = start[j], point[j]
     path[0, MASS], path[0, MASS_COSTATE] = math.exp(point[LOG_MASS]), point[START_MASS_COSTATE]
@@ -128,19 +128,7 @@ def _residual(point: Floats, miss: Floats, problem: Problem) -> None:
 
 
 polish, _pursue = newton(_residual)
-
-
-@subroutine
-def turn(point: Floats, problem: Problem, dial: int, value: float) -> bool:
-    """Follow the solution as one dial moves. On failure, all is left as it was. The path is then the solution's."""
-    trial, problem.after[dial] = point.copy(), value
-    arrived = value == problem.before[dial] or _pursue(trial, _MOST_STRIDES, problem)
-    if arrived:
-        copy_to(point, trial)
-        problem.before[dial] = value
-    problem.after[dial] = problem.before[dial]
-    fly(point, problem)
-    return arrived
+turn = turner(_pursue, _MOST_STRIDES)
 
 
 @subroutine
@@ -193,6 +181,6 @@ def keep_up(point: Floats, problem: Problem, exactly: bool) -> bool:
         if not turn(point, problem, PENALTY, penalty):
             break
     copy_to(point, kept)
-    problem.before[PENALTY] = problem.after[PENALTY] = strong
+    set_dial(problem, PENALTY, strong)
     fly(point, problem)
     return strong < math.inf

@@ -58,7 +58,7 @@ def plain_optimum(initial: Elements, final: Elements, costate: Floats) -> tuple[
     status, origin = transfer(ends, own, report)
     if origin and status == OK:  # it was found from the far end
         path = np.empty((65, 10))
-        follow(ends[1], own, longitudes(128), path, np.empty(3))
+        follow(ends[1], own, longitudes(128), path)
         for j in range(5):
             own[j] = -path[-1, 5 + j]
     x, line, pole = (

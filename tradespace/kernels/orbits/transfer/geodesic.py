@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 
+from tradespace.kernels.numerics.integrator import runge_kutta
 from tradespace.kernels.runtime.arrays import Floats
-from tradespace.kernels.runtime.jit import inline, subroutine, summation
+from tradespace.kernels.runtime.jit import borrowing, inline, subroutine, summation
 
-#: What `follow` reports besides the end.
+#: The entries of a report on an extremal.
 DELTA_V, LOWEST_PERIAPSIS, LARGEST_AXIS = range(3)
 
 
@@ -67,32 +68,40 @@ def mean_gain(z: Floats, nodes: Floats, slope: Floats) -> float:
     return hamiltonian
 
 
-@subroutine
-def follow(origin: Floats, costate: Floats, nodes: Floats, path: Floats, report: Floats) -> None:
-    """Fill ``path`` with (x − origin, λ) along an extremal, by Runge-Kutta steps; NaN if it leaves the ellipses."""
-    steps = len(path) - 1
-    stage, slope, z = np.empty(10), np.empty(10), np.zeros(10)
+@borrowing
+def _flow(z: Floats, slope: Floats, arguments: tuple[Floats, Floats, Floats]) -> float:
+    origin, nodes, whole = arguments
     for j in range(5):
-        z[5 + j] = costate[j]
-    report[LOWEST_PERIAPSIS], report[LARGEST_AXIS] = math.inf, 0.0
-    for step in range(steps + 1):
-        for j in range(10):
-            path[step, j] = stage[j] = z[j]
-        p, e = math.exp(origin[0] + z[0]), math.sqrt((origin[1] + z[1]) ** 2 + (origin[2] + z[2]) ** 2)
-        if p / (1 + e) < report[LOWEST_PERIAPSIS]:
-            report[LOWEST_PERIAPSIS] = p / (1 + e)
-        if p / (1 - e * e) > report[LARGEST_AXIS]:
-            report[LARGEST_AXIS] = p / (1 - e * e)
-        if step < steps:
-            for weight, ahead in ((1 / 6, 0.5), (1 / 3, 0.5), (1 / 3, 1.0), (1 / 6, 0.0)):
-                for j in range(5):
-                    stage[j] += origin[j]
-                hamiltonian = mean_gain(stage, nodes, slope)
-                if step == 0 and weight == 1 / 6 and ahead:
-                    report[DELTA_V] = hamiltonian
-                for j in range(10):
-                    z[j] += weight / steps * hamiltonian * slope[j]
-                    stage[j] = path[step, j] + ahead / steps * hamiltonian * slope[j]
+        whole[j], whole[5 + j] = origin[j] + z[j], z[5 + j]
+    hamiltonian = mean_gain(whole, nodes, slope)
+    for j in range(10):
+        slope[j] *= hamiltonian
+    return math.inf
+
+
+_follow = runge_kutta(_flow)
+
+
+@subroutine
+def follow(origin: Floats, costate: Floats, nodes: Floats, path: Floats) -> None:
+    """Fill ``path`` with (x − origin, λ) along an extremal. It ends in NaN if it leaves the ellipses."""
+    work = np.empty((4, 10))
+    for j in range(5):
+        path[0, j], path[0, 5 + j] = 0.0, costate[j]
+    _follow(path, 1.0, (origin, nodes, work[3]), work)
+
+
+@subroutine
+def describe(origin: Floats, nodes: Floats, path: Floats, report: Floats) -> None:
+    """Fill a report on the path of an extremal."""
+    z = path[0].copy()
+    for j in range(5):
+        z[j] = origin[j]
+    report[DELTA_V], report[LOWEST_PERIAPSIS], report[LARGEST_AXIS] = mean_gain(z, nodes, np.empty(10)), math.inf, 0.0
+    for step in range(len(path)):
+        p, e = math.exp(origin[0] + path[step, 0]), math.hypot(origin[1] + path[step, 1], origin[2] + path[step, 2])
+        report[LOWEST_PERIAPSIS] = min(report[LOWEST_PERIAPSIS], p / (1 + e))
+        report[LARGEST_AXIS] = max(report[LARGEST_AXIS], p / (1 - e * e))
 
 
 @inline
