@@ -58,6 +58,25 @@ def test_a_table_on_sunlight_is_flown_with_a_caution():
     assert result.final_mass[0] > result.final_mass[1] > 0
 
 
+def test_a_trip_that_passes_near_the_sun_is_not_called_infeasible():
+    """It has more power there than on constant power, which can make the trip."""
+    trip = {"target": "mars", "departure": "2034-03-23", "trip_time": 360, "initial_mass": 1000}
+    hardware = {"thruster": ts.Thruster("hall", b=0.6), "isp": 2600, "power": 20, "power_source": ["constant", "solar"]}
+    assert ts.cruise(**trip, **hardware).status.values.tolist() == [0, 0]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:on sunlight")
+@pytest.mark.parametrize(
+    "hardware", [{"thruster": "next-c"}, {"thruster": "xenon-ion", "isp": 3500}], ids=["table", "law"]
+)
+def test_cruise_converges_over_a_synodic_period(hardware):
+    window = {"departure": np.datetime64("2032-06-01") + np.arange(0, 780, 60), "trip_time": np.arange(120, 601, 120)}
+    found = ts.cruise(target="mars", **window, **hardware, power=20, initial_mass=1000, power_source="solar")
+    assert (found.status == 5).mean() <= 0.02
+    assert (found.status == 0).sum() > 30
+
+
 def test_a_window_takes_the_least_of_every_branch():
     window = {"target": "mars", "departure": np.datetime64("2032-06-01") + np.arange(0, 780, 65)}
     window["trip_time"] = [120, 240, 360, 480, 600]

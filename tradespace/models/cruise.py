@@ -41,7 +41,7 @@ class _Cruise(Voyage, hardware.OnBoard):
 class Cruise(_Cruise, Selectable):
     """The greatest final mass that given hardware brings from one body to another, with its thrust on or off.
 
-    The hardware runs as in `fixed_power`. With no ``isp`` that is at its quickest point, so sweep ``isp`` to find the
+    The hardware runs as in `fixed_power`. With no ``isp`` that is at its greatest thrust, so sweep ``isp`` to find the
     thriftiest.
 
     Returns
@@ -72,8 +72,8 @@ def _cautions(result: xr.Dataset) -> Iterator[str]:
     stepped = [name for name, each in thrusters_of(result).items() if len(each.segments) > 1 or each.is_table]
     if stepped and (result["power_source"] == "solar").any():
         yield (
-            f"on sunlight, the steering follows only the trend of {stepped[0]}'s operating points. The final mass may "
-            "be several percent below the optimum, and some designs may not converge. An efficiency law is exact."
+            f"on sunlight, the steering follows only the trend of {stepped[0]}'s operating points. The flight is real, "
+            "but its final mass may be a few percent below the optimum. An efficiency law is exact."
         )
 
 

@@ -39,6 +39,9 @@ from tradespace.status import INFEASIBLE, LAST_VALID, NOT_CONVERGED, OK
 
 #: Counts of revolutions are flown if their J is within this factor of the least. Sunlight and a launch reorder them.
 _RIVAL, _RIVAL_IF_HELPED = 1.6, 4.0
+#: The hardware runs at its quickest for this ΔV in m/s, which is at its greatest thrust. For a long burn, a point with
+#: less thrust and more flow can be quicker, by making the craft light; but it never brings more mass.
+_SHORT_BURN = 1.0
 
 
 class PathRows(Tile):
@@ -84,8 +87,8 @@ def _best(voyage: Voyage, vehicle: Vehicle, found: Floats) -> tuple[int, float, 
         branch = found[cheapest(found)]
         if branch[COST] > min(most, least * (_RIVAL_IF_HELPED if is_helped else _RIVAL)):
             return status, revolutions, best
-        is_first, problem, branch[COST] = branch[COST] == least, pose(voyage, vehicle, branch), math.inf
-        outcome = solve(problem)
+        is_first, (outcome, problem) = branch[COST] == least, solve(voyage, vehicle, branch)
+        branch[COST] = math.inf
         if outcome == NOT_CONVERGED and is_first:
             return outcome, revolutions, best
         status = outcome if status == INFEASIBLE and outcome != OK else status
@@ -122,7 +125,7 @@ def cruise(tile: CruiseTile, count: int, segments: Segments, flags: Flags) -> No
         voyage, hardware = read_voyage(tile, i, tile.given_trip_time[i]), read_hardware(tile, i, segments)
         is_helped, mass = tile.power_source[i] > 0 or tile.launch_c3[i] > 0, tile.given_initial_mass[i]
         found = branches(voyage, tile.given_revolutions[i], _RIVAL_IF_HELPED if is_helped else _RIVAL)
-        burn = Burn(SPEED * math.sqrt(min(found[cheapest(found), COST] * voyage.time, 0.04)), mass, False, math.inf)
+        burn = Burn(_SHORT_BURN, mass, False, math.inf)
         point = point_at(segments, hardware, burn, 1.0)
         flow, excess = point.flow * duty_of(tile, i) * TIME / mass, math.sqrt(given_or(tile.launch_c3[i], 0.0)) / SPEED
         vehicle = Vehicle(

@@ -11,7 +11,16 @@ from typing import NamedTuple
 from tradespace.kernels.numerics.integrator import resize, stepper
 from tradespace.kernels.numerics.newton import copy_to
 from tradespace.kernels.numerics.vectors import dot, norm
-from tradespace.kernels.orbits.planets.supply import FLOW, FLOW_TREND, RUNNING, RUNS, THRUST, THRUST_TREND, supplied
+from tradespace.kernels.orbits.planets.supply import (
+    FLOW,
+    FLOW_TREND,
+    RUNNING,
+    RUNS,
+    THRUST,
+    THRUST_TREND,
+    has_steps,
+    supplied,
+)
 from tradespace.kernels.orbits.planets.voyage import (
     POSITION,
     PRIMER,
@@ -47,6 +56,8 @@ class Craft(NamedTuple):
     smoothing: float
     #: Power goes as the distance to this power.
     falloff: float
+    #: 0 flies on the trend of a table, and 1 on its steps.
+    steps: float
     table: Floats
 
 
@@ -77,14 +88,14 @@ def power_at(z: Floats, craft: Craft) -> Power:
     )
     share = math.exp(log_share)
     return Power(
-        share * supplied(table, THRUST, log_share)[0],
-        share * supplied(table, FLOW, log_share)[0],
+        share * (thrust + craft.steps * (supplied(table, THRUST, log_share)[0] - thrust)),
+        share * (flow + craft.steps * (supplied(table, FLOW, log_share)[0] - flow)),
         thrust / flow,
         craft.falloff * (rising - swelling * thrust / flow) / flow,
         craft.falloff * share * (thrust + rising),
         craft.falloff * share * (flow + swelling),
-        supplied(table, RUNNING, log_share)[0],
-        supplied(table, RUNS, log_share)[0],
+        1 + craft.steps * (supplied(table, RUNNING, log_share)[0] - 1),
+        1 + craft.steps * (supplied(table, RUNS, log_share)[0] - 1),
     )
 
 
@@ -167,8 +178,8 @@ def fly(z: Floats, time: float, craft: Craft, ahead: Floats, work: Floats) -> fl
     left, h, swept, before = time, 0.3, 0.0, _switching(z, craft)
     regime = _regime(before[0], craft)
     # Error control would stumble at each of a table's steps, and make the end jump about. Short steps do not.
-    is_stepped = craft.falloff != 0 and abs(craft.table[0, FLOW] - craft.table[-1, FLOW]) > 1e-6
-    reach, tolerance = (0.1, 1e-5) if is_stepped else (0.4, TOLERANCE)
+    is_stepped = craft.falloff != 0 and has_steps(craft.table)
+    reach, tolerance = (0.1 if craft.steps else 0.2, 1e-5) if is_stepped else (0.4, TOLERANCE)
     for _ in range(3 * most_steps(time)):
         h = min(reach * longest_step(z), h, left)
         if not (h > 0 and z[MASS] > LIGHTEST):

@@ -2,7 +2,7 @@
 
 They are kept for each share of the power at 1 au, as a cubic B-spline on a logarithmic grid. That is exact for an
 efficiency law. A table's steps are rounded off, over about 4% of the power either side. The steering follows only their
-trend: each step would otherwise make an optimum of its own.
+trend, since each step would otherwise make an optimum of its own.
 """
 
 import math
@@ -45,6 +45,12 @@ def supply(segments: Segments, hardware: Hardware, burn: Burn, is_solar: bool) -
             total, thrust, flow = total + weight, thrust + weight * table[j, THRUST], flow + weight * table[j, FLOW]
         table[k, THRUST_TREND], table[k, FLOW_TREND] = thrust / total, flow / total
     return table
+
+
+@borrowing
+def has_steps(table: Floats) -> bool:
+    """Whether the hardware's flow is other than in proportion to its power."""
+    return len(table) > 0 and bool(abs(table[0, FLOW] - table[-1, FLOW]) > 1e-6)
 
 
 @borrowing

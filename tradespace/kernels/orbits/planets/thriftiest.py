@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tradespace.kernels.numerics.integrator import workspace
-from tradespace.kernels.numerics.newton import copy_to, length, newton
+from tradespace.kernels.numerics.newton import copy_to, dial_at, length, newton, set_dial, turner
 from tradespace.kernels.numerics.vectors import combine, norm
-from tradespace.kernels.orbits.planets.on_off import MASS, MASS_COSTATE, STATE, THRUST_TIME, Craft, fly
+from tradespace.kernels.orbits.planets.on_off import DELTA_V, MASS, MASS_COSTATE, STATE, THRUST_TIME, Craft, fly
 from tradespace.kernels.orbits.planets.power_limited import PEAK, START, TURNS
+from tradespace.kernels.orbits.planets.supply import has_steps
 from tradespace.kernels.orbits.planets.voyage import (
     POSITION,
     PRIMER,
@@ -35,14 +36,16 @@ from tradespace.status import INFEASIBLE, NOT_CONVERGED, OK
 _START_MASS_COSTATE, _OPEN_DIAL, _UNKNOWNS = 6, 7, 8
 #: BOOST is the logarithm of the thrust over the real one. FLOW is the share of the mass flow that counts; a boost does
 #: not add to it, or a hopeless trip would burn the whole craft.
-_BOOST, _LOG_PRICE, _FLOW, _FALLOFF, _EXCESS, _SMOOTHING, _DIALS = range(7)
+_BOOST, _LOG_PRICE, _FLOW, _FALLOFF, _EXCESS, _SMOOTHING, _STEPS, _DIALS = range(8)
 _MOST_STRIDES = 40
 #: Where the switches cannot be made sharp, this ε will do. It costs at most that share of the propellant.
 _MOST_SMOOTHING = 0.005
 #: The least thrust is known once a cheaper price lowers it by less than this share of what is still too much.
 _SETTLED = 0.2
-#: A craft that is down to this share of its mass, and still needs more thrust than it has, cannot make the trip.
+#: A search that stalls is not pursued if the craft would arrive with less than this share of its mass.
 _ALL_BUT_SPENT = 0.1
+#: A table's steps give at most twice the thrust of their trend, so they cannot make up for a greater boost than this.
+_BEYOND_STEPS = math.log(2)
 
 
 class Vehicle(NamedTuple):
@@ -70,7 +73,7 @@ class Problem(NamedTuple):
 
 @subroutine
 def _dial(point: Floats, problem: Problem, k: int) -> float:
-    value: float = problem.before[k] + point[_UNKNOWNS] * (problem.after[k] - problem.before[k])
+    value = dial_at(point, problem, k)
     return point[_OPEN_DIAL] if math.isnan(value) else value
 
 
@@ -95,7 +98,8 @@ def launch(point: Floats, problem: Problem) -> Craft:
         math.exp(_dial(point, problem, _LOG_PRICE)),
     )
     smoothing, falloff = max(_dial(point, problem, _SMOOTHING), 0.0), _dial(point, problem, _FALLOFF)
-    return Craft(boost * vehicle.acceleration, flow, price, smoothing, falloff, vehicle.table)
+    steps = _dial(point, problem, _STEPS)
+    return Craft(boost * vehicle.acceleration, flow, price, smoothing, falloff, steps, vehicle.table)
 
 
 @subroutine
@@ -106,23 +110,7 @@ def _residual(point: Floats, miss: Floats, problem: Problem) -> None:
 
 
 _polish, _pursue = newton(_residual, nudge=1e-9, rough=1e-6)  # a short burn makes the miss sharply curved
-
-
-@subroutine
-def _turn(problem: Problem, dial: int, value: float) -> bool:
-    """Follow the solution as one dial moves, at once or else in two parts. On failure, all is left as it was."""
-    start, arrived = problem.before[dial], value == problem.before[dial]
-    for parts in range(1, 1 if arrived else 3):
-        trial, problem.before[dial], arrived = problem.point.copy(), start, True
-        for left in range(parts - 1, -1, -1):
-            problem.after[dial] = value + 0.4 * left * (start - value)
-            arrived = arrived and _pursue(trial, _MOST_STRIDES, problem)
-            problem.before[dial] = problem.after[dial]
-        if arrived:
-            copy_to(problem.point, trial)
-            break
-    problem.before[dial] = problem.after[dial] = value if arrived else start
-    return bool(arrived)
+_turn = turner(_pursue, _MOST_STRIDES, most_parts=2)
 
 
 @subroutine
@@ -141,12 +129,34 @@ def pose(voyage: Voyage, vehicle: Vehicle, branch: Floats) -> Problem:
 def _verdict(point: Floats, problem: Problem) -> int:
     """On a search that stopped at this point, with the thrust still unknown.
 
-    Less thrust needs more impulse. So the trip is infeasible if the real thrust, always on and pushing only the final
-    mass, would give less than this flight has.
+    Less thrust needs more ΔV. So the trip is infeasible if the throttle is wide open throughout; if the real thrust,
+    always on and pushing only the least mass that could be left, would give less than this flight has; or if this
+    flight's ΔV would all but spend the real craft.
     """
     _residual(point, np.empty(_UNKNOWNS), problem)
-    mass, used, boost = problem.z[MASS], problem.z[THRUST_TIME] / problem.voyage.time, point[_OPEN_DIAL]
-    return INFEASIBLE if math.exp(boost) * used * mass > 1 or (boost > 0 and mass < _ALL_BUT_SPENT) else NOT_CONVERGED
+    z, time, vehicle, boost = problem.z, problem.voyage.time, problem.vehicle, math.exp(point[_OPEN_DIAL])
+    used, least = z[THRUST_TIME] / time, min(z[MASS], 1 - vehicle.flow * time)
+    is_spent = math.exp(-z[DELTA_V] * vehicle.flow / vehicle.acceleration) < _ALL_BUT_SPENT
+    return INFEASIBLE if boost > 1 and (used > 0.99 or boost * used * least > 1 or is_spent) else NOT_CONVERGED
+
+
+@subroutine
+def _open(problem: Problem, dial: int) -> None:
+    """Make the boost the unknown in place of the price, or the other way round."""
+    set_dial(problem, _BOOST + _LOG_PRICE - dial, problem.point[_OPEN_DIAL])
+    problem.point[_OPEN_DIAL] = problem.before[dial]
+    set_dial(problem, dial, math.nan)
+
+
+@subroutine
+def _lower_the_boost(problem: Problem) -> bool:
+    """Directly, as far as it will go. Near the Sun the price turns back on the way, and so cannot lead."""
+    point, start = problem.point, problem.point[_OPEN_DIAL]
+    _open(problem, _LOG_PRICE)
+    while problem.before[_BOOST] > 0 and _turn(point, problem, _BOOST, max(problem.before[_BOOST] - 0.2, 0.0)):
+        pass
+    _open(problem, _BOOST)
+    return bool(point[_OPEN_DIAL] < start)
 
 
 @subroutine
@@ -155,49 +165,80 @@ def _bring_thrust_down(problem: Problem) -> int:
     point, falls = problem.point, math.inf
     for _ in range(2):  # a throttle that is wide open throughout would leave the price with no effect
         if point[_OPEN_DIAL] < 0:
-            _turn(problem, _LOG_PRICE, problem.before[_LOG_PRICE] + 0.7)
+            _turn(point, problem, _LOG_PRICE, problem.before[_LOG_PRICE] + 0.7)
     for _ in range(30):
         kept, price, boost = point.copy(), problem.before[_LOG_PRICE], point[_OPEN_DIAL]
         if boost <= 0:
             return OK
-        if not (_turn(problem, _LOG_PRICE, price - 0.7) and _polish(point, 1e-7, problem)):
-            return INFEASIBLE if 2 * falls < boost else _verdict(kept, problem)
-        if point[_OPEN_DIAL] <= 0:
+        moved = _turn(point, problem, _LOG_PRICE, price - 0.7) and _polish(point, 1e-7, problem)
+        lowered = point[_OPEN_DIAL]
+        if not (moved and 0 < lowered < boost + 1e-3):
             copy_to(point, kept)
-            problem.before[_LOG_PRICE] = problem.after[_LOG_PRICE] = price
-            return OK
-        fell, falls = falls, boost - point[_OPEN_DIAL]
+            set_dial(problem, _LOG_PRICE, price)
+            if moved and lowered <= 0:
+                return OK
+            if not _lower_the_boost(problem):
+                return INFEASIBLE if 2 * falls < boost else _verdict(point, problem)
+            falls = math.inf
+            continue
+        fell, falls = falls, boost - lowered
         if (fell < math.inf and falls < min(0.6 * fell, _SETTLED * point[_OPEN_DIAL])) or falls < 1e-7:
             return INFEASIBLE
     return NOT_CONVERGED
 
 
 @subroutine
-def solve(problem: Problem) -> int:
-    """The status. If it is good, the problem holds the solution, and ``z`` its end."""
+def _make_real(problem: Problem) -> int:
+    """Give the craft its launch, its power and its thrust, with the throttle still soft."""
     point, falloff = problem.point, -2.0 if len(problem.vehicle.table) else 0.0
     for dial, value in ((_EXCESS, problem.vehicle.excess), (_FALLOFF, falloff), (_FLOW, 1.0)):
-        if not _turn(problem, dial, value):
+        if not _turn(point, problem, dial, value):
             return _verdict(point, problem)
     status = _bring_thrust_down(problem)
     if status != OK:
         return status
-    problem.before[_BOOST], point[_OPEN_DIAL] = point[_OPEN_DIAL], problem.before[_LOG_PRICE]
-    problem.before[_LOG_PRICE] = math.nan
-    copy_to(problem.after, problem.before)
-    if not _turn(problem, _BOOST, 0.0):
-        return NOT_CONVERGED
-    kept, reached = point.copy(), 1.0
+    _open(problem, _LOG_PRICE)
+    return OK if _turn(point, problem, _BOOST, 0.0) else NOT_CONVERGED
+
+
+@subroutine
+def _sharpen(problem: Problem) -> bool:
+    """Make the throttle a switch, or as nearly one as will converge."""
+    point, kept, reached = problem.point, problem.point.copy(), problem.before[_SMOOTHING]
     for smoothing in (0.3, 0.05, 0.005, 0.0, 1e-3, 0.0, 1e-4, 0.0):
-        if _turn(problem, _SMOOTHING, smoothing) and _polish(point, 1e-8, problem):
+        if smoothing > reached or not reached:
+            continue
+        if _turn(point, problem, _SMOOTHING, smoothing) and _polish(point, 1e-8, problem):
             kept, reached = point.copy(), smoothing
         elif smoothing:
             break
         copy_to(point, kept)
-        problem.before[_SMOOTHING] = problem.after[_SMOOTHING] = reached
-        if not reached:
-            break
-    problem.before[_SMOOTHING] = problem.after[_SMOOTHING] = reached
+        set_dial(problem, _SMOOTHING, reached)
     copy_to(point, kept)
-    _residual(point, np.empty(_UNKNOWNS), problem)
-    return OK if reached <= _MOST_SMOOTHING else NOT_CONVERGED
+    set_dial(problem, _SMOOTHING, reached)
+    return bool(reached <= _MOST_SMOOTHING)
+
+
+@subroutine
+def solve(voyage: Voyage, vehicle: Vehicle, branch: Floats) -> tuple[int, Problem]:
+    """The status. If it is good, the problem holds the solution, and ``z`` its end.
+
+    A table's steps ripple the equations, so the trip is first flown on their trend, and they are brought in last. If
+    that fails they are brought in sooner.
+    """
+    status, is_stepped = NOT_CONVERGED, has_steps(vehicle.table)
+    for stage in range(3 if is_stepped else 1):
+        problem = pose(voyage, vehicle, branch)
+        set_dial(problem, _STEPS, 1.0 if stage == 2 else 0.0)
+        outcome = _make_real(problem)
+        if outcome == INFEASIBLE:
+            status = INFEASIBLE
+            if problem.point[_OPEN_DIAL] > _BEYOND_STEPS:
+                break
+        if outcome != OK or not (stage or _sharpen(problem)):
+            continue
+        is_real = _turn(problem.point, problem, _STEPS, 1.0 * is_stepped)
+        if is_real and _sharpen(problem) and _polish(problem.point, 1e-8, problem):
+            _residual(problem.point, np.empty(_UNKNOWNS), problem)
+            return OK, problem
+    return status, problem
