@@ -8,6 +8,7 @@ from .analysis.knee import knee as knee
 from .analysis.pareto import pareto as pareto
 from .analysis.plane_change_optimum import plane_change_optimum as plane_change_optimum
 from .analysis.sensitivity import sensitivity as sensitivity
+from .analysis.uncertainty.public import uncertainty as uncertainty
 from .body import Body as Body
 from .errors import InputError as InputError
 from .errors import TradespaceWarning as TradespaceWarning

@@ -3,6 +3,7 @@
 import difflib
 import itertools
 import reprlib
+import sys
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -109,3 +110,8 @@ class Faults:
         """Raise that error, if anything was recorded."""
         if self._messages:
             raise self.error()
+
+
+def say(message: str) -> None:
+    """Tell the user something that is neither a result nor a doubt, on standard error."""
+    print(message, file=sys.stderr, flush=True)

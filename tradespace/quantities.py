@@ -274,5 +274,7 @@ QUANTITIES = {row.name: row for row in _ROWS}
 #: The names a knee is sought along unless the user says otherwise, in order of preference.
 TIME_AXES = ("trip_time", "thrust_time")
 
-#: The analyses. Each one's variables start with its name.
-ANALYSES = ("knee", "best", "crossover", "pareto", "sensitivity", "optimum")
+#: The analyses, by the words that their variables' names start with.
+PREFIXES = {name: name for name in ("knee", "best", "crossover", "pareto", "sensitivity", "optimum")}
+PREFIXES |= dict.fromkeys(("mean", "quantile", "chance", "sobol"), "uncertainty")
+ANALYSES = tuple(dict.fromkeys(PREFIXES.values()))

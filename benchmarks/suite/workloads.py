@@ -2,6 +2,7 @@
 
 import numpy as np
 import xarray as xr
+from scipy import stats
 
 import tradespace as ts
 
@@ -37,6 +38,7 @@ LEGS = {
     "raise": {"model": "fixed_power", "delta_v": 2.0},
     "keep": {"model": "fixed_power", "delta_v": 0.75},
 }
+DOUBTS = {"specific_mass": stats.norm(30, 3), "delta_v": stats.uniform(5.6, 0.5)}
 
 
 def sweep(speeds=250, **changes):
@@ -77,6 +79,14 @@ def call(model, size):
         "shortest_time": sweep(
             size, thrust_time=None, payload_fraction=fractions, outputs=["thrust_time", *OUTPUTS[1:]]
         ),
+        "uncertainty": DOUBTS
+        | {
+            "model": ts.one_way,
+            "thrust_time": np.linspace(100, 600, size),
+            "thruster": THRUSTERS,
+            "tankage_factor": np.linspace(0, 0.2, 5),
+            "samples": 4096,
+        },
         "round_trip": sweep(size),
         "variable_isp": sweep(size, outputs=["payload_fraction", "initial_isp", "power_per_mass"]),
         "tug": sweep(

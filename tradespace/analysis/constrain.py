@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from tradespace.analysis import blocks
 from tradespace.analysis.doubts import Doubt, read_level
-from tradespace.analysis.variables import constraints_of, find_number, own_variables
+from tradespace.analysis.variables import constraints_of, find_number, without_analyses
 from tradespace.engine.pointwise import keep_only, pointwise
 from tradespace.engine.recover import as_result
 from tradespace.errors import InputError, fold, pick, show
@@ -64,7 +64,7 @@ def constrain(ds: xr.Dataset, **bounds: Any) -> xr.Dataset:
     ds = as_result(ds)
     if "status" not in ds:
         raise InputError("this Dataset has no 'status' to mark. Constrain a model's result, then analyse it.")
-    ds = ds.drop_vars(set(ds.data_vars) - set(own_variables(ds)))
+    ds = without_analyses(ds)
     return rule_out(ds, read_limits(ds, bounds))
 
 

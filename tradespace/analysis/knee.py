@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import xarray as xr
 from tradespace import units
 from tradespace.analysis.blocks import reduce_along
 from tradespace.analysis.curves import as_curves, ordered, value_at
-from tradespace.analysis.variables import answer, companions, find_number, quantity_of, relabel
+from tradespace.analysis.variables import answer, companions, find_number, objective, quantity_of, relabel
 from tradespace.engine.block import Arrays
 from tradespace.engine.evaluate import flag_attrs
 from tradespace.engine.model import find_model
@@ -50,7 +51,9 @@ def _warn_if_coarse(found: Any, dim: str, unit: str) -> None:
 
 
 @dataclass(frozen=True)
-class _Finder:
+class Finder:
+    """Finds the knee of each curve in a block. The curves run along ``dim``, which is the block's ``axis``."""
+
     dim: str
     unit: str
     axis: int
@@ -59,8 +62,9 @@ class _Finder:
     method: int
     slope: float
     #: The variables to report at the knee. Of those that count or flag, the nearest sample is taken.
-    smooth: tuple[str, ...]
-    stepped: tuple[str, ...]
+    smooth: tuple[str, ...] = ()
+    stepped: tuple[str, ...] = ()
+    warns: bool = True
 
     def __call__(self, arrays: Arrays, threads: int) -> Arrays:
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
@@ -78,7 +82,8 @@ class _Finder:
             y.size * _NANOSECONDS_PER_SAMPLE,
             threads,
         )
-        _warn_if_coarse(found, self.dim, self.unit)
+        if self.warns:
+            _warn_if_coarse(found, self.dim, self.unit)
         position, nearest = found[kernels.POSITION], found[kernels.NEAREST]
         results: Arrays = {
             self.dim: position,
@@ -159,6 +164,29 @@ def _read_slope(slope: Any, method: str, x: Quantity, y: Quantity) -> float | No
     return value
 
 
+def read_rule(
+    ds: xr.Dataset, along: str | None = None, of: str | None = None, method: str = "chord", slope: Any = None
+) -> tuple[str, dict[str, Any]]:
+    """The dimension that a knee's curves run along, and the arguments of `knee` as a result records them."""
+    method = pick("knee method", method, kernels.METHODS)
+    dim, along, of = _find_curve(ds, along, of)
+    gain = _read_slope(slope, method, *(quantity_of(name, ds.variables[name]) for name in (along, of)))
+    return dim, {"along": along, "of": of, "method": method} | ({} if gain is None else {"slope": gain})
+
+
+def usual_rule(ds: xr.Dataset, along: str | None = None, of: str | None = None) -> dict[str, Any]:
+    """The rule that a recommendation follows unless told another. It depends on neither the range nor the units."""
+    _, along, of = _find_curve(ds, along, of)
+    falls = objective(ds, of)[1] == "min"
+    return {"along": along, "of": of, "method": "elasticity", "slope": _USUAL_ELASTICITY * (-1 if falls else 1)}
+
+
+def finder_of(dim: str, unit: str, axis: int, rule: Mapping[str, Any]) -> Finder:
+    """What finds the knees by a rule that has been read."""
+    method = kernels.METHODS.index(rule["method"])
+    return Finder(dim, unit, axis, rule["along"], rule["of"], method, rule.get("slope", 0.0))
+
+
 def knee(
     ds: xr.Dataset,
     along: str | None = None,
@@ -198,10 +226,8 @@ def knee(
         If the axis is too coarse to place a knee within 5%. A lazy answer warns as it is computed.
     """
     ds = as_result(ds)
-    method = pick("knee method", method, kernels.METHODS)
-    dim, along, of = _find_curve(ds, along, of)
-    ds = ordered(ds, dim)
-    gain = _read_slope(slope, method, *(quantity_of(name, ds.variables[name]) for name in (along, of)))
+    dim, rule = read_rule(ds, along, of, method, slope)
+    ds, along, of = ordered(ds, dim), str(rule["along"]), str(rule["of"])
     lead = max(of, along, key=lambda name: ds[name].ndim)
     variables = {name: v for name, v in companions(ds, lead, [dim]).items() if v.dtype.kind in "fiu"}
     variables |= {name: ds.variables[name] for name in (along, of, dim)}
@@ -214,7 +240,7 @@ def knee(
     smooth = tuple(name for name in reported if name not in stepped)
     axis = ds[lead].dims.index(dim)
     unit = quantity_of(dim, variables[dim]).unit
-    finder = _Finder(dim, unit, axis, along, of, kernels.METHODS.index(method), gain or 0.0, smooth, stepped)
+    finder = replace(finder_of(dim, unit, axis, rule), smooth=smooth, stepped=stepped)
 
     attrs = {name: relabel(variables[name], name, "at the knee") for name in (dim, *reported)}
     if attrs.pop("status", None):
@@ -226,4 +252,4 @@ def knee(
     dtypes = {name: np.int8 if name in ("status", "design_status") else np.float64 for name in attrs}
     found = reduce_along("knee", finder, variables, [dim], dtypes)
     results = {f"knee_{name}": xr.Variable(v.dims, v.data, attrs[name]) for name, v in found.items()}
-    return answer(ds, results, "knee_status", {"along": along, "of": of, "method": method, "slope": gain})
+    return answer(ds, results, "knee_status", rule)

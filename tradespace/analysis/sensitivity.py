@@ -11,10 +11,10 @@ from tradespace.analysis import blocks
 from tradespace.analysis.variables import answer, own_variables
 from tradespace.engine.evaluate import offered_outputs, outline, solve
 from tradespace.engine.given import Input
-from tradespace.engine.model import MODELS, Model
 from tradespace.engine.pointwise import pointwise
+from tradespace.engine.public import model_behind
 from tradespace.engine.recover import as_result, inputs_of, model_of, recompute
-from tradespace.errors import InputError, pick, show
+from tradespace.errors import InputError, pick
 
 #: The step in ln(input). Both the truncation error and that from the solvers' last digits are about 1e-8.
 _STEP = 1e-4
@@ -37,13 +37,6 @@ def _slope(centre: Any, above: Any, below: Any) -> Any:
     return change
 
 
-def _outline_of(function: Callable[..., Any], inputs: dict[str, Any]) -> xr.Dataset:
-    model = getattr(function, "model", None)
-    if not isinstance(model, Model) or model.name not in MODELS:
-        raise InputError(f"{show(function)} is not a model. Give one such as ts.one_way, or a result.")
-    return outline(model, model.complete(inputs))
-
-
 def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, **inputs: Any) -> xr.Dataset:
     """d ln(output) / d ln(input) for each continuous input: the percent gained for one percent more.
 
@@ -64,7 +57,7 @@ def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, *
         ``sensitivity_<input>``; NaN where there is no design.
     """
     chunks = inputs.pop("chunks", None)
-    ds = _outline_of(model, inputs) if callable(model) else as_result(model)
+    ds = outline(*model_behind(model).bind(inputs)) if callable(model) else as_result(model)
     if not callable(model) and inputs:
         raise InputError(f"a result brings its own inputs. Leave out {', '.join(inputs)}, or give the model itself.")
     spec, given = model_of(ds), inputs_of(ds)

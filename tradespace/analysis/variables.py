@@ -1,7 +1,7 @@
 """Finds what an analysis was asked about in a Dataset, and labels its answer."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,25 +9,36 @@ import xarray as xr
 
 from tradespace import units
 from tradespace.dates import read_date, show_date
-from tradespace.engine.model import find_model
-from tradespace.errors import InputError, pick, show
-from tradespace.quantities import ANALYSES, Quantity
+from tradespace.engine.model import find_model, spread_dims
+from tradespace.errors import InputError, fold, pick, show
+from tradespace.quantities import PREFIXES, Quantity
 
 
-def analysis_of(name: object) -> str | None:
-    """The analysis that made a variable; None for a model's own."""
-    prefix = str(name).split("_")[0]
-    return prefix if prefix in ANALYSES else None
+def analysis_of(name: object, ds: xr.Dataset | None = None) -> str | None:
+    """The analysis that made a variable; None for a model's own, and for a user's own ``mean_`` in a Dataset."""
+    kind = PREFIXES.get(str(name).split("_")[0])
+    return None if kind == "uncertainty" and ds is not None and "chance_feasible" not in ds else kind
 
 
 def own_variables(ds: xr.Dataset) -> list[str]:
     """The data variables that no analysis made."""
-    return [str(name) for name in ds.data_vars if not analysis_of(name)]
+    return [str(name) for name in ds.data_vars if not analysis_of(name, ds)]
 
 
 def variables_of(ds: xr.Dataset, kind: str) -> list[str]:
     """The data variables that one analysis made."""
-    return [str(name) for name in ds.data_vars if analysis_of(name) == kind]
+    return [str(name) for name in ds.data_vars if analysis_of(name, ds) == kind]
+
+
+def named_variables(ds: xr.Dataset, given: object, known: Iterable[object]) -> list[str]:
+    """The one of ``known`` that a user spelt, or all the variables of the analysis that they named."""
+    return variables_of(ds, fold(str(given))) or [pick("variable", given, map(str, known))]
+
+
+def without_analyses(ds: xr.Dataset, but: Collection[str] = ()) -> xr.Dataset:
+    """A result less its analyses, apart from those named."""
+    made = [name for name in ds.data_vars if analysis_of(name, ds) not in (None, *but)]
+    return ds.drop_vars([*made, *([] if "uncertainty" in but else spread_dims(ds))])
 
 
 def constraints_of(ds: xr.Dataset) -> dict[str, dict[str, float]]:
@@ -90,7 +101,7 @@ def companions(ds: xr.Dataset, of: str, dims: Iterable[str]) -> dict[str, xr.Var
     return {of: lead} | {
         str(name): ds.variables[name]
         for name, variable in ds.data_vars.items()
-        if analysis_of(name) == analysis_of(of)
+        if analysis_of(name, ds) == analysis_of(of, ds)
         and set(dims) & set(variable.dims)
         and set(variable.dims) <= set(lead.dims)
     }
@@ -135,5 +146,5 @@ def options_of(ds: xr.Dataset) -> dict[str, dict[str, Any]]:
     return {
         kind: json.loads(variable.attrs["options"])
         for name, variable in ds.data_vars.items()
-        if (kind := analysis_of(name)) and "options" in variable.attrs
+        if (kind := analysis_of(name, ds)) and "options" in variable.attrs
     }

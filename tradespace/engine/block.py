@@ -54,12 +54,13 @@ def _workspace(plan: Plan, rows: int) -> tuple[Workspace, NDArray[np.float64]]:
     return work, memory
 
 
-def _progress(tiles: int) -> Any:
-    """A bar that shows on a terminal or in a notebook, once the work has taken a second."""
+def progress_bar(steps: int) -> Any:
+    """A bar that shows on a terminal or in a notebook, once the main thread has worked for a second."""
     from tqdm import tqdm
 
     layout, hidden = "{percentage:3.0f}% |{bar}| {remaining} left", None if "ipykernel" not in sys.modules else False
-    return tqdm(total=tiles, bar_format=layout, delay=1.0, disable=hidden, leave=False, smoothing=0.05)
+    hidden = hidden if threading.current_thread() is threading.main_thread() else True
+    return tqdm(total=steps, bar_format=layout, delay=1.0, disable=hidden, leave=False, smoothing=0.05)
 
 
 @dataclass(frozen=True)
@@ -102,8 +103,8 @@ class BlockSolver:
         plan = self._plan(sources, thrusters, flags, results)
         by_thread: dict[int, Any] = defaultdict(lambda: _workspace(plan, len(self.kernel.rows)))
 
-        tiles, is_main = int(plan.grid.prod()), threading.current_thread() is threading.main_thread()
-        bar = _progress(tiles) if self.kernel.cost >= _WORTH_DEDUPLICATING and is_main else None
+        tiles = int(plan.grid.prod())
+        bar = progress_bar(tiles) if self.kernel.cost >= _WORTH_DEDUPLICATING else None
 
         def run(first: int, last: int) -> None:
             work, _ = by_thread[threading.get_ident()]

@@ -38,6 +38,15 @@ def choose_chunks(
     return {dim: chunks[dim] for dim in sizes}
 
 
+def thinned_sizes(sizes: Mapping[str, int], points: float) -> dict[str, int]:
+    """How many values of each dimension to keep, so that at most so many points are left. The longest go first."""
+    kept = dict(sizes)
+    while math.prod(kept.values()) > max(points, 1):
+        longest = max(kept, key=kept.__getitem__)
+        kept[longest] = kept[longest] * 3 // 4
+    return kept
+
+
 def read_chunks(chunks: object, sizes: Mapping[str, int]) -> dict[str, int]:
     """The chunk lengths that the user fixed."""
     if chunks is None or (isinstance(chunks, str) and chunks == "auto"):

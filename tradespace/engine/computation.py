@@ -43,6 +43,16 @@ def points_of(extents: Extents) -> int:
     return math.prod({dim: size for sizes in extents.values() for dim, size in sizes.items()}.values())
 
 
+def cheap_dims(computation: Computation, extents: Extents) -> list[str]:
+    """The dimensions that add little work, as vehicles do to a trajectory. Cutting them would repeat the rest."""
+    sizes, whole = {dim: n for each in extents.values() for dim, n in each.items()}, computation.nanoseconds(extents)
+
+    def without(dim: Hashable) -> float:
+        return computation.nanoseconds({name: {**each, dim: 1} for name, each in extents.items()})
+
+    return [str(dim) for dim, size in sizes.items() if without(dim) * size > 1.5 * whole]
+
+
 @dataclass(frozen=True)
 class Compiled:
     """One kernel."""

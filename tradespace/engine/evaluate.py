@@ -13,8 +13,8 @@ import xarray as xr
 
 from tradespace._version import __version__
 from tradespace.engine import lazy
-from tradespace.engine.chunking import block_points, choose_chunks, read_chunks
-from tradespace.engine.computation import Solver
+from tradespace.engine.chunking import block_points, choose_chunks, read_chunks, thinned_sizes
+from tradespace.engine.computation import Solver, cheap_dims
 from tradespace.engine.given import Inputs
 from tradespace.engine.grid import Grid, lay_out
 from tradespace.engine.inputs import read_inputs
@@ -70,7 +70,7 @@ def _bytes_per_point(model: Model, names: Sequence[str]) -> int:
 
 
 def _nanoseconds(model: Model, grid: Grid) -> float:
-    return model.computation.nanoseconds({name: given.values.sizes for name, given in grid.inputs.items()})
+    return model.computation.nanoseconds(grid.extents)
 
 
 def _solve_now(model: Model, solver: Solver, grid: Grid, names: Sequence[str]) -> Mapping[str, Any]:
@@ -99,22 +99,12 @@ def _solve_later(model: Model, solver: Solver, grid: Grid, names: Sequence[str],
             check_array(given.values.values, given.quantity)
     points = block_points(_bytes_per_point(model, names), _nanoseconds(model, grid) / math.prod(grid.sizes.values()))
     fixed = inherited | read_chunks(asked, grid.sizes)
-    chunks = choose_chunks(grid.sizes, points, whole=[*_cheap_dims(model, grid), *model.knees, "thruster"], fixed=fixed)
+    whole = [*cheap_dims(model.computation, grid.extents), *model.knees, "thruster"]
+    chunks = choose_chunks(grid.sizes, points, whole, fixed)
     variables = {name: given.values for name, given in grid.inputs.items()}
     blocks = lazy.map_blocks(model.name, partial(_on_one_thread, solver), variables, chunks)
     data = {name: lazy.take(blocks, name, np.float64, leading=_by_leg(model, name).get(LEG, 0)) for name in names}
     return data | {"status": lazy.take(blocks, "status", np.int8)}
-
-
-def _cheap_dims(model: Model, grid: Grid) -> list[str]:
-    """The dimensions that add little work, as vehicles do to a trajectory. Cutting them would repeat the rest."""
-    whole = _nanoseconds(model, grid)
-
-    def without(dim: str) -> float:
-        extents = {name: {**given.values.sizes, dim: 1} for name, given in grid.inputs.items()}
-        return model.computation.nanoseconds(extents)
-
-    return [dim for dim, size in grid.sizes.items() if without(dim) * size > 1.5 * whole]
 
 
 def _thrusters(grid: Grid) -> dict[str, Thruster]:
@@ -147,7 +137,12 @@ def _label(model: Model, grid: Grid, data: Mapping[str, Any]) -> xr.Dataset:
 
 def outline(model: Model, arguments: Mapping[str, Any]) -> xr.Dataset:
     """A call's result with every value missing. It checks the call and costs neither time nor memory."""
-    grid = lay_out(model, read_inputs(model, arguments))
+    return outline_of(model, read_inputs(model, arguments, uncertain=True))
+
+
+def outline_of(model: Model, inputs: Inputs) -> xr.Dataset:
+    """The same for inputs that have been read."""
+    grid = lay_out(model, inputs)
     shape = tuple(grid.sizes.values())
     if math.prod(shape) > _MOST_POINTS:
         raise InputError(f"{math.prod(shape):.3g} points are far too many. Sweep fewer.")
@@ -169,10 +164,7 @@ def solve(model: Model, inputs: Inputs, outputs: object = None, chunks: object =
 def _sample(model: Model, inputs: Inputs, outputs: Sequence[str]) -> xr.Dataset | None:
     """Some outputs at points spread over the sweep, its corners among them; None if that would take long."""
     grid = lay_out(model, inputs)
-    counts = dict(grid.sizes)
-    while math.prod(counts.values()) > _SAMPLE_POINTS:
-        longest = max(counts, key=counts.__getitem__)
-        counts[longest] = counts[longest] * 3 // 4
+    counts = thinned_sizes(grid.sizes, _SAMPLE_POINTS)
     places = {dim: np.linspace(0, grid.sizes[dim] - 1, count).round().astype(int) for dim, count in counts.items()}
     few = {name: replace(given.at(places), was_sorted=False) for name, given in grid.inputs.items()}
     if (
@@ -192,9 +184,14 @@ def find_cautions(model: Model, inputs: Inputs, result: xr.Dataset, bounded: Col
     return list(dict.fromkeys(model.cautions(result)))
 
 
-def evaluate(model: Model, arguments: Mapping[str, Any], bounded: Collection[str] = ()) -> xr.Dataset:
-    """Evaluate a model on the arguments of its public function, defaults included."""
-    inputs = read_inputs(model, arguments)
+def evaluate(
+    model: Model, arguments: Mapping[str, Any], bounded: Collection[str] = (), *, uncertain: bool = False
+) -> xr.Dataset:
+    """Evaluate a model on the arguments of its public function, defaults included.
+
+    If inputs may be ``uncertain``, each such input is taken at its median.
+    """
+    inputs = read_inputs(model, arguments, uncertain=uncertain)
     result = solve(model, inputs, arguments.get("outputs"), arguments.get("chunks"))
     if cautions := find_cautions(model, inputs, result, bounded):
         result.attrs["cautions"] = "\n".join(cautions)

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from tradespace.body import Body
+from tradespace.distribution import Distribution
 from tradespace.quantities import QUANTITIES, Quantity
 
 
@@ -26,6 +27,8 @@ class Input:
     carried: Mapping[str, xr.Variable] = field(default_factory=dict)
     #: Whether a sequence had to be put in order.
     was_sorted: bool = False
+    #: What is known of an uncertain number. Its label and its value are then the median.
+    distribution: Distribution | None = None
 
     @property
     def chosen(self) -> list[Any]:
@@ -43,6 +46,8 @@ class Input:
         """The attributes of its coordinate. A word has no unit, and a user's bodies travel with their names."""
         if bodies := [each.definition for each in self.options if isinstance(each, Body)]:
             return {"long_name": self.quantity.description, "bodies": json.dumps(bodies)}
+        if self.distribution:
+            return self.quantity.attrs | self.distribution.attrs
         return self.quantity.attrs if self.is_number else {"long_name": self.quantity.description}
 
     def at(self, places: Mapping[str, Any]) -> "Input":

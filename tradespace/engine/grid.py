@@ -23,6 +23,11 @@ class Grid:
     coords: dict[str, xr.Variable]
     inputs: dict[str, Input]
 
+    @property
+    def extents(self) -> dict[str, dict[Any, int]]:
+        """The dimensions of each input, with their sizes."""
+        return {name: dict(given.values.sizes) for name, given in self.inputs.items()}
+
 
 def _agree(a: xr.Variable, b: xr.Variable) -> bool:
     if dict(a.sizes) != dict(b.sizes):

@@ -10,6 +10,7 @@ import xarray as xr
 
 from tradespace import dates, units
 from tradespace.body import Body, defined_bodies
+from tradespace.distribution import from_scipy, is_distribution
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.factorize import MANY_NAMES, factorize
 from tradespace.engine.given import Input
@@ -108,7 +109,7 @@ def _array(value: xr.DataArray, quantity: Quantity) -> Input:
             data = np.reshape(numbers, data.shape)
         elif data.dtype.kind not in "fiu":
             raise InputError(f"it holds {data.dtype}. Give numbers, with a 'units' attribute if you wish.")
-        elif unit := str(value.attrs.get("units", "")).strip():
+        elif (unit := str(value.attrs.get("units", "")).strip()) not in ("", quantity.unit):
             data = units.to_unit(data.astype(np.float64, copy=False), unit, quantity)
     variable = xr.Variable(value.dims, data.astype(np.float64, copy=False))
     if variable.chunks is None and (variable.size <= _CHECKED_AT_ONCE or quantity.whole):
@@ -209,6 +210,10 @@ def read_input(value: Any, quantity: Quantity) -> Input:
     """One input, whatever its form."""
     if isinstance(value, Input):
         return value
+    if is_distribution(value):
+        distribution = from_scipy(value, quantity)
+        median = xr.Variable((), distribution.median)
+        return Input(quantity, median, median, distribution=distribution)
     if word := word_for(value, quantity):
         return Input(quantity, xr.Variable((), word), xr.Variable((), float(dict(quantity.words)[word])))
     if isinstance(value, xr.DataArray):
@@ -230,8 +235,11 @@ def _require_earth(body: Input, name: str, orbit: str) -> None:
         raise InputError(f"{name} = {orbit!r} is an orbit about Earth, but body = {min(others)!r}. Give its elements.")
 
 
-def read_inputs(model: Model, arguments: Mapping[str, Any]) -> dict[str, Input]:
-    """The inputs that were given, in the signature's order, with each orbit as its fields."""
+def read_inputs(model: Model, arguments: Mapping[str, Any], *, uncertain: bool = False) -> dict[str, Input]:
+    """The inputs that were given, in the signature's order, with each orbit as its fields.
+
+    A distribution is refused, unless the caller is going to sample ``uncertain`` inputs.
+    """
     inputs = {}
     for name, default in model.defaults.items():
         value, quantity = arguments[name], model.quantity(name)
@@ -250,4 +258,6 @@ def read_inputs(model: Model, arguments: Mapping[str, Any]) -> dict[str, Input]:
                 _require_earth(read_input(arguments["body"], model.quantity("body")), name, value)
             for key, given in find_orbit(value, name).given().items():
                 inputs[f"{name}_{key}"] = read_input(given, model.quantity(f"{name}_{key}"))
+    if not uncertain and (names := [name for name, given in inputs.items() if given.distribution]):
+        raise InputError(f"{names[0]} is a distribution. Give a value, or call ts.uncertainty with the model first.")
     return inputs

@@ -86,7 +86,7 @@ def take(blocks: Any, name: str, dtype: DTypeLike, dropped: Sequence[int] = (), 
     new_axes = {blocks.ndim: leading} if leading else {}
     kept = (*new_axes, *(axis for axis in range(blocks.ndim) if axis not in dropped))
     return da.blockwise(
-        _Taker(name, tuple(dropped)),
+        _Taker(name, tuple(axis + len(new_axes) for axis in dropped)),
         kept,
         blocks,
         tuple(range(blocks.ndim)),

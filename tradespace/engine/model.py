@@ -20,6 +20,8 @@ from tradespace.quantities import QUANTITIES, Quantity
 Aim = tuple[str, Literal["max", "min"]]
 #: The dimension of a mission's legs. Designs do not vary along it.
 LEG = "leg"
+#: The dimensions that an analysis of uncertainty adds, each with its long name. Designs do not vary along them either.
+SPREAD_DIMS = {"quantile": "probability of a lesser value", "uncertain": "uncertain input"}
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,10 @@ class Model:
         """Keyword inputs, with defaults for the rest."""
         return self.defaults | {pick(f"input of {self.name}", key, self.defaults): v for key, v in inputs.items()}
 
+    def bind(self, inputs: Mapping[str, Any]) -> tuple["Model", dict[str, Any]]:
+        """The model that a call with these keywords evaluates, and all its arguments."""
+        return self, self.complete(inputs)
+
     def quantity(self, name: str) -> Quantity:
         """An input's or an output's row of the table, with this model's options."""
         return replace(QUANTITIES[name], choices=self.choices[name]) if name in self.choices else QUANTITIES[name]
@@ -124,9 +130,17 @@ def find_model(result: xr.Dataset) -> Model | None:
     return model.with_legs(json.loads(result.attrs["legs"])) if model and "legs" in result.attrs else model
 
 
+def spread_dims(result: xr.Dataset) -> list[str]:
+    """Those of ``SPREAD_DIMS`` that a result has."""
+    return [
+        dim for dim, words in SPREAD_DIMS.items() if dim in result.dims and result[dim].attrs.get("long_name") == words
+    ]
+
+
 def design_sizes(result: xr.Dataset) -> dict[str, int]:
     """The dimensions along which designs differ, with their sizes."""
-    return {str(dim): size for dim, size in result.sizes.items() if dim != LEG or "legs" not in result.attrs}
+    others = [*spread_dims(result), *[LEG] * ("legs" in result.attrs)]
+    return {str(dim): size for dim, size in result.sizes.items() if dim not in others}
 
 
 def work_per_point(result: xr.Dataset) -> float:

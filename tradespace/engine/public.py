@@ -7,7 +7,8 @@ import xarray as xr
 
 from tradespace.engine.arguments import Arguments, docstring_of
 from tradespace.engine.evaluate import evaluate
-from tradespace.engine.model import Model
+from tradespace.engine.model import MODELS, Model
+from tradespace.errors import InputError, show
 
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
@@ -43,3 +44,11 @@ def public(arguments: Callable[_Parameters, Arguments], model: Model) -> Callabl
 def public_array(arguments: Callable[_Parameters, Arguments], model: Model) -> Callable[_Parameters, xr.DataArray]:
     """The same for a model with one output, which it returns by itself."""
     return public_as(arguments, model, lambda given: evaluate(model, given)[model.outputs[0]])
+
+
+def model_behind(function: object) -> Model:
+    """The model that a public function evaluates."""
+    model = getattr(function, "model", None)
+    if not isinstance(model, Model) or model.name not in MODELS:
+        raise InputError(f"{show(function)} is not a model. Give one such as ts.one_way, or a result.")
+    return model

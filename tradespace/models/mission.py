@@ -13,7 +13,7 @@ from tradespace.engine.evaluate import evaluate
 from tradespace.engine.model import MODELS, Model, register
 from tradespace.errors import InputError, fold, located, pick, show
 from tradespace.models import _hardware as hardware
-from tradespace.quantities import ANALYSES
+from tradespace.quantities import PREFIXES
 
 _MOST_LEGS = 50
 #: The inputs of a leg that trade its time against its mass.
@@ -64,6 +64,13 @@ def _mission_of(legs: tuple[tuple[str, str], ...]) -> Model:
 
 @dataclass(frozen=True)
 class _Mission(Composed):
+    def bind(self, inputs: Mapping[str, Any]) -> tuple[Model, dict[str, Any]]:
+        shared = dict(inputs)
+        model, own = read_legs(shared.pop("legs", None))
+        if twice := own.keys() & shared.keys():
+            raise InputError(f"{min(twice)} is given twice. Keep the one in its leg.")
+        return model, model.complete(shared | own)
+
     def with_legs(self, legs: object) -> Model:
         pairs = list(legs.items() if isinstance(legs, Mapping) else legs if isinstance(legs, list) else ())
         if not 1 <= len(pairs) <= _MOST_LEGS:
@@ -72,7 +79,7 @@ class _Mission(Composed):
             )
         seen = set()
         for leg, _ in pairs:
-            if not isinstance(leg, str) or not leg.strip() or fold(leg).split("_")[0] in ANALYSES:
+            if not isinstance(leg, str) or not leg.strip() or fold(leg).split("_")[0] in PREFIXES:
                 raise InputError(f"leg {show(leg)}: a leg's name is text, and not that of an analysis. Rename it.")
             if fold(leg) in seen:
                 raise InputError(f"two legs are named {leg!r}. Rename one.")
@@ -129,10 +136,7 @@ def mission(
         The totals ``trip_time``, ``thrust_time``, ``propellant_mass``, ``delta_v``, ``final_mass`` and ``life_used``;
         ``payload_mass``, if tanks, a margin or a specific mass are given; and ``leg_<variable>`` along ``leg``.
     """
-    model, own = read_legs(legs)
-    if twice := own.keys() & shared.keys():
-        raise InputError(f"{min(twice)} is given twice. Keep the one in its leg.")
-    arguments = model.complete({"initial_mass": initial_mass, **shared, **own})
+    model, arguments = MODEL.bind({"legs": legs, "initial_mass": initial_mass, **shared})
     return evaluate(model, arguments | {"outputs": outputs, "chunks": chunks})
 
 
@@ -148,3 +152,4 @@ MODEL = register(
         watched=("life_used",),
     )
 )
+mission.__dict__.update(model=MODEL)

@@ -5,14 +5,9 @@ import threading
 import time
 from typing import Any
 
-from tradespace.errors import show_bytes
+from tradespace.errors import say, show_bytes
 
 _SECONDS_BETWEEN_LINES = 5.0
-
-
-def say(message: str) -> None:
-    """Tell the user, on standard error."""
-    print(message, file=sys.stderr, flush=True)
 
 
 class Progress:

@@ -11,12 +11,12 @@ from pathlib import Path
 import xarray as xr
 
 from tradespace._version import __version__
-from tradespace.errors import InputError, show_bytes
+from tradespace.errors import InputError, say, show_bytes
 from tradespace.paths import PathLike, user_path
 from tradespace.readers.result_files import is_result, is_zarr
 from tradespace.store.layout import Layout, lay_out
 from tradespace.store.netcdf import NetcdfTarget
-from tradespace.store.progress import Progress, say
+from tradespace.store.progress import Progress
 from tradespace.store.workspace import Block, Workspace, checksum, claim
 from tradespace.store.zarr import ZarrTarget
 

@@ -16,14 +16,17 @@ from tradespace.analysis.knee import default_curve, knee
 from tradespace.analysis.pareto import pareto
 from tradespace.analysis.plane_change_optimum import plane_change_optimum
 from tradespace.analysis.sensitivity import sensitivity
-from tradespace.analysis.variables import analysis_of, listed, objective
+from tradespace.analysis.uncertainty.options import distributions_of, read_options
+from tradespace.analysis.uncertainty.spread import spread
+from tradespace.analysis.variables import analysis_of, listed, named_variables, objective
+from tradespace.engine.model import spread_dims
 from tradespace.errors import Faults, InputError, fold, pick, show
 from tradespace.kernels.analysis import knee as knee_kernels
 from tradespace.quantities import ANALYSES
 from tradespace.study.document import as_table, keyed
 
 FUNCTIONS: dict[str, Callable[..., xr.Dataset]] = dict(
-    zip(ANALYSES, (knee, best, crossover, pareto, sensitivity, plane_change_optimum), strict=True)
+    zip(ANALYSES, (knee, best, crossover, pareto, sensitivity, plane_change_optimum, spread), strict=True)
 )
 
 
@@ -45,6 +48,17 @@ class Plan:
     def _doubt(self) -> Doubt:
         return "refuse" if self.question else "accept"
 
+    def sampling(self, result: xr.Dataset) -> dict[str, Any] | None:
+        """The options for uncertainty, if any input is uncertain. They follow ``[best]`` and ``[knee]`` by default."""
+        if "uncertainty" not in self.analyses and not distributions_of(result):
+            return None
+        own, aim = self.analyses.get("uncertainty", {}), self.analyses.get("best", {})
+        follows = "of" not in own and fold(str(aim.get("of"))) not in result.coords
+        usual = {key: aim[key] for key in ("of", "goal") if key in aim and follows}
+        if self.analyses.get("knee") and own.get("knee", True) is True:
+            own = own | {"knee": self.analyses["knee"]}
+        return read_options(result, **usual | own)
+
     def apply(self, result: xr.Dataset, faults: Faults) -> xr.Dataset:
         """Constrain, analyse, and keep what was asked for."""
         if self.constraints:
@@ -59,29 +73,35 @@ class Plan:
             and all(name in result.variables for name in usual)
         ):
             analyses["knee"] = {}
+        with faults.at("uncertainty"):
+            analyses.pop("uncertainty", None)
+            analyses |= {"uncertainty": options} if (options := self.sampling(result)) else {}
         if self.report:
             with faults.at("report"):
                 result = result.assign_attrs(report=json.dumps(self._report_options(result)))
         variables = {name: result.variables[name] for name in result.data_vars}
-        faults_before = len(faults)
+        faults_before, coords = len(faults), dict(result.coords.variables)
         for name, options in analyses.items():
             with faults.at(name):
                 answer = FUNCTIONS[name](result, **options)
                 variables |= {key: answer.variables[key] for key in answer.data_vars}
+                coords |= {dim: answer.variables[dim] for dim in spread_dims(answer)}
                 result = result.assign_attrs(answer.attrs)  # it may have added a caution
         if self.variables is not None and len(faults) == faults_before:
             variables = self._kept(variables, result, faults)
-        return xr.Dataset(variables, result.coords, result.attrs)
+        return xr.Dataset(variables, result.coords, result.attrs).assign_coords(
+            {dim: labels for dim, labels in coords.items() if dim not in result.coords}
+        )
 
     def check_spelling(self, names: Collection[str], faults: Faults) -> None:
         """What can be checked when the inputs are too faulty to apply the plan: that its names exist at all."""
         known = {"method": knee_kernels.METHODS, "goal": ("max", "min")}
         tables = {**self.analyses, "report": self.report, "output": {"variables": self.variables}}
         for table, options in {**tables, "constraints": {"of": list(self.constraints)}}.items():
-            for key in options.keys() - {"slope", "between", "references"}:
+            for key in options.keys() & {"along", "of", "over", "method", "goal", "maximize", "minimize", "variables"}:
                 with faults.at("output.variables" if table == "output" else table):
                     for name in listed(key, options[key]):
-                        if key in known or not analysis_of(fold(str(name))):
+                        if key in known or not (analysis_of(fold(str(name))) or fold(str(name)) in ANALYSES):
                             pick(f"{table} {key}" if key in known else "variable", name, known.get(key, names))
 
     def _report_options(self, result: xr.Dataset) -> dict[str, Any]:
@@ -92,10 +112,10 @@ class Plan:
 
     def _kept(self, variables: dict[Any, xr.Variable], result: xr.Dataset, faults: Faults) -> dict[Any, xr.Variable]:
         """The variables asked for, and the status that goes with each kind of them."""
-        names = []
+        names, made = [], xr.Dataset(variables)
         for name in self.variables or ():
             with faults.at("output.variables"):
-                names.append(pick("variable", name, map(str, [*variables, *result.coords])))
+                names += named_variables(made, name, [*variables, *result.coords])
         kinds = {analysis_of(name) for name in names if name in variables}
         names += [
             name
@@ -106,10 +126,11 @@ class Plan:
 
     def outputs_needed(self, result: xr.Dataset) -> list[str] | None:
         """Those of a full result's variables that the kept ones come from; None for all."""
-        if self.variables is None:
+        if self.variables is None or {"knee", "best"} & {fold(str(name)) for name in self.variables}:
             return None
         named = [*self.variables, *self.constraints, *(default_curve(result) or ())]
-        for options in (*self.analyses.values(), *filter(None, [self.report])):
+        others = (options for name, options in self.analyses.items() if name != "uncertainty")
+        for options in (*others, *filter(None, [self.report])):
             named += [item for value in options.values() for item in (value if isinstance(value, list) else [value])]
             if "of" not in options:
                 named.append(objective(result, None)[0])
@@ -128,7 +149,9 @@ def read_plan(document: dict[str, Any], faults: Faults) -> Plan:
     for name, function in FUNCTIONS.items():
         if name in document:
             with faults.at(name):
-                parameters = list(inspect.signature(function).parameters.values())[1:]
+                parameters = list(
+                    inspect.signature(read_options if function is spread else function).parameters.values()
+                )[1:]
                 plan.analyses[name] = keyed(document[name], [p.name for p in parameters if p.kind != p.VAR_KEYWORD])
     with faults.at("constraints"):
         plan.constraints = as_table(document.get("constraints", {}))

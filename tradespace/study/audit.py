@@ -24,9 +24,19 @@ import xarray as xr
 
 from tradespace.analysis.constrain import rule_out
 from tradespace.analysis.knee import default_curve
-from tradespace.analysis.variables import analysis_of, constraints_of, options_of, own_variables, variables_of
+from tradespace.analysis.uncertainty.options import distributions_of
+from tradespace.analysis.uncertainty.spread import rivals_of, work_of
+from tradespace.analysis.variables import (
+    analysis_of,
+    constraints_of,
+    options_of,
+    own_variables,
+    variables_of,
+    without_analyses,
+)
+from tradespace.engine.chunking import thinned_sizes
 from tradespace.engine.evaluate import offered_outputs
-from tradespace.engine.model import MODELS, design_sizes, work_per_point
+from tradespace.engine.model import MODELS, design_sizes, spread_dims, work_per_point
 from tradespace.engine.recover import (
     AlteredError,
     as_result,
@@ -50,6 +60,7 @@ from tradespace.study.recipe import study_text
 _MOST_POINTS, _MOST_NANOSECONDS = 2_000_000, 2e9
 #: An analysis whose smallest whole part is this many times larger still is not checked.
 _MOST_OVERRUN = 25
+_MOST_LISTED = 2000
 #: These solve the model again, so they are not tried on an outline.
 _COSTLY = ("sensitivity", "optimum")
 
@@ -71,7 +82,9 @@ def _same(stored: xr.Variable, fresh: xr.Variable) -> bool:
 def _describes(study: Study, ds: xr.Dataset) -> bool:
     """Whether a study has a result's inputs, constraints and analyses."""
     full, fed = outline_of(study), [name for name, value in study.arguments.items() if isinstance(value, Feed)]
-    if study.model.name != ds.attrs.get("model") or not set(ds.dims) <= set(full.dims):
+    if study.model.name != ds.attrs.get("model") or not set(ds.dims) <= {*full.dims, *spread_dims(ds)}:
+        return False
+    if distributions_of(ds) != distributions_of(full):
         return False
     if any(name in study.model.inputs and name not in full.coords for name in ds.coords):
         return False
@@ -120,8 +133,10 @@ def described(ds: xr.Dataset) -> xr.Dataset:
 
 
 def _evenly(size: int, count: int) -> Any:
-    """Some places along an axis, its two ends among them."""
-    return slice(None) if count >= size else np.linspace(0, size - 1, count).round().astype(int)
+    """Some places along an axis. If they are few, its two ends are among them; a file reads many only as a slice."""
+    if count >= size or count > _MOST_LISTED:
+        return slice(None, None, -(-size // count))
+    return np.linspace(0, size - 1, count).round().astype(int)
 
 
 def _parts(ds: xr.Dataset, whole: Collection[str] = (), dearer: float = 1) -> Iterator[xr.Dataset]:
@@ -137,9 +152,7 @@ def _parts(ds: xr.Dataset, whole: Collection[str] = (), dearer: float = 1) -> It
         return
     for along in sizes if room * _MOST_OVERRUN >= 1 else ():
         counts = {dim: size if dim in (along, "thruster") else min(size, 3) for dim, size in sizes.items()}
-        while math.prod(counts.values()) > max(room / len(sizes), 1):
-            longest = max(counts, key=counts.__getitem__)
-            counts[longest] = counts[longest] * 3 // 4
+        counts = thinned_sizes(counts, room / len(sizes))
         yield ds.isel({dim: _evenly(sizes[dim], count) for dim, count in counts.items()}).compute()
 
 
@@ -162,7 +175,7 @@ def with_all_outputs(part: xr.Dataset) -> xr.Dataset:
 def why_altered(ds: xr.Dataset) -> str | None:
     """Why a result's values are not those of its model, inputs and constraints; None if they are."""
     ds = as_result(ds)
-    for part in _parts(ds.drop_vars(set(ds.data_vars) - set(own_variables(ds)))) if own_variables(ds) else ():
+    for part in _parts(without_analyses(ds)) if own_variables(ds) else ():
         try:
             fresh = _constrained(solve_like(part), part)
             if foreign := [str(dim) for dim in part.dims if dim not in fresh.dims and part.sizes[dim] > 1]:
@@ -190,6 +203,8 @@ def reduced_by(ds: xr.Dataset, kind: str, options: dict[str, Any]) -> list[str]:
     if kind == "knee":
         curve = (options.get("along"), options.get("of"), *(default_curve(ds) or ())[:1])
         names = [name for name in curve if name in ds.dims][:1]
+    if kind == "uncertainty" and options.get("knee"):
+        names += reduced_by(ds, "knee", options["knee"])
     return [str(name) for name in names if name in ds.dims]
 
 
@@ -200,7 +215,19 @@ def analyse_again(ds: xr.Dataset, kind: str, options: dict[str, Any]) -> xr.Data
 
 def _is_stale(ds: xr.Dataset, kind: str) -> bool:
     options = options_of(ds).get(kind, {})
-    for part in _parts(ds, reduced_by(ds, kind, options), dearer=10 if kind in _COSTLY else 1):
+    dearer = 10.0 if kind in _COSTLY else 1.0
+    if kind == "uncertainty":
+        try:
+            dearer = work_of(ds, options)[0] / math.prod(design_sizes(ds).values())
+        except (InputError, KeyError, ValueError):  # a dimension that it needs has been selected away
+            return True
+        if (
+            options["over"]
+            and "chance_best" in ds
+            and ds["chance_best"].attrs.get("rivals") != rivals_of(ds, options["over"])
+        ):
+            return True
+    for part in _parts(ds, reduced_by(ds, kind, options), dearer):
         rounded = [name for name in own_variables(part) if part[name].dtype == np.float32]
         try:
             with warnings.catch_warnings(action="ignore", category=TradespaceWarning):
@@ -240,7 +267,7 @@ def require_reproducible(ds: xr.Dataset, *, analyses: bool) -> None:
     if not analyses:
         return
     outputs = ("status", *model_of(ds).outputs)
-    if added := [str(name) for name in ds.data_vars if name not in outputs and not analysis_of(name)]:
+    if added := [str(name) for name in ds.data_vars if name not in outputs and not analysis_of(name, ds)]:
         raise InputError(
             f"no study makes its variable {added[0]!r}. Save it without that; or, to run only the model, set any "
             "value, such as --set title=again."

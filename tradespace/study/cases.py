@@ -4,6 +4,7 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -81,10 +82,16 @@ def _rows(table: Table) -> list[Row]:
     return rows
 
 
-def _numbers(table: Table, column: Column, rows: list[Row], quantity: Quantity) -> list[float]:
+def _numbers(table: Table, column: Column, rows: list[Row], quantity: Quantity) -> Any:
+    """A column that is plain throughout is read at once. Any other is read a cell at a time, to name a faulty one."""
     values = []
     low, high = max(quantity.low, quantity.usual[0]), min(quantity.high, quantity.usual[1])
     doubt_all = quantity.whole or quantity.name.endswith("_altitude")
+    with suppress(InputError):
+        if not doubt_all and (plain := table.plain_numbers(column, rows)) is not None:
+            plain = units.to_unit(plain, column.unit, quantity) if column.unit else plain
+            if low <= plain.min() and plain.max() <= high:
+                return plain
     for row in rows:
         value, bare = (math.nan, False) if column.cell(row) in ("", "-") else table.number(column, row, quantity)
         if (doubt_all or not low <= value <= high) and not math.isnan(value):

@@ -5,6 +5,9 @@ from typing import Any
 
 import xarray as xr
 
+from tradespace.analysis.uncertainty.options import distributions_of
+from tradespace.analysis.uncertainty.public import announce, with_cautions
+from tradespace.analysis.uncertainty.spread import work_of
 from tradespace.engine.arguments import Chunks
 from tradespace.engine.evaluate import evaluate, outline
 from tradespace.engine.model import LEG, work_per_point
@@ -38,9 +41,10 @@ def outline_of(study: Study, *, solve_feeds: bool = False) -> xr.Dataset:
 
 
 def corner(study: Study, full: xr.Dataset) -> xr.Dataset:
-    """As much of an outline as it takes to try the study's analyses on."""
+    """As much of an outline as it takes to try the study's analyses on. It is lazy if they would sample the model."""
     labelled = study.plan.analyses.get("crossover", {}).get("over", "thruster")
-    return full.isel({dim: slice(3) for dim in full.dims if dim not in (labelled, LEG)})
+    few = full.isel({dim: slice(3) for dim in full.dims if dim not in (labelled, LEG)})
+    return few.assign(status=few.variables["status"].chunk()) if distributions_of(full) else few
 
 
 def check(study: Study) -> tuple[xr.Dataset, list[str] | None]:
@@ -64,13 +68,18 @@ def evaluate_study(study: Study, chunks: Chunks = None) -> xr.Dataset:
     """A study's result, with its analyses."""
     full, outputs = check(study)
     points = full["status"].size
-    small = points <= _SMALL_POINTS and points * work_per_point(full) <= _SMALL_NANOSECONDS
+    nanoseconds = points * work_per_point(full)
+    if sampling := study.plan.sampling(full):
+        announce(full, sampling)
+        nanoseconds += work_of(full, sampling)[1]
+    small = points <= _SMALL_POINTS and nanoseconds <= _SMALL_NANOSECONDS
     if chunks is None and not small:
         chunks = "auto"
     with located(study.path):
         arguments, cautions = _arguments(study, solve_feeds=True)
-        result = evaluate(
-            study.model, {**arguments, "outputs": outputs, "chunks": chunks}, list(map(fold, study.plan.constraints))
+        arguments |= {"outputs": outputs, "chunks": chunks}
+        result = with_cautions(
+            evaluate(study.model, arguments, list(map(fold, study.plan.constraints)), uncertain=True)
         )
     result.attrs.update(study.attrs)
     if cautions:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tradespace import units
+from tradespace import distribution, units
 from tradespace.body import Body
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.evaluate import evaluate
@@ -57,6 +57,15 @@ class Feed:
     def solve(self) -> xr.Dataset:
         """The feeding model's result."""
         return evaluate(self.model, self.arguments)
+
+
+def _certain(feed: Feed) -> Feed:
+    """A feeding model is solved once, before any sampling."""
+    for name, value in feed.arguments.items():
+        for part in value.given().values() if isinstance(value, Orbit) else [value]:
+            if isinstance(part, Input) and part.distribution:
+                raise InputError(f"{name} cannot be uncertain here. Give {feed.output} itself the distribution.")
+    return feed
 
 
 @dataclass
@@ -114,7 +123,7 @@ class InputReader:
             for feeder in _feeders(name):
                 columns = set(self.cases) & set(feeder.inputs) - set(model.inputs) if name in _FEEDERS else set()
                 if (keys & set(feeder.defaults) or columns) - {"body"}:
-                    return Feed(feeder, self.arguments(feeder, value or {}, path), feeder.outputs[0])
+                    return _certain(Feed(feeder, self.arguments(feeder, value or {}, path), feeder.outputs[0]))
         return self._input(value, quantity)
 
     def _input(self, value: Any, quantity: Quantity) -> Input | None:
@@ -155,13 +164,19 @@ class InputReader:
             if self.stored is None:
                 raise InputError("{ stored = true } refers to a result file. Run that file, or give values here.")
             return stored_input(self.stored, quantity.name)
+        if keys & set(distribution.FORMS):
+            return distribution.from_table(table, replace(quantity, questioned=self.question))
         if keys & {"along", "values"}:
             return self._along(keyed(table, ("along", "values")), quantity)
         if quantity.kind == "body":
             return self._one(table, quantity)
         if quantity.is_option:
             raise InputError(f"{show(table)} is no {quantity.description}. Give one, or a list.")
-        known = [*ranges.KEYS, *(key for feeder in _feeders(quantity.name) for key in feeder.defaults)]
+        known = [
+            *ranges.KEYS,
+            *distribution.FORMS,
+            *(key for feeder in _feeders(quantity.name) for key in feeder.defaults),
+        ]
         if strange := keys - set(known):
             raise unknown("key", min(strange), known)
         return ranges.read_range(table, replace(quantity, questioned=self.question))

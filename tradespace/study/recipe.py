@@ -9,9 +9,11 @@ import xarray as xr
 from tradespace.analysis.variables import constraints_of, options_of, own_variables
 from tradespace.body import defined_bodies
 from tradespace.dates import show_date
+from tradespace.distribution import recorded
 from tradespace.engine.model import Model, find_model
 from tradespace.engine.recover import thrusters_of
 from tradespace.quantities import ORBIT_FIELDS
+from tradespace.study.aim import is_rule_stated
 
 _LONGEST_LIST = 1000
 
@@ -25,6 +27,8 @@ def _value(result: xr.Dataset, name: str, model: Model) -> Any:
     variable, quantity = result.variables[name], model.quantity(name)
     if variable.dims not in ((), (name,)) or variable.size > _LONGEST_LIST or variable.isnull().any():
         return {"stored": True}
+    if definition := recorded(variable.attrs):
+        return definition
     if bodies := defined_bodies(variable.attrs):
         each = [bodies[name].definition if name in bodies else name for name in variable.values.ravel().tolist()]
         return each if variable.dims else each[0]
@@ -59,6 +63,8 @@ def study_text(result: xr.Dataset) -> str:
             inputs[name] = _value(result, name, model)
     document: dict[str, Any] = {"title": str(result.attrs.get("title", model.name)), "model": model.name}
     document |= {"inputs": inputs, **options_of(result)}
+    if "knee" in document and not is_rule_stated(result):
+        del document["knee"]["method"]
     tables = {
         "legs": {name: {"model": leg.name} for name, leg in model.legs.items()},
         "thrusters": {name: thruster.definition for name, thruster in thrusters_of(result).items()},

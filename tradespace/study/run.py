@@ -13,6 +13,7 @@ import xarray as xr
 from tradespace import units
 from tradespace.dates import read_dates
 from tradespace.engine.arguments import Chunks
+from tradespace.engine.model import spread_dims
 from tradespace.errors import InputError, located, pick
 from tradespace.paths import PathLike, user_path
 from tradespace.readers.result_files import load, looks_like_data
@@ -46,11 +47,12 @@ def _read_stored(path: Path, settings: Mapping[str, Any]) -> Study:
         with located(path):
             document = toml.parse(text)
         study = read_document(document, text, path, settings, stored)
-        widest = max(stored.data_vars.values(), key=lambda variable: variable.ndim, default=stored)
+        first = spread_dims(stored)
+        widest = max(stored.drop_dims(first).data_vars.values(), key=lambda variable: variable.ndim, default=stored)
         if settings:
             return study
         labels = {name: v.compute() for name, v in stored.coords.variables.items() if name not in study.arguments}
-        return replace(study, order=tuple(map(str, widest.dims)), labels=labels)
+        return replace(study, order=tuple(dict.fromkeys([*first, *map(str, widest.dims)])), labels=labels)
 
 
 def read_study(source: PathLike, settings: Mapping[str, Any]) -> Study:

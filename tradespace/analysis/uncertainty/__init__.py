@@ -1,0 +1,1 @@
+"""How sure an answer is, when some inputs are known only as distributions."""

@@ -1,0 +1,89 @@
+"""What an analysis of uncertainty is asked for, checked and with its defaults filled in."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tradespace import units
+from tradespace.analysis.knee import default_curve, read_rule, usual_rule
+from tradespace.analysis.variables import listed
+from tradespace.distribution import Distribution, recorded
+from tradespace.engine.evaluate import offered_outputs, outline_of
+from tradespace.engine.model import LEG, design_sizes
+from tradespace.engine.recover import inputs_of, model_of
+from tradespace.errors import InputError, pick, show
+from tradespace.quantities import Quantity
+
+SAMPLES, QUANTILES = 1024, (0.05, 0.5, 0.95)
+_MOST_SAMPLES = 2**20
+_PROBABILITY = Quantity("quantiles", "1", "probability", 0, 1, mistaken_for="%")
+
+
+def distributions_of(ds: xr.Dataset) -> dict[str, Distribution]:
+    """The uncertain inputs of a result, in the order of its model's inputs."""
+    model = model_of(ds)
+    found = {name: recorded(ds[name].attrs) for name in model.inputs if name in ds.coords and not ds[name].ndim}
+    return {name: Distribution(definition, model.quantity(name)) for name, definition in found.items() if definition}
+
+
+def _whole_number(name: str, value: Any, low: int, high: int) -> int:
+    is_number = isinstance(value, int | float | np.number) and not isinstance(value, bool)
+    if not (is_number and low <= value <= high and value == int(value)):
+        raise InputError(f"{name} = {show(value)}: give a whole number from {low} to {high:,}.")
+    return int(value)
+
+
+def _knee_rule(full: xr.Dataset, knee: object) -> dict[str, Any] | bool:
+    if isinstance(knee, Mapping):
+        rule = {pick("key of knee", key, ("along", "of", "method", "slope")): value for key, value in knee.items()}
+        if "method" not in rule:
+            rule = usual_rule(full, rule.get("along"), rule.get("of")) | rule
+        return read_rule(full, **rule)[1]
+    if not isinstance(knee, bool):
+        raise InputError(f"knee = {show(knee)}: give true, false, or the arguments of ts.knee as a mapping.")
+    curve = default_curve(full) if knee else None
+    has_curve = curve and full.sizes[curve[0]] > 2 and all(name in full.variables for name in curve)
+    return usual_rule(full) if has_curve else False
+
+
+def read_options(
+    ds: xr.Dataset,
+    of: str | None = None,
+    goal: str | None = None,
+    over: Any = None,
+    samples: Any = SAMPLES,
+    seed: Any = 0,
+    quantiles: Any = QUANTILES,
+    sobol: Any = True,
+    knee: Any = True,
+) -> dict[str, Any]:
+    """The arguments of `uncertainty` for a model's result, as the answer records them."""
+    if not distributions_of(ds):
+        raise InputError(
+            "no input is uncertain. Give one a distribution, such as scipy.stats.norm(30, 3), or in a study "
+            "{ normal = [30, 3] }."
+        )
+    model, inputs = model_of(ds), inputs_of(ds)
+    usual, usual_goal = model.aim(inputs)
+    outputs = [name for name in offered_outputs(model, inputs) if not name.startswith(f"{LEG}_")]
+    of = pick("output", usual if of is None else of, outputs)
+    dims = list(design_sizes(ds))
+    rivals = [dim for dim in dims if dim.endswith("thruster")] if over is None else listed("over", over)
+    levels = sorted({units.read(level, _PROBABILITY) for level in np.ravel(np.array(quantiles, object))})
+    if not levels:
+        raise InputError("quantiles is empty. Give at least one, such as 0.5.")
+    if not isinstance(sobol, bool):
+        raise InputError(f"sobol = {show(sobol)}: give true or false.")
+    natural = usual_goal if of == usual else "min" if of in model.minimized else "max"
+    return {
+        "of": of,
+        "goal": pick("goal", natural if goal is None else goal, ("max", "min")),
+        "over": list(dict.fromkeys(pick("swept dimension for over", dim, dims) for dim in rivals)),
+        "samples": _whole_number("samples", samples, 2, _MOST_SAMPLES),
+        "seed": _whole_number("seed", seed, 0, 2**63 - 1),
+        "quantiles": levels,
+        "sobol": sobol,
+        "knee": _knee_rule(outline_of(model, inputs), knee),
+    }

@@ -1,0 +1,165 @@
+"""The statistics of a result's designs over its uncertain inputs, as labelled variables."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tradespace.analysis.curves import ordered
+from tradespace.analysis.knee import finder_of, read_rule
+from tradespace.analysis.uncertainty.options import distributions_of, read_options
+from tradespace.analysis.uncertainty.sampling import SOBOL_NAMES, InPieces, KneeSpread, Spread, Trials, draw
+from tradespace.analysis.variables import answer, constraints_of
+from tradespace.engine import lazy
+from tradespace.engine.chunking import block_points, choose_chunks, read_chunks
+from tradespace.engine.computation import cheap_dims
+from tradespace.engine.evaluate import offered_outputs, outline_of
+from tradespace.engine.grid import Grid, lay_out
+from tradespace.engine.model import SPREAD_DIMS
+from tradespace.engine.recover import inputs_of, model_of
+from tradespace.engine.resources import require_memory, thread_count
+
+#: The knee's spread takes only the first samples, since each costs a whole curve.
+KNEE_SAMPLES = 512
+#: The least time for one evaluation, with its share of the sorting and the sums.
+_LEAST_NANOSECONDS = 10
+_ENDS = {
+    "": "",
+    "_low": ", low end of its 95% confidence interval",
+    "_high": ", high end of its 95% confidence interval",
+}
+
+
+@dataclass(frozen=True)
+class _Job:
+    """One pass over the designs."""
+
+    work: InPieces
+    sizes: Mapping[str, int]
+    variables: Mapping[str, xr.Variable]
+
+    def run(
+        self, leading: Mapping[str, Mapping[str, int]], reduced: str | None, chunks: object
+    ) -> dict[str, xr.Variable]:
+        """The arrays named in ``leading``, each with the further first dimension that is given there, if any."""
+        dims, kept = list(self.sizes), [dim for dim in self.sizes if dim != reduced]
+        dropped = tuple(k for k, dim in enumerate(dims) if dim == reduced)
+        bytes_per_design = 8 * sum(math.prod(lead.values()) for lead in leading.values())
+        if chunks is None:
+            designs = math.prod(self.sizes[dim] for dim in kept)
+            require_memory(designs * bytes_per_design, f"{designs:.3g} designs", "Pass chunks='auto', and use ts.save.")
+            arrays = {name: lazy.spread(v.values, v.dims, dims) for name, v in self.variables.items()}
+            found = self.work(arrays, thread_count())
+            data = {name: found[name].squeeze(tuple(k - len(dims) for k in dropped)) for name in leading}
+        else:
+            fixed = read_chunks(chunks, self.sizes) | {dim: self.sizes[dim] for dim in self.work.whole}
+            lengths = choose_chunks(
+                self.sizes, block_points(bytes_per_design, self.work.nanoseconds), self.work.cheap, fixed
+            )
+            blocks = lazy.map_blocks("uncertainty", self.work, self.variables, lengths)
+            data = {name: lazy.take(blocks, name, float, dropped, sum(lead.values())) for name, lead in leading.items()}
+        return {name: xr.Variable((*leading[name], *kept), values) for name, values in data.items()}
+
+
+def _trials(ds: xr.Dataset, grid: Grid, draws: Mapping[str, Any], kept: list[str]) -> Trials:
+    model, limits = model_of(ds), constraints_of(ds)
+    offered = offered_outputs(model, grid.inputs)
+    solver = model.computation.solver(grid.inputs, {n: model.quantity(n) for n in offered if n in (*kept, *limits)})
+    return Trials(solver, tuple(grid.inputs), draws, limits, tuple(name for name in kept if name in offered))
+
+
+def _job(ds: xr.Dataset, grid: Grid, reduce: Spread | KneeSpread, whole: list[str]) -> _Job:
+    trials, computation = reduce.trials, model_of(ds).computation
+    extents = grid.extents
+    extents.update({name: {"the samples": trials.size} for name in trials.draws})
+    each = max(computation.nanoseconds(extents) / math.prod(grid.sizes.values()), _LEAST_NANOSECONDS * trials.size)
+    together = trials.size * math.prod(grid.sizes[dim] for dim in whole) if isinstance(reduce, Spread) else 0
+    require_memory(32 * together, f"{together:.3g} samples of rival designs", "Take fewer samples, or set sobol false.")
+    labels = {name: ds.variables[name].to_base_variable() for name in (*trials.limits, *whole) if name in ds.coords}
+    variables = labels | {name: given.values for name, given in grid.inputs.items()}
+    work = InPieces(reduce, tuple(grid.sizes), tuple(whole), tuple(cheap_dims(computation, extents)), each)
+    return _Job(work, grid.sizes, variables)
+
+
+def _design_job(ds: xr.Dataset, options: Mapping[str, Any]) -> _Job:
+    grid, distributions = lay_out(model_of(ds), inputs_of(ds)), distributions_of(ds)
+    draws = draw(distributions, options["samples"], options["seed"], mixed=options["sobol"] and len(distributions) > 1)
+    rivals = tuple(list(grid.sizes).index(dim) for dim in options["over"])
+    trials, levels = _trials(ds, grid, draws, [options["of"]]), tuple(options["quantiles"])
+    spread = Spread(trials, options["samples"], levels, rivals, options["goal"] == "max", options["sobol"])
+    return _job(ds, grid, spread, options["over"])
+
+
+def _knee_job(ds: xr.Dataset, options: Mapping[str, Any]) -> _Job:
+    model = model_of(ds)
+    dim, rule = read_rule(outline_of(model, inputs_of(ds)), **options["knee"])
+    ds = ordered(ds.coords.to_dataset().assign_attrs(ds.attrs), dim)
+    grid = lay_out(model, inputs_of(ds))
+    draws = draw(distributions_of(ds), min(options["samples"], KNEE_SAMPLES), options["seed"], mixed=False)
+    finder = finder_of(dim, "1", list(grid.sizes).index(dim), rule)
+    finder = replace(finder, smooth=(rule["along"],) * (rule["along"] != dim), warns=False)
+    trials = _trials(ds, grid, draws, [rule["along"], rule["of"]])
+    return _job(ds, grid, KneeSpread(trials, finder, tuple(options["quantiles"])), [dim])
+
+
+def work_of(ds: xr.Dataset, options: Mapping[str, Any]) -> tuple[int, float]:
+    """The number of evaluations that options which have been read ask for, and their rough time in nanoseconds."""
+    jobs = [_design_job(ds, options), *([_knee_job(ds, options)] if options["knee"] else [])]
+    designs = math.prod(jobs[0].sizes.values())
+    return designs * sum(job.work.reduce.trials.size for job in jobs), designs * sum(
+        job.work.nanoseconds for job in jobs
+    )
+
+
+def rivals_of(ds: xr.Dataset, over: list[str]) -> str:
+    """What ``chance_best`` records of the designs that competed, since it is wrong for any other selection of them."""
+    return json.dumps({dim: sorted(map(str, np.ravel(ds[dim].values))) for dim in over})
+
+
+def _of_designs(ds: xr.Dataset, options: Mapping[str, Any], chunks: object) -> dict[str, xr.Variable]:
+    of, quantity = options["of"], model_of(ds).quantity(options["of"])
+    leading: dict[str, dict[str, int]] = {"mean": {}, "quantile": {"quantile": len(options["quantiles"])}}
+    leading |= {name: {} for name in ("chance_feasible", "chance_best")[: 1 + bool(options["over"])]}
+    leading |= {name: {"uncertain": len(distributions_of(ds))} for name in SOBOL_NAMES * options["sobol"]}
+    found = _design_job(ds, options).run(leading, None, chunks)
+    words = {
+        "mean": f"mean {quantity.description}",
+        "quantile": f"quantile of the {quantity.description}",
+        "chance_feasible": "chance of being feasible",
+        "chance_best": "chance of being the best",
+        **{
+            f"sobol_{kind}{end}": f"{kind} Sobol index{text}"
+            for kind in ("first", "total")
+            for end, text in _ENDS.items()
+        },
+    }
+    for name, variable in found.items():
+        variable.attrs = {"long_name": words[name], "units": quantity.unit if name in ("mean", "quantile") else "1"}
+    if options["over"]:
+        found["chance_best"].attrs["rivals"] = rivals_of(ds, options["over"])
+    return {f"{name}_{of}" if name in ("mean", "quantile") else name: variable for name, variable in found.items()}
+
+
+def _of_knees(ds: xr.Dataset, options: Mapping[str, Any], chunks: object) -> dict[str, xr.Variable]:
+    job, along, method = _knee_job(ds, options), options["knee"]["along"], options["knee"]["method"]
+    found = job.run({"quantile": {"quantile": len(options["quantiles"])}, "chance_knee": {}}, job.work.whole[0], chunks)
+    attrs = ds[along].attrs if along in ds.variables else model_of(ds).quantity(along).attrs
+    where = f"quantile of the {attrs.get('long_name', along)} at the {method} knee"
+    found["quantile"].attrs = {"long_name": where, "units": attrs.get("units", "1")}
+    found["chance_knee"].attrs = {"long_name": "chance that the knee lies within the sweep", "units": "1"}
+    return {f"quantile_knee_{along}": found["quantile"], "chance_knee": found["chance_knee"]}
+
+
+def spread(ds: xr.Dataset, chunks: object = None, **asked: Any) -> xr.Dataset:
+    """The statistics of `uncertainty`, for a result whose coordinates hold distributions. Lazy if the result is."""
+    options = read_options(ds, **asked)
+    if chunks is None and any(variable.chunks is not None for variable in ds.variables.values()):
+        chunks = "auto"
+    variables = _of_designs(ds, options, chunks) | (_of_knees(ds, options, chunks) if options["knee"] else {})
+    labels = {"quantile": options["quantiles"], "uncertain": list(distributions_of(ds))}
+    coords = {dim: xr.Variable(dim, labels[dim], {"long_name": words}) for dim, words in SPREAD_DIMS.items()}
+    return answer(ds.assign_coords(coords), variables, "chance_feasible", options)
