@@ -98,7 +98,7 @@ def test_workbook(tmp_path):
         ("Thrust,Power\n1,2\n", "needs columns for Isp and efficiency"),
         (PLAIN.splitlines()[0], "0 rows"),
         ("PK\3\4 not a workbook", "not a readable .xlsx"),
-        ("a," * 5000, "at most 1000000 rows and 200 columns"),
+        ("a," * 5000, "at most 2000000 rows and 200 columns"),
     ],
 )
 def test_faults_are_located(tmp_path, text, message):

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 from tradespace.errors import InputError, show_bytes
 from tradespace.readers.text import decode
 
-MAX_BYTES = 100_000_000
-MAX_UNPACKED_BYTES = 300_000_000
-MAX_ROWS = 1_000_000
+MAX_BYTES = 200_000_000
+MAX_UNPACKED_BYTES = 600_000_000
+MAX_ROWS = 2_000_000
 MAX_COLUMNS = 200
 
 #: A word or a quotation, with any error or bracketed unit after it.
@@ -72,12 +72,12 @@ def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
 
     reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
     last = text.count("\n") + (not text.endswith("\n"))
-    start = 1
+    start, tidy = 1, _tidy if "\u200b" in text or "\xa0" in text else str.strip
     try:
         for cells in reader:
             if start <= last < reader.line_num:
                 raise csv.Error("a quotation mark is never closed")
-            yield _row(start, [_tidy(cell) for cell in cells])
+            yield _row(start, list(map(tidy, cells)))
             start, at_row_start = reader.line_num + 1, True
     except csv.Error as error:
         raise InputError(f"line {start}: {error}. Mend its quotation marks.") from None

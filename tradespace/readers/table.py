@@ -10,6 +10,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from tradespace import numerals, units
 from tradespace.errors import InputError, TradespaceWarning, fold, show
 from tradespace.quantities import Quantity
@@ -22,6 +25,7 @@ MAX_PREAMBLE = 500
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
 _SEPARATOR = re.compile(r" in |[ _,/]+")
 _PLAIN = re.compile(r"[+-]?\d{1,20}(?:\.\d{0,2}|\.\d{4,30})?", re.ASCII)
+_POINTED = re.compile(r"[+-]?\d{1,20}(?:\.\d{0,30})?(?:[eE][+-]?\d{1,2})?", re.ASCII)
 _ABOUT = r"(?:[~∼≈≃]|(?i:approx\.?|about|ca\.?) ?) ?"
 _NUMERIC = re.compile(rf"(?:{_ABOUT}|[<>≤≥(] ?)?[+\-−$]?[.,]?\d")
 #: A value with its error, as in ``58 ± 1``, ``(58 +/- 1) mN``, ``58 mN ± 2%`` and ``58.3(4)``.
@@ -56,7 +60,7 @@ def is_numeric(cell: Cell) -> bool:
 def is_comment(row: Row) -> bool:
     """Whether a row is behind ``#``. A name such as ``#1`` is no comment, nor is a spreadsheet's ``#N/A``."""
     first = str(row.cells[0]) if row.cells else ""
-    return bool(re.match(r"#(?![\d]+$)", first)) and first not in _SPREADSHEET_ERRORS
+    return first.startswith("#") and not first[1:].isdecimal() and first not in _SPREADSHEET_ERRORS
 
 
 def warn_of_lines(source: str, lines: Collection[int], why: str) -> None:
@@ -164,6 +168,19 @@ class Table:
             return (float(units.to_unit(value, unit, quantity)), False) if unit else (value, True)
         except InputError as error:
             raise _in_cell(column, row, error) from None
+
+    def plain_numbers(self, column: Column, rows: list[Row]) -> NDArray[np.float64] | None:
+        """A whole column at once, if every cell is a bare number that can be read only one way; otherwise None."""
+        cells = [column.cell(row) for row in rows]
+        if not all(isinstance(cell, float) or _POINTED.fullmatch(cell) for cell in cells):
+            return None
+        return np.array(cells, float) if self._has_only_points else None
+
+    @cached_property
+    def _has_only_points(self) -> bool:
+        """Whether nothing suggests that a point separates thousands."""
+        has_comma = (isinstance(cell, str) and "," in cell for row in self.rows for cell in row.cells)
+        return self.delimiter != ";" and (not any(has_comma) or self._decimal_mark != ",")
 
     def check_width(self, row: Row) -> None:
         """Refuse a row whose cells have shifted, as a comma inside a number or a blank between spaces makes them."""
