@@ -9,7 +9,7 @@ from tests import reference as ref
 from tests.engine.test_sweeps import VEHICLES
 from tests.helpers import cases, log_uniform
 from tests.models.plausible import each, missions
-from tests.product.test_report import text_of
+from tests.product.browsing import text_of
 
 TRIP = {"initial_mass": 2500, "delta_v": 2.6, "thrust_time": 180, "specific_mass": 25, "tankage_factor": 0.1}
 THREE = ["aeps", "next-c", "pps-5000"]

@@ -7,7 +7,7 @@ import tradespace as ts
 from tests import hardware
 from tests import reference as ref
 from tests.helpers import assert_cf_compliant, no_computing
-from tests.product.test_report import text_of
+from tests.product.browsing import text_of
 from tradespace.report.style import new_axes
 
 LEGS = {

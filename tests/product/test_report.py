@@ -1,81 +1,30 @@
-import base64
 import re
-import shutil
-from xml.etree import ElementTree
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
+from scipy import optimize
 
 import tradespace as ts
 from tests import reference as ref
 from tests.helpers import OLESON_SAMPLE, trade
+from tests.product.browsing import text_of
 from tradespace.cli.arguments import FIGURES
 from tradespace.engine.block import BlockSolver
 from tradespace.report.style import new_axes
-from tradespace.study.bundled import bundled
 
 #: The figures that need a particular kind of result.
 SPECIAL = {"costs": "tug-geo", "timeline": "comsat", "budget": "comsat"}
 SPECIAL |= {"history": "launch-dates", "path": "launch-dates", "window": "mars-cargo"}
-HOSTILE = "<script>document.title='run'</script> $x^$ _推"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if path is None:
-        pytest.skip("needs Chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=path, args=["--disable-background-networking", "--disable-component-update"]
-        )
-
-
-def visit(browser, path):
-    """The page, having checked that it fetches nothing, logs nothing and fits its window."""
-    page, noise = browser.new_page(viewport={"width": 820, "height": 900}), []
-    page.on("request", lambda request: request.url.startswith(("data:", path.as_uri())) or noise.append(request.url))
-    page.on("console", lambda message: noise.append(message.text))
-    page.goto(path.as_uri())
-    assert not noise
-    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    return page
-
-
-def text_of(path):
-    return " ".join(re.sub(r"<[^>]*>", " ", path.read_text()).split())
-
-
-@pytest.mark.xdist_group("browser")
-@pytest.mark.parametrize("name", bundled())
-def test_every_bundled_study(browser, cli, here, name):
-    cli("run", name, "--report")
-    page = visit(browser, here / f"{name}.html")
-    assert page.locator("h2").first.inner_text() == "Recommendation"
-    assert page.locator("img").count() >= 2
-    assert not re.search(r"\b(nan|None)\b", page.locator("body").inner_text())
-    page.close()
-
-
-@pytest.mark.xdist_group("browser")
-def test_names_stay_text_and_it_prints(browser, tmp_path):
-    result = trade(thruster=[ts.Thruster(HOSTILE, b=0.9, source=HOSTILE), "aeps"]).assign_attrs(title=HOSTILE)
-    page = visit(browser, ts.write_report(result, tmp_path / "a.html", references={HOSTILE: 0.3}))
-    assert page.title() == page.locator("h1").inner_text() == HOSTILE
-    assert page.locator("script").count() == 0
-    figure = base64.b64decode(page.locator("img").first.get_attribute("src").partition(",")[2])
-    assert "$x^$ _推" in " ".join(ElementTree.fromstring(figure).itertext())
-    assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf())) <= 8
 
 
 def test_the_recommendation_and_its_margin(tmp_path):
     def payload(name):
         return ref.best_isp(lambda c, eta: ref.one_way(c, eta, 240 * ref.DAY, 0.05, 5860, 0.1), ref.segments(name))[0]
 
-    text = text_of(ts.write_report(ts.run("leo-geo", settings={"delta_v": 5.86}), tmp_path / "a.html"))
+    result = ts.run("leo-geo", settings={"delta_v": 5.86, "knee.method": "chord"})
+    text = text_of(ts.write_report(result, tmp_path / "a.html"))
+    assert "Its rule is the chord knee" in text
     assert f"xenon-ion, Isp 3500 s, 240 d: payload fraction {payload('xenon-ion'):.1%}" in text
     lead = 100 * (payload("xenon-ion") - payload("krypton-ion"))
     assert (
@@ -85,6 +34,54 @@ def test_the_recommendation_and_its_margin(tmp_path):
     assert "runs at its lowest Isp" in text
 
 
+def recommended(cli, *settings, study="leo-geo"):
+    return " ".join(cli("run", study, *(part for setting in settings for part in ("--set", setting))).split())
+
+
+@pytest.mark.parametrize(("first", "last"), [(50, 600), (100, 1500), (400, 800)])
+def test_the_time_does_not_follow_the_swept_range(cli, first, last):
+    def merit(days):
+        payload = ref.best_isp(
+            lambda c, eta: ref.one_way(c, eta, days * ref.DAY, 0.05, 5860, 0.1), ref.segments("xenon-ion")
+        )
+        return -payload[0] / days**0.25
+
+    knee = optimize.minimize_scalar(merit, bounds=(200, 900)).x
+    text = recommended(cli, "delta_v=5.86", f"thrust_time={{ from = {first}, to = {last}, step = 5 }}")
+    assert abs(float(re.search(r"Recommended: xenon-ion, Isp \d+ s, (\d+) d", text)[1]) - knee) <= 2.5
+    assert "No knee rule is stated, so it is the elasticity knee" in text
+
+
+def test_the_stated_aim_decides(cli, here):
+    least = ("payload_mass=1000", "best.of=propellant_mass", "best.goal=min")
+    text = recommended(cli, *least, 'best.over=["thruster", "thrust_time"]', "constraints.power.max=20")
+    result = ts.load("leo-geo.nc")
+    assert f"propellant mass {float(result.propellant_mass.where(result.power <= 20).min()):.4g} kg" in text
+    assert "The study asks for the least propellant mass, with electric power at most 20 kW." in text
+    assert "Recommended: argon-ion" in recommended(cli, *least, "thruster=[xenon-ion, argon-ion]")
+    soonest = recommended(cli, "best.of=thrust_time", "best.goal=min", "constraints.payload_fraction.min=0.5")
+    days = ts.run("leo-geo").pipe(lambda ds: ds.thrust_time.where(ds.payload_fraction >= 0.5).min())
+    assert f"thrust time {float(days):g} d" in soonest
+
+
+def test_a_slice_keeps_the_rule_unstated(here):
+    saved = ts.load(ts.save(ts.run("leo-geo").isel(thruster=[0, 1]), "a.nc"))
+    assert "No knee rule is stated" in text_of(ts.write_report(saved, "a.html"))
+
+
+def test_what_a_reviewer_would_ask(cli):
+    assert re.search(r"The runner-up needs \d+ thrusters running at once", recommended(cli, study="real-thrusters"))
+    assert "power cap of 5 kW, which binds" in recommended(cli, "initial_mass=2000", "max_power=5", "thrust_time=500")
+    assert "This is for payload fraction = 0.37" in recommended(cli, study="shortest-time")
+
+
+def test_a_cost_figure_marks_no_payload_knee():
+    assert "knee" not in [
+        text.get_text() for text in ts.plot.trade(ts.run("tug-geo"), new_axes()).get_legend().get_texts()
+    ]
+
+
+@pytest.mark.slow
 def test_a_vast_result_is_sliced(tmp_path, monkeypatch):
     points, sweep = [], BlockSolver._sweep
     monkeypatch.setattr(
@@ -92,12 +89,14 @@ def test_a_vast_result_is_sliced(tmp_path, monkeypatch):
     )
     result = trade(specific_mass=np.linspace(5, 50, 3001), delta_v=np.linspace(1, 9, 3001), chunks="auto")
     text = text_of(ts.write_report(result, tmp_path / "a.html", select={"delta_v": "3000 m/s"}))
-    assert "delta_v = 3 km/s , specific_mass = 27.5 kg/kW" in text
+    assert "ΔV = 3 km/s , specific mass = 27.5 kg/kW" in text
+    assert re.search(r"thinned for this page: it offers \d+ of the 3,001 values of specific mass", text)
+    assert (tmp_path / "a.html").stat().st_size < 8e6
     assert sum(points) < 0.02 * result.status.size
 
 
 def test_a_file_of_knees_alone(cli, here):
-    cli("run", "leo-geo", "--set", 'output.variables=["knee_thrust_time"]')
+    cli("run", "leo-geo", "--set", 'output.variables=["knee_thrust_time"]', "--set", "knee.method=chord")
     cli("report", "leo-geo.nc", "--reference", "chemical stage=33 %")
     assert "xenon-ion, Isp 3500 s, 240 d" in text_of(here / "leo-geo.html")
     assert "holds no curves" in cli("knee", "leo-geo.nc", "--method", "rate", status=2)
@@ -112,9 +111,9 @@ def test_nothing_feasible(tmp_path):
         )
         / ref.DAY
     )
-    assert limit < float(re.search(r"Raise thrust_time from 40 d to ([\d.]+) d", text)[1]) < 1.011 * limit
+    assert limit < float(re.search(r"Raise the thrust time from 40 d to ([\d.]+) d", text)[1]) < 1.011 * limit
     ruled_out = ts.constrain(trade(initial_mass=1000), power=(None, "1 W"))
-    assert "Relax the constraint that power be at most 0.001 kW" in text_of(
+    assert "Relax the constraint that electric power be at most 0.001 kW" in text_of(
         ts.write_report(ruled_out, tmp_path / "a.html")
     )
 

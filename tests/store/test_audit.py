@@ -10,7 +10,7 @@ import xarray as xr
 
 import tradespace as ts
 from tests.helpers import cases, no_computing
-from tests.product.test_report import text_of
+from tests.product.browsing import text_of
 from tradespace.study import audit
 
 TRIP = {"thrust_time": np.linspace(50, 600, 56), "specific_mass": 25, "delta_v": 5.85}

@@ -57,12 +57,13 @@ def parser() -> argparse.ArgumentParser:
     def flag(sub: Any, name: str, summary: str) -> None:
         sub.add_argument(name, action="store_true", help=summary)
 
-    run = command("run", "compute.run", "run a study, write its result and print its knees")
+    run = command("run", "compute.run", "run a study, write its result and print its recommendation")
     run.add_argument("study", metavar="STUDY", help="a study file, a bundled study's name, or a result to run again")
     output(run, "OUT.nc", "a .nc file or a .zarr store (default: the study's name, here)")
     repeated(run, "--set", "replace an input, or any key by its dotted path")
     run.add_argument("--scheduler", metavar="ADDRESS", help="compute on this dask scheduler's workers")
     flag(run, "--report", "also write an HTML report beside the result")
+    run.add_argument("--export", metavar="OUT.xlsx", help="also write the variables that are kept as .xlsx or .csv")
     flag(run, "--float32", "store data in single precision")
     flag(run, "--compress", "store compressed, which is slower")
     flag(run, "--force", "replace a file that is not a tradespace result")
@@ -95,7 +96,9 @@ def parser() -> argparse.ArgumentParser:
 
     export = command("export", "results.export", "write a result as CSV or as a workbook", reads_result=True)
     output(export, "OUT.csv", "a .csv or .xlsx file (default: CSV on standard output)")
-    export.add_argument("--variables", metavar="A,B", help="the variables to write (default: the model's)")
+    export.add_argument(
+        "--variables", metavar="A,B", help="the variables, or an analysis such as best (default: the model's)"
+    )
 
     new = command("new", "catalogues.new", "write a commented study to edit")
     new.add_argument("study", metavar="STUDY", help="the file to write")

@@ -12,13 +12,15 @@ import xarray as xr
 
 import tradespace.models  # noqa: F401 - registers them
 from tradespace.analysis.knee import knee
-from tradespace.cli.results import print_summary, settings_of
+from tradespace.cli.answer import print_answer
+from tradespace.cli.results import settings_of
 from tradespace.cli.terminal import out, table, tell
 from tradespace.engine.model import LEG, design_sizes
 from tradespace.errors import InputError, show, show_bytes
 from tradespace.kernels.runtime.jit import on_first_compile
 from tradespace.paths import same_file, user_path
 from tradespace.readers.result_files import load
+from tradespace.store.export import export
 from tradespace.store.rows import as_words
 from tradespace.store.save import check_output, save
 from tradespace.study.execute import check, evaluate_study
@@ -61,8 +63,10 @@ def _output_path(options: Namespace, study_path: Path, changed: bool) -> Path:
     output = user_path(options.output or f"{study_path.stem}.nc")
     if output.suffix.lower() in (".csv", ".html", ".toml", ".xlsx", ".png"):
         raise InputError(
-            f"-o {output}: a result is a .nc file or a .zarr store. Then use export, report or plot on it."
+            f"-o {output}: a result is a .nc file or a .zarr store. For a table, use --export; for a page, --report."
         )
+    if options.export and Path(options.export).suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"--export {options.export}: a table is a .csv or .xlsx file. Give one of those endings.")
     if options.output is None and changed and same_file(output, study_path):
         raise InputError(f"the changed study would replace {output}, which it came from. Name an output with -o.")
     return output
@@ -95,8 +99,10 @@ def run(options: Namespace) -> None:
             out(f"{outline['status'].size:,} points ({shape or 'one design'}), {show_bytes(size)}")
             save(result, output, force=options.force, **storage)
         with load(output) if any(v.chunks for v in result.variables.values()) else result as stored:
-            print_summary(_with_knees(stored, study.plan.analyses.get("knee", {})))
+            print_answer(_with_knees(stored, study.plan.analyses.get("knee", {})))
             out(f"\nWrote {output}")
+            if options.export:
+                out(f"Wrote {export(stored, options.export)}")
             if options.report:
                 from tradespace.report.page import write_report  # matplotlib is slow to import
 

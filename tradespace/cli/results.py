@@ -18,7 +18,7 @@ from tradespace.readers.result_files import load
 from tradespace.store import export as exporting
 from tradespace.store.rows import select
 from tradespace.store.save import save
-from tradespace.store.summary import summaries
+from tradespace.store.summary import Summary, summaries
 from tradespace.study.audit import refreshed
 from tradespace.study.document import read_setting
 
@@ -37,7 +37,12 @@ def settings_of(arguments: Iterable[str]) -> dict[str, Any]:
 
 def print_summary(result: xr.Dataset) -> None:
     """Print the tables that sum a result up."""
-    for summary in summaries(result, _MOST_ROWS):
+    print_tables(summaries(result, _MOST_ROWS))
+
+
+def print_tables(tables: Iterable[Summary]) -> None:
+    """Print each with its title and its notes."""
+    for summary in tables:
         out(f"\n{summary.title}")
         table(summary.headings, summary.rows)
         for note in summary.notes:

@@ -11,15 +11,11 @@ from tradespace.analysis.variables import options_of
 from tradespace.errors import InputError
 from tradespace.report import style
 from tradespace.report.lines import Selection, curve_slice, label_x
+from tradespace.report.objections import COSTS, SHARES
 from tradespace.report.recommend import recommended_design
-from tradespace.report.slicing import is_numeric
+from tradespace.report.slicing import is_numeric, words_of
 from tradespace.status import LAST_VALID
 
-SHARES = {f"{part}_fraction": part for part in ("payload", "propulsion", "propellant", "tank", "structure")}
-COSTS = {
-    f"delivery_cost_{part}": part
-    for part in ("launch", "hardware", "development", "propellant", "operations", "interest")
-}
 # Tones that no thruster has, from dark to light so that they also part in grey.
 TONES = ("#2B3A4A", "#6B8299", "#B5C4D2", "#8C6D46", "#DDC9A3", "#EFEFEF")
 
@@ -59,7 +55,7 @@ def costs(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, s
     return _stack(ds, ax, along, select, COSTS, "Cost per mass delivered (per kg)")
 
 
-def sensitivities(design: xr.Dataset, of: str | None = None) -> tuple[str, dict[str, float]]:
+def _sensitivities(design: xr.Dataset, of: str | None = None) -> tuple[str, dict[str, float]]:
     """The output, and those of one design's sensitivities that are not zero, greatest first."""
     found = find_sensitivities(design, of).compute()
     values = {str(name).removeprefix("sensitivity_"): float(value) for name, value in found.items()}
@@ -70,14 +66,14 @@ def sensitivities(design: xr.Dataset, of: str | None = None) -> tuple[str, dict[
 def sensitivity(ds: xr.Dataset, ax: Axes | None = None, *, of: str | None = None, select: Selection = None) -> Axes:
     """Bars of d ln(output) / d ln(input), at the design that a report would recommend within ``select``."""
     part = recommended_design(ds, select)
-    of, values = sensitivities(part.data, of)
+    of, values = _sensitivities(part.data, of)
     ax = style.axes_or_new(ax)
     bars = ax.barh(range(len(values)), list(values.values()), color=TONES[1], height=0.6)
     ax.bar_label(bars, [f"{value:+.2g}" for value in values.values()], padding=3, fontsize="small")
-    ax.set_yticks(range(len(values)), [name.replace("_", " ") for name in values])
+    ax.set_yticks(range(len(values)), [style.plain(words_of(part.data, name), 40) for name in values])
     ax.axvline(0, color=style.GREY, lw=0.8)
     ax.use_sticky_edges = False
     ax.set_xmargin(0.12)
     ax.invert_yaxis()
-    ax.set_xlabel(f"Change in {of.replace('_', ' ')} for 1% more of the input (%)")
+    ax.set_xlabel(f"Change in {words_of(part.data, of)} for 1% more of the input (%)")
     return style.finish(ax, part, [])

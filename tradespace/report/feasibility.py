@@ -12,10 +12,9 @@ from tradespace.engine.evaluate import solve
 from tradespace.engine.inputs import read_input
 from tradespace.engine.model import LEG, design_sizes, work_per_point
 from tradespace.engine.recover import inputs_of, model_of
-from tradespace.report.slicing import Slice, cut
-from tradespace.report.style import pretty_unit
+from tradespace.report.slicing import Slice, cut, words_of
 from tradespace.status import LAST_VALID, MEANINGS, MISSING_INPUT, OUTSIDE_VALIDITY
-from tradespace.store.rows import pieces, readable
+from tradespace.store.rows import pieces, pretty_unit, readable
 
 #: The status of a larger result is counted on an even sample of it.
 _MOST_COUNTED = 300_000_000
@@ -76,7 +75,7 @@ def _tight_constraints(ds: xr.Dataset) -> Iterator[str]:
         limits = " and ".join(f"{words[end]} {_amount(value, free[name])}" for end, value in bounds.items())
         values = free[name].where(feasible)
         span = f"{readable(float(values.min()))} to {_amount(float(values.max()), free[name])}"
-        yield f"Relax the constraint that {name} be {limits}: without constraints it runs from {span}."
+        yield f"Relax the constraint that {words_of(free, name)} be {limits}: without constraints it runs from {span}."
 
 
 def _hard_inputs(ds: xr.Dataset) -> Iterator[str]:
@@ -101,7 +100,7 @@ def _hard_inputs(ds: xr.Dataset) -> Iterator[str]:
             works = (status <= LAST_VALID).any([dim for dim in status.dims if dim != "trial"]).values
             if works.any():
                 start, end = (_amount(value, corner[name]) for value in (now, values[works.argmax()]))
-                yield f"{'Raise' if way > 0 else 'Lower'} {name} from {start} to {end} or beyond."
+                yield f"{'Raise' if way > 0 else 'Lower'} the {words_of(corner, name)} from {start} to {end} or beyond."
     if (corner["status"] == OUTSIDE_VALIDITY).any():
         yield "Bring the inputs within the model's range. A given Isp must be one that the thruster can run at."
     if (corner["status"] == MISSING_INPUT).any():

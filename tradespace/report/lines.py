@@ -13,11 +13,11 @@ from matplotlib.ticker import LogFormatter, MaxNLocator
 
 from tradespace.analysis.doubts import read_level
 from tradespace.analysis.knee import default_curve, knee
-from tradespace.analysis.variables import find_number, options_of
+from tradespace.analysis.variables import find_number, objective, options_of
 from tradespace.engine.recover import as_result, thrusters_of
 from tradespace.errors import InputError
 from tradespace.report import style
-from tradespace.report.slicing import MOST_CURVES, Slice, cut, is_numeric, judged_by, label_of, main_axes
+from tradespace.report.slicing import MOST_CURVES, Slice, cut, is_numeric, judged_by, label_of, main_axes, words_of
 from tradespace.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM
 from tradespace.store.rows import select as select_part
 
@@ -43,7 +43,7 @@ def curve_slice(
     if hue and ds.sizes[hue] > MOST_CURVES:
         raise InputError(f"{ds.sizes[hue]} curves are too many to tell apart. Select at most {MOST_CURVES} of {hue}.")
     points = _POINTS_ON_A_CURVE if is_numeric(ds, x) else _MOST_CATEGORIES
-    return cut(ds, [x, hue], points * (ds.sizes[hue] if hue else 1)), x, hue
+    return cut(ds, [x, hue], points * (ds.sizes[hue] if hue else 1), spread=True), x, hue
 
 
 def knees_of(ds: xr.Dataset, dim: str) -> xr.Dataset | None:
@@ -119,11 +119,24 @@ def reference(ax: Axes, value: float, label: str) -> Line2D:
     return line
 
 
+def _knees_matter(data: xr.Dataset, of: str) -> bool:
+    """Not on a figure of cost, say, where the aim is cost and the knees are those of payload."""
+    curve = default_curve(data) or ()
+    return of in curve or objective(data, None)[0] in curve or of == options_of(data).get("knee", {}).get("of")
+
+
+def band_label(data: xr.Dataset) -> str:
+    """What the band around an uncertain curve spans."""
+    low, high = 100 * data["quantile"].values[[0, -1]]
+    return f"{low:g}% to {high:g}% of samples"
+
+
 def _draw(ax: Axes, part: Slice, dim: str, hue: str | None, along: str, of: str) -> list[tuple[Any, str]]:
     """Curves of ``of`` against ``along``, dashed where an Isp limit binds, with their knees."""
     data, joined = part.data, is_numeric(part.data, dim)
     positions = label_x(ax, data, dim) if along == dim else None
-    knees = knees_of(data, dim)
+    knees = knees_of(data, dim) if _knees_matter(data, of) else None
+    has_band = f"quantile_{of}" in data and data.sizes.get("quantile", 0) > 1
     entries: list[tuple[Any, str]] = []
     any_limited = any_knee = False
     has_optimum = all(f"optimum_{name}" in data for name in (along, of))
@@ -141,6 +154,10 @@ def _draw(ax: Axes, part: Slice, dim: str, hue: str | None, along: str, of: str)
         known = np.isfinite(y)
         dots = known & (True if not joined or x.size <= 12 else ~(np.r_[known[1:], False] | np.r_[False, known[:-1]]))
         shift = 0 if joined or not hue else 0.5 * (k + 0.5) / data.sizes[hue] - 0.25
+        if has_band:
+            low, high = curve[f"quantile_{of}"].transpose("quantile", ...).values[[0, -1]]
+            band: Any = ax.fill_between if joined else ax.vlines
+            band(x + shift, low, high, color=colour, alpha=0.2, lw=0 if joined else 7)
         for chosen, face in ((dots & ~limited, colour), (dots & limited, "white")):
             ax.plot(x[chosen] + shift, y[chosen], "o", color=colour, mfc=face, ms=4 if joined else 7)
         handle = Line2D([], [], color=colour, lw=2) if joined else Line2D([], [], color=colour, marker="o", ls="")
@@ -153,6 +170,8 @@ def _draw(ax: Axes, part: Slice, dim: str, hue: str | None, along: str, of: str)
             ax.plot(curve[f"optimum_{along}"], curve[f"optimum_{of}"], "*", color=colour, ms=12, zorder=5)
     if has_optimum:
         entries.append((Line2D([], [], color=style.GREY, marker="*", ms=12, ls=""), "always-thrusting optimum"))
+    if has_band:
+        entries.append((Line2D([], [], color=style.PALE, lw=8), band_label(data)))
     if any_limited:
         look: dict[str, Any] = {"ls": _DASHES} if joined else {"ls": "", "marker": "o", "mfc": "white"}
         entries.append((Line2D([], [], color=style.GREY, **look), "at an Isp limit"))
@@ -168,15 +187,21 @@ def _draw(ax: Axes, part: Slice, dim: str, hue: str | None, along: str, of: str)
     return entries
 
 
-def _title(hue: str | None) -> str:
-    return "" if hue in (None, "thruster") else str(hue).replace("_", " ")
+def _title(data: xr.Dataset, hue: str | None) -> str:
+    return "" if hue in (None, "thruster") else words_of(data, str(hue))
 
 
-def _widen(ax: Axes, values: xr.DataArray) -> None:
-    """Use a logarithmic scale for values that soar as the payload vanishes."""
+def soars(values: xr.DataArray) -> bool:
+    """Whether values need a logarithmic scale, as those do that soar while the payload vanishes."""
     finite = values.values[np.isfinite(values.values)]
-    if finite.size and finite.min() > 0 and finite.max() > 8 * np.median(finite):
-        use_log_scale(ax, "y")
+    is_share = str(values.name).endswith("_fraction")
+    return bool(not is_share and finite.size and finite.min() > 0 and finite.max() > 8 * np.median(finite))
+
+
+def usual_axes(data: xr.Dataset, dim: str, of: str) -> tuple[str, str]:
+    """What goes across and upward for curves along a dimension: the knee's own two variables, if one is the aim."""
+    usual = default_curve(data)
+    return (usual[1], usual[2]) if usual and usual[0] == dim and of in usual[1:] else (dim, of)
 
 
 def trade(
@@ -203,18 +228,14 @@ def trade(
         Horizontal lines by label, such as ``{"chemical stage": 0.33}``.
     """
     part, dim, hue = curve_slice(ds, along, select)
-    x, y, usual = (
-        dim,
-        judged_by(part.data)[0] if of is None else find_number(part.data, "of", of),
-        default_curve(part.data),
-    )
-    if of is None and along is None and usual and usual[0] == dim and y in usual[1:]:
-        _, x, y = usual
+    x, y = dim, judged_by(part.data)[0] if of is None else find_number(part.data, "of", of)
+    if of is None and along is None:
+        x, y = usual_axes(part.data, dim, y)
     ax = style.axes_or_new(ax)
     entries = _draw(ax, part, dim, hue, x, y)
-    if not y.endswith("_fraction"):
-        _widen(ax, part.data[y])
-    style.finish(ax, part, entries, _title(hue))
+    if soars(part.data[y]):
+        use_log_scale(ax, "y")
+    style.finish(ax, part, entries, _title(part.data, hue))
     stored = json.loads(part.data.attrs.get("report", "{}"))
     given = {label: read_level(part.data, y, value) for label, value in (references or {}).items()}
     for label, value in {**(stored["references"] if stored.get("of") == y else {}), **given}.items():
@@ -253,7 +274,7 @@ def isp(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, sel
         entries.append(
             (Line2D([], [], color=style.GREY, marker="|", mew=4, ms=10, alpha=0.6, ls=""), "thruster's range")
         )
-    return style.finish(ax, part, entries, _title(hue))
+    return style.finish(ax, part, entries, _title(part.data, hue))
 
 
 def power(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None) -> Axes:

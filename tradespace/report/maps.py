@@ -37,6 +37,11 @@ def second_axis(ds: xr.Dataset, x: str | None) -> str | None:
     return max((dim for dim in swept(ds) if dim != x and is_numeric(ds, dim)), key=ds.sizes.__getitem__, default=None)
 
 
+def has_window(ds: xr.Dataset) -> bool:
+    """Whether both the departure and the trip time are swept."""
+    return {"departure", "trip_time"} <= set(swept(ds))
+
+
 def _edges(centres: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
     return np.concatenate([centres[:1], (centres[1:] + centres[:-1]) / 2, centres[-1:]])
 
@@ -59,7 +64,12 @@ def winner(
         raise InputError("a map of winners needs several thrusters and two swept numbers. Sweep them, or select less.")
     part = cut(ds, [x, y, "thruster"], _MAP_CELLS * ds.sizes["thruster"])
     data, colours = part.data, style.colours_of(ds)
-    found = best(data, of=of)["best_thruster"].transpose(y, x).values
+    aim, sign = judged_by(data)
+    found = (
+        (best(data, of=of) if of else best(data, of=aim, goal="max" if sign > 0 else "min"))["best_thruster"]
+        .transpose(y, x)
+        .values
+    )
     names = [name for name in [*map(str, data["thruster"].values), ""] if (found == name).any()]
     codes = sum(k * (found == name) for k, name in enumerate(names))
     fills = [colours.get(name, style.PALE) for name in names]
@@ -92,7 +102,7 @@ def winner(
 def window(ds: xr.Dataset, ax: Axes | None = None, *, of: str | None = None, select: Selection = None) -> Axes:
     """The launch window: a variable over departure date and trip time, through the recommended design."""
     ds = select_part(as_result(ds), select)
-    if not {"departure", "trip_time"} <= set(swept(ds)):
+    if not has_window(ds):
         raise InputError("a launch window needs several departures and trip times. Sweep both, or select less.")
     advice = recommend(ds)
     part = cut(ds, ["departure", "trip_time"], _MAP_CELLS, advice.places if advice else None)

@@ -1,144 +1,179 @@
 """Chooses the design that a report puts first."""
 
+import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from tradespace.analysis.blocks import unravel
-from tradespace.analysis.knee import default_curve, knee
-from tradespace.analysis.variables import options_of
-from tradespace.engine.model import LEG, design_sizes, find_model
+from tradespace.analysis.knee import knee
+from tradespace.analysis.variables import objective
+from tradespace.engine.lazy import spread
+from tradespace.engine.model import design_sizes
 from tradespace.engine.recover import as_result
-from tradespace.errors import InputError
-from tradespace.report.slicing import Slice, cut, judged_by, usual_place
+from tradespace.errors import InputError, TradespaceWarning
+from tradespace.report.aim import Aim, aim_of
+from tradespace.report.slicing import Slice, cut, label_of, usual_place
+from tradespace.status import KNEE_MEANINGS, LAST_VALID
 from tradespace.store.rows import select as select_part
 
-#: What the designer is free to choose. Every other swept input is a circumstance, and is held at one value.
-CHOICES = ("thruster", "thruster_count", "isp", "trips", "steering", "departure")
-
 _MOST_POINTS = 1_000_000
+#: A swept Isp or date with more values than this is an axis, on which the next value is no rival.
+_MOST_RIVAL_VALUES = 7
+
+Place = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Knee:
+    """The knee that set a recommendation's place along the traded dimension."""
+
+    rule: dict[str, Any]
+    #: Its position along that dimension, or NaN; and then why there is none.
+    position: float
+    status: str
+    #: Whose curve it is, if not the winner's.
+    whose: str | None = None
 
 
 @dataclass(frozen=True)
 class Advice:
     """A design, by its place along every dimension; why it was chosen; and its nearest rival."""
 
+    aim: Aim
     places: dict[str, int]
-    #: The dimensions that were chosen along, and the one among them that the knee was sought along.
-    chosen: tuple[str, ...]
-    traded: str | None
-    #: The knee's position along ``traded``, if there is one; and whose it is, if not the winner's.
-    knee_at: float | None
-    knee_of: str | None
+    knee: Knee | None
     #: The dimension that the runner-up differs in, and its places.
     rivalry: str | None
     runner_up: dict[str, int] | None
-    #: The trip time within which the rivals were compared, where their own times differ along ``traded``.
-    deadline: float | None = None
+    #: The trip time within which the rivals were compared, where their own times differ along the traded dimension.
+    deadline: float | None
 
 
-def _best_place(score: xr.DataArray) -> dict[str, int] | None:
-    if bool(score.isnull().all()):
-        return None
-    index = unravel(np.nanargmax(score.values), score.shape)
-    return {str(dim): int(k) for dim, k in zip(score.dims, index, strict=True)}
+def knee_at(data: xr.Dataset, rule: Mapping[str, Any]) -> xr.Dataset:
+    """The knees of some curves. The tables say when an axis is coarse, so this does not warn of it."""
+    with warnings.catch_warnings(action="ignore", category=TradespaceWarning):
+        return knee(data, **rule)
 
 
-def _own_times(data: xr.Dataset, dim: str) -> xr.DataArray | None:
-    """The trip times, where given hardware makes them differ between rivals at one place along the curve."""
-    model = find_model(data)
-    is_timed = (
-        model and callable(model.objective) and "trip_time" in data.data_vars and judged_by(data)[0] != "trip_time"
-    )
-    is_common = dim.endswith("time_limit") or (dim.endswith("power") and "specific_mass" not in data.coords)
-    return data["trip_time"] if is_timed and not is_common else None
+def _best_place(score: NDArray[np.float64]) -> Place | None:
+    return None if np.isnan(score).all() else tuple(map(int, unravel(np.nanargmax(score), score.shape)))
 
 
-def _knee_place(data: xr.Dataset, score: xr.DataArray, dim: str, rivalry: str | None) -> tuple[int, float, int] | None:
-    """The sample nearest a knee, the knee itself, and whose it is.
+@dataclass(frozen=True)
+class _Candidates:
+    """The designs to choose among. Arrays have the axes of ``aim.free``, so that the traded one is first."""
 
-    Knees fall at different times and cannot be compared with each other. So each rival is compared, at its own
-    knee, with the others at that same time, and the one with the greatest lead there sets the time.
-    """
-    if others := [name for name in score.dims if name not in (dim, rivalry)]:
-        data = (
-            data.drop_dims(LEG, errors="ignore")
-            .isel(score.fillna(-np.inf).argmax(others))
-            .drop_vars(others, errors="ignore")
+    data: xr.Dataset
+    aim: Aim
+    rivalry: str | None
+
+    def values(self, name: str) -> NDArray[np.float64]:
+        variable, status = self.data.variables[name], self.data.variables.get("status", xr.Variable((), 0))
+        values, codes = (
+            spread(each.squeeze().values, each.squeeze().dims, self.aim.free) for each in (variable, status)
         )
-        score = score.max(others)
-    options = options_of(data).get("knee", {})
-    curve = default_curve(data) or ()
-    if {options.get("along"), options.get("of")} != set(curve[1:]):
-        options = {}
-    positions = np.atleast_1d(knee(data, **options)[f"knee_{dim}"].values)
-    scores = score.transpose(dim, ...).values.reshape(data.sizes[dim], -1)
-    own = _own_times(data, dim)
-    times = None if own is None else own.broadcast_like(score).transpose(dim, ...).values.reshape(scores.shape)
-    candidates = []
-    for rival, position in enumerate(positions):
-        if np.isfinite(position):
-            k = int(np.abs(data[dim].values - position).argmin())
-            level = scores[k] if times is None else np.where(times <= times[k, rival], scores, -np.inf).max(axis=0)
-            lead = scores[k, rival] - np.nanmax([*np.delete(level, rival), -np.inf])
-            candidates.append((lead, scores[k, rival], k, float(position), rival))
-    return max(candidates)[2:] if candidates else None
+        shape = [self.data.sizes[dim] for dim in self.aim.free]
+        return np.broadcast_to(np.where(codes <= LAST_VALID, values, np.nan), shape).astype(float)
+
+    @property
+    def score(self) -> NDArray[np.float64]:
+        return self.aim.sign * self.values(self.aim.of)
+
+    @property
+    def own_times(self) -> NDArray[np.float64] | None:
+        """The trip times, where given hardware makes them differ between rivals at one place along the curve."""
+        aim = self.aim
+        is_timed = aim.rule.get("along") == "trip_time" != aim.of and "trip_time" in self.data.data_vars
+        return self.values("trip_time") if is_timed and not str(aim.traded).endswith("time_limit") else None
+
+    def knee_through(self, place: Place, rule: dict[str, Any]) -> Knee:
+        """The knee of the curve that a design lies on."""
+        names = [name for name in (rule["along"], rule["of"]) if name in self.data.data_vars]
+        found = knee_at(self.data[names].isel(dict(zip(self.aim.choices, place[1:], strict=True))), rule)
+        return Knee(rule, found[f"knee_{self.aim.traded}"].item(), KNEE_MEANINGS[found["knee_status"].item()])
+
+    def by_merit(self) -> tuple[Place, Knee] | None:
+        """The design that gains most for its time. Each rule but the chord measures that, whatever the range."""
+        rule, score = self.aim.rule, self.score
+        x, y, slope = self.values(rule["along"]), self.values(rule["of"]), rule.get("slope", 1.0)
+        if rule["method"] == "chord" or (slope > 0) != (objective(self.data, rule["of"])[1] == "max"):
+            return None
+        with np.errstate(all="ignore"):
+            merit = np.sign(slope) * (y - slope * x if rule["method"] == "marginal" else np.log(y) - slope * np.log(x))
+        if self.aim.of != rule["of"]:  # the objective picks among the choices first
+            merit[score != np.fmax.reduce(score, tuple(range(1, score.ndim)), keepdims=True)] = np.nan
+        place = _best_place(merit)
+        return None if place is None else (place, self.knee_through(place, rule))
+
+    def by_lead(self, rule: dict[str, Any]) -> tuple[Place, Knee] | None:
+        """Each rival is compared, at its own knee, with the others at that time. The greatest lead sets the time."""
+        score, times, found = self.score, self.own_times, []
+        axis = self.aim.free.index(self.rivalry) if self.rivalry else None
+        for rival in range(1 if axis is None else score.shape[axis]):
+            is_own = np.ones(score.shape, bool) if axis is None else np.indices(score.shape, sparse=True)[axis] == rival
+            own = np.where(is_own, score, np.nan)
+            envelope = np.nan_to_num(own, nan=-np.inf).reshape(len(own), -1).argmax(1)
+            others = unravel(envelope, score.shape[1:])
+            curve = {dim: xr.Variable(self.aim.free[0], at) for dim, at in zip(self.aim.choices, others, strict=True)}
+            names = [name for name in (rule["along"], rule["of"]) if name in self.data.data_vars]
+            line = self.data[names].isel(curve).drop_vars(self.aim.choices, errors="ignore")
+            if np.isfinite(position := knee_at(line, rule)[f"knee_{self.aim.traded}"].item()):
+                k = int(np.abs(self.data[self.aim.free[0]].values - position).argmin())
+                place = (k, *(int(at[k]) for at in others))
+                rest = np.where(is_own, np.nan, score)
+                level = rest[k] if times is None else rest[times <= times[place]]
+                lead = own[place] - np.nanmax([*np.ravel(level), -np.inf])
+                found += [(lead, own[place], place, position)] * bool(np.isfinite(own[place]))
+        if not found:
+            return None
+        *_, place, position = max(found)
+        return place, Knee(rule, position, "ok")
+
+    def at_knee(self) -> tuple[Place, Knee] | None:
+        """Where a knee puts the recommendation. A curve of given hardware may have no elasticity knee, but a chord."""
+        aim, found = self.aim, self.by_merit()
+        if found is None:
+            return self.by_lead(aim.rule)
+        if found[1].status != "ok" and not aim.is_rule_stated and aim.rule["along"] != aim.traded:
+            return self.by_lead({"along": aim.rule["along"], "of": aim.rule["of"], "method": "chord"})
+        return found
 
 
-def _choices(ds: xr.Dataset) -> list[str]:
-    """The dimensions that the designer chooses along. In a mission, so is every trade within a leg."""
-    model = find_model(ds)
-    legs = model.legs if model else {}
-    names = [*CHOICES, *(f"{leg}_{name}" for leg in legs for name in CHOICES), *(model.knees if model and legs else ())]
-    return [dim for dim in dict.fromkeys(names) if dim in ds.dims]
-
-
-def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None) -> Advice | None:
+def recommend(ds: xr.Dataset, at: Mapping[str, int] | None = None, aim: Aim | None = None) -> Advice | None:
     """The best of the designer's choices, at the knee if time trades against the aim. None if none is feasible."""
-    curve, choices = default_curve(ds), _choices(ds)
-    free = list(dict.fromkeys([*(curve[:1] if curve else ()), *choices]))
-    part = cut(ds, free, _MOST_POINTS, at)
-    data = part.data
-    of, sign = judged_by(data)
-    score = sign * data[of]
-    traded = curve[0] if curve and of in curve[1:] and ds.sizes[curve[0]] > 1 else None
-    few = [dim for dim in choices if not dim.endswith(("isp", "departure")) or ds.sizes[dim] < 8]
-    rivals = (dim for dim in few if dim != traded and ds.sizes[dim] > 1)
-    rivalry = next(rivals, None)
-    found = _knee_place(data, score, traded, rivalry) if traded else None
-    deadline, times = None, _own_times(data, traded) if traded else None
-    if traded and found and times is not None:
-        at_knee = {traded: found[0]} | ({rivalry: found[2]} if rivalry else {})
-        deadline = float(times.isel(at_knee | (_best_place(score.isel(at_knee)) or {})))
-        score = score.where(times <= deadline)
-    elif traded and found:
-        score = score.where(xr.Variable(traded, np.arange(data.sizes[traded]) == found[0]))
+    aim = aim or aim_of(ds)
+    part = cut(ds, aim.free, _MOST_POINTS, at)
+    is_axis = [dim for dim in aim.choices if dim.endswith(("isp", "departure")) and ds.sizes[dim] > _MOST_RIVAL_VALUES]
+    rivalry = next((dim for dim in aim.choices if dim not in is_axis and not dim.endswith("_time")), None)
+    candidates = _Candidates(part.data, aim, rivalry)
+    score, found, deadline = candidates.score, candidates.at_knee() if aim.traded else None, None
+    index: Any = np.indices(score.shape, sparse=True)
+    if found and (times := candidates.own_times) is not None:
+        deadline = float(times[found[0]])
+        score = np.where(times <= deadline, score, np.nan)
+    elif found:
+        score = np.where(index[0] == found[0][0], score, np.nan)
     if (place := _best_place(score)) is None:
         return None
 
-    runner_up = None
+    runner_up, bend = None, found[1] if found else None
     if rivalry:
-        same = score.isel({traded: [place[traded]]}) if traded and deadline is None else score
-        runner_up = _best_place(same.where(xr.Variable(rivalry, np.arange(data.sizes[rivalry]) != place[rivalry])))
-        runner_up = runner_up and runner_up | ({traded: place[traded]} if traded and deadline is None else {})
+        axis = aim.free.index(rivalry)
+        same_time = index[0] == place[0] if aim.traded and deadline is None else True
+        runner_up = _best_place(np.where((index[axis] != place[axis]) & same_time, score, np.nan))
+        if found and found[0][axis] != place[axis]:
+            bend = replace(found[1], whose=label_of(part.data, rivalry, found[0][axis]))
 
-    def in_whole(local: dict[str, int]) -> dict[str, int]:
-        held = {str(dim): (at or {}).get(str(dim), usual_place(ds, str(dim))) for dim in design_sizes(ds)}
-        return held | part.in_whole(local)
+    def in_whole(local: Place) -> dict[str, int]:
+        held = {dim: (at or {}).get(dim, usual_place(ds, dim)) for dim in design_sizes(ds)}
+        return held | part.in_whole(dict(zip(aim.free, local, strict=True)))
 
-    return Advice(
-        places=in_whole(place),
-        chosen=tuple(dim for dim in free if ds.sizes[dim] > 1),
-        traded=traded,
-        knee_at=found[1] if found else None,
-        knee_of=str(data[rivalry].values[found[2]]) if found and rivalry and found[2] != place[rivalry] else None,
-        rivalry=rivalry,
-        runner_up=runner_up and in_whole(runner_up),
-        deadline=deadline,
-    )
+    return Advice(aim, in_whole(place), bend, rivalry, None if runner_up is None else in_whole(runner_up), deadline)
 
 
 def recommended_design(ds: xr.Dataset, select: Mapping[str, Any] | None) -> Slice:

@@ -1,17 +1,20 @@
 """The small part of a result that a figure or a page shows."""
 
-import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
 
 from tradespace.analysis.knee import default_curve
-from tradespace.analysis.variables import analysis_of, objective
+from tradespace.analysis.variables import analysis_of, objective, without_analyses
 from tradespace.dates import show_date
+from tradespace.engine.chunking import thinned_sizes
 from tradespace.engine.model import design_sizes
-from tradespace.errors import pick
+from tradespace.errors import InputError, fold, pick
+from tradespace.store.rows import pretty_unit, readable
+from tradespace.study.aim import asked_for
 from tradespace.study.audit import with_all_outputs
 
 MOST_CURVES = 12
@@ -35,8 +38,23 @@ class Slice:
     @property
     def caption(self) -> str:
         """Which part it is, in words."""
-        parts = [f"{dim} = {label_of(self.data, dim)}" for dim in self.held]
-        return ", ".join([*parts, *(f"{self.data.sizes[dim]} of the {dim} values" for dim in self.thinned)])
+        some = (f"{self.data.sizes[dim]} of the values of {words_of(self.data, dim)}" for dim in self.thinned)
+        return ", ".join([*(name_of(self.data, dim) for dim in self.held), *some])
+
+
+def words_of(ds: xr.Dataset, name: str) -> str:
+    """What a reader calls a variable."""
+    words = str(ds.variables[name].attrs.get("long_name", name)) if name in ds.variables else name
+    return "ΔV" + words[18:] if words.startswith("velocity increment") else words.replace("_", " ")
+
+
+def amount(ds: xr.Dataset, name: str, value: float | None = None) -> str:
+    """A value with its unit; a share in percent."""
+    number = float(ds.variables[name]) if value is None else value
+    if name.endswith("_fraction") or name == "life_used":
+        return f"{100 * number:.1f}%"
+    text = f"{number:,.0f}" if 1e4 <= abs(number) < 1e12 else readable(number)
+    return f"{text} {pretty_unit(ds.variables[name])}".strip()
 
 
 def label_of(ds: xr.Dataset, name: str, index: int | None = None) -> str:
@@ -44,14 +62,14 @@ def label_of(ds: xr.Dataset, name: str, index: int | None = None) -> str:
     variable = ds[name].variable
     values = (variable if index is None else variable[index]).values
     value = show_date(values) if values.dtype.kind == "M" else values.item()
-    unit = variable.attrs.get("units", "1")
     text = f"{value:.6g}" if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else str(value)
-    return text if unit == "1" else f"{text} {unit}"
+    return f"{text} {unit}" if (unit := pretty_unit(variable)) else text
 
 
 def name_of(ds: xr.Dataset, dim: str) -> str:
-    """The value of a dimension that is held, with the dimension's name unless it is a thruster."""
-    return label_of(ds, dim) if dim == "thruster" else f"{dim} = {label_of(ds, dim)}"
+    """The value of a dimension that is held, with the dimension's name unless it is a thruster or a named case."""
+    is_named = dim == "thruster" or (dim == "case" and ds[dim].dtype.kind in "UO")
+    return label_of(ds, dim) if is_named else f"{words_of(ds, dim)} = {label_of(ds, dim)}"
 
 
 def is_numeric(ds: xr.Dataset, dim: str) -> bool:
@@ -95,32 +113,47 @@ def without_pending(ds: xr.Dataset) -> xr.Dataset:
 
     One that has been changed since the model returned it stays as it is.
     """
-    own = {str(name): ds.variables[name] for name in ds.data_vars if not analysis_of(name)}
+    own = {str(name): ds.variables[name] for name in ds.data_vars if not analysis_of(name, ds)}
     if own and all(v.chunks is not None and v.data.name.startswith(f"{name}-") for name, v in own.items()):
         return ds.drop_vars(list(own))
     return ds
 
 
-def cut(ds: xr.Dataset, free: Iterable[str | None], points: int, at: Mapping[str, int] | None = None) -> Slice:
-    """Hold all dimensions but ``free``, and thin those evenly to about ``points`` points."""
+def thinning(sizes: Mapping[str, int], points: int) -> dict[str, slice]:
+    """Every nth value of the longest dimensions, so that at most so many points are left."""
+    kept = thinned_sizes(sizes, points)
+    return {dim: slice(None, None, -(-sizes[dim] // n)) for dim, n in kept.items() if n < sizes[dim]}
+
+
+def cut(
+    ds: xr.Dataset,
+    free: Iterable[str | None],
+    points: int,
+    at: Mapping[str, int] | None = None,
+    *,
+    spread: bool = False,
+) -> Slice:
+    """Hold all dimensions but ``free``, and thin those evenly to about ``points`` points.
+
+    Of the analyses only the options are kept; and the statistics of uncertainty, if ``spread``.
+    """
     sizes = {dim: ds.sizes[dim] for dim in free if dim is not None}
     held = {
         str(dim): (at or {}).get(str(dim), usual_place(ds, str(dim))) for dim in design_sizes(ds) if dim not in sizes
     }
-    kept = dict(sizes)
-    while math.prod(kept.values()) > points:
-        longest = max(kept, key=kept.__getitem__)
-        kept[longest] = kept[longest] * 3 // 4
-    thinned = {dim: slice(None, None, -(-sizes[dim] // n)) for dim, n in kept.items() if n < sizes[dim]}
-    unused = [name for name in ds.data_vars if analysis_of(name) not in (None, "optimum")]
-    part = numbered(ds.drop_vars(unused)).isel({**held, **thinned}).compute()
-    if "knee_status" in ds:  # only for the method that it records
-        part = part.assign(knee_status=((), 0, ds["knee_status"].attrs))
+    thinned = thinning(sizes, points)
+    part = numbered(without_analyses(ds, ["optimum", *["uncertainty"] * spread])).isel({**held, **thinned}).compute()
+    part.update(
+        {name: xr.Variable((), 0, ds.variables[name].attrs) for name in ("knee_status", "best_margin") if name in ds}
+    )
     data, steps = with_all_outputs(part), {dim: every.step for dim, every in thinned.items()}
     return Slice(data, tuple(dim for dim in held if ds.sizes[dim] > 1), steps, recomputed=data is not part)
 
 
 def judged_by(ds: xr.Dataset) -> tuple[str, float]:
-    """The model's objective, and the sign that makes more of it better."""
-    of, goal = objective(ds, None)
+    """The objective that was asked for, or else the model's own; and the sign that makes more of it better."""
+    (of, goal), asked = objective(ds, None), asked_for(ds, "best") or {}
+    with suppress(InputError):  # it may have been about another analysis
+        of, goal = objective(ds, asked.get("of"))
+        goal = fold(str(asked.get("goal", goal)))
     return of, 1.0 if goal == "max" else -1.0

@@ -10,11 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tradespace.report.slicing import Slice, label_of
+from tradespace.store.rows import pretty_unit
 
 #: Okabe and Ito's colours, then Paul Tol's: all are told apart with the common colour blindnesses.
 PALETTE = (
-    *("#0072B2", "#009E73", "#D55E00", "#CC79A7", "#E69F00", "#56B4E9"),
-    *("#332288", "#882255", "#999933", "#000000", "#44AA99", "#AA4499"),
+    *("#0072B2", "#009E73", "#D55E00", "#CC79A7", "#E69F00", "#000000"),
+    *("#56B4E9", "#882255", "#999933", "#332288", "#44AA99", "#AA4499"),
 )
 GREY, PALE = "#555555", "#DDDDDD"
 SIZE = (8.0, 4.2)
@@ -36,7 +37,6 @@ _USUAL_COLOUR = dict(
         strict=False,
     )
 )
-_PRETTY_UNITS = {"m/s2": "m/s²", "m2/s3": "m²/s³", "kg-1": "per kg", "kW-1": "per kW", "d-1": "per day"}
 
 
 def plain(text: object, width: int = 30) -> str:
@@ -47,26 +47,25 @@ def plain(text: object, width: int = 30) -> str:
     return "\n".join(lines).replace("$", r"\$")
 
 
-def pretty_unit(variable: xr.Variable | xr.DataArray) -> str:
-    """A variable's unit for a reader; empty for a pure number."""
-    unit = str(variable.attrs.get("units", "1"))
-    return "" if unit == "1" else _PRETTY_UNITS.get(unit, unit)
-
-
 def axis_label(ds: xr.Dataset, name: str) -> str:
+    """A variable's name with its unit, for matplotlib."""
+    return plain(with_unit(ds, name), 50)
+
+
+def with_unit(ds: xr.Dataset, name: str) -> str:
     """A variable's name with its unit."""
     words = str(ds[name].attrs.get("long_name", name))
     if ds[name].dtype.kind in "fiu" and name != "case":
         is_share = name.endswith("_fraction") and not name.startswith("total")
         words += f" ({pretty_unit(ds[name]) or ('of initial mass' if is_share else '–')})"
-    return plain(words[:1].upper() + words[1:], 50)
+    return words[:1].upper() + words[1:]
 
 
 def thruster_colours(names: Sequence[str]) -> dict[str, str]:
     """A colour for each. A catalogue thruster has its own wherever it appears; others take what is left."""
     colours = {name: _USUAL_COLOUR[name] for name in names if name in _USUAL_COLOUR}
     for k, name in enumerate(names):
-        choices = [_USUAL_COLOUR.get(name.removesuffix("-projected")), *reversed(PALETTE[:10]), *PALETTE[10:]]
+        choices = [_USUAL_COLOUR.get(name.removesuffix("-projected")), *PALETTE[4::-1], *PALETTE[5:]]
         free = (colour for colour in choices if colour and colour not in colours.values())
         colours.setdefault(name, next(free, PALETTE[k % len(PALETTE)]))
     return colours
@@ -89,7 +88,7 @@ def series(ds: xr.Dataset, hue: str | None) -> list[tuple[xr.Dataset, str, str]]
         return [(ds, name, colours.get(name, PALETTE[0]))]
     labels = [label_of(ds, hue, k) for k in range(ds.sizes[hue])]
     # Curves of one thruster must not borrow the colours of others.
-    others = ("#000000", "#44AA99", "#AA4499", *PALETTE[8::-1]) if colours else PALETTE
+    others = ("#332288", "#44AA99", "#AA4499", *PALETTE[8::-1]) if colours else PALETTE
     return [
         (
             ds.isel({hue: k}),

@@ -1,18 +1,16 @@
 """A recommendation in sentences."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import xarray as xr
 
-from tradespace.analysis.variables import constraints_of, options_of
-from tradespace.engine.recover import model_of, thrusters_of
-from tradespace.quantities import QUANTITIES
-from tradespace.report.breakdowns import COSTS, SHARES, sensitivities
-from tradespace.report.recommend import Advice
-from tradespace.report.slicing import cut, is_numeric, judged_by, label_of, name_of
-from tradespace.report.style import pretty_unit
-from tradespace.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM
-from tradespace.store.rows import readable
+from tradespace.analysis.variables import constraints_of
+from tradespace.report import objections
+from tradespace.report.recommend import Advice, Knee
+from tradespace.report.slicing import amount, cut, label_of, name_of, words_of
+from tradespace.store.rows import pretty_unit, readable
 
 _FIGURES = [
     "payload_fraction",
@@ -47,22 +45,10 @@ class Recommendation:
     headline: str
     #: The design's chief figures: name and value.
     figures: list[tuple[str, str]]
+    aim: str
     why: str
     margin: str
     limits: list[str]
-
-
-def amount(design: xr.Dataset, name: str, value: float | None = None) -> str:
-    """A value with its unit; a share in percent."""
-    number = float(design[name]) if value is None else value
-    if name.endswith("_fraction") or name == "life_used":
-        return f"{100 * number:.1f}%"
-    text = f"{number:,.0f}" if 1e4 <= abs(number) < 1e12 else readable(number)
-    return f"{text} {pretty_unit(design[name])}".strip()
-
-
-def _words(design: xr.Dataset, name: str) -> str:
-    return str(design[name].attrs.get("long_name", name))
 
 
 def _headline(design: xr.Dataset, advice: Advice, of: str) -> str:
@@ -75,109 +61,102 @@ def _headline(design: xr.Dataset, advice: Advice, of: str) -> str:
         parts.append(f"Isp {readable(float(design['initial_isp']))} to {amount(design, 'final_isp')}")
     parts += [("Isp " if name == "isp" else "") + amount(design, name) for name in names]
     parts += [
-        f"{_words(design, dim)} {amount(design, dim)}"
-        for dim in advice.chosen
-        if dim not in (*names, "thruster", "steering") and design[dim].dtype.kind == "f"
+        f"{words_of(design, dim)} {amount(design, dim)}"
+        for dim in advice.aim.free
+        if dim not in (*names, of, "thruster", "steering") and design[dim].dtype.kind == "f"
     ]
-    return f"{', '.join(parts)}{': ' if parts else ''}{_words(design, of)} {amount(design, of)}"
+    return f"{', '.join(parts)}{': ' if parts else ''}{words_of(design, of)} {amount(design, of)}"
 
 
-def _why(ds: xr.Dataset, design: xr.Dataset, advice: Advice, aim: str) -> str:
-    among = " and ".join(dim.replace("_", " ") for dim in advice.chosen if dim != advice.traded)
-    if advice.traded and advice.knee_at is not None:
-        method = options_of(ds).get("knee", {}).get("method", "chord")
-        whose = f"{advice.knee_of}'s curve" if advice.knee_of else "its curve"
-        text = (
-            f"This is the swept {_words(design, advice.traded)} nearest the knee of {whose}, at "
-            f"{amount(design, advice.traded, advice.knee_at)} by the {method} method. Past it, returns diminish."
-        )
-        where = "There" if advice.deadline is None else f"Within its {amount(design, 'trip_time', advice.deadline)}"
-        text += f" {where}, this choice of {among} has the {aim}." if among else ""
-        return text + (" A chord knee moves with the swept range." if method == "chord" else "")
-    if advice.traded:
-        return f"No curve has a knee within the sweep, so this is simply the design with the {aim}."
-    return (
-        f"Among all the swept values of {among}, it has the {aim}."
-        if among
-        else "No design choice is swept, so this is the one design at these inputs."
+def bounds_in_words(design: xr.Dataset, name: str, bounds: Mapping[str, float]) -> str:
+    """A constraint."""
+    ends = {"min": "at least", "max": "at most"}
+    levels = (
+        f"{ends[end]} {amount(design, name, value) if name in design.variables else value}"
+        for end, value in bounds.items()
     )
+    return f"{words_of(design, name)} {' and '.join(levels)}"
+
+
+def _rule_in_words(design: xr.Dataset, rule: Mapping[str, Any]) -> str:
+    along, of = (words_of(design, rule[key]) for key in ("along", "of"))
+    meaning = {
+        "elasticity": f"where 1% more {along} changes the {of} by only {abs(rule.get('slope', 0)):g}%",
+        "marginal": f"where {amount(design, rule['along'], 1.0)} more changes the {of} by only "
+        f"{abs(rule.get('slope', 0)):.3g} {pretty_unit(design[rule['of']])}".strip(),
+        "rate": f"where the {of} for each unit of {along} is greatest",
+        "chord": f"where the curve of {of} against {along} is farthest from the line between its ends",
+    }
+    return f"the {rule['method']} knee, {meaning[rule['method']]}"
+
+
+def _aim(ds: xr.Dataset, design: xr.Dataset, advice: Advice, best: str) -> str:
+    """The objective, the constraints and the knee's rule, and who chose each."""
+    aim, bounds = advice.aim, [bounds_in_words(design, *each) for each in constraints_of(ds).items()]
+    text = f"The {'study asks for' if aim.is_stated else 'default aim is'} the {best}"
+    text += f", with {' and '.join(bounds)}." if bounds else ", with no constraints."
+    if aim.traded and advice.knee:
+        rule = _rule_in_words(design, advice.knee.rule)
+        text += f" Its rule is {rule}." if aim.is_rule_stated else f" No knee rule is stated, so it is {rule}."
+        text += " No curve has an elasticity knee here." * (advice.knee.rule != aim.rule)
+        text += " A chord knee moves with the swept range." * (advice.knee.rule["method"] == "chord")
+    return text
+
+
+def _knee_in_words(design: xr.Dataset, dim: str, knee: Knee) -> str:
+    whose, words = f"{knee.whose}'s curve" if knee.whose else "its curve", words_of(design, dim)
+    if knee.status == "ok":
+        return f"This is the swept {words} nearest the knee of {whose}, at {amount(design, dim, knee.position)}."
+    return f"The knee of {whose} is not among the feasible swept designs, and this {words} comes nearest to it."
+
+
+def _why(design: xr.Dataset, advice: Advice, best: str) -> str:
+    among, traded = " and ".join(words_of(design, dim) for dim in advice.aim.choices), advice.aim.traded
+    if traded and advice.knee:
+        where = "There" if advice.deadline is None else f"Within its {amount(design, 'trip_time', advice.deadline)}"
+        return _knee_in_words(design, traded, advice.knee) + f" {where}, this choice of {among} has the {best}." * bool(
+            among
+        )
+    if traded:
+        return f"No curve has a knee within the sweep, so this is simply the design with the {best}."
+    if among:
+        return f"Among all the swept values of {among}, it has the {best}."
+    return "No design choice is swept, so this is the one design at these inputs."
 
 
 def _margin(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> str:
-    if advice.rivalry is None and "departure" in advice.chosen:
+    if advice.rivalry is None and "departure" in advice.aim.choices:
         dated = cut(ds, ["departure"], ds.sizes["departure"], advice.places).data[of]
         span = " to ".join(amount(design, of, float(end)) for end in (dated.min(), dated.max()))
         lost = f" On {count} of the {dated.size} there is no design." if (count := int(dated.isnull().sum())) else ""
-        return f"Over the swept dates, the {_words(design, of)} runs from {span}.{lost}"
+        return f"Over the swept dates, the {words_of(design, of)} runs from {span}.{lost}"
     if advice.rivalry is None:
         return "There is no runner-up: only one option was studied."
     if advice.runner_up is None:
-        return f"There is no runner-up: no other {advice.rivalry} is feasible here."
+        return f"There is no runner-up: no other {words_of(design, advice.rivalry)} is feasible here."
     second = cut(ds, [], 1, advice.runner_up).data
     gap = abs(float(design[of] - second[of]))
     lead = f"{100 * gap:.2g} percentage points" if of.endswith("_fraction") else amount(design, of, gap)
     relative = f" ({100 * gap / abs(float(second[of])):.2g}% of its figure)" if float(second[of]) else ""
-    same = f" at the same {_words(design, advice.traded)}" if advice.traded else ""
+    same = f" at the same {words_of(design, advice.aim.traded)}" if advice.aim.traded else ""
     same = same if advice.deadline is None else " in no more time"
     rival = f"{name_of(second, advice.rivalry)} with {amount(second, of)}{same}"
     text = f"It leads the runner-up, {rival}, by {lead}{relative}."
-    if "trip_time" in design.data_vars:
-        text += f" The runner-up takes {amount(second, 'trip_time')}."
-    return text
+    remarks = [f"takes {amount(second, 'trip_time')}"] if "trip_time" in design.data_vars and of != "trip_time" else []
+    return text + "".join(f" The runner-up {remark}." for remark in (*remarks, *objections.flaws(second)))
 
 
-def _limits(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str, altered: bool) -> list[str]:
-    limits = []
-    has_choice = all(len(each.segments) > 1 or not each.is_table for each in thrusters_of(design).values())
-    if has_choice and (status := int(design["status"])) in (ISP_AT_MINIMUM, ISP_AT_MAXIMUM):
-        end, way = ("lowest", "lower") if status == ISP_AT_MINIMUM else ("highest", "higher")
-        limits.append(f"The thruster runs at its {end} Isp: a {way} one at that efficiency law would do better.")
-    if not altered and "isp_limits" in design.coords and not design["isp_limits"]:
-        low, high = thrusters_of(ds)[label_of(design, "thruster")].isp_range
-        if any(not low <= design[name] <= high for name in ("isp", "initial_isp", "final_isp") if name in design):
-            limits.append(f"Isp limits are off, and this Isp is outside the thruster's range of {low:g} to {high:g} s.")
-    for name, bounds in constraints_of(ds).items():
-        if name in design.variables and any(
-            abs(float(design[name]) - bound) <= 0.05 * abs(bound) for bound in bounds.values()
-        ):
-            limits.append(f"At {amount(design, name)}, its {_words(design, name)} is within 5% of a constraint.")
-    if (supplied := float(design.get("supplied_share", 1))) < 0.999:
-        limits.append(
-            f"It cannot fly as it stands: its power is only {supplied:.0%} of what its "
-            f"{float(design['thruster_count']):g} thruster(s) need at this operating point."
-        )
-    if float(design.get("binding_limit", 0)) == QUANTITIES["binding_limit"].flags.index("max_power"):
-        limits.append(f"The cap of {amount(design, 'max_power')} binds: with more power it would carry more.")
-    if float(design.get("life_used", 0)) > 1:
-        limits.append(f"Its thrusters wear out: it needs {amount(design, 'life_used')} of their life.")
-    elif "life_used" in design and design["life_used"].isnull():
-        limits.append("The life of its thruster is not known, so nothing here shows that it lasts.")
-    limits += model_of(design).limits(design)
-    limits += [
-        f"It lies at the edge of the swept {_words(design, dim)}: the best may be beyond."
-        for dim in advice.chosen
-        if is_numeric(ds, dim) and advice.places[dim] in (0, ds.sizes[dim] - 1) and not dim.endswith("_count")
-    ]
-    for parts, whole in ((dict(list(SHARES.items())[1:]), "mass besides payload"), (COSTS, "cost")):
-        if all(name in design.variables for name in parts):
-            largest = max(parts, key=lambda name: float(design[name]))
-            limits.append(f"The largest {whole} is {parts[largest]}, at {amount(design, largest)}.")
-    if not altered and (strongest := list(sensitivities(design, of)[1].items())[:2]):
-        changes = " and ".join(f"{name} ({value:+.2g}%)" for name, value in strongest)
-        limits.append(f"For 1% more of an input, the {_words(design, of)} moves most with {changes}.")
-    return limits
-
-
-def word(ds: xr.Dataset, advice: Advice, altered: bool) -> Recommendation:
+def word(ds: xr.Dataset, design: xr.Dataset, advice: Advice, altered: bool) -> Recommendation:
     """Put advice into sentences, with values read from the design. Of ``altered`` data the model says nothing."""
-    design = cut(ds, [], 1, advice.places).data
-    of, sign = judged_by(design)
+    of = advice.aim.of
+    best = f"{'greatest' if advice.aim.sign > 0 else 'least'} {words_of(design, of)}"
     names = [name for name in dict.fromkeys([of, *_FIGURES]) if name in design.variables and design[name].notnull()]
     names = [name for name in names if name != "power_per_payload" or "power" not in names]
     return Recommendation(
         headline=_headline(design, advice, of),
-        figures=[(_words(design, name), amount(design, name)) for name in names[:_MOST_FIGURES]],
-        why=_why(ds, design, advice, f"{'greatest' if sign > 0 else 'least'} {_words(design, of)}"),
+        figures=[(words_of(design, name), amount(design, name)) for name in names[:_MOST_FIGURES]],
+        aim=_aim(ds, design, advice, best),
+        why=_why(design, advice, best),
         margin=_margin(ds, design, advice, of),
-        limits=_limits(ds, design, advice, of, altered),
+        limits=list(objections.limits(ds, design, advice, altered)),
     )

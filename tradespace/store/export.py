@@ -12,10 +12,11 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tradespace import units
-from tradespace.analysis.variables import analysis_of, listed
+from tradespace.analysis.variables import analysis_of, listed, named_variables, variables_of
+from tradespace.engine.block import progress_bar
 from tradespace.engine.lazy import spread
 from tradespace.engine.recover import as_result
-from tradespace.errors import InputError, pick
+from tradespace.errors import InputError
 from tradespace.paths import PathLike, user_path
 from tradespace.store.atomic import replacing
 from tradespace.store.rows import as_words, heading, pieces, readable
@@ -53,10 +54,11 @@ def _workbook_cells(values: NDArray[Any]) -> list[Any]:
 
 
 def _variables(ds: xr.Dataset, asked: object) -> list[str]:
-    names = [pick("variable", name, map(str, ds.data_vars)) for name in listed("variables", asked)]
+    names = [name for each in listed("variables", asked) for name in named_variables(ds, each, ds.data_vars)]
     if names:
         return names
-    own = [str(name) for name in ds.data_vars if analysis_of(name) in (None, "pareto", "sensitivity")]
+    own = [str(name) for name in ds.data_vars if analysis_of(name, ds) in (None, "pareto", "sensitivity")]
+    own += [name for name in variables_of(ds, "uncertainty") if name.startswith(("mean", "chance_f", "chance_b"))]
     if not ds.data_vars:
         raise InputError("this Dataset has no variables. Give a result.")
     return own or [str(name) for name in ds.data_vars]
@@ -74,6 +76,7 @@ def _rows(
     sizes = {dim: ds.sizes[dim] for name in widest for dim in ds[name].dims}
     columns = list(dict.fromkeys([*sizes, *ds.coords, *names]))
     yield cells(np.array([heading(name, ds[name].variable) for name in columns]))
+    bar = progress_bar(math.prod(sizes.values()))
     for outer in pieces(sizes, _ROWS_READ):
         loaded = ds.assign_coords({dim: ds[dim] for dim in sizes}).isel(outer).compute()
         for inner in pieces({dim: loaded.sizes[dim] for dim in sizes}, _ROWS_WRITTEN):
@@ -84,6 +87,8 @@ def _rows(
                 own = np.array(cells(as_words(variable).ravel()), dtype=object).reshape(variable.shape)
                 table.append(np.broadcast_to(spread(own, variable.dims, list(shape)), [*shape.values()]).ravel())
             yield from zip(*table, strict=True)
+            bar.update(math.prod(shape.values()))
+    bar.close()
 
 
 def write_csv(ds: xr.Dataset, file: TextIO, select: Mapping[str, Any] | None, variables: object) -> None:
@@ -102,13 +107,14 @@ def _write_workbook(rows: Iterator[Sequence[Any]], path: Path) -> None:
     with xlsxwriter.Workbook(path, options) as book:
         while first := next(rows, None):
             sheet = book.add_worksheet()
-            sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))  # never a formula or a link
             sheet.freeze_panes(1, 0)
             for k, name in enumerate(header):
                 sheet.set_column(k, k, max(len(name) + 2, 18))
-            sheet.write_row(0, 0, header, book.add_format({"bold": True}))
+                sheet.write_string(0, k, name, book.add_format({"bold": True}))
+            writers = {str: sheet.write_string, float: sheet.write_number}  # text is never a formula or a link
             for line, row in enumerate(itertools.chain([first], itertools.islice(rows, _SHEET_ROWS - 1)), start=1):
-                sheet.write_row(line, 0, row)
+                for k, cell in enumerate(row):
+                    writers.get(type(cell), sheet.write)(line, k, cell)
 
 
 def export(
@@ -129,7 +135,8 @@ def export(
     select
         A value, or a list of values, for any swept dimension.
     variables
-        By default those with a value for each design; name knees, say, to have a row for each curve.
+        By default those with a value for each design. Name those of an analysis, or just ``"knee"`` or ``"best"``, to
+        have a row for each of its answers.
 
     Returns
     -------

@@ -11,6 +11,9 @@ from tradespace.analysis.variables import find_label
 from tradespace.dates import show_date
 from tradespace.errors import InputError, pick
 
+_PRETTY_UNITS = {"m/s2": "m/s²", "m2/s3": "m²/s³", "m2": "m²", "km2/s2": "km²/s²", "kg/m3": "kg/m³", "um": "µm"}
+_PRETTY_UNITS |= {"kg-1": "per kg", "kW-1": "per kW", "d-1": "per day"}
+
 
 def select(ds: xr.Dataset, selection: Mapping[str, Any] | None) -> xr.Dataset:
     """The part of a result at the given value, or list of values, of some dimensions."""
@@ -41,6 +44,12 @@ def heading(name: object, variable: xr.Variable) -> str:
     """A column's name with its unit."""
     unit = variable.attrs.get("units", "1")
     return str(name) if unit == "1" else f"{name} ({unit})"
+
+
+def pretty_unit(variable: xr.Variable | xr.DataArray) -> str:
+    """A variable's unit for a reader; empty for a pure number."""
+    unit = str(variable.attrs.get("units", "1"))
+    return "" if unit == "1" else _PRETTY_UNITS.get(unit, unit)
 
 
 def as_words(variable: xr.Variable) -> NDArray[Any]:

@@ -1,0 +1,119 @@
+"""How sure a recommendation is, in sentences and tables."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tradespace.analysis.uncertainty.spread import rivals_of, spread
+from tradespace.analysis.variables import options_of, variables_of, without_analyses
+from tradespace.report.recommend import Advice
+from tradespace.report.slicing import amount, cut, label_of, name_of, words_of
+from tradespace.store.rows import rows
+from tradespace.store.summary import Summary
+
+_MOST_ROWS = 12
+
+
+@dataclass(frozen=True)
+class Confidence:
+    """``lead`` goes first on the page."""
+
+    lead: str
+    details: list[str]
+    tables: list[Summary]
+
+
+def _percent(share: Any) -> str:
+    """A chance, which rounding never makes a certainty."""
+    share = float(share)
+    return "over 99%" if 0.99 < share < 1 else "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
+
+
+def _among_rivals(ds: xr.Dataset, advice: Advice) -> tuple[xr.Dataset, dict[str, Any]]:
+    """The design and its rivals at the same inputs. If some have been selected away, the rest compete afresh."""
+    options = options_of(ds)["uncertainty"]
+    over = [dim for dim in options["over"] if dim in ds.dims]
+    data = cut(ds, over, np.iinfo(int).max, advice.places, spread=True).data
+    if "chance_best" in data and over and data["chance_best"].attrs.get("rivals") != rivals_of(data, over):
+        fresh = spread(without_analyses(data), **options | {"over": over, "sobol": False, "knee": False})
+        data = data.assign(chance_best=fresh.variables["chance_best"])
+    return data, options | {"over": over if "chance_best" in data else []}
+
+
+def _range_of(design: xr.Dataset, name: str, like: str) -> str | None:
+    values, levels = design[name].values if name in design else [np.nan], design["quantile"].values
+    if levels.size < 2 or np.isnan(values).any():
+        return None
+    low, high = (amount(design, like, float(values[k])) for k in (0, -1))
+    return f"between {low} and {high} in {levels[-1] - levels[0]:.0%}"
+
+
+def _details(design: xr.Dataset, options: dict[str, Any], advice: Advice) -> Iterator[str]:
+    of, rule = options["of"], options["knee"]
+    if span := _range_of(design, f"quantile_{of}", of):
+        yield f"Its {words_of(design, of)} lies {span} of the feasible samples."
+    has_same_rule = advice.knee and rule == advice.knee.rule and "chance_knee" in design
+    if has_same_rule and (span := _range_of(design, f"quantile_knee_{rule['along']}", rule["along"])):
+        rest = 1 - float(design["chance_knee"])
+        yield f"Its knee lies {span} of the samples" + (f" that have one; {_percent(rest)} do not." if rest else ".")
+    if "sobol_total" in design and design["sobol_total"].notnull().any():
+        k, count = int(np.nanargmax(design["sobol_total"].values)), design.sizes["uncertain"]
+        share = f"it has a part in {min(float(design['sobol_total'][k]), 1):.0%} of the variance"
+        yield (
+            f"The input most worth pinning down is the {words_of(design, str(design['uncertain'].values[k]))}: "
+            f"{share if count > 1 else 'it is the only uncertain one'}."
+        )
+
+
+def _tables(data: xr.Dataset, design: xr.Dataset, options: dict[str, Any]) -> Iterator[Summary]:
+    of, over = options["of"], options["over"]
+    columns = {
+        name: data[name] for name in ("chance_best", "chance_feasible") if name in data and (over or "best" not in name)
+    }
+    if f"quantile_{of}" in data:
+        for k, level in enumerate(data["quantile"].values):
+            columns[f"{100 * level:g}% quantile"] = data[f"quantile_{of}"].isel(quantile=k, drop=True)
+    table = xr.Dataset(columns)
+    if len(over) == 1:
+        order = np.lexsort([-table["chance_feasible"].values, -table["chance_best"].values])
+        table = table.isel({over[0]: order})
+    headings, body, total = rows(table, list(columns), _MOST_ROWS)
+    notes = [f"The first {len(body)} of {total}."] * (total > len(body))
+    yield Summary(f"Chances, and the spread of the {words_of(design, of)}", headings, body, notes)
+    if "sobol_total" in design and design.sizes["uncertain"] > 1 and design["sobol_total"].notnull().any():
+
+        def index(kind: str, k: int) -> str:
+            value, high = (float(design[f"sobol_{kind}{end}"][k]) for end in ("", "_high"))
+            return f"{value:z.2f} ± {high - value:.2f}"
+
+        names, ranked = design["uncertain"].values, np.argsort(-design["sobol_total"].values)
+        body = [[words_of(design, str(names[k])), index("first", k), index("total", k)] for k in ranked]
+        note = "These are the Sobol indices of the recommended design, with their 95% confidence intervals."
+        yield Summary("Shares of the variance", ["input", "by itself", "with the others"], body, [note])
+
+
+def confidence(ds: xr.Dataset, advice: Advice) -> Confidence | None:
+    """None if no input was uncertain."""
+    if (
+        not variables_of(ds, "uncertainty")
+        or "quantile" not in ds.dims
+        or ds["chance_feasible"].ndim < len(advice.places)
+    ):
+        return None
+    data, options = _among_rivals(ds, advice)
+    design = data.isel({dim: advice.places[dim] for dim in data["chance_feasible"].dims if isinstance(dim, str)})
+    feasible, count = _percent(design["chance_feasible"]), f"{options['samples']:,} samples"
+    lead, details = f"The chance that this design is feasible is {feasible}, over {count}.", []
+    if options["over"] and data["chance_best"].size > 1:
+        winner = ", ".join(
+            label_of(design, dim) if dim.endswith("thruster") else name_of(design, dim) for dim in options["over"]
+        )
+        lead = f"The chance that {winner} is the right choice is {_percent(design['chance_best'])}, over {count}."
+        details.append(f"The chance that this design is feasible is {feasible}.")
+        if (options["of"], options["goal"] == "max") != (advice.aim.of, advice.aim.sign > 0):
+            lead = f"{lead[:-1]}, judged by {words_of(design, options['of'])}."
+    details += [*_details(design, options, advice), "Every other figure takes each uncertain input at its median."]
+    return Confidence(lead, details, list(_tables(data, design, options)))
