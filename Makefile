@@ -7,13 +7,16 @@ COMMITS ?= 10
 
 BIN := $(VENV)/bin
 
-.PHONY: run test lint wheel docs bench bench-compare bench-history bench-smoke clean
+.PHONY: run test test-slow lint wheel docs tables bench bench-compare bench-history bench-smoke clean
 
 run: $(VENV)/.base  ## Run STUDY, and write its result and its report
 	$(BIN)/tradespace run $(STUDY) --report
 
 test: $(VENV)/.test
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not slow"
+
+test-slow: $(VENV)/.test
+	$(BIN)/pytest -q -n auto --maxprocesses 4 -m slow
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -24,10 +27,13 @@ lint: $(VENV)/.test $(VENV)/.lint
 wheel: $(VENV)/.lint  ## Build the wheel, and try it in a clean environment
 	$(BIN)/python -m scripts.check_wheel
 
-docs: $(VENV)/.test  ## Write the pages and the figure that come from the code
+docs: $(VENV)/.docs  ## Build the manual as a searchable site in site/, and fail on a broken link
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs site
+
+tables: $(VENV)/.test  ## Write the parts of the manual that come from the code
 	$(BIN)/python -m scripts.write_docs
 
-bench: $(VENV)/.bench  ## Ratios to peers; PARTS may name some of: sweep vehicles hardware orbits solar planets scale everyday
+bench: $(VENV)/.bench  ## Ratios to peers; PARTS may name some of: sweep vehicles hardware orbits solar planets uncertainty scale everyday
 	$(BIN)/python -m benchmarks $(PARTS)
 
 bench-compare: $(VENV)/.machine  ## Fail if the checked-out commit is much slower or larger than BASE
@@ -42,7 +48,7 @@ bench-smoke: $(VENV)/.machine  ## Run each benchmark once, keeping no timings
 	$(BIN)/asv run --python=same --quick --dry-run --show-stderr
 
 clean:
-	rm -rf $(VENV) .asv dist
+	rm -rf $(VENV) .asv dist site
 
 $(VENV)/.base: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: try make PYTHON=python3.11")'
@@ -52,7 +58,7 @@ $(VENV)/.base: pyproject.toml
 	$(BIN)/python -m compileall -q tradespace
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.test $(VENV)/.lint $(VENV)/.docs $(VENV)/.bench: $(VENV)/.%: $(VENV)/.base
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@
 

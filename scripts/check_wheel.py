@@ -1,6 +1,6 @@
 """Install the package in a clean environment outside the checkout, and use it there as the README says.
 
-python -m scripts.check_wheel [--git] [--lowest] [--python EXECUTABLE] [--test]
+python -m scripts.check_wheel [--git] [--lowest] [--python EXECUTABLE] [--studies] [--test]
 """
 
 import argparse
@@ -24,6 +24,7 @@ def main():
     parser.add_argument("--git", action="store_true", help="install the last commit by its git URL, not a wheel")
     parser.add_argument("--lowest", action="store_true", help="with the lowest declared dependencies")
     parser.add_argument("--python", default=sys.executable)
+    parser.add_argument("--studies", action="store_true", help="also run every bundled study there")
     parser.add_argument("--test", action="store_true", help="also run the tests there")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
@@ -44,6 +45,8 @@ def main():
         for made in ("missions.html", "leo-geo.nc", "env/lib/*/site-packages/tradespace/py.typed"):
             if not list(folder.glob(made)):
                 sys.exit(f"{made} is missing")
+        for study in sorted(ROOT.glob("studies/*.toml")) if options.studies else ():
+            run(folder / "env/bin/tradespace", "run", study.stem)
         if options.test:
             run(python, "-m", "pytest", "-q", "-n", "auto", "-W", "ignore::DeprecationWarning", ROOT / "tests")
 

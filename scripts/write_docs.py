@@ -1,23 +1,27 @@
-"""Write the tables in docs/ that come from the code, and the README's figure.
+"""Write the parts of the manual that come from the code: tables, the output of examples, and the README's picture.
 
 A table stands between ``<!-- table: NAME -->`` and ``<!-- end -->``.
 """
 
+import contextlib
 import math
 import re
+import shutil
+import sys
 import tempfile
 from pathlib import Path
 
 import tradespace as ts
 import tradespace.models
 from scripts import validation
-from tradespace.cli import main
+from scripts.examples import with_real_output
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.model import MODELS
 from tradespace.quantities import QUANTITIES
 from tradespace.study.bundled import bundled, describe
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
+PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 
 
 def quantities():
@@ -73,9 +77,24 @@ def refreshed(text):
     )
 
 
+def photograph(report):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 900, "height": 1400})
+        page.goto(report.resolve().as_uri())
+        chart = page.locator("#curves .chart").bounding_box()
+        page.screenshot(
+            path=DOCS / "report.png", clip={"x": 0, "y": 0, "width": 900, "height": chart["y"] + chart["height"]}
+        )
+
+
 if __name__ == "__main__":
-    for page in DOCS.glob("*.md"):
-        page.write_text(refreshed(page.read_text("utf-8")), "utf-8")
-    with tempfile.TemporaryDirectory() as folder:
-        main(["run", "leo-geo", "-o", f"{folder}/leo-geo.nc"])
-        main(["plot", f"{folder}/leo-geo.nc", "-o", str(DOCS / "leo-geo.png")])
+    for page in PAGES:
+        if page.name in (sys.argv[1:] or [page.name]):
+            text = refreshed(page.read_text("utf-8"))
+            with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+                page.write_text(text if page.name == "architecture.md" else with_real_output(text), "utf-8")
+                if page.name == "README.md":
+                    photograph(Path("climb.html"))

@@ -86,3 +86,14 @@ def test_the_coefficients_are_the_scripts():
     exec(fit_coefficients.source(), fitted)
     for name in filter(str.isupper, fitted):
         assert getattr(coefficients, name) == pytest.approx(fitted[name], rel=1e-12)
+
+
+def test_a_study_compiles_only_the_kernels_that_it_needs(here):
+    code = """
+import tradespace as ts
+from tradespace.kernels.runtime.tile import Kernel
+compile = Kernel.compile
+Kernel.compile = lambda self: print(self.function.__module__.rpartition(".")[2]) or compile(self)
+ts.write_report(ts.run("leo-geo"), "a.html")
+"""
+    assert sorted(python(code).split()) == ["edelbaum", "one_way"]

@@ -110,7 +110,7 @@ def test_faults_are_located(tmp_path, text, message):
 def test_oversized_files(tmp_path, monkeypatch):
     with (tmp_path / "a.csv").open("wb") as file:
         file.truncate(cells.MAX_BYTES + 1)
-    with pytest.raises(ts.InputError, match="larger than the limit of 100 MB"):
+    with pytest.raises(ts.InputError, match="larger than the limit of 200 MB"):
         ts.read_thruster(tmp_path / "a.csv")
     monkeypatch.setattr(cells, "MAX_UNPACKED_BYTES", 1000)
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:

@@ -7,7 +7,7 @@ from benchmarks.suite.workloads import solar_cases
 from tests import flights
 from tests.flights import DAY, EARTH, G0, HALF, RADIUS, engine, solar_case, table
 
-pytestmark = pytest.mark.xdist_group("solar")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("solar")]
 
 CASES = table("solar-transfers")
 COMSAT = {"initial": "gto", "final": "geo", "departure": "2027-03-20", "initial_mass": 2200}

@@ -24,7 +24,7 @@ def test_a_released_signature_still_holds(name):
         assert RELEASED[name].get(key) in (None, "required", repr(parameter.default))
 
 
-@pytest.mark.parametrize("name", [name for name in ts.__all__ if hasattr(getattr(ts, name), "model")])
+@pytest.mark.parametrize("name", [name for name in ts.__all__ if hasattr(getattr(ts, name), "__signature__")])
 def test_help_describes_every_argument(name):
     function = getattr(ts, name)
     for key in inspect.signature(function).parameters:

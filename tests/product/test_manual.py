@@ -1,53 +1,36 @@
-"""The manual's examples run, and its tables are current."""
+"""The manual's examples print what it shows, and its tables are current."""
 
 import re
-import shlex
 import shutil
 import subprocess
 
-import matplotlib.pyplot as plt
 import pytest
 
 import tradespace as ts
-from scripts.write_docs import refreshed
+from scripts.examples import BLOCK, with_real_output
+from scripts.write_docs import PAGES, refreshed
 from tests import reference as ref
 from tests.helpers import COMMAND, ROOT, python
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# A block after a line such as "`a.toml`:" is that file.
-BLOCK = re.compile(r"(?:^`([^`]+)`:\n)?^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+EXAMPLES = [page for page in PAGES if re.search("```(python|console)", page.read_text("utf-8"))]
 
 
 def blocks(page):
     return BLOCK.findall(page.read_text("utf-8"))
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if {"python", "console"} & {b[1] for b in blocks(p)}], ids=lambda page: page.name
-)
-def test_examples(page, cli, here):
-    namespace = {}
-    for name, language, text in blocks(page):
-        if name:
-            (here / name).write_text(text, "utf-8")
-        elif language == "python":
-            exec(text, namespace)
-        elif language == "console":
-            for line in text.splitlines():
-                assert cli(*shlex.split(line.removeprefix("$ tradespace ")))
-        else:
-            assert language in ("sh", "py")  # make, and the SLURM example
-    plt.close("all")
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_tables_and_links_are_current(page):
+@pytest.mark.slow
+@pytest.mark.parametrize("page", EXAMPLES, ids=lambda page: page.name)
+def test_examples_print_what_is_shown(page, here):
     text = page.read_text("utf-8")
-    assert refreshed(text) == text, "run `make docs`"
-    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
-        path = page.parent / target if target else page
-        assert path.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower()
+    assert with_real_output(text) == text, "run `make tables`"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_tables_are_current(page):
+    text = page.read_text("utf-8")
+    assert refreshed(text) == text, "run `make tables`"
 
 
 def test_every_public_name_is_in_the_manual():

@@ -71,7 +71,9 @@ def test_a_slice_keeps_the_rule_unstated(here):
 
 def test_what_a_reviewer_would_ask(cli):
     assert re.search(r"The runner-up needs \d+ thrusters running at once", recommended(cli, study="real-thrusters"))
-    assert "power cap of 5 kW, which binds" in recommended(cli, "initial_mass=2000", "max_power=5", "thrust_time=500")
+    assert "power cap of 5 kW, which binds" in recommended(
+        cli, "initial_mass=1000", "max_power=5", "thrust_time=500", "specific_mass=20"
+    )
     assert "This is for payload fraction = 0.37" in recommended(cli, study="shortest-time")
 
 
@@ -136,7 +138,13 @@ def test_unusual_results(tmp_path, make):
     assert "Recommendation" in text_of(ts.write_report(make(), tmp_path / "a.html"))
 
 
-@pytest.mark.parametrize(("kind", "form"), list(zip(FIGURES, ["png", "svg", "pdf"] * 9, strict=False)))
+@pytest.mark.parametrize(
+    ("kind", "form"),
+    [
+        pytest.param(kind, form, marks=[pytest.mark.slow] * (kind in ("history", "path", "window")))
+        for kind, form in zip(FIGURES, ["png", "svg", "pdf"] * 9, strict=False)
+    ],
+)
 def test_plot_command(cli, here, kind, form):
     ts.save(ts.run(SPECIAL[kind]) if kind in SPECIAL else trade(), "a.nc")
     cli("plot", "a.nc", "--kind", kind, "-o", f"a.{form}")

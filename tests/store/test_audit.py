@@ -143,7 +143,7 @@ def test_masked_and_interpolated_results_are_analysed_as_they_stand(here, output
 
 def test_unlabelled_dimensions_are_reported(here):
     masses = xr.DataArray(np.random.default_rng(1).normal(25, 2, 200), dims="sample")
-    assert "sample = 0" in text_of(
+    assert "sample number = 0" in text_of(
         ts.write_report(ts.one_way(**TRIP | {"specific_mass": masses}, thruster=PAIR), "a.html")
     )
     listed = ts.one_way(**cases(thrust_time=[200, 300], thruster=PAIR), specific_mass=25, delta_v=3)

@@ -182,3 +182,25 @@ def test_format_1_still_opens_and_runs(tmp_path):
             compare = xr.testing.assert_allclose if variable.dtype.kind == "f" else xr.testing.assert_equal
             compare(again.variables[name], variable)
     assert "Recommendation" in ts.write_report(stored, tmp_path / "a.html").read_text()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "legs",
+        "uncertain",
+        "hardware",
+        *(pytest.param(name, marks=pytest.mark.slow) for name in ("sunlight", "planets")),
+    ],
+)
+def test_each_kind_of_result_still_opens_and_runs(tmp_path, name):
+    """These files were written by release 0.2.0. They are never written again."""
+    folder = DATA / "format-1-kinds"
+    stored = ts.load(folder / f"{name}.nc")
+    for again in (ts.run(folder / f"{name}.toml"), ts.run(shutil.copy(folder / f"{name}.nc", tmp_path))):
+        for key, variable in stored.variables.items():
+            if variable.dtype.kind == "f":
+                xr.testing.assert_allclose(again.variables[key], variable, rtol=1e-5, atol=1e-9)
+            else:
+                xr.testing.assert_equal(again.variables[key], variable)
+    assert "Recommendation" in ts.write_report(stored, tmp_path / "a.html").read_text()

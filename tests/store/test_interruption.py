@@ -12,6 +12,7 @@ import time
 import numpy as np
 import pytest
 import xarray as xr
+from scipy import stats
 
 import tradespace as ts
 from tests.helpers import COMMAND, trade
@@ -59,8 +60,51 @@ def wait_for(condition, seconds=90):
 @pytest.mark.parametrize(("name", "compress"), [("a.nc", False), ("a.nc", True), ("a.zarr", False)])
 def test_killed_at_many_moments(tmp_path, name, compress):
     """Each attempt is a fork that is killed a little later than the last, so all stages of the write are hit."""
-    output, new, old = tmp_path / name, sweep(), sweep(delta_v=11)
-    lazy, chance = sweep(chunks=True), random.Random(0)
+    kill_until_saved(tmp_path, name, sweep(chunks=True), sweep(), sweep(delta_v=11), compress)
+
+
+def dated_mission(chunks=None, power=13):
+    legs = {
+        "kick": {"model": "chemical", "isp": 320, "delta_v": 0.2},
+        "cross": {"model": "cruise", "target": "mars", "trip_time": 330},
+    }
+    dates = np.datetime64("2033-02-01") + 4 * np.arange(16)
+    hardware = {"thruster": "xenon-ion", "isp": 3500, "power": power, "initial_mass": 1000}
+    return ts.mission(legs=legs, departure=dates, **hardware, chunks=chunks and {"departure": 2})
+
+
+def season(chunks=None, power=13):
+    dates, hardware = np.datetime64("2027-01-01") + 30 * np.arange(8), {"thruster": "pps-5000", "initial_mass": 2200}
+    return ts.solar_transfer(
+        initial="gto", final="geo", departure=dates, power=power, **hardware, chunks=chunks and {"departure": 1}
+    )
+
+
+def doubts(chunks=None, power=13):
+    inputs = {
+        "thruster": ["aeps", "pps-5000"],
+        "time_limit": np.arange(60, 300, 10),
+        "initial_mass": np.arange(1000, 2600, 100),
+    }
+    return ts.uncertainty(
+        ts.fixed_power,
+        **inputs,
+        power=power,
+        delta_v=stats.norm(2.6, 0.1),
+        samples=256,
+        chunks=chunks and {"initial_mass": 2},
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize("make", [dated_mission, season, doubts])
+def test_dates_legs_and_samples_survive_kills(tmp_path, make):
+    kill_until_saved(tmp_path, "a.nc", make(chunks=True), make(), make(power=14))
+
+
+def kill_until_saved(tmp_path, name, lazy, new, old, compress=False):
+    output, chance = tmp_path / name, random.Random(0)
     began = time.monotonic()
     ts.save(lazy, tmp_path / f"timing-{name}", compress=compress)
     whole, kills = time.monotonic() - began, 0

@@ -96,10 +96,10 @@ def run(options: Namespace) -> None:
             )
             shape = " × ".join(f"{count} {dim}" for dim, count in outline["status"].sizes.items())
             out(str(result.attrs.get("title", study.path.stem)))
-            out(f"{outline['status'].size:,} points ({shape or 'one design'}), {show_bytes(size)}")
+            out(f"{outline['status'].size:,} points ({shape}), {show_bytes(size)}" if shape else "One design")
             save(result, output, force=options.force, **storage)
         with load(output) if any(v.chunks for v in result.variables.values()) else result as stored:
-            print_answer(_with_knees(stored, study.plan.analyses.get("knee", {})))
+            print_answer(_with_knees(stored, study.plan.analyses.get("knee", {})) if study.plan.variables else stored)
             out(f"\nWrote {output}")
             if options.export:
                 out(f"Wrote {export(stored, options.export)}")

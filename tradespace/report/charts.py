@@ -47,7 +47,11 @@ def _axis(data: xr.Dataset, dim: str) -> Chart:
 def marks(design: xr.Dataset, curves: Chart | None, area: Chart | None) -> Chart:
     """Where a design stands on the charts, by each variable that they hold."""
     names = [*(curves["titles"] if curves else ()), *(area["dims"] if area else ())]
-    found = {name: _plain(design[name].values) for name in names if design[name].dtype.kind in "fiuM"}
+    found = {
+        name: _plain(design[name].values)
+        for name in names
+        if name in design.variables and design[name].dtype.kind in "fiuM"
+    }
     if curves and (labels := curves["axis"].get("names")):
         label = label_of(design, curves["dim"])
         found[curves["dim"]] = labels.index(label) if label in labels else None

@@ -136,7 +136,9 @@ def _margin(ds: xr.Dataset, design: xr.Dataset, advice: Advice, of: str) -> str:
         return f"There is no runner-up: no other {words_of(design, advice.rivalry)} is feasible here."
     second = cut(ds, [], 1, advice.runner_up).data
     gap = abs(float(design[of] - second[of]))
-    lead = f"{100 * gap:.2g} percentage points" if of.endswith("_fraction") else amount(design, of, gap)
+    lead = (
+        f"{100 * gap:#.2g}".rstrip(".") + " percentage points" if of.endswith("_fraction") else amount(design, of, gap)
+    )
     relative = f" ({100 * gap / abs(float(second[of])):.2g}% of its figure)" if float(second[of]) else ""
     same = f" at the same {words_of(design, advice.aim.traded)}" if advice.aim.traded else ""
     same = same if advice.deadline is None else " in no more time"

@@ -29,7 +29,9 @@ _HEADLINE = [
     "lowest_altitude",
 ]
 #: The same, where the hardware is given.
-_FLIGHT_HEADLINE = "trip_time payload_mass propellant_mass final_mass life_used isp thrusters_running delta_v".split()
+_FLIGHT_HEADLINE = (
+    "trip_time payload_mass propellant_mass final_power_fraction final_mass life_used isp thrusters_running delta_v"
+).split()
 _LEG_COLUMNS = "trip_time thrust_time delta_v propellant_mass final_mass isp thrusters_running life_used".split()
 _HEADLINES_SHOWN = 5
 

@@ -18,7 +18,7 @@ from tradespace.analysis.plane_change_optimum import plane_change_optimum
 from tradespace.analysis.sensitivity import sensitivity
 from tradespace.analysis.uncertainty.options import distributions_of, read_options
 from tradespace.analysis.uncertainty.spread import spread
-from tradespace.analysis.variables import analysis_of, listed, named_variables, objective
+from tradespace.analysis.variables import analysis_of, constraints_of, listed, named_variables, objective
 from tradespace.engine.model import spread_dims
 from tradespace.errors import Faults, InputError, fold, pick, show
 from tradespace.kernels.analysis import knee as knee_kernels
@@ -65,13 +65,7 @@ class Plan:
             with faults.at("constraints"):
                 result = rule_out(result, read_limits(result, self.constraints, self._doubt))
         analyses = dict(self.analyses)
-        usual = default_curve(result)
-        if (
-            usual
-            and "knee" not in analyses
-            and result.sizes[usual[0]] > 2
-            and all(name in result.variables for name in usual)
-        ):
+        if "knee" not in analyses and _has_usual_knee(result):
             analyses["knee"] = {}
         with faults.at("uncertainty"):
             analyses.pop("uncertainty", None)
@@ -136,6 +130,13 @@ class Plan:
                 named.append(objective(result, None)[0])
         words = {_bare(name) for name in named if isinstance(name, str)}
         return [str(name) for name in result.data_vars if name in words]
+
+
+def _has_usual_knee(result: xr.Dataset) -> bool:
+    """Whether a curve is swept that gets its knee unasked. A mission with a deadline needs none."""
+    curve = default_curve(result)
+    has_deadline = "legs" in result.attrs and "max" in constraints_of(result).get("trip_time", {})
+    return bool(curve and result.sizes[curve[0]] > 2 and set(curve) <= set(result.variables) and not has_deadline)
 
 
 def _bare(name: str) -> str:

@@ -102,7 +102,7 @@
   }
 
   function drawCurves(chart, pick) {
-    const yName = shownVariable.value;
+    const yName = shownVariable.value in chart.titles ? shownVariable.value : chart.y;
     const xName = yName === chart.x ? chart.dim : chart.x;
     const traces = chart.series.flatMap((series) => tracesOf(chart, series, xName, yName));
     const key = (name, line) => ({ name: literal(name), x: [null], y: [null], mode: "lines", line });

@@ -23,9 +23,11 @@ _MOST_DOUBLINGS = 5
 _ACCURACY = 2e-5
 _DETOURS, _DETOUR_SIZE = 6, 0.45
 #: A failed search whose path grew this many times larger than both ends was leaving for infinity.
-_FAR = 50.0
+_FAR = 25.0
 #: The target starts this share of the way out, where the costate is still in proportion to the change of orbit.
-_FIRST_REACH, _MOST_STRIDES = 0.05, 60
+_FIRST_REACH = 0.001
+#: The first search is brief. If it finds nothing, a second one is patient, and takes the detours between the first's.
+_MOST_STRIDES = (60, 300)
 #: The costate for a small change of a circular orbit, for each unit of that change.
 _STIFFNESS = (0.25, 0.42, 0.42, 9.9, 9.9)
 
@@ -35,7 +37,7 @@ class _Problem(NamedTuple):
 
     origin: Floats
     goal: Floats
-    detour: int
+    detour: float
     nodes: Floats
     path: Floats
     #: How far the target has moved, and the costate at the start of the last flight.
@@ -44,9 +46,10 @@ class _Problem(NamedTuple):
 
 
 @subroutine
-def _pose(ends: Floats, start: int, steps: int) -> _Problem:
+def _pose(ends: Floats, start: int, steps: int, search: int) -> _Problem:
+    detour = start // 2 + 0.3 + 0.5 * search if start > 1 else 0.0
     path, change, costate = np.empty((steps + 1, 10)), np.empty(5), np.empty(5)
-    return _Problem(ends[start % 2], ends[1 - start % 2], start // 2, longitudes(2 * steps), path, change, costate)
+    return _Problem(ends[start % 2], ends[1 - start % 2], detour, longitudes(2 * steps), path, change, costate)
 
 
 @subroutine
@@ -58,8 +61,8 @@ def _move_target(share: float, problem: _Problem) -> float:
         change[j] = reach * (problem.goal[j] - origin[j])
         square += change[j] ** 2
     if problem.detour and share != 1:
-        room, angle = 1 - math.hypot(origin[1] + change[1], origin[2] + change[2]), problem.detour + 0.3
-        bulge, angle = _DETOUR_SIZE * room * math.sin(math.pi * reach), math.tau * angle / _DETOURS
+        room = 1 - math.hypot(origin[1] + change[1], origin[2] + change[2])
+        bulge, angle = _DETOUR_SIZE * room * math.sin(math.pi * reach), math.tau * problem.detour / _DETOURS
         change[1], change[2] = change[1] + bulge * math.cos(angle), change[2] + bulge * math.sin(angle)
         square += bulge**2
     return math.sqrt(square)
@@ -86,12 +89,12 @@ def _report_on(point: Floats, problem: _Problem, report: Floats) -> None:
 
 
 @subroutine
-def _continue(point: Floats, problem: _Problem, report: Floats) -> bool:
+def _continue(point: Floats, problem: _Problem, most_strides: int, report: Floats) -> bool:
     """Follow the costate while the target moves out. The report is on the last extremal that was found."""
     size = _move_target(0.0, problem)
     for j in range(5):
         point[j] = problem.change[j] / size
-    arrived = _polish(point, 1e-4, problem) and _pursue(point, _MOST_STRIDES, problem)
+    arrived = _polish(point, 1e-4, problem) and _pursue(point, most_strides, problem)
     _report_on(point, problem, report)
     return arrived
 
@@ -101,7 +104,7 @@ def _refine(point: Floats, ends: Floats, start: int, report: Floats) -> tuple[bo
     """Solve again on finer grids until the ΔV stops moving. Returns whether it did, and the costate."""
     before = math.nan
     for doubling in range(1, _MOST_DOUBLINGS + 1):
-        problem = _pose(ends, start, _COARSE_STEPS << doubling)
+        problem = _pose(ends, start, _COARSE_STEPS << doubling, 0)
         converged = _polish(point, 1e-8, problem)
         _report_on(point, problem, report)
         if converged and abs(report[DELTA_V] - before) < _ACCURACY * before:
@@ -119,16 +122,12 @@ def _escape(x: Floats) -> tuple[float, float]:
 
 
 @subroutine
-def transfer(ends: Floats, costate: Floats, report: Floats) -> tuple[int, int]:
-    """Fill the costate and report of the best extremal between two rows of elements.
-
-    Returns the status, and which row the extremal starts from.
-    """
+def _search(ends: Floats, search: int, costate: Floats, report: Floats) -> tuple[int, int]:
     starts = 2 * (_DETOURS + 1)
     points, costs, seen = np.zeros((starts, 6)), np.empty(starts), np.empty(3)
     (a0, escape0), (a1, escape1), far = _escape(ends[0]), _escape(ends[1]), False
     for start in range(starts):
-        arrived = _continue(points[start], _pose(ends, start, _COARSE_STEPS), seen)
+        arrived = _continue(points[start], _pose(ends, start, _COARSE_STEPS, search), _MOST_STRIDES[search], seen)
         costs[start] = seen[DELTA_V] if arrived else math.inf
         far |= seen[LARGEST_AXIS] > _FAR * max(a0, a1)
 
@@ -151,3 +150,18 @@ def transfer(ends: Floats, costate: Floats, report: Floats) -> tuple[int, int]:
     if report[DELTA_V] == math.inf:
         return OUTSIDE_VALIDITY if far else NOT_CONVERGED, origin
     return OK if report[DELTA_V] < escape0 + escape1 else OUTSIDE_VALIDITY, origin
+
+
+@subroutine
+def transfer(ends: Floats, costate: Floats, report: Floats) -> tuple[int, int]:
+    """Fill the costate and report of the best extremal between two rows of elements.
+
+    Returns the status, and which row the extremal starts from.
+    """
+    failure = NOT_CONVERGED
+    for search in range(len(_MOST_STRIDES)):
+        status, origin = _search(ends, search, costate, report)
+        if status == OK:
+            return OK, origin
+        failure = min(failure, status)
+    return failure, 0
