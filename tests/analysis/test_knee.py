@@ -182,3 +182,10 @@ def test_a_slope_with_a_unit():
 def test_refusals(options, message):
     with pytest.raises(ts.InputError, match=message):
         ts.knee(trade(), **options)
+
+
+def test_a_knee_on_a_table_is_on_one_of_its_rows():
+    sweep = {"thrust_time": np.arange(30, 300, 3), "specific_mass": np.arange(10, 50), "delta_v": [2, 2.584, 3]}
+    result = ts.one_way(**sweep, thruster="aeps", initial_mass=4000, whole_thrusters=True)
+    found = ts.knee(result, method="elasticity").knee_isp.values
+    assert set(found[np.isfinite(found)].round(6)) <= {1760, 1960, 2321, 2595, 2826, 2897}

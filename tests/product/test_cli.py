@@ -1,3 +1,4 @@
+import csv
 import json
 import shutil
 import sys
@@ -62,7 +63,10 @@ def test_solve(cli):
         "fixed_power power=9 thruster=aeps delta_v=3 initial_mass=2t",
         "chemical isp=320 initial=gto final=geo initial_mass=2t",
         "edelbaum initial_altitude=500 final_altitude=35786",
-        "solar_transfer initial=gto final=geo departure=2027-03-20 power=9 thruster=aeps initial_mass=2t",
+        pytest.param(
+            "solar_transfer initial=gto final=geo departure=2027-03-20 power=9 thruster=aeps initial_mass=2t",
+            marks=pytest.mark.slow,
+        ),
         "drag_makeup altitude=400 duration=5yr drag_area=4m2 power=1 thruster=bht-600 initial_mass=200",
         "spiral altitude=500 body=mars direction=capture power=9 thruster=aeps final_mass=2t",
         "rendezvous target=jupiter departure=2033-03-01 trip_time=1000",
@@ -73,6 +77,15 @@ def test_solve(cli):
 def test_solve_every_model(cli, arguments):
     design = json.loads(cli("solve", *arguments.split(), "--json"))
     assert design[MODELS[design["model"]].aim(design)[0]] > 0
+
+
+def test_run_exports_the_winners(cli, here):
+    cli("run", "missions", "--set", 'output.variables=["best"]', "--export", "winners.csv")
+    rows = list(csv.DictReader((here / "winners.csv").read_text("utf-8-sig").splitlines()))
+    assert [row["best_thruster"] for row in rows] == ts.run("missions").payload_fraction.idxmax(
+        "thruster"
+    ).values.tolist()
+    assert "a table is a .csv or .xlsx file" in cli("run", "missions", "--export", "winners.pdf", status=2)
 
 
 def test_listings(cli):

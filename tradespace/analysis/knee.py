@@ -107,7 +107,19 @@ class Finder:
                 results["design_status"] = np.where(missing, _NO_KNEE, values).astype(np.int8)
             else:
                 results[name] = np.where(missing, np.nan, values).astype(np.float64)
-        return {name: values.reshape(reduced) for name, values in results.items()}
+        results = {name: values.reshape(reduced) for name, values in results.items()}
+        if "isp" in self.smooth and "thruster_count" in self.stepped:
+            # A table that changes row at every sample looks smooth, but cannot run between its rows.
+            is_blend = ~np.isnan(results["thruster_count"]) & (arrays["isp"] != results["isp"]).all(
+                self.axis, keepdims=True
+            )
+            for name in set(self.smooth) - {self.along, self.of} if is_blend.any() else ():
+                np.copyto(
+                    results[name],
+                    np.take_along_axis(np.broadcast_to(arrays[name], shape), index, self.axis),
+                    where=is_blend,
+                )
+        return results
 
 
 def _curves(ds: xr.Dataset) -> list[tuple[str, str, str]]:

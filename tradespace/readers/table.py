@@ -25,7 +25,7 @@ MAX_PREAMBLE = 500
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
 _SEPARATOR = re.compile(r" in |[ _,/]+")
 _PLAIN = re.compile(r"[+-]?\d{1,20}(?:\.\d{0,2}|\.\d{4,30})?", re.ASCII)
-_POINTED = re.compile(r"[+-]?\d{1,20}(?:\.\d{0,30})?(?:[eE][+-]?\d{1,2})?", re.ASCII)
+_POINTED_LINES = re.compile(r"(?:[+-]?\d{1,20}(?:\.\d{0,30})?(?:[eE][+-]?\d{1,2})?\n)*+", re.ASCII)
 _ABOUT = r"(?:[~∼≈≃]|(?i:approx\.?|about|ca\.?) ?) ?"
 _NUMERIC = re.compile(rf"(?:{_ABOUT}|[<>≤≥(] ?)?[+\-−$]?[.,]?\d")
 #: A value with its error, as in ``58 ± 1``, ``(58 +/- 1) mN``, ``58 mN ± 2%`` and ``58.3(4)``.
@@ -172,15 +172,15 @@ class Table:
     def plain_numbers(self, column: Column, rows: list[Row]) -> NDArray[np.float64] | None:
         """A whole column at once, if every cell is a bare number that can be read only one way; otherwise None."""
         cells = [column.cell(row) for row in rows]
-        if not all(isinstance(cell, float) or _POINTED.fullmatch(cell) for cell in cells):
-            return None
-        return np.array(cells, float) if self._has_only_points else None
+        text = "\n".join(map(str, cells))
+        is_plain = text.count("\n") < len(cells) and _POINTED_LINES.fullmatch(text + "\n")
+        return np.array(list(map(float, cells))) if is_plain and self._has_only_points else None
 
     @cached_property
     def _has_only_points(self) -> bool:
         """Whether nothing suggests that a point separates thousands."""
-        has_comma = (isinstance(cell, str) and "," in cell for row in self.rows for cell in row.cells)
-        return self.delimiter != ";" and (not any(has_comma) or self._decimal_mark != ",")
+        has_comma = "," in "".join(map(str, itertools.chain.from_iterable(row.cells for row in self.rows)))
+        return self.delimiter != ";" and (not has_comma or self._decimal_mark != ",")
 
     def check_width(self, row: Row) -> None:
         """Refuse a row whose cells have shifted, as a comma inside a number or a blank between spaces makes them."""

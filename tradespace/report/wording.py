@@ -98,7 +98,7 @@ def _aim(ds: xr.Dataset, design: xr.Dataset, advice: Advice, best: str) -> str:
     if aim.traded and advice.knee:
         rule = _rule_in_words(design, advice.knee.rule)
         text += f" Its rule is {rule}." if aim.is_rule_stated else f" No knee rule is stated, so it is {rule}."
-        text += " No curve has an elasticity knee here." * (advice.knee.rule != aim.rule)
+        text += " The elasticity knee is not within this sweep." * (advice.knee.rule != aim.rule)
         text += " A chord knee moves with the swept range." * (advice.knee.rule["method"] == "chord")
     return text
 
@@ -111,7 +111,8 @@ def _knee_in_words(design: xr.Dataset, dim: str, knee: Knee) -> str:
 
 
 def _why(design: xr.Dataset, advice: Advice, best: str) -> str:
-    among, traded = " and ".join(words_of(design, dim) for dim in advice.aim.choices), advice.aim.traded
+    names, traded = [words_of(design, dim) for dim in advice.aim.choices], advice.aim.traded
+    among = " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
     if traded and advice.knee:
         where = "There" if advice.deadline is None else f"Within its {amount(design, 'trip_time', advice.deadline)}"
         return _knee_in_words(design, traded, advice.knee) + f" {where}, this choice of {among} has the {best}." * bool(

@@ -2,6 +2,7 @@
 "use strict";
 (() => {
   const GREY = "#555555";
+  const PLAIN_NUMBERS = { exponentformat: "none", minorloglabels: "complete" };
   const data = JSON.parse(document.getElementById("data").textContent);
   const form = document.getElementById("controls");
   const controls = [...document.querySelectorAll("#controls input, #controls select")];
@@ -38,11 +39,12 @@
   }
 
   function axis(title, type, more = {}) {
-    return { title: { text: literal(title), standoff: 8 }, type, automargin: true, zeroline: false, ...more };
+    return { title: { text: literal(title), standoff: 8 }, type, automargin: true, zeroline: false, ...PLAIN_NUMBERS, ...more };
   }
 
   function sweptAxis({ title, type, values, names }) {
-    return axis(title, type, names ? { tickvals: values, ticktext: names.map(literal) } : {});
+    const few = values.length <= 6 ? { tickvals: values } : {};
+    return axis(title, type, names ? { tickvals: values, ticktext: names.map(literal) } : few);
   }
 
   function draw(figure, traces, layout, notes) {
@@ -148,7 +150,7 @@
     mapFigure.querySelector("figcaption").textContent = chart.caption;
     mapFigure.querySelector(".chart").setAttribute("aria-label", chart.caption);
     const [xaxis, yaxis] = [chart.x, chart.y].map((each) => ({ ...sweptAxis(each), showgrid: false }));
-    draw(mapFigure, traces, { xaxis, yaxis, plot_bgcolor: "#dddddd", legend: { itemclick: false } }, chart.notes);
+    draw(mapFigure, traces, { xaxis, yaxis, plot_bgcolor: winners ? "white" : "#dddddd", legend: { itemclick: false } }, chart.notes);
   }
 
   function update() {
