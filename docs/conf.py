@@ -1,5 +1,7 @@
 """Settings for Sphinx, which `make docs` runs."""
 
+import re
+
 import tradespace
 
 project, release = "tradespace", tradespace.__version__
@@ -11,3 +13,12 @@ autodoc_typehints = "none"
 default_role = "code"
 napoleon_use_rtype = False
 suppress_warnings = ["misc.highlighting_failure"]  # Pygments knows no CSV
+
+
+def plain_references(app, what, name, thing, options, lines):
+    """Each docstring numbers its references from 1, which footnotes on one page cannot."""
+    lines[:] = [re.sub(r"^\.\. (?=\[\d+\])", "-  ", re.sub(r"(\[\d+\])_", r"\1", line)) for line in lines]
+
+
+def setup(app):
+    app.connect("autodoc-process-docstring", plain_references)

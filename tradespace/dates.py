@@ -34,7 +34,7 @@ def read_date(value: object, name: str) -> np.datetime64:
 
 
 def read_dates(values: Any, name: str) -> NDArray[np.datetime64]:
-    """The same for an array, or nested lists."""
+    """Read an array of dates, or nested lists of them."""
     items = np.asarray(values) if getattr(getattr(values, "dtype", None), "kind", "") == "M" else None
     if items is not None and not ((items < EARLIEST) | (items > LATEST)).any():
         return items.astype("M8[s]").astype("M8[ns]")
@@ -43,15 +43,15 @@ def read_dates(values: Any, name: str) -> NDArray[np.datetime64]:
 
 
 def to_days(dates: Any) -> NDArray[np.float64]:
-    """From dates."""
+    """Turn dates into the numbers of days that kernels take."""
     return np.asarray((np.asarray(dates).astype("M8[s]") - _EPOCH) / _DAY)
 
 
 def from_days(days: Any) -> NDArray[np.datetime64]:
-    """To dates, at the nearest second."""
+    """Turn numbers of days back into dates, at the nearest second."""
     return np.asarray(_EPOCH + np.round(np.asarray(days) * 86400).astype("m8[s]"), "M8[ns]")
 
 
 def show_date(date: Any) -> str:
-    """As ISO text, with the time only if it is not midnight."""
+    """A date as ISO text, with the time only if it is not midnight."""
     return str(np.datetime_as_string(date, "auto"))

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from SALib.analyze import sobol as salib
@@ -216,3 +217,15 @@ def test_a_slow_model_says_how_long_it_will_take(capsys):
 def test_a_users_own_mean_is_not_an_analysis():
     result = ts.chemical(**ROCKET, delta_v=[1, 2])
     assert "mean_mass" in ts.constrain(result.assign(mean_mass=result.final_mass / 2), delta_v=(0, 1))
+
+
+@pytest.mark.parametrize(
+    "place", [{"quantile": 1}, {"uncertain": 0}, {"thrust_time": 9}, {"thruster": [1, 2]}], ids=str
+)
+@pytest.mark.filterwarnings("ignore:the result's uncertainty variables")
+def test_a_selection_is_reported_and_exported(here, place):
+    part = ts.uncertainty(ts.one_way, **TRADE, **DOUBTS, samples=32).isel(place)
+    assert "Recommendation" in ts.write_report(part, "a.html").read_text()
+    table = pd.read_csv(ts.export(part, "a.csv"))
+    np.testing.assert_allclose(table.mean_payload_fraction, part.mean_payload_fraction.values.ravel())
+    assert table.chance_best.sum() == pytest.approx(float(part.chance_feasible.max("thruster").sum()))

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from distributed import Client
+from scipy import stats
 
 import tradespace as ts
 from tests.helpers import trade
@@ -102,3 +103,11 @@ def test_every_workers_threads_are_counted(tmp_path, monkeypatch):
     with Client(n_workers=7, threads_per_worker=2, processes=False, dashboard_address=None):
         ts.save(trade(chunks="auto"), tmp_path / "a.nc")
     assert sizes == [14 * stream._GROUPS_PER_REMOTE_THREAD]
+
+
+def test_samples_are_reduced_on_the_workers(cluster, tmp_path):
+    asked = {"thrust_time": np.arange(80, 500, 10), "thruster": ["xenon-ion", "aeps"], "tankage_factor": [0, 0.1, 0.2]}
+    asked |= {"specific_mass": stats.norm(30, 3), "delta_v": stats.uniform(5.6, 0.5), "samples": 256}
+    with Client(cluster[0]):
+        ts.save(ts.uncertainty(ts.one_way, **asked, chunks={"tankage_factor": 1}), tmp_path / "a.nc")
+    xr.testing.assert_equal(ts.load(tmp_path / "a.nc"), ts.uncertainty(ts.one_way, **asked))

@@ -31,7 +31,7 @@ def as_curves(values: NDArray[Any], shape: tuple[int, ...], axis: int) -> NDArra
 def value_at(
     u: NDArray[np.float64], curves: NDArray[np.float64], position: NDArray[np.float64], nearest: NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """Each curve between its samples."""
+    """Each curve's value at a position between its samples."""
     result = np.empty(position.shape)
     interpolate(u, curves, position, nearest, result)
     return result

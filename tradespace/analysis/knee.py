@@ -15,7 +15,7 @@ from tradespace.analysis.curves import as_curves, ordered, value_at
 from tradespace.analysis.variables import answer, companions, find_number, objective, quantity_of, relabel
 from tradespace.engine.block import Arrays
 from tradespace.engine.evaluate import flag_attrs
-from tradespace.engine.model import find_model
+from tradespace.engine.model import design_sizes, find_model
 from tradespace.engine.recover import as_result
 from tradespace.engine.resources import in_shares
 from tradespace.errors import InputError, TradespaceWarning, fold, pick, show
@@ -31,7 +31,7 @@ TOLERANCE = 0.05
 
 
 def _round_down(step: float) -> float:
-    """To 1, 2 or 5 times a power of ten."""
+    """Round a step down to 1, 2 or 5 times a power of ten."""
     power = 10.0 ** math.floor(math.log10(step))
     return max(k for k in (1, 2, 5) if k * power <= step * (1 + 1e-12)) * power
 
@@ -144,7 +144,7 @@ def _find_curve(ds: xr.Dataset, along: str | None, of: str | None) -> tuple[str,
     fitting = [curve for curve in _curves(ds) if along is not None and curve[0] == fold(str(along))] or _curves(ds)
     usual_dim, usual_along, usual_of = fitting[0] if fitting else (None, None, "payload_fraction")
     if along is None and usual_along is None:
-        swept = ", ".join(map(str, ds.dims)) or "nothing"
+        swept = ", ".join(design_sizes(ds)) or "nothing"
         raise InputError(f"a knee needs a curve, and no time is swept. Sweep one, or set along (swept: {swept}).")
     along = find_number(ds, "along", usual_along if along is None else along)
     if of is None:

@@ -12,7 +12,7 @@ from tradespace.report.recommend import recommend
 from tradespace.report.slicing import name_of, numbered, swept
 from tradespace.report.view import by_each_rule, selection, tables_of, view_of
 
-_WIDTH = 100
+_WIDTH = 80
 #: A table of more rows than this is cut down to the recommendation's own circumstances.
 _FEW_ROWS = 12
 

@@ -12,6 +12,7 @@ import xarray as xr
 
 import tradespace.models  # noqa: F401 - registers them
 from tradespace.analysis.knee import knee
+from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.cli.answer import print_answer
 from tradespace.cli.results import settings_of
 from tradespace.cli.terminal import out, table, tell
@@ -118,7 +119,10 @@ def solve(options: Namespace) -> None:
     """Print one design."""
     with _compile_notice():
         study = read_document({"model": options.model}, "", Path("solve"), settings_of(options.inputs))
-        if swept := list(design_sizes(check(study)[0])):
+        outline, _ = check(study)
+        if uncertain := list(distributions_of(outline)):
+            raise InputError(f"solve prints one design, but {uncertain[0]} is a distribution. Sample it in a study.")
+        if swept := list(design_sizes(outline)):
             raise InputError(f"solve prints one design, but {swept[0]} has several values. Sweep it in a study.")
         result = evaluate_study(study).compute().drop_dims(LEG, errors="ignore")
     inputs, outputs = (

@@ -141,7 +141,7 @@ def outline(model: Model, arguments: Mapping[str, Any]) -> xr.Dataset:
 
 
 def outline_of(model: Model, inputs: Inputs) -> xr.Dataset:
-    """The same for inputs that have been read."""
+    """The `outline` of a call whose inputs have been read."""
     grid = lay_out(model, inputs)
     shape = tuple(grid.sizes.values())
     if math.prod(shape) > _MOST_POINTS:

@@ -131,9 +131,11 @@ def find_model(result: xr.Dataset) -> Model | None:
 
 
 def spread_dims(result: xr.Dataset) -> list[str]:
-    """Those of ``SPREAD_DIMS`` that a result has."""
+    """Those of ``SPREAD_DIMS`` that a result has, or has been selected along."""
     return [
-        dim for dim, words in SPREAD_DIMS.items() if dim in result.dims and result[dim].attrs.get("long_name") == words
+        dim
+        for dim, words in SPREAD_DIMS.items()
+        if dim in result.coords and result[dim].attrs.get("long_name") == words
     ]
 
 

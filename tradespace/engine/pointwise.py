@@ -36,7 +36,7 @@ def in_strips(function: Callable[..., Any], dtype: DTypeLike, *arrays: Any, thre
 
 
 def pointwise(function: Callable[..., Any], dtype: DTypeLike, *variables: xr.Variable) -> xr.Variable:
-    """The same for labelled arrays. The answer is lazy if any of them is."""
+    """Apply `in_strips` to labelled arrays. The answer is lazy if any of them is."""
     threads = thread_count() if all(variable.chunks is None for variable in variables) else 1
     bare = (xr.Variable(variable.dims, variable.data) for variable in variables)
     task = partial(in_strips, function, dtype, threads=threads)

@@ -42,7 +42,7 @@ def public(arguments: Callable[_Parameters, Arguments], model: Model) -> Callabl
 
 
 def public_array(arguments: Callable[_Parameters, Arguments], model: Model) -> Callable[_Parameters, xr.DataArray]:
-    """The same for a model with one output, which it returns by itself."""
+    """The function that evaluates a model with one output, and returns that output by itself."""
     return public_as(arguments, model, lambda given: evaluate(model, given)[model.outputs[0]])
 
 

@@ -69,7 +69,7 @@ def in_shares(work: Callable[[int, int], None], count: int, nanoseconds: float, 
 
 
 def allocate(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
-    """Like ``np.empty``, but a large array lies wholly in huge pages. Its two ends would cost 500 faults."""
+    """Like ``np.empty``, but a large array is aligned on huge pages, which saves about 500 page faults."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     if size < 16 * _HUGE_PAGE:
         return np.empty(shape, dtype)

@@ -41,17 +41,17 @@ class Tiling:
 
     @property
     def patterns(self) -> Integers:
-        """From a tile's first point to each of its points, by array and point."""
+        """The offset from a tile's first point to each of its points, by array and point."""
         return self.strides @ np.indices(self.box).reshape(len(self.box), -1)
 
     @property
     def steps(self) -> Integers:
-        """From a tile to its neighbour, by axis and array."""
+        """The offset from a tile to its neighbour, by axis and array."""
         return (self.strides * self.box).T
 
     @property
     def moves(self) -> Integers:
-        """From one tile to the next, by axis and array, when that axis advances and all after it start again."""
+        """The offset to the next tile, by axis and array, when that axis advances and all after it start again."""
         travelled = np.cumsum(self.steps * (np.array(self.grid)[:, None] - 1), axis=0)
         returns: Integers = travelled[-1] - travelled
         return self.steps - returns

@@ -159,7 +159,7 @@ def check_masses(inputs: Inputs) -> None:
 
 
 def check_hardware(inputs: Inputs) -> tuple[str, ...]:
-    """For models that fly given hardware. Returns the outputs that do not follow."""
+    """Check the inputs of a model that flies given hardware. Returns the outputs that do not follow."""
     check_processors(inputs)
     weighed = any(each.mass for each in inputs["thruster"].options)
     return (
@@ -170,7 +170,7 @@ def check_hardware(inputs: Inputs) -> tuple[str, ...]:
 
 
 def check_flight(inputs: Inputs) -> tuple[str, ...]:
-    """The same for a model that takes either mass."""
+    """Do as `check_hardware` does, for a model that takes either mass."""
     check_masses(inputs)
     return check_hardware(inputs)
 

@@ -102,7 +102,7 @@ ORDER = (
 
 ASSUMPTIONS = (
     "Power is constant. Eclipses and solar array degradation would make the trip longer.",
-    "The mass of the power and thruster systems is in proportion to the power, and that of the tanks to the propellant.",
+    "The power and thruster systems weigh in proportion to the power, and the tanks in proportion to the propellant.",
 )
 SPIRAL_ASSUMPTION = "The thrusters run throughout, and ΔV does not depend on the acceleration."
 

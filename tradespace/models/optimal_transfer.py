@@ -58,7 +58,7 @@ MODEL = register(
         assumptions=(
             "The thrusters always run, and the transfer takes many revolutions.",
             shared.ORBIT_ASSUMPTION,
-            "Only a minimum altitude keeps the path above the ground, and the optimum is the best of several local ones.",
+            "Only a minimum altitude keeps the path above the ground, and the optimum is a local one.",
         ),
         objective=("delta_v", "min"),
         check=_check,

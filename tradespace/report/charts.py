@@ -88,7 +88,7 @@ def curves(
             "limited": np.flatnonzero((status > 0) & (status <= LAST_VALID)).tolist(),
         }
         entry["columns"] = {name: _plain(curve.variables[name].values * valid) for name in names}
-        bands = (name for name in names if f"quantile_{name}" in curve and curve.sizes["quantile"] > 1)
+        bands = (name for name in names if f"quantile_{name}" in curve and curve.sizes.get("quantile", 0) > 1)
         entry["bands"] = {n: _plain(curve[f"quantile_{n}"].transpose("quantile", ...).values[[0, -1]]) for n in bands}
         if knees is not None:
             at = knees.isel({hue: k}) if hue else knees

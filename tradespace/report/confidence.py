@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.analysis.uncertainty.spread import rivals_of, spread
 from tradespace.analysis.variables import options_of, variables_of, without_analyses
 from tradespace.report.recommend import Advice
@@ -59,8 +60,9 @@ def _details(design: xr.Dataset, options: dict[str, Any], advice: Advice) -> Ite
     if has_same_rule and (span := _range_of(design, f"quantile_knee_{rule['along']}", rule["along"])):
         rest = 1 - float(design["chance_knee"])
         yield f"Its knee lies {span} of the samples" + (f" that have one; {_percent(rest)} do not." if rest else ".")
-    if "sobol_total" in design and design["sobol_total"].notnull().any():
+    if "sobol_total" in design and "uncertain" in design.dims and design["sobol_total"].notnull().any():
         k, count = int(np.nanargmax(design["sobol_total"].values)), design.sizes["uncertain"]
+        count = max(count, len(distributions_of(design)))
         share = f"it has a part in {min(float(design['sobol_total'][k]), 1):.0%} of the variance"
         yield (
             f"The input most worth pinning down is the {words_of(design, str(design['uncertain'].values[k]))}: "
@@ -83,7 +85,7 @@ def _tables(data: xr.Dataset, design: xr.Dataset, options: dict[str, Any]) -> It
     headings, body, total = rows(table, list(columns), _MOST_ROWS)
     notes = [f"The first {len(body)} of {total}."] * (total > len(body))
     yield Summary(f"Chances, and the spread of the {words_of(design, of)}", headings, body, notes)
-    if "sobol_total" in design and design.sizes["uncertain"] > 1 and design["sobol_total"].notnull().any():
+    if "sobol_total" in design and design.sizes.get("uncertain", 0) > 1 and design["sobol_total"].notnull().any():
 
         def index(kind: str, k: int) -> str:
             value, high = (float(design[f"sobol_{kind}{end}"][k]) for end in ("", "_high"))
@@ -96,7 +98,7 @@ def _tables(data: xr.Dataset, design: xr.Dataset, options: dict[str, Any]) -> It
 
 
 def confidence(ds: xr.Dataset, advice: Advice) -> Confidence | None:
-    """None if no input was uncertain."""
+    """How sure the recommendation is; None if no input was uncertain."""
     if (
         not variables_of(ds, "uncertainty")
         or "quantile" not in ds.dims

@@ -79,7 +79,7 @@ def _tight_constraints(ds: xr.Dataset) -> Iterator[str]:
 
 
 def _hard_inputs(ds: xr.Dataset) -> Iterator[str]:
-    """Each is found by solving again from the sweep's easiest corner, with one input eased step by step."""
+    """Find inputs to relax, by solving again from the sweep's easiest corner with one eased step by step."""
     legs = model_of(ds).legs
     easier = _EASIER | {f"{leg}_{name}": way for leg in legs for name, way in _EASIER.items()}
     easiest = {dim: int((way * ds[dim].values).argmax()) for dim, way in easier.items() if dim in ds.dims}

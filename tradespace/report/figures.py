@@ -77,7 +77,7 @@ def _flight_figures(flight: xr.Dataset) -> Iterator[Image]:
 
 
 def _trade_figures(ds: xr.Dataset, design: xr.Dataset, through: Callable[..., xr.Dataset]) -> Iterator[Image]:
-    """Those beside the main one."""
+    """The figures that go beside the main trade curves."""
     (x, hue), extra = curve_axes(ds), json.loads(ds.attrs.get("report", "{}")).get("of")
     plane, line = through(x, hue), through(x)
     whose = f" for {name_of(design, hue)}" if hue else ""
@@ -102,7 +102,7 @@ def _trade_figures(ds: xr.Dataset, design: xr.Dataset, through: Callable[..., xr
 
 
 def figures(ds: xr.Dataset, advice: Advice, references: Mapping[str, Any], altered: bool) -> Iterator[Image]:
-    """Each marks the knees by the rule that the recommendation followed."""
+    """Draw the figures. Each marks the knees by the rule that the recommendation followed."""
     ds, places = leading_thrusters(ds, advice)
     if advice.knee:
         marker = xr.Variable((), 0, {"options": json.dumps(advice.knee.rule)})

@@ -120,7 +120,7 @@ def reference(ax: Axes, value: float, label: str) -> Line2D:
 
 
 def _knees_matter(data: xr.Dataset, of: str) -> bool:
-    """Not on a figure of cost, say, where the aim is cost and the knees are those of payload."""
+    """Whether to mark knees. Those of payload mean nothing on a figure of cost, where the aim is cost."""
     curve = default_curve(data) or ()
     return of in curve or objective(data, None)[0] in curve or of == options_of(data).get("knee", {}).get("of")
 

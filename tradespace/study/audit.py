@@ -209,7 +209,15 @@ def reduced_by(ds: xr.Dataset, kind: str, options: dict[str, Any]) -> list[str]:
 
 
 def analyse_again(ds: xr.Dataset, kind: str, options: dict[str, Any]) -> xr.Dataset:
-    """One analysis afresh, on the other variables of a result."""
+    """One analysis afresh, on the other variables of a result. Uncertainty does without the axes that are gone."""
+    if kind == "uncertainty":
+        has_curve = options["knee"] and reduced_by(ds, "knee", options["knee"])
+        kept = {
+            "over": [dim for dim in options["over"] if dim in ds.dims],
+            "knee": options["knee"] if has_curve else False,
+        }
+        labels = {dim: ds[dim].values for dim in spread_dims(ds)}
+        return FUNCTIONS[kind](without_analyses(ds), **options | kept).sel(labels)
     return FUNCTIONS[kind](ds.drop_vars(variables_of(ds, kind)), **options)
 
 

@@ -25,7 +25,7 @@ def _check_count(count: float) -> None:
 
 
 def _read_dates(keys: dict[str, Any], quantity: Quantity) -> NDArray[np.datetime64]:
-    """As a range of days from the first date."""
+    """Read a range of dates, as one of days from the first."""
     start, stop = (float(dates.to_days(dates.read_date(keys[end], end))) for end in ("from", "to"))
     days = replace(quantity, kind="number", name="step")
     return dates.from_days(start + read_range(keys | {"from": 0, "to": stop - start}, days))

@@ -47,7 +47,7 @@ def _read_stored(path: Path, settings: Mapping[str, Any]) -> Study:
         with located(path):
             document = toml.parse(text)
         study = read_document(document, text, path, settings, stored)
-        first = spread_dims(stored)
+        first = [dim for dim in spread_dims(stored) if dim in stored.dims]
         widest = max(stored.drop_dims(first).data_vars.values(), key=lambda variable: variable.ndim, default=stored)
         if settings:
             return study

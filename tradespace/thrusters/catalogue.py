@@ -53,7 +53,7 @@ def find_thruster(given: object, defined: Mapping[str, Thruster] = _NONE) -> Thr
 
 
 def find_thrusters(given: object, defined: Mapping[str, Thruster] = _NONE) -> list[Thruster]:
-    """The same, where a file may hold several, and "catalogue" stands for all its real thrusters."""
+    """The thrusters that a name stands for. A file may hold several, and "catalogue" means all its real ones."""
     if isinstance(given, str) and fold(given) == _ALL and _ALL not in defined:
         return [each for each in catalogue().values() if each.power_range]
     return (

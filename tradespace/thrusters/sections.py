@@ -193,7 +193,7 @@ class _Sorter:
                 section.facts[name] = min(value, section.facts[name])
 
     def _fact(self, name: str, row: Row) -> float | None:
-        """From the row, or else from a setting above it. One that cannot be read does not spoil the row."""
+        """Read a product's fact from the row, or else from a setting above. One that cannot be read spoils nothing."""
         if name in self.reader.columns and self.reader.columns[name].cell(row) not in ("", "-"):
             try:
                 return self.reader.value(name, row)

@@ -19,7 +19,7 @@ def solar_activity(flux: float) -> tuple[int, float]:
 
 @borrowing
 def density(altitude: float, activity: tuple[int, float]) -> float:
-    """In SI. Above the table there is no air."""
+    """The air's mean density, in kg/m³. Above the table there is no air."""
     if not altitude < TOP_OF_AIR:
         return 0.0
     k, up = cell(math.sqrt(max(altitude, 0.0) / TOP_OF_AIR), len(_LOGS))

@@ -26,7 +26,7 @@ def shielding(thickness: float) -> tuple[int, float]:
 
 @borrowing
 def dose_rate(altitude: float, sine_of_latitude: float, glass: tuple[int, float]) -> float:
-    """In MeV/g for each second, averaged over longitude."""
+    """The displacement dose in MeV/g for each second, averaged over longitude."""
     if not altitude < TOP_OF_BELT:
         return 0.0
     k, up = cell(math.sqrt(max(altitude, 0.0) / TOP_OF_BELT), len(_ROOTS) // _LATITUDES)

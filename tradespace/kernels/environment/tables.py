@@ -29,7 +29,7 @@ def cell(share: float, count: int) -> tuple[int, float]:
 
 @borrowing
 def between_columns(heads: Floats, value: float) -> tuple[int, float]:
-    """The same among a table's columns, on a logarithmic scale."""
+    """Where a value lies among a table's columns, on a logarithmic scale."""
     k = 0
     while k < heads.size - 2 and heads[k + 1] < value:
         k += 1

@@ -16,7 +16,7 @@ class ElectricRows(HardwareRows, BudgetRows):
 
 
 class TimedRows(ElectricRows):
-    """With a limit on the trip's time."""
+    """The rows of given hardware, with a limit on the trip's time."""
 
     time_limit: In
 

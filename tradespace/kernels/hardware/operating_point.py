@@ -88,7 +88,7 @@ class Point(NamedTuple):
 
 @inline
 def read_hardware(tile: HardwareRows, i: int, segments: Segments) -> Hardware:
-    """One point's inputs."""
+    """Read what is on board from one point's inputs."""
     share, count = processor_share(read_product(segments), tile.ppu_efficiency[i]), tile.thruster_count[i]
     factor = given_or(tile.efficiency_factor[i], 1.0)
     return Hardware(tile.power[i] * share, share, given_or(count, math.inf), tile.given_isp[i], factor)
@@ -110,7 +110,7 @@ def nowhere(status: float) -> Point:
 
 @inline
 def _better(best: Point, other: Point, burn: Burn) -> Point:
-    """Of two failures, infeasible is the one to report: some part of the thruster could run."""
+    """The better of two points. Of two failures, infeasible is kept, since some part of the thruster could run."""
     if other.status <= LAST_VALID and other.time > burn.longest * (1 + _ROUNDING):
         other = nowhere(INFEASIBLE)
     if max(best.status, other.status) > LAST_VALID:

@@ -37,7 +37,7 @@ def _values(point: Point) -> Vector:
 
 @subroutine
 def schedule(segments: Segments, hardware: Hardware, burn: Burn, most_lost: float) -> Floats:
-    """From full power down to a loss of ``most_lost``, or to where nothing can run."""
+    """The knots from full power down to a loss of ``most_lost``, or to where nothing can run."""
     knots, count, lost, stride = np.zeros((_MOST_KNOTS if most_lost else 1, _KNOT)), 1, 0.0, 1e-3
     here = _values(point_at(segments, hardware, burn, 1.0))
     for j in range(3):

@@ -77,7 +77,7 @@ def can_be_flown(orbit: Elements, radius: float) -> bool:
 
 @subroutine
 def ellipse(orbit: Elements) -> Ellipse:
-    """Of an orbit with no free angle."""
+    """The ellipse of an orbit that has no free angle."""
     a, e, inclination, node, omega = orbit
     normal = (math.sin(inclination) * math.sin(node), -math.sin(inclination) * math.cos(node), math.cos(inclination))
     line = (math.cos(node), math.sin(node), 0.0)

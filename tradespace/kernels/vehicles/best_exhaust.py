@@ -34,7 +34,7 @@ def to_slowness(segment: Segment, reach: float) -> float:
 
 @inline
 def ion_optimum(slowness: float, delta_v: float) -> float:
-    """For the ion and constant laws. There c/√S is one function of ΔV/√S."""
+    """The best exhaust velocity for the ion and constant laws. There c/√S is one function of ΔV/√S."""
     gap = at_least(fma(-delta_v, slowness, RATIO_LIMIT), 0.0)
     return _numerator(gap) / (_denominator(gap) * slowness)
 
@@ -83,7 +83,7 @@ def _linear_optimum(e: float, slowness: float, delta_v: float, guess: float) -> 
 
 @subroutine
 def optimal_exhaust(e: float, count: int, slowness: In, delta_v: In, exhaust: Out) -> None:
-    """For any law: fills the row ``exhaust`` from the other two."""
+    """Fill the row ``exhaust`` with the best exhaust velocity for any law, from the other two rows."""
     if e == 0:
         for i in range(count):
             exhaust[i] = ion_optimum(slowness[i], delta_v[i])

@@ -24,7 +24,7 @@ from tradespace.status import LAST_VALID, OUTSIDE_VALIDITY
 
 
 class LossRows(Tile):
-    """Each may be absent."""
+    """The rows for margins and losses, each of which may be absent."""
 
     ppu_efficiency: In
     efficiency_factor: In
@@ -55,11 +55,11 @@ class LossyTile(WearRows, FoldedRows, VehicleTile):
 
 
 class LossyIspTile(LossyTile, ConstantIspTile):
-    """The same for a vehicle that runs at one Isp."""
+    """The rows of a vehicle that has losses and runs at one Isp."""
 
 
 class LossyFlags(VehicleFlags):
-    """With the outputs about wear."""
+    """A vehicle's flags, with those for the outputs about wear."""
 
     want_supplied_share: bool
     want_life_used: bool

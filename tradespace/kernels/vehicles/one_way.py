@@ -33,7 +33,7 @@ class OneWayTile(ConstantIspTile):
 
 
 class OneWayFlags(VehicleFlags):
-    """With those that tell whether a tile holds one vehicle."""
+    """A vehicle's flags, with those that tell whether a tile holds only one vehicle."""
 
     fixed_thrust_time: bool
     fixed_specific_mass: bool
@@ -215,7 +215,7 @@ _within_limits = limited(_solve_freely, two_way=False)
 
 @kernel(whole_thruster=True, cost=40)
 def limited_one_way(tile: LimitedOneWayTile, count: int, segments: Segments, flags: LossyFlags) -> None:
-    """The same with losses, a cap on power and whole thrusters."""
+    """`one_way` with losses, a cap on power and whole thrusters."""
     for i in range(count):
         tile.left_behind[i] = 0.0
     _within_limits(tile, count, segments, flags)

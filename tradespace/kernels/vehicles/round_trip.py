@@ -103,7 +103,7 @@ _within_limits = limited(_solve, two_way=True)
 
 @kernel(whole_thruster=True, cost=120)
 def limited_round_trip(tile: LimitedRoundTripTile, count: int, segments: Segments, flags: LossyFlags) -> None:
-    """The same with losses, a cap on power and whole thrusters."""
+    """`round_trip` with losses, a cap on power and whole thrusters."""
     for i in range(count):
         tile.left_behind[i] = 1 - tile.return_ratio[i]
     _within_limits(tile, count, segments, flags)

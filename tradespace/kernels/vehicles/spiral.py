@@ -23,7 +23,7 @@ class Parking(NamedTuple):
 
 @inline
 def parking(code: float, altitude: float) -> Parking:
-    """About one of the central bodies."""
+    """A circular parking orbit about one of the central bodies."""
     if altitude == ABSENT:
         return Parking(0.0, 1.0)
     gravity, radius = body(code)
@@ -32,7 +32,7 @@ def parking(code: float, altitude: float) -> Parking:
 
 @inline
 def spiral_delta_v(orbit: Parking, far_acceleration: float) -> float:
-    """It is less than the orbit's speed, by what the last turn gains."""
+    """The ΔV of a spiral to escape. It is less than the orbit's speed, by what the last turn gains."""
     if orbit.speed == 0:
         return 0.0
     return orbit.speed * max(1 - 0.805 * math.sqrt(math.sqrt(far_acceleration / orbit.gravity)), 0.0)

@@ -220,7 +220,7 @@ def _cost(isp: float, time: float, tug: _Tug) -> float:
 
 @subroutine
 def _strain(isp: float, _: float, tug: _Tug) -> float:
-    """In proportion to the vehicle that flies with no payload, over the room for it, at any one time."""
+    """How hard it is to fly with no payload: in proportion to the mass of the vehicle, over the room left for it."""
     whole = _burn(isp, tug)[1]
     room = 1 - tug.tanks * whole
     return (energy(tug.segment, isp * STANDARD_GRAVITY) * whole) ** (1 - tug.mass_size) / room if room > 0 else math.inf

@@ -27,7 +27,7 @@ class VehicleInputs(SizingRows):
 
 
 class VehicleTile(VehicleInputs):
-    """With their outputs."""
+    """The inputs that all vehicles share, with their outputs."""
 
     payload_fraction: Out
     efficiency: Out

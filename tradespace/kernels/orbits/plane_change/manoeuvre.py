@@ -67,7 +67,7 @@ def failure(status: int) -> Outcome:
 
 @subroutine
 def manoeuvre(values: tuple[float, ...]) -> Manoeuvre:
-    """From the SI values of `ManoeuvreRows`."""
+    """Describe a manoeuvre, from the SI values of `ManoeuvreRows`."""
     a, e, omega, start, end, threshold, isp, power, efficiency, mass, steering, code = values
     gravity, radius = body(code)
     speed, c, node = math.sqrt(gravity / a), isp * STANDARD_GRAVITY, 0.0

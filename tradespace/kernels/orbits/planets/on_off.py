@@ -78,7 +78,7 @@ class Power(NamedTuple):
 
 @borrowing
 def power_at(z: Floats, craft: Craft) -> Power:
-    """At a state's distance from the Sun."""
+    """What the hardware gives at a state's distance from the Sun."""
     if not craft.falloff:
         return Power(1.0, 1.0, 1.0, 0.0, 0.0, 0.0, 1.0, 1.0)
     table, log_share = craft.table, 0.5 * craft.falloff * math.log(dot(part(z, POSITION), part(z, POSITION)))

@@ -29,7 +29,7 @@ _FAINT = 1e-9
 
 @subroutine
 def supply(segments: Segments, hardware: Hardware, burn: Burn, is_solar: bool) -> Floats:
-    """As multiples of the values at 1 au. On constant power there are no rows."""
+    """Tabulate what the hardware gives, as multiples of what it does at 1 au. Constant power needs no rows."""
     table, home = np.empty((_CELLS + 3 if is_solar else 0, 6)), point_at(segments, hardware, burn, 1.0)
     for k in range(len(table)):
         share = math.exp(_LEAST + (k - 1) * (_MOST - _LEAST) / _CELLS)

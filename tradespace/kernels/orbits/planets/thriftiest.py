@@ -127,7 +127,7 @@ def pose(voyage: Voyage, vehicle: Vehicle, branch: Floats) -> Problem:
 
 @subroutine
 def _verdict(point: Floats, problem: Problem) -> int:
-    """On a search that stopped at this point, with the thrust still unknown.
+    """Tell too little thrust from a failed search, when one has stopped with the thrust still unknown.
 
     Less thrust needs more ΔV. So the trip is infeasible if the throttle is wide open throughout; if the real thrust,
     always on and pushing only the least mass that could be left, would give less than this flight has; or if this
@@ -150,7 +150,7 @@ def _open(problem: Problem, dial: int) -> None:
 
 @subroutine
 def _lower_the_boost(problem: Problem) -> bool:
-    """Directly, as far as it will go. Near the Sun the price turns back on the way, and so cannot lead."""
+    """Lower the boost itself as far as it will go. Near the Sun the price turns back, and so cannot lead."""
     point, start = problem.point, problem.point[_OPEN_DIAL]
     _open(problem, _LOG_PRICE)
     while problem.before[_BOOST] > 0 and _turn(point, problem, _BOOST, max(problem.before[_BOOST] - 0.2, 0.0)):
@@ -161,7 +161,7 @@ def _lower_the_boost(problem: Problem) -> bool:
 
 @subroutine
 def _bring_thrust_down(problem: Problem) -> int:
-    """Until it is about the real one, from above."""
+    """Lower the price of propellant until the thrust that is needed is just above the real one."""
     point, falls = problem.point, math.inf
     for _ in range(2):  # a throttle that is wide open throughout would leave the price with no effect
         if point[_OPEN_DIAL] < 0:

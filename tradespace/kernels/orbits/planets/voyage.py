@@ -41,7 +41,7 @@ class VoyageRows(Tile):
 
 
 class Voyage(NamedTuple):
-    """From one state to another in a given time."""
+    """A trip from one state to another in a given time."""
 
     position: Vector
     velocity: Vector
@@ -58,7 +58,7 @@ def scaled(factor: float, a: Vector) -> Vector:
 
 @subroutine
 def read_voyage(tile: VoyageRows, i: int, seconds: float) -> Voyage:
-    """One point's inputs."""
+    """Read the trip from one point's inputs."""
     return Voyage(
         scaled(1 / ASTRONOMICAL_UNIT, (tile.origin_x[i], tile.origin_y[i], tile.origin_z[i])),
         scaled(1 / SPEED, (tile.origin_vx[i], tile.origin_vy[i], tile.origin_vz[i])),
@@ -94,7 +94,7 @@ def gravitate(z: Floats, slope: Floats, along_primer: float, outward: float) -> 
 
 @inline
 def angle_between(a: Vector, b: Vector) -> float:
-    """From one ecliptic longitude to another, within half a turn."""
+    """The angle from one ecliptic longitude to another, within half a turn."""
     return math.atan2(a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1])
 
 
@@ -113,7 +113,7 @@ def longest_step(z: Floats) -> float:
 
 @subroutine
 def _elements(position: Vector, velocity: Vector, longitude: float) -> tuple[float, ...]:
-    """Of a state whose ecliptic longitude is known. The first is the angular momentum about the ecliptic's pole."""
+    """The elements of a state at a known longitude. The first is the angular momentum about the ecliptic's pole."""
     momentum = cross(position, velocity)
     shape, radius = combine(1.0, cross(velocity, momentum), -1.0, unit(position)), norm(position)
     size = math.sqrt(radius + dot(momentum, momentum))

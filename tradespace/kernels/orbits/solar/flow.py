@@ -67,7 +67,7 @@ def sun_in_axes(z: Floats, flight: Flight) -> Vector:
 
 @borrowing
 def periapsis(z: Floats) -> float:
-    """Its radius."""
+    """The radius of a state's periapsis."""
     return math.exp(z[0]) / (1 + math.sqrt(z[1] * z[1] + z[2] * z[2]))
 
 

@@ -32,7 +32,7 @@ class HistoryRows(Tile):
 
 @subroutine
 def state_at(problem: Problem, share: float) -> Floats:
-    """By a part of a step from the last whole one."""
+    """The state at any moment, reached by part of a step from the last whole one."""
     path, part = problem.path, np.empty((2, STATE))
     step = int(share * (len(path) - 1))
     copy_to(part[0], path[step])
@@ -54,7 +54,7 @@ def eclipse(z: Floats, problem: Problem) -> float:
 
 @subroutine
 def write_elements(tile: HistoryRows, i: int, z: Floats, radius: float) -> None:
-    """In axes that do not turn."""
+    """Write a state's orbital elements, in axes that do not turn."""
     cos, sin, node = math.cos(z[TURN]), math.sin(z[TURN]), math.atan2(z[4], z[3])
     tile.eccentricity[i], tile.inclination[i] = math.hypot(z[1], z[2]), 2 * math.atan(math.hypot(z[3], z[4]))
     tile.semi_major_axis[i] = radius * math.exp(z[0]) / (1 - tile.eccentricity[i] ** 2)

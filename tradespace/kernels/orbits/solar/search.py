@@ -53,7 +53,7 @@ def _turning_rate(orbit: Elements) -> float:
 
 @subroutine
 def _first_guess(ends: Ends, flight: Flight, throttle: Floats, costate: Floats) -> Floats:
-    """From the rocket equation."""
+    """Guess the unknowns from the rocket equation."""
     point, flow = np.zeros(UNKNOWNS + 1), throttle[0, 2] * flight.per_flow
     speeds = ends.delta_v * flow / (throttle[0, 1] * flight.per_newton)
     copy_to(point[:5], costate)

@@ -83,7 +83,7 @@ def _darkest(night: _Night) -> float:
 
 @inline
 def _edge(night: _Night, dark: float, lit: float) -> float:
-    """By Halley's kind of step, to the root of a parabola, within a bracket."""
+    """Find the shadow's edge within a bracket. Each step goes to the root of a parabola, as in Halley's method."""
     t, side = dark, math.copysign(1.0, lit)
     for _ in range(40):
         value, slope, curvature = _light(night, t)

@@ -32,7 +32,7 @@ def mean_drag(z: Floats, nodes: Floats, activity: tuple[int, float]) -> tuple[fl
 
 @borrowing
 def mean_dose_rate(z: Floats, nodes: Floats, glass: tuple[int, float]) -> float:
-    """In MeV/g for each second."""
+    """The dose in MeV/g for each second, averaged over a revolution."""
     p, f, g, h, k, total = math.exp(z[0]), z[1], z[2], z[3], z[4], 0.0
     for j in range(nodes.shape[1]):
         per_w = 1 / (1 + f * nodes[0, j] + g * nodes[1, j])
