@@ -184,7 +184,7 @@ def test_refusals(options, message):
         ts.knee(trade(), **options)
 
 
-def test_a_knee_on_a_table_is_on_one_of_its_rows():
+def test_a_knee_of_whole_thrusters_is_on_a_row():
     sweep = {"thrust_time": np.arange(30, 300, 3), "specific_mass": np.arange(10, 50), "delta_v": [2, 2.584, 3]}
     result = ts.one_way(**sweep, thruster="aeps", initial_mass=4000, whole_thrusters=True)
     found = ts.knee(result, method="elasticity").knee_isp.values

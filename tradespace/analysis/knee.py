@@ -65,6 +65,8 @@ class Finder:
     smooth: tuple[str, ...] = ()
     stepped: tuple[str, ...] = ()
     warns: bool = True
+    #: Whether tables may be flown on whole thrusters, which can change row at every sample and so look smooth.
+    is_whole: bool = False
 
     def __call__(self, arrays: Arrays, threads: int) -> Arrays:
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
@@ -108,8 +110,8 @@ class Finder:
             else:
                 results[name] = np.where(missing, np.nan, values).astype(np.float64)
         results = {name: values.reshape(reduced) for name, values in results.items()}
-        if "isp" in self.smooth and "thruster_count" in self.stepped:
-            # A table that changes row at every sample looks smooth, but cannot run between its rows.
+        if self.is_whole and "isp" in self.smooth and "thruster_count" in self.stepped:
+            # A table cannot run between its rows, so such a knee takes the nearest sample's design.
             is_blend = ~np.isnan(results["thruster_count"]) & (arrays["isp"] != results["isp"]).all(
                 self.axis, keepdims=True
             )
@@ -252,7 +254,9 @@ def knee(
     smooth = tuple(name for name in reported if name not in stepped)
     axis = ds[lead].dims.index(dim)
     unit = quantity_of(dim, variables[dim]).unit
-    finder = replace(finder_of(dim, unit, axis, rule), smooth=smooth, stepped=stepped)
+    finder = replace(
+        finder_of(dim, unit, axis, rule), smooth=smooth, stepped=stepped, is_whole="whole_thrusters" in ds.coords
+    )
 
     attrs = {name: relabel(variables[name], name, "at the knee") for name in (dim, *reported)}
     if attrs.pop("status", None):
