@@ -8,6 +8,7 @@ from tests import hardware
 from tests import reference as ref
 from tests.helpers import assert_cf_compliant, no_computing
 from tests.product.browsing import text_of
+from tradespace.cli import main
 from tradespace.report.style import new_axes
 
 LEGS = {
@@ -180,3 +181,26 @@ def test_a_studys_faults_name_the_leg(here):
     (here / "a.toml").write_text('[legs.up]\nmodel = "chemical"\n[legs.up]\nmodel = "chemical"\n')
     with pytest.raises(ts.InputError, match=r"'up'\) twice"):
         ts.run("a.toml")
+
+
+SINKING = {"semi_major_axis": 26600, "eccentricity": 0.73}
+
+
+def test_a_legs_caution_reaches_the_mission(here):
+    turn = {"model": "fixed_power", "power": [4, 5, 6], "final": ts.Orbit(**SINKING, inclination=63.4)}
+    legs = {"turn": turn, "keep": {"model": "fixed_power", "delta_v": 0.1}}
+    with pytest.warns(ts.TradespaceWarning, match="in leg 'turn', the optimal path sinks to an altitude of -13 km"):
+        result = ts.mission(**SHARED, initial=ts.Orbit(**SINKING, inclination=28.45), legs=legs)
+    for part in (result, result.sel(leg="turn", power=9)):
+        assert "in leg 'turn', the optimal path sinks" in text_of(ts.write_report(part, "a.html"))
+
+
+def test_a_long_run_gives_the_cautions_that_only_its_values_show(here, capsys):
+    (here / "a.toml").write_text(
+        'model = "optimal_transfer"\n[inputs]\n'
+        "initial = { semi_major_axis = 26600, eccentricity = 0.73, inclination = 28.45 }\n"
+        "final = { semi_major_axis = 26600, eccentricity = 0.73, inclination = { from = 40, to = 63.4, count = 150 } }"
+    )
+    assert "cautions" not in ts.run("a.toml").attrs  # it is lazy
+    assert main(["run", "a.toml"]) == 0
+    assert "warning: the optimal path sinks to an altitude of -13 km" in capsys.readouterr().err

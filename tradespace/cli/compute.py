@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -17,10 +18,11 @@ from tradespace.cli.answer import print_answer
 from tradespace.cli.results import settings_of
 from tradespace.cli.terminal import out, table, tell
 from tradespace.engine.model import LEG, design_sizes
-from tradespace.errors import InputError, show, show_bytes
+from tradespace.errors import InputError, TradespaceWarning, show, show_bytes
 from tradespace.kernels.runtime.jit import on_first_compile
 from tradespace.paths import same_file, user_path
 from tradespace.readers.result_files import load
+from tradespace.report.cautions import untold
 from tradespace.store.export import export
 from tradespace.store.rows import as_words
 from tradespace.store.save import check_output, save
@@ -100,6 +102,8 @@ def run(options: Namespace) -> None:
             out(f"{outline['status'].size:,} points ({shape}), {show_bytes(size)}" if shape else "One design")
             save(result, output, force=options.force, **storage)
         with load(output) if any(v.chunks for v in result.variables.values()) else result as stored:
+            for caution in untold(stored) if stored is not result else ():
+                warnings.warn(caution, TradespaceWarning, stacklevel=1)
             print_answer(_with_knees(stored, study.plan.analyses.get("knee", {})) if study.plan.variables else stored)
             out(f"\nWrote {output}")
             if options.export:

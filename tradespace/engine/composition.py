@@ -1,14 +1,17 @@
 """A mission as a model: its legs' inputs under one set of names, and which of them goes to which leg."""
 
+import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.computation import Extents, Solver
+from tradespace.engine.factorize import factorize
 from tradespace.engine.given import Inputs, awaited
 from tradespace.engine.inputs import read_input
 from tradespace.engine.legs import PARTS, SUMS, Flight, Stage
@@ -130,6 +133,26 @@ class Legs:
                             raise InputError(f"{model.name} needs {name}, which nobody gives. Give it {where}.")
                         own[name] = read_input(default, model.quantity(name))
             found[leg] = own
+        return found
+
+    def results_by_leg(self, result: xr.Dataset) -> dict[str, xr.Dataset]:
+        """Each leg's inputs and outputs in a mission's result, under the names that its model has for them."""
+        found, definitions = {}, json.loads(result.attrs.get("thrusters", "{}"))
+        held = np.ravel(result[LEG].values).tolist() if LEG in result.coords else []
+        for leg, wiring in self.wiring(list(map(str, result.coords))).items():
+            model = self.models[leg]
+            own = {name: xr.Variable((), v) for name, v in model.defaults.items() if isinstance(v, str | int | float)}
+            own |= {name: result.variables[source].to_base_variable() for name, source in wiring.sources.items()}
+            inputs = list(own)
+            for name in (*model.outputs, "status") if leg in held else ():
+                if f"{LEG}_{name}" in result and name not in own:
+                    own[name] = result.variables[f"{LEG}_{name}"].isel({LEG: held.index(leg)}, missing_dims="ignore")
+            # A dimension may have the name of an input that this leg has its own value of.
+            own = {name: xr.Variable([f"{dim} axis" for dim in v.dims], v.data) for name, v in own.items()}
+            used = set(factorize(own["thruster"].values.ravel())[1]) if "thruster" in own else set()
+            attrs = {name: result.attrs[name] for name in ("constraints",) if name in result.attrs}
+            attrs["thrusters"] = json.dumps({name: each for name, each in definitions.items() if name in used})
+            found[leg] = xr.Dataset(own, attrs=attrs).set_coords(inputs)
         return found
 
     def check(self, inputs: Inputs) -> list[str]:

@@ -92,7 +92,7 @@ def check_delta_v_or_orbits(inputs: Inputs) -> tuple[str, ...]:
 
 def sinking_paths(result: xr.Dataset) -> Iterator[str]:
     """A caution if a path goes below both a safe altitude and its own two ends."""
-    if "lowest_altitude" not in result or result["lowest_altitude"].chunks is not None:
+    if not {"lowest_altitude", "final_inclination"} <= set(result.variables) or result["lowest_altitude"].chunks:
         return
     lowest, body = result["lowest_altitude"], result.get("body", "earth")
     radius = sum((body == name) * size / 1e3 for name, (_, size) in BODIES.items())

@@ -50,7 +50,8 @@ def _aim(given: Collection[Any]) -> Aim:
 
 def _cautions(result: xr.Dataset) -> Iterator[str]:
     yield from hardware.hardware_cautions(result)
-    if "status" in result and result["status"].chunks is None and (result["status"] == INFEASIBLE).all():
+    is_known = "status" in result and result["status"].chunks is None and "constraints" not in result.attrs
+    if is_known and (result["status"] == INFEASIBLE).all():
         yield "no design holds the orbit: drag outdoes the thrust, or uses up the mass. Fly higher, or add power."
 
 

@@ -1,8 +1,8 @@
 """Legs flown in order."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import xarray as xr
@@ -48,6 +48,22 @@ def _leg_model(leg: str, name: object) -> Model:
     return MODELS[found]
 
 
+def _cautions(legs: Legs, result: xr.Dataset) -> Iterator[str]:
+    """The cautions about the hardware as a whole, each leg's own, and one if a leg is flown on a worn array."""
+    yield from (shared := list(hardware.hardware_cautions(result)))
+    for leg, own in legs.results_by_leg(result).items():
+        found = legs.models[leg].cautions(own.drop_vars("life_used", errors="ignore"))
+        yield from (f"in leg {leg!r}, {caution}" for caution in found if caution not in shared)
+    sources = {leg: wiring.sources for leg, wiring in legs.wiring(list(map(str, result.coords))).items()}
+    powered = [leg for leg in sources if sources[leg].get("power") == "power"]
+    worn = next((k for k, leg in enumerate(powered) if "cover_glass" in sources[leg]), len(powered))
+    if later := powered[worn + 1 :]:
+        yield (
+            f"leg {later[0]!r} has the mission's whole power, although leg {powered[worn]!r} wears the array. Give "
+            "each later leg its own power, which leg_final_power_fraction helps to find."
+        )
+
+
 @lru_cache(maxsize=64)
 def _mission_of(legs: tuple[tuple[str, str], ...]) -> Model:
     computation = Legs({leg: MODELS[name] for leg, name in legs})
@@ -59,6 +75,7 @@ def _mission_of(legs: tuple[tuple[str, str], ...]) -> Model:
         assumptions=tuple(dict.fromkeys(text for model in models for text in model.assumptions)),
         knees={name: aim for leg, _ in legs for key in _TRADED if (name := f"{leg}_{key}") in computation.quantities},
         check=computation.check,
+        cautions=partial(_cautions, computation),
     )
 
 
@@ -148,7 +165,6 @@ MODEL = register(
         references=(),
         objective=lambda given: ("payload_mass" if has_payload(given) else "final_mass", "max"),
         minimized=hardware.MINIMIZED,
-        cautions=hardware.hardware_cautions,
         watched=("life_used",),
     )
 )

@@ -107,6 +107,8 @@ def _failures(result: xr.Dataset) -> Iterator[str]:
     if not (failed := status == INFEASIBLE).any():
         return
     inputs = inputs_of(result.isel(failed.argmax(list(status.dims))) if status.dims else result)
+    if "constraints" in result.attrs and solve(MODEL, inputs, outputs=[])["status"] < INFEASIBLE:
+        return  # a constraint ruled it out
     reasons = {
         "drag_area": "drag pulls the first orbit down faster than the thrust lifts it. Start higher, or add thrust.",
         "cover_glass": "the array fades until the thruster cannot run. Add power, or thicken the cover glass.",
@@ -127,7 +129,7 @@ def _cautions(result: xr.Dataset) -> Iterator[str]:
         )
     if free := [name for name in ("initial_node", "initial_argument_of_periapsis") if _is_free(result, name)]:
         yield f"a free {free[0]} is set as optimal_transfer would set it, without regard to the Sun. Sweep it to see."
-    if "status" in result and result["status"].chunks is None and result.attrs.get("model") == MODEL.name:
+    if "status" in result and result["status"].chunks is None and result.attrs.get("model") == MODEL.name:  # not a leg
         yield from _failures(result)
 
 

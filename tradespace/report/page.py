@@ -13,12 +13,12 @@ import xarray as xr
 
 from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.analysis.variables import constraints_of
-from tradespace.engine.evaluate import find_cautions
 from tradespace.engine.model import LEG, spread_dims
 from tradespace.engine.recover import as_result, inputs_of, model_of, recompute, thrusters_of
 from tradespace.errors import InputError
 from tradespace.paths import PathLike, user_path
 from tradespace.report import objections
+from tradespace.report.cautions import all_cautions
 from tradespace.report.feasibility import remedies, take_census
 from tradespace.report.figures import figures
 from tradespace.report.live import make_live
@@ -42,7 +42,6 @@ from tradespace.store.rows import select as select_part
 from tradespace.study import audit
 
 _MOST_LISTED = 8
-_MOST_WATCHED = 2_000_000
 #: The whole page stays under this, so that it can be mailed.
 _MOST_BYTES = 7_900_000
 
@@ -55,21 +54,6 @@ def _why_altered(ds: xr.Dataset, advice: Advice | None) -> str | None:
     except InputError as error:
         return str(error)
     return audit.why_altered(ds)
-
-
-def _cautions(stored: xr.Dataset, ds: xr.Dataset, altered: str | None) -> Iterator[str]:
-    """The model's cautions about this data; and those that it came with, which may be about more or less."""
-    if altered:
-        yield f"this page shows the values that it was given, which are not the model's own: {altered}"
-    held = without_pending(ds)
-    if "status" in held and held["status"].size <= _MOST_WATCHED:
-        held = held.assign(status=held["status"].compute())
-    fresh = [] if altered else find_cautions(model_of(ds), inputs_of(ds), held)
-    yield from fresh
-    intact = stored.attrs.get("study") == ds.attrs["study"]
-    for caution in stored.attrs.get("cautions", "").splitlines():
-        if caution.partition(":")[0] not in (each.partition(":")[0] for each in fresh):
-            yield caution if intact else f"in the run that this result was taken from, {caution}"
 
 
 def _inputs(ds: xr.Dataset) -> Iterator[tuple[str, str]]:
@@ -133,7 +117,7 @@ def render(ds: xr.Dataset, select: Mapping[str, Any] | None, references: Mapping
         "census": census,
         "total": sum(census.counts.values()),
         "inputs": list(_inputs(ds)),
-        "cautions": list(_cautions(stored, ds, altered)),
+        "cautions": list(all_cautions(stored, ds, altered)),
         "thrusters": [] if altered else list(thrusters_of(part).values())[:50],
         "study": None if altered else ds.attrs["study"],
         "source": source,

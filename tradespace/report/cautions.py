@@ -1,0 +1,42 @@
+"""The cautions that a page and the terminal give about a stored result."""
+
+from collections.abc import Iterable, Iterator
+
+import xarray as xr
+
+from tradespace.engine.evaluate import find_cautions
+from tradespace.engine.recover import inputs_of, model_of
+from tradespace.report.slicing import without_pending
+
+_MOST_READ = 2_000_000
+
+
+def _from_values(ds: xr.Dataset) -> list[str]:
+    held = without_pending(ds)
+    if "status" in held and held["status"].size <= _MOST_READ:
+        held = held.assign(status=held["status"].compute())
+    return find_cautions(model_of(ds), inputs_of(ds), held)
+
+
+def _not_among(cautions: Iterable[str], told: Iterable[str]) -> list[str]:
+    """Two cautions are the same if they agree up to the first colon, after which come their figures."""
+    subjects = {each.partition(":")[0] for each in told}
+    return [each for each in cautions if each.partition(":")[0] not in subjects]
+
+
+def untold(result: xr.Dataset) -> list[str]:
+    """What only the values show, and so could not be said of a lazy result before it was computed."""
+    if "status" not in result or result["status"].size > _MOST_READ:
+        return []
+    return _not_among(_from_values(result), result.attrs.get("cautions", "").splitlines())
+
+
+def all_cautions(stored: xr.Dataset, ds: xr.Dataset, altered: str | None) -> Iterator[str]:
+    """The model's cautions about this data; and those that it came with, which may be about more or less."""
+    if altered:
+        yield f"this page shows the values that it was given, which are not the model's own: {altered}"
+    fresh = [] if altered else _from_values(ds)
+    yield from fresh
+    intact = stored.attrs.get("study") == ds.attrs["study"]
+    for caution in _not_among(stored.attrs.get("cautions", "").splitlines(), fresh):
+        yield caution if intact else f"in the run that this result was taken from, {caution}"
