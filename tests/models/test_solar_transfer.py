@@ -170,7 +170,8 @@ def test_a_later_leg_starts_on_a_later_date():
 def test_what_a_constraint_rules_out_is_not_blamed_on_the_glass(here):
     (here / "a.toml").write_text(
         'model = "solar_transfer"\n[inputs]\ninitial = "gto"\nfinal = "geo"\ndeparture = 2027-03-20\n'
-        'initial_mass = 2200\nthruster = "pps-5000"\npower = 9\ncover_glass = 150\n[constraints]\ntrip_time = { max = 10 }\n'
+        'initial_mass = 2200\nthruster = "pps-5000"\npower = 9\ncover_glass = 150\n'
+        "[constraints]\ntrip_time = { max = 10 }\n"
     )
     result = ts.run("a.toml")
     assert result.status == 3
