@@ -44,6 +44,8 @@ _MOST_SMOOTHING = 0.005
 _SETTLED = 0.2
 #: A search that stalls is not pursued if the craft would arrive with less than this share of its mass.
 _ALL_BUT_SPENT = 0.1
+#: The share of the mass that may burn when the flow is brought in. With more, a craft finds thrust by burning itself.
+_GENTLE_BURN = 0.2
 #: A table's steps give at most twice the thrust of their trend, so they cannot make up for a greater boost than this.
 _BEYOND_STEPS = math.log(2)
 
@@ -188,9 +190,22 @@ def _bring_thrust_down(problem: Problem) -> int:
 
 
 @subroutine
+def _shorten_the_burn(problem: Problem) -> None:
+    """Raise the price, and so the boost, until the mass flow can be brought in without burning most of the craft."""
+    point = problem.point
+    for _ in range(8):
+        _residual(point, np.empty(_UNKNOWNS), problem)
+        if problem.z[THRUST_TIME] * problem.vehicle.flow < _GENTLE_BURN or point[_OPEN_DIAL] < 0:
+            return
+        if not _turn(point, problem, _LOG_PRICE, problem.before[_LOG_PRICE] + 0.7):
+            return
+
+
+@subroutine
 def _make_real(problem: Problem) -> int:
     """Give the craft its launch, its power and its thrust, with the throttle still soft."""
     point, falloff = problem.point, -2.0 if len(problem.vehicle.table) else 0.0
+    _shorten_the_burn(problem)
     for dial, value in ((_EXCESS, problem.vehicle.excess), (_FALLOFF, falloff), (_FLOW, 1.0)):
         if not _turn(point, problem, dial, value):
             return _verdict(point, problem)
