@@ -33,7 +33,7 @@ def main():
         def run(*command):
             subprocess.run(command, cwd=folder, check=True)
 
-        source = f"git+{ROOT.as_uri()}"
+        source = "git+" + ROOT.as_uri().replace("file://", "file://localhost")  # an older pip wants a host
         if not options.git:
             run(sys.executable, "-m", "build", "--quiet", "--outdir", folder, ROOT)  # by way of the sdist
             source = next(folder.glob("*.whl")).as_uri()
