@@ -1,6 +1,6 @@
 """Whatever valid inputs a model is given, each design has finite numbers or a status that says why it has none.
 
-SOLVER_CASES=3000 puts that many cases through each trajectory solver, which takes about a quarter of an hour.
+SOLVER_CASES=2000 puts that many cases through each trajectory solver, which takes half an hour on one core.
 """
 
 import os
