@@ -38,6 +38,8 @@ _START_MASS_COSTATE, _OPEN_DIAL, _UNKNOWNS = 6, 7, 8
 #: not add to it, or a hopeless trip would burn the whole craft.
 _BOOST, _LOG_PRICE, _FLOW, _FALLOFF, _EXCESS, _SMOOTHING, _STEPS, _DIALS = range(8)
 _MOST_STRIDES = 40
+#: A step in the logarithm of the price, which about doubles or halves it.
+_PRICE_STEP = 0.7
 #: Where the switches cannot be made sharp, this ε will do. It costs at most that share of the propellant.
 _MOST_SMOOTHING = 0.005
 #: The least thrust is known once a cheaper price lowers it by less than this share of what is still too much.
@@ -151,6 +153,11 @@ def _open(problem: Problem, dial: int) -> None:
 
 
 @subroutine
+def _raise_the_price(problem: Problem) -> bool:
+    return _turn(problem.point, problem, _LOG_PRICE, problem.before[_LOG_PRICE] + _PRICE_STEP)
+
+
+@subroutine
 def _lower_the_boost(problem: Problem) -> bool:
     """Lower the boost itself as far as it will go. Near the Sun the price turns back, and so cannot lead."""
     point, start = problem.point, problem.point[_OPEN_DIAL]
@@ -167,12 +174,12 @@ def _bring_thrust_down(problem: Problem) -> int:
     point, falls = problem.point, math.inf
     for _ in range(2):  # a throttle that is wide open throughout would leave the price with no effect
         if point[_OPEN_DIAL] < 0:
-            _turn(point, problem, _LOG_PRICE, problem.before[_LOG_PRICE] + 0.7)
+            _raise_the_price(problem)
     for _ in range(30):
         kept, price, boost = point.copy(), problem.before[_LOG_PRICE], point[_OPEN_DIAL]
         if boost <= 0:
             return OK
-        moved = _turn(point, problem, _LOG_PRICE, price - 0.7) and _polish(point, 1e-7, problem)
+        moved = _turn(point, problem, _LOG_PRICE, price - _PRICE_STEP) and _polish(point, 1e-7, problem)
         lowered = point[_OPEN_DIAL]
         if not (moved and 0 < lowered < boost + 1e-3):
             copy_to(point, kept)
@@ -197,7 +204,7 @@ def _shorten_the_burn(problem: Problem) -> None:
         _residual(point, np.empty(_UNKNOWNS), problem)
         if problem.z[THRUST_TIME] * problem.vehicle.flow < _GENTLE_BURN or point[_OPEN_DIAL] < 0:
             return
-        if not _turn(point, problem, _LOG_PRICE, problem.before[_LOG_PRICE] + 0.7):
+        if not _raise_the_price(problem):
             return
 
 
