@@ -65,6 +65,14 @@ def test_a_trip_that_passes_near_the_sun_is_not_called_infeasible():
     assert ts.cruise(**trip, **hardware).status.values.tolist() == [0, 0]
 
 
+@pytest.mark.parametrize(
+    ("departure", "trip_time"), [("2033-09-24", 300), ("2033-10-24", 240), ("2033-11-23", 240), ("2034-01-22", 300)]
+)
+def test_a_flow_that_could_burn_the_whole_craft_converges(departure, trip_time):
+    hardware = {"thruster": "pps-5000", "power": 20, "initial_mass": 1500}
+    assert ts.cruise(target="mars", departure=departure, trip_time=trip_time, **hardware).status == 0
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:on sunlight")
 @pytest.mark.parametrize(
