@@ -1,4 +1,8 @@
-"""The cheapest two impulses at opposite apsides, which share the change of plane between them."""
+"""The cheapest two impulses between two orbits.
+
+Where the apsides of both lie on the line in which their planes cross, the burns are at opposite apsides and share the
+change of plane. Any other pair of orbits takes the search in `two_impulse`.
+"""
 
 import math
 
@@ -18,11 +22,12 @@ from tradespace.kernels.orbits.ellipse import (
     turned,
     write_reached,
 )
+from tradespace.kernels.orbits.two_impulse import Transfer, cheapest_transfer
 from tradespace.kernels.runtime.jit import inline, subroutine
 from tradespace.kernels.runtime.tile import Flags, In, Out, Segments, kernel
 
-#: Apsides within a degree of the line that the planes share count as on it.
-_ON_THE_LINE = math.cos(math.radians(1))
+#: Apsides within a microradian of the line that the planes share count as on it.
+_ON_THE_LINE = math.cos(1e-6)
 #: The cost may have a minimum near each end of the split, so it is searched in this many parts.
 _PARTS = 8
 
@@ -65,25 +70,42 @@ def _may_point(given: Elements, set_out: Elements, line: Vector, sign: float) ->
     return not has_fixed_apsides(given) or sign * dot(ellipse(set_out).periapsis, line) > _ON_THE_LINE
 
 
+@subroutine
+def _at_apsides(given: tuple[Elements, Elements], guess: tuple[Elements, Elements], line: Vector) -> Transfer:
+    """The best burns at opposite apsides. The ΔV is infinite unless both orbits' apsides can lie on the line."""
+    initial, final = given
+    first, second = guess
+    first_normal = ellipse(first).normal
+    second_normal = ellipse(second).normal
+    angle = math.atan2(norm(cross(first_normal, second_normal)), dot(first_normal, second_normal))
+    least = math.inf
+    best_side = 1.0
+    for first_side in (1.0, -1.0):
+        for second_side in (1.0, -1.0):
+            if not (_may_point(initial, first, line, first_side) and _may_point(final, second, line, second_side)):
+                continue
+            for burn_side in (1.0, -1.0):
+                r0 = first.a * (1 - burn_side * first_side * first.e)
+                r1 = second.a * (1 + burn_side * second_side * second.e)
+                cost = _between(r0, first.a, r1, second.a, angle)
+                if cost < least:
+                    least = cost
+                    best_side = second_side
+    is_opposite = best_side * dot(ellipse(second).periapsis, line) < 0
+    return Transfer(least, turned(second, second.node, second.omega + math.pi * is_opposite))
+
+
 @kernel(cost=2e4)
 def two_burns(tile: TwoBurnsTile, count: int, segments: Segments, flags: Flags) -> None:
-    """Each burn must be where the planes cross. An orbit whose apsides lie elsewhere is outside validity."""
+    """The ΔV, and the angles of the orbit that is reached. An orbit that meets the surface is outside validity."""
     gravity, radius = body(tile.body[0])
     for i in range(count):
-        initial, final = read_ends(tile, i, radius)
-        first, second, line = aligned(initial, final)
-        one, other = ellipse(first).normal, ellipse(second).normal
-        angle, least = math.atan2(norm(cross(one, other)), dot(one, other)), math.inf
-        side = 1.0
-        for s0 in (1.0, -1.0):
-            for s1 in (1.0, -1.0):
-                if _may_point(initial, first, line, s0) and _may_point(final, second, line, s1):
-                    for start in (1.0, -1.0):
-                        r0, r1 = first.a * (1 - start * s0 * first.e), second.a * (1 + start * s1 * second.e)
-                        cost = _between(r0, first.a, r1, second.a, angle)
-                        least, side = (cost, s1) if cost < least else (least, side)
-        is_opposite = side * dot(ellipse(second).periapsis, line) < 0
-        write_reached(tile, i, (initial, final), turned(second, second.node, second.omega + math.pi * is_opposite))
-        tile.delta_v[i] = least * math.sqrt(gravity)
-        flyable = can_be_flown(first, radius) and can_be_flown(second, radius)
-        tile.status[i] = OK if flyable and least < math.inf else OUTSIDE_VALIDITY
+        given = read_ends(tile, i, radius)
+        first, second, line = aligned(given[0], given[1])
+        is_flyable = can_be_flown(first, radius) and can_be_flown(second, radius)
+        transfer = _at_apsides(given, (first, second), line)
+        if is_flyable and transfer.delta_v == math.inf:
+            transfer = cheapest_transfer(given, (first, second), radius)
+        write_reached(tile, i, given, transfer.reached)
+        tile.delta_v[i] = transfer.delta_v * math.sqrt(gravity)
+        tile.status[i] = OK if is_flyable and transfer.delta_v < math.inf else OUTSIDE_VALIDITY

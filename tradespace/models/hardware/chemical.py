@@ -16,8 +16,8 @@ from tradespace.models.public import public
 class Chemical(hardware.Tanks, orbits.DeltaVOrOrbits, hardware.EitherMass, Selectable):
     """The propellant of impulsive burns, by the rocket equation.
 
-    Between two orbits, it finds the cheapest two burns at the apsides, which share the change of plane. An orbit whose
-    apsides are not where the two planes cross is ``outside_validity``, unless its periapsis is ``"free"``.
+    Between two orbits, it finds the cheapest two burns, however the orbits lie to each other. Where the apsides of both
+    are on the line in which their planes cross, the burns are at opposite apsides.
 
     Parameters
     ----------
