@@ -55,6 +55,10 @@ class Quantity:
     eases: int = 0
     #: The output that an input holds within a limit. Without the input, the model says how much of it is needed.
     bounds: str = ""
+    #: The input without which it has no effect, in a model that takes both.
+    needs: str = ""
+    #: The input that may be given in place of an orbit.
+    replaced_by: str = ""
     #: What it is a share of, if it is shown in percent.
     share_of: str = ""
     #: Whether it is a height, which a radius may be mistaken for.
@@ -262,12 +266,12 @@ _SHARED = (
     Quantity("shadow", "", "whether thrust stops in Earth's shadow", kind="switch"),
     Quantity("oblateness", "", "whether the body's oblateness turns the orbit", kind="switch"),
     Quantity("drag_area", "m2", "area that faces the air", eases=-1),
-    Quantity("drag_coefficient", "1", "drag coefficient"),
-    Quantity("solar_flux", "1", "solar radio flux F10.7", 60, 300),
+    Quantity("drag_coefficient", "1", "drag coefficient", needs="drag_area"),
+    Quantity("solar_flux", "1", "solar radio flux F10.7", 60, 300, needs="drag_area"),
     Quantity("spacecraft_mass", "kg", "mass of the spacecraft"),
     # The two ends of a transfer
-    Quantity("initial", "", "initial orbit", kind="orbit"),
-    Quantity("final", "", "final orbit", kind="orbit"),
+    Quantity("initial", "", "initial orbit", kind="orbit", replaced_by="delta_v"),
+    Quantity("final", "", "final orbit", kind="orbit", replaced_by="delta_v"),
     *ORBIT_FIELDS,
     *(replace(field, name=f"reached_{field.name}") for field in ORBIT_FIELDS[-2:]),
     *(

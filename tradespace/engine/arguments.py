@@ -24,7 +24,8 @@ Thrusters: TypeAlias = PathLike | Thruster | Sequence[PathLike | Thruster] | xr.
 Dates: TypeAlias = ArrayLike | datetime.date | Sequence[str | datetime.date] | xr.DataArray
 Bodies: TypeAlias = PathLike | Body | Sequence[PathLike | Body] | Mapping[str, Body] | xr.DataArray
 Launchers: TypeAlias = PathLike | Launcher | Sequence[PathLike | Launcher] | Mapping[str, Launcher] | xr.DataArray
-AnOrbit: TypeAlias = Orbit | str
+#: An `Orbit`, the name of one, or a table of its elements, which may lack those that formulas supply.
+AnOrbit: TypeAlias = Orbit | str | Mapping[str, object]
 Outputs: TypeAlias = Sequence[str] | None
 Chunks: TypeAlias = Literal["auto"] | Mapping[str, int | str] | None
 

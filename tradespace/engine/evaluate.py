@@ -23,10 +23,12 @@ from tradespace.engine.blocks.resources import require_memory, thread_count
 from tradespace.engine.given import Input, Inputs
 from tradespace.engine.grid import Grid, lay_out
 from tradespace.engine.model import LEG, Model
+from tradespace.engine.problems.orbit_formulas import replaced_elements
 from tradespace.engine.problems.posed import Posed, posed, problem_of
 from tradespace.engine.problems.posing import read_call
 from tradespace.engine.stages import Solver, split_by
 from tradespace.engine.timing import announce, block_nanoseconds
+from tradespace.engine.usage import unused_inputs, unused_parameters
 
 #: NumPy cannot describe a larger array of doubles.
 _MOST_POINTS = 1e18
@@ -167,6 +169,27 @@ def solve(model: Model, inputs: Inputs, outputs: object = None, chunks: object =
     return _label(model, grid, _solve_later(model, solver, grid, names, chunks))
 
 
+def designs_of(model: Model, inputs: Inputs, result: xr.Dataset, count: int) -> tuple[Model, dict[str, Input]]:
+    """About so many designs spread over a call's sweep, and its model with no free input and no bound.
+
+    A free input has the value that was chosen, where the result holds that; and otherwise the middle of its range.
+    """
+    grid = lay_out(model, inputs)
+    places = thinned(grid.sizes, count)
+    few = {name: replace(given.at(places), was_sorted=False) for name, given in grid.inputs.items()}
+    problem = problem_of(model)
+    plain = posed(model, replace(problem, free=[], bounds={}))
+    for name in problem.free:
+        quantity = plain.quantity(name)
+        values = (few[f"{name}_from"].values + few[f"{name}_to"].values) / 2
+        chosen = result.variables.get(name)
+        if chosen is not None and chosen.chunks is None and chosen.dtype.kind == "f" and chosen.sizes == grid.sizes:
+            values = chosen.isel(places).fillna(values)
+        values = values.round() if quantity.whole else values
+        few[name] = Input(quantity, values, values)
+    return plain, {name: given for name, given in few.items() if name in plain.inputs}
+
+
 def solve_sample(model: Model, inputs: Inputs, outputs: Sequence[str]) -> xr.Dataset | None:
     """Some outputs at points spread over the sweep, its corners among them; None if that would take long."""
     grid = lay_out(model, inputs)
@@ -196,12 +219,13 @@ def _failed_solves(model: Model, inputs: Inputs, result: xr.Dataset) -> Iterator
 def find_cautions(model: Model, inputs: Inputs, result: xr.Dataset, bounded: Collection[str] = ()) -> list[str]:
     """What the user should be told about a result. An output that they have ``bounded`` needs no watching."""
     failures = list(_failed_solves(model, inputs, result))
+    about_inputs = [*unused_inputs(model, inputs, bounded), *model.default_cautions(model, inputs, result)]
     bounded = [name for name in bounded if name not in problem_of(model).formulas]
     result = result.drop_vars({*bounded} & {*model.warning_outputs}, errors="ignore") if bounded else result
     watched = [name for name in offered_outputs(model, inputs) if name in model.warning_outputs and name not in bounded]
     if not all(name in result and not result[name].chunks and result[name].size <= _MOST_WATCHED for name in watched):
         result = solve_sample(model, inputs, watched) or result.drop_vars(watched, errors="ignore")
-    return list(dict.fromkeys([*model.cautions(result), *failures]))
+    return list(dict.fromkeys([*about_inputs, *model.cautions(result), *failures]))
 
 
 def cautioned(result: xr.Dataset, cautions: Iterable[str]) -> xr.Dataset:
@@ -261,4 +285,5 @@ def evaluate(
         model.refuse(inputs)
     announce(model, inputs)
     result = solve(model, inputs, arguments.get("outputs"), arguments.get("chunks"))
-    return cautioned(result, find_cautions(model, inputs, result, bounded))
+    unused = [*replaced_elements(model, arguments), *(() if again else unused_parameters(model, inputs, bounded))]
+    return cautioned(result, [*unused, *find_cautions(model, inputs, result, bounded)])

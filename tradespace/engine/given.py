@@ -31,6 +31,10 @@ class Input:
     is_checked: bool = False
     #: What is known of an uncertain number. Its label and its value are then the median.
     distribution: Distribution | None = None
+    #: Whether it is an element of an orbit that the user left to its default.
+    is_unstated: bool = False
+    #: Whether another input has values by its labels.
+    is_label: bool = False
     #: Whether it only stands for values that an earlier stage will supply.
     is_upstream: bool = False
     #: Until the whole call has been read: the bounds of a free input; or an axis, and a value for each of its labels.

@@ -15,7 +15,7 @@ from tradespace.core.quantities import Quantity, ends_of
 from tradespace.core.units import check_array
 from tradespace.domain.distribution import from_scipy, is_distribution
 from tradespace.domain.named import KINDS, defined_in, find_named
-from tradespace.domain.orbit import find_orbit
+from tradespace.domain.orbit import Unstated, orbit_fields
 from tradespace.domain.thrusters.catalogue import find_thruster, find_thrusters
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.blocks.pointwise import in_strips
@@ -254,7 +254,7 @@ def read_input(value: Any, quantity: Quantity) -> Input:
     if _is_sequence(value):
         return _axis(value, quantity)
     variable = xr.Variable((), units.read(value, quantity))
-    return Input(quantity, variable, variable)
+    return Input(quantity, variable, variable, is_unstated=isinstance(value, Unstated))
 
 
 def _require_earth(body: Input, name: str, orbit: str) -> None:
@@ -270,6 +270,9 @@ def read_inputs(model: Model, arguments: Mapping[str, Any], *, unresolved: bool 
     inputs = {}
     for name, default in model.defaults.items():
         value, quantity = arguments[name], model.quantity(name)
+        supplied = model.supplied_elements(name) if quantity.kind == "orbit" else []
+        if supplied and (value is None or value is REQUIRED):
+            value = {}
         if name in model.words and isinstance(value, str) and value.strip()[:1].isalpha():
             pick(name, value, [model.words[name]])
         elif value is REQUIRED:
@@ -283,9 +286,8 @@ def read_inputs(model: Model, arguments: Mapping[str, Any], *, unresolved: bool 
         else:
             if isinstance(value, str) and arguments.get("body") is not None:
                 _require_earth(read_input(arguments["body"], model.quantity("body")), name, value)
-            for key, given in find_orbit(value, name).given().items():
-                if f"{name}_{key}" in model.inputs:  # or else a formula supplies it
-                    inputs[f"{name}_{key}"] = read_input(given, model.quantity(f"{name}_{key}"))
+            for key, given in orbit_fields(value, name, supplied).items():
+                inputs[f"{name}_{key}"] = read_input(given, model.quantity(f"{name}_{key}"))
     if not unresolved and (
         names := [name for name, each in inputs.items() if each.distribution or each.between or each.by]
     ):

@@ -131,6 +131,11 @@ def check_stage(name: str) -> Stage:
     return Stage(_Check(), {"value": name}, {"status": f"status of {name}"})
 
 
+def is_check(stage: Stage) -> bool:
+    """Whether a stage only checks its input."""
+    return isinstance(stage.method, _Check)
+
+
 @dataclass(frozen=True)
 class Link:
     """A method in a `Chain`."""

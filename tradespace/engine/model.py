@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import xarray as xr
 
-from tradespace.core.errors import InputError, pick, pick_keys
+from tradespace.core.errors import InputError, pick
 from tradespace.core.quantities import GLOSSARY, Quantity
 from tradespace.engine.arguments import SETTINGS, Arguments, signature_of
 from tradespace.engine.blocks.solver import SLOW
@@ -55,8 +55,12 @@ class Model:
     balance: Callable[[Collection[str]], Balance | None] = lambda given: None
     #: As a leg of a mission: what takes its start from the last leg, and hands on its end. See `models/handover.py`.
     as_leg: Callable[[Any], None] | None = None
+    #: As a leg: whether the node and the periapsis turn with the time that it takes.
+    turns_orbit: bool = False
     #: What the user should be told about a result that is in memory, or about the inputs of a lazy one.
     cautions: Callable[[xr.Dataset], Iterable[str]] = lambda result: ()
+    #: What the user should be told about the inputs that they left to a default, given the whole model of the call.
+    default_cautions: Callable[["Model", Inputs, xr.Dataset], Iterable[str]] = lambda model, inputs, result: ()
     #: The outputs that the cautions read. Where a result is lazy or lacks them, they are solved for on a sample.
     warning_outputs: tuple[str, ...] = ()
     #: Outputs that serve other models, and are not offered to users.
@@ -147,6 +151,10 @@ class Model:
         """The name among its stages of each of those that a call has."""
         return {}
 
+    def supplied_elements(self, orbit: str) -> list[str]:
+        """The elements of one of its orbits that a user's formulas supply."""
+        return []
+
     @property
     def base(self) -> "Model":
         """The model without whatever a user's problem adds to it."""
@@ -187,7 +195,16 @@ class Model:
 
     def complete(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
         """Keyword inputs, with defaults for the rest."""
-        return self.defaults | pick_keys(f"input of {self.name}", inputs, self.defaults)
+        given: dict[str, Any] = {}
+        for key, value in inputs.items():
+            if (name := self.input_named(key)) in given:
+                raise InputError(f"{name} is given twice. Keep one.")
+            given[name] = value
+        return self.defaults | given
+
+    def input_named(self, key: object) -> str:
+        """The argument that a user's key spells."""
+        return str(key) if key in self.defaults else pick(f"input of {self.name}", key, self.defaults)
 
     def bind(self, inputs: Mapping[str, Any]) -> tuple["Model", dict[str, Any]]:
         """The model that a call with these keywords evaluates, and the keywords that are its inputs."""

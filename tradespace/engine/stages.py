@@ -27,6 +27,8 @@ Extents = Mapping[str, Mapping[Hashable, int]]
 _FEW = 5
 #: So many points go through all the stages together.
 _BOX = 400_000
+#: A smaller array is quicker to allocate afresh than to show to be free.
+_WORTH_REUSING = 10_000
 
 
 class Method(Protocol):
@@ -144,6 +146,16 @@ def reads_of(stages: Sequence[Stage]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
+def written_by(stages: Iterable[Stage]) -> set[str]:
+    """The names that some stages write."""
+    return {name for stage in stages for name in stage.writes.values()}
+
+
+def statuses_of(stages: Iterable[Stage]) -> list[str]:
+    """The name of the status of each stage that can fail, in order."""
+    return [stage.writes["status"] for stage in stages if "status" in stage.writes]
+
+
 def later_status(earlier: Any, own: Any) -> Any:
     """The first failure stands. Among valid stages, any Isp limit does."""
     return np.where(earlier > LAST_VALID, earlier, np.maximum(earlier, own))
@@ -163,13 +175,14 @@ class Step:
 
     def __call__(self, values: Arrays, threads: int, spare: Sequence[Any] = ()) -> Arrays:
         """Its outputs under their shared names. It may write over any ``spare`` array."""
-        shape = (1,) * min(array.ndim for array in values.values())
+        shape = (1,) * next(iter(values.values())).ndim
         given = {own: array.reshape(shape) for own, array in self.constants.items()}
         given |= {own: values[name] for own, name in self.reads.items()}
         found = (
             self.solver(given, threads, spare) if isinstance(self.solver, Pointwise) else self.solver(given, threads)
         )
-        return {name: np.asarray(found[own]) for own, name in self.writes.items()}
+        written = {name: np.asarray(found[own]) for own, name in self.writes.items()}
+        return written if given else {name: array.reshape(shape) for name, array in written.items()}
 
 
 @dataclass(frozen=True)
@@ -184,12 +197,14 @@ class Pipeline:
         """The outputs and ``status``, on the broadcast of all the arrays."""
         values, shape = dict(arrays), np.broadcast_shapes(*(array.shape for array in arrays.values()))
         pending = list[Step]()
+        awaited = set[str]()
         for step in self.steps:
-            is_ready = not {*step.reads.values()} & {name for earlier in pending for name in earlier.writes.values()}
+            is_ready = awaited.isdisjoint(step.reads.values())
             if is_ready and np.broadcast_shapes(*(values[name].shape for name in step.reads.values())) != shape:
                 values |= step(values, threads)
             else:
                 pending.append(step)
+                awaited.update(step.writes.values())
         passing = [own for step in pending if not isinstance(step.solver, Pointwise) for own in step.writes]
         is_quick = not any(step.is_slow for step in pending)
         if is_quick and len(pending) > 1 and len(passing) > len(self.outputs) + _FEW and math.prod(shape) > 2 * _BOX:
@@ -197,14 +212,18 @@ class Pipeline:
         return self._finish(pending, values, arrays, threads)
 
     def _finish(self, steps: Iterable[Step], values: Arrays, arrays: Arrays, threads: int) -> Arrays:
+        """Run some steps on the whole block. Each large array that is no longer needed is offered for reuse."""
         made = set[str]()
         for step in steps:
-            spent = made & {*step.last_reads}
-            others = [array for name, array in values.items() if name not in spent]
-            spare = [values[name] for name in spent if not any(np.may_share_memory(values[name], a) for a in others)]
+            spent = made.intersection(step.last_reads)
+            large = [values[name] for name in spent if values[name].size >= _WORTH_REUSING]
+            others = [array for name, array in values.items() if name not in spent] if large else []
+            spare = [array for array in large if not any(np.may_share_memory(array, other) for other in others)]
             found = step(values, threads, spare)
-            values = {name: array for name, array in values.items() if name not in spent} | found
-            made |= {*found}
+            for name in spent:
+                del values[name]
+            values.update(found)
+            made.update(found)
         return self.gather(values, arrays, threads)
 
     def _box_by_box(self, steps: Sequence[Step], values: Arrays, arrays: Arrays, threads: int) -> Arrays:
@@ -273,6 +292,7 @@ def pipeline(stages: Sequence[Stage], inputs: Inputs, outputs: Mapping[str, Quan
             constants = {own: given.values.values for own, given in stage.constants.items()}
             is_slow = stage.method.cost([*stage.reads]) >= SLOW
             last_reads = tuple(name for name in stage.reads.values() if name not in needed and name not in statuses)
-            steps.insert(0, Step(solver, stage.reads, writes, constants, is_slow, last_reads))
-            needed = (needed - {*writes.values()}) | ({*stage.reads.values()} - {*inputs})
-    return Pipeline(tuple(steps), {name: not quantity.outlives_failure for name, quantity in outputs.items()})
+            steps.append(Step(solver, stage.reads, writes, constants, is_slow, last_reads))
+            needed.difference_update(writes.values())
+            needed.update(name for name in stage.reads.values() if name not in inputs)
+    return Pipeline(tuple(reversed(steps)), {name: not quantity.outlives_failure for name, quantity in outputs.items()})

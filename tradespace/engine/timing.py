@@ -6,13 +6,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from tradespace.core.errors import say
+from tradespace.core.errors import InputError, say
 from tradespace.core.progress import Progress, rough_time
 from tradespace.engine.blocks.resources import thread_count
 from tradespace.engine.blocks.solver import SLOW, Arrays
 from tradespace.engine.given import Inputs
 from tradespace.engine.grid import Grid, lay_out
 from tradespace.engine.model import Model
+from tradespace.engine.problems.posed import problem_of
+from tradespace.engine.problems.search import USUAL_COUNTS, counts_between
 from tradespace.engine.stages import Solver
 from tradespace.kernels.runtime.cache import cache_root
 
@@ -21,6 +23,8 @@ _LEAST_NANOSECONDS = 2e9
 _MOST_TRIALS, _MOST_TRIAL_SECONDS = 6, 1.5
 #: A job that takes longer than this is announced.
 LONG_SECONDS = 10
+#: Free counts are refused if their combinations would take longer than this for one design.
+_MOST_POINT_SECONDS = 3 * 3600
 
 
 def _trial_points(grid: Grid) -> list[Arrays]:
@@ -72,11 +76,27 @@ def block_nanoseconds(model: Model, grid: Grid) -> float:
     return factor * model.nanoseconds(grid.extents) / math.prod(grid.sizes.values())
 
 
+def _counts_to_try(model: Model, inputs: Inputs) -> dict[str, float]:
+    """How many values each free count has. One that is itself the objective stops at its first feasible value."""
+    free = [name for name in problem_of(model).free if model.quantity(name).whole and name != model.aim(inputs)[0]]
+    ends = {name: (inputs[f"{name}_from"].values, inputs[f"{name}_to"].values) for name in free}
+    return {name: counts_between(low.min().values, high.max().values) for name, (low, high) in ends.items()}
+
+
 def announce(model: Model, inputs: Inputs) -> None:
-    """Say how long an iterative solver or a search will take, if that is long."""
-    if model.nanoseconds({name: {} for name in inputs}) < SLOW:
+    """Say how long an iterative solver or a search will take, if that is long. Refuse counts that would never end."""
+    counts = _counts_to_try(model, inputs)
+    enumeration = math.prod(count / USUAL_COUNTS for count in counts.values())
+    point_nanoseconds = enumeration * model.nanoseconds({name: {} for name in inputs})
+    if point_nanoseconds < SLOW:
         return
+    if len(counts) > 1 and point_nanoseconds > 1e9 * _MOST_POINT_SECONDS:
+        raise InputError(
+            f"the counts {', '.join(counts)} are free, and their {math.prod(counts.values()):.3g} combinations would "
+            f"take roughly {rough_time(point_nanoseconds / 1e9)} for each design. Narrow their bounds; or leave "
+            "out whole = true, and then search only near that answer."
+        )
     grid = lay_out(model, inputs)
-    factor = slowness(model, grid, 5 * _LEAST_NANOSECONDS) or 1
+    factor = slowness(model, grid, 5 * _LEAST_NANOSECONDS) or enumeration
     if (seconds := factor * model.nanoseconds(grid.extents) / 1e9 / thread_count()) > LONG_SECONDS:
         say(f"Solving {math.prod(grid.sizes.values()):,} points takes roughly {rough_time(seconds)} on this machine.")

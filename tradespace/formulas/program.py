@@ -67,6 +67,13 @@ class Program:
         calls = (node for node in nodes_in(self.root) if isinstance(node, Call))
         return [node for node in calls if node.function in (ceiling, floor) or isinstance(node.function, Comparison)]
 
+    @property
+    def table_sides(self) -> list[Node]:
+        """For each interp, a part that is 1 above the table's start. It tells which end has been overrun."""
+        calls = (node for node in nodes_in(self.root) if isinstance(node, Call))
+        tables = ((node.function, node.arguments[0]) for node in calls if isinstance(node.function, Interpolation))
+        return [call(Comparison(np.greater), at, table.x[0]) for table, at in tables]
+
     def __call__(self, *values: Any) -> Any:
         with np.errstate(all="ignore"):
             found = value_of(self.root, dict(zip(self.names, values, strict=True)))

@@ -14,6 +14,7 @@ import numpy as np
 
 from tradespace.core.constants import BODIES
 from tradespace.core.quantities import GLOSSARY, ORBIT_FIELDS
+from tradespace.core.status import INFEASIBLE, OK
 from tradespace.engine.given import constant
 from tradespace.engine.methods import Compiled, lookup_stage, pointwise_stage
 from tradespace.engine.stages import Stage
@@ -24,6 +25,17 @@ FIELDS = tuple(each.name for each in ORBIT_FIELDS)
 SIZES, ANGLES = FIELDS[:4], FIELDS[-2:]
 #: Two orbits are the same if their apsides agree to this share of the radius, and their planes to this many degrees.
 _SAME_RADIUS, _SAME_ANGLE = 1e-3, 0.1
+
+
+@dataclass
+class Start:
+    """Where the mission starts, as the first leg that has a place says. Its parts are those of `State`."""
+
+    body: str | None = None
+    is_escaped: str | None = None
+    orbit: dict[str, str] = field(default_factory=dict)
+    #: Whether the craft is still there, so that the leg which is being wired may say more of it.
+    is_current: bool = True
 
 
 @dataclass
@@ -45,6 +57,7 @@ class State:
     #: The array's dose, and the input that says whether the power is sunlight's.
     dose: str | None = None
     power_source: str | None = None
+    start: Start = field(default_factory=Start)
 
 
 class Join(NamedTuple):
@@ -53,8 +66,8 @@ class Join(NamedTuple):
     #: The shared name that is 1 where it does not.
     broken: str
     reason: str
-    #: Whether the design is flown even so, with a caution.
-    is_soft: bool
+    #: The status of a design that breaks it. With OK, the design is flown even so, with a caution.
+    status: int
 
 
 def _identity(body: Any) -> float:
@@ -123,9 +136,13 @@ class Handover:
         """One of the leg's own figures."""
         return self.names.get(name, f"{self.leg} {name}")
 
-    def require(self, is_broken: Callable[..., Any], *sources: str, reason: str, is_soft: bool = False) -> None:
+    def require(self, is_broken: Callable[..., Any], *sources: str, reason: str, status: int = INFEASIBLE) -> None:
         """Add a join. In its reason, ``{last}`` stands for who left the craft as it is."""
-        self.joins.append(Join(self.derive(is_broken, *sources), reason.format(last=self.state.last), is_soft))
+        self.joins.append(Join(self.derive(is_broken, *sources), reason.format(last=self.state.last), status))
+
+    def is_elsewhere(self, body: str | None) -> str:
+        """1 where an input names another body than Earth, and 0 where it does not."""
+        return self.derive(np.sign, self.look_up(_identity, body, "earth"))
 
     def at_body(self, name: str | None = "body") -> None:
         """Start at the body that this input names, or else at the last one.
@@ -149,11 +166,16 @@ class Handover:
             )
             unsure = "it is flown about Earth, though the craft was last at another body. Check that this is meant."
             bodies = (self.look_up(_identity, each, "earth") for each in (own, state.body))
-            self.require(np.not_equal, *bodies, reason=reason if is_sure else unsure, is_soft=not is_sure)
+            self.require(
+                np.not_equal, *bodies, reason=reason if is_sure else unsure, status=INFEASIBLE if is_sure else OK
+            )
         state.body, state.has_body = own, True
 
     def needs_escape(self, is_needed: str) -> None:
         """Start beyond the body's pull where this name is 1, and in orbit about it where it is 0."""
+        if self.state.start.is_current:
+            self.state.start.body = self.state.body
+            self.state.start.is_escaped = is_needed
         if self.state.is_escaped:
             both = is_needed, self.state.is_escaped
             reason = (
@@ -212,7 +234,7 @@ class Handover:
                 reason = (
                     "it starts with the node and the periapsis that {last} left, and not those of its initial orbit."
                 )
-                self.require(_are_turned, own["inclination"], low, high, *angles, reason=reason, is_soft=True)
+                self.require(_are_turned, own["inclination"], low, high, *angles, reason=reason, status=OK)
         orbit = {key: source for key, source in own.items() if not (reached and key in SIZES)} | reached
         if orbit and "inclination" not in orbit and "final_inclination" in self.names:
             orbit["inclination"] = self.names["final_inclination"]  # a capture can end in any plane
@@ -220,6 +242,8 @@ class Handover:
             orbit |= {angle: self.number(FREE) for angle in ANGLES if angle not in orbit}
             self.names |= {f"initial_{key}": source for key, source in orbit.items()}
         self.state.orbit = orbit
+        if self.state.start.is_current:
+            self.state.start.orbit = orbit
 
     def from_circle(self, altitude: str, inclination: str | None = None, *, may_skip: bool = False) -> None:
         """Start on a circle, at the altitude and the inclination that these inputs have, or else at those reached.
@@ -229,17 +253,18 @@ class Handover:
         reached = self.state.orbit
         if reached:
             radius, low, high = self.apsides(reached)
-            is_soft = may_skip and altitude in self.names
+            status = OK if may_skip and altitude in self.names else INFEASIBLE
             own = self.names.setdefault(altitude, low)
             reason = "{last} did not leave the craft on the circle that it starts from. Add a transfer to that circle."
             is_apart = self.derive(_are_apart, radius, low, own, high, own)
-            self.require(
-                np.greater, is_apart, self.state.is_escaped or self.number(0.0), reason=reason, is_soft=is_soft
-            )
+            self.require(np.greater, is_apart, self.state.is_escaped or self.number(0.0), reason=reason, status=status)
         if inclination and "inclination" in reached:
             reason = "{last} did not leave the craft at the inclination that it starts from. Add a transfer to it."
             own = self.names.setdefault(inclination, reached["inclination"])
             self.require(_differ, reached["inclination"], own, reason=reason)
+        if self.state.start.is_current and not reached and altitude in self.names:
+            plane = {"inclination": self.names[inclination]} if inclination in self.names else {}
+            self.state.start.orbit = {"periapsis_altitude": self.names[altitude], **plane}
 
     def to_orbit(self, orbit: Mapping[str, str]) -> None:
         """End in orbit."""
@@ -257,6 +282,7 @@ class Handover:
     def lose_track(self) -> None:
         """A bare ΔV may end anywhere."""
         self.state.orbit, self.state.is_escaped, self.state.idle = {}, None, None
+        self.state.start.is_current = False
 
     def transfer(self, body: str | None = "body", *, is_turning: bool = False) -> None:
         """Go to the ``final`` orbit; or, with none, spend a bare ΔV."""

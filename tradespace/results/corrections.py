@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
+from tradespace.core.status import LAST_VALID
 from tradespace.results.schema import find_model
 
 
@@ -34,8 +35,35 @@ def _has_steps(ds: xr.Dataset) -> bool:
     return _has_real_thruster(ds) or _flies(ds, "rendezvous") or _flies(ds, "cruise") or _flies(ds, "interplanetary")
 
 
+def _is_mission(ds: xr.Dataset) -> bool:
+    return "legs" in ds.attrs
+
+
+def _has_failure(ds: xr.Dataset) -> bool:
+    """Whether some design failed, or may have."""
+    return "status" not in ds or ds["status"].chunks is not None or bool((ds["status"] > LAST_VALID).any())
+
+
+def _burns_between_orbits(ds: xr.Dataset) -> bool:
+    return _flies(ds, "chemical") and any(str(name).endswith("final_node") for name in ds.coords)
+
+
 _CORRECTIONS = (
-    _Correction((0, 3), (), lambda ds: "legs" in ds.attrs, "what each leg of a mission takes over from the last"),
+    _Correction((0, 4), (), _burns_between_orbits, "two burns between orbits whose apsides are off the line of nodes"),
+    _Correction(
+        (0, 4),
+        (),
+        lambda ds: _is_mission(ds) and "launcher" in ds.coords,
+        "the orbits that a launcher's mass holds for",
+    ),
+    _Correction(
+        (0, 4),
+        (),
+        lambda ds: _is_mission(ds) and _has_failure(ds),
+        "which missions close, and their failed legs' status",
+    ),
+    _Correction((0, 4), (), lambda ds: '"free"' in ds.attrs.get("problem", ""), "the search for free inputs"),
+    _Correction((0, 3), (), _is_mission, "what each leg of a mission takes over from the last"),
     _Correction(
         (0, 3), (), lambda ds: _flies(ds, "cruise"), "which of a cruise's stalled searches count as infeasible"
     ),
@@ -50,7 +78,7 @@ _CORRECTIONS = (
         (0, 3), (), lambda ds: _flies(ds, "solar_transfer"), "the convergence of a solar transfer's last digits"
     ),
     _Correction(
-        (0, 3), (), lambda ds: "legs" in ds.attrs and "life_used" in ds, "life_used where a leg's life is unknown"
+        (0, 3), (), lambda ds: _is_mission(ds) and "life_used" in ds, "life_used where a leg's life is unknown"
     ),
     _Correction(
         (0, 3), ("knee", "crossover", "sensitivity"), _has_steps, "knees, crossovers and sensitivities beside a step"

@@ -1,6 +1,6 @@
 """The ``[inputs]`` table of a study, read as the arguments of a model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -100,7 +100,7 @@ class InputReader:
         faults_before = len(self.faults)
         for key, value in as_table(table).items():
             with self.faults.at(path):
-                name = pick(f"input of {model.name}", key, model.defaults)
+                name = model.input_named(key)
                 if name in given:
                     raise InputError(f"{name} is given twice. Keep one.")
                 given[name] = value
@@ -129,6 +129,9 @@ class InputReader:
                 parts |= circle(parts["altitude"], parts)
             read = {key: self._input(parts.get(key), model.quantity(f"{name}_{key}")) for key in _ORBIT_KEYS}
             read = {key: item for key, item in read.items() if item is not None}
+            if model.supplied_elements(name):
+                return read
+            self._require_size(model, name, read)
             return Orbit(**read) if read else None
         if name in model.words and isinstance(value, str) and value.strip()[:1].isalpha():
             return pick(name, value, [model.words[name]])
@@ -139,6 +142,14 @@ class InputReader:
                 if (keys & set(feeder.defaults) or columns) - {"body"}:
                     return _certain(Call(feeder, self.arguments(feeder, value or {}, path), {}))
         return self._input(value, quantity)
+
+    def _require_size(self, model: Model, name: str, elements: Mapping[str, object]) -> None:
+        """Elements that are set for the mission, where only a leg has such an orbit, are meant for that leg."""
+        has_size = not elements.keys().isdisjoint(["semi_major_axis", "periapsis_altitude"])
+        owners = [leg for leg in model.legs if f"{leg}_{name}" in self._given]
+        if elements and owners and not has_size:
+            key = f"legs.{owners[0]}.{name}.{next(iter(elements))}"
+            raise InputError(f"the mission has no {name} orbit, as leg {owners[0]!r} has its own. Write {key}.")
 
     def _from_tle(self, parts: dict[str, Any], name: str) -> dict[str, Any]:
         """An orbit from a TLE's lines or its file. An initial one is carried to the departure, if that is one date."""

@@ -18,8 +18,6 @@ from tradespace.results.schema import find_model
 from tradespace.results.variables import constraints_of, options_of, own_variables
 
 _LONGEST_LIST = 1000
-#: An orbit must state its size, even where a formula then replaces it.
-_STAND_IN = {"semi_major_axis": 1e5, "periapsis_altitude": 0, "apoapsis_altitude": 1e6}
 
 
 def _with_unit(value: float, variable: xr.Variable | None) -> float | str:
@@ -66,11 +64,6 @@ def study_text(result: xr.Dataset) -> str:
         if model.quantity(name).kind == "orbit":
             fields = {field.name: f"{name}_{field.name}" for field in ORBIT_FIELDS}
             orbit = {field: _value(result, own, model) for field, own in fields.items() if own in known}
-            orbit |= {
-                field: _STAND_IN[field]
-                for field, own in fields.items()
-                if own in problem.formulas and field in _STAND_IN
-            }
             inputs |= {name: orbit} if orbit else {}
         elif name in known:
             inputs[name] = _value(result, name, model)

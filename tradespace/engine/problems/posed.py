@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tradespace.core.errors import InputError
-from tradespace.core.quantities import Quantity
+from tradespace.core.errors import InputError, fold
+from tradespace.core.quantities import ORBIT_FIELDS, Quantity
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.given import Inputs, upstream_placeholder
 from tradespace.engine.methods import check_stage, pointwise_stage
@@ -19,11 +19,10 @@ from tradespace.engine.problems import scores, wiring
 from tradespace.engine.problems.cautions import problem_cautions
 from tradespace.engine.problems.closure import closed
 from tradespace.engine.problems.names import FORMULA_STEP, Names
+from tradespace.engine.problems.optimization import Optimization
 from tradespace.engine.problems.problem import Problem
-from tradespace.engine.problems.search import OBJECTIVE, Search, effort_for
-from tradespace.engine.stages import Stage, split_by
+from tradespace.engine.stages import Stage
 from tradespace.formulas.program import Program, call
-from tradespace.kernels.analysis import search as kernels
 
 #: An equation holds to this share of its level: with a quick model, and with an iterative solver.
 _SLACK, _SLOW_SLACK = 1e-9, 1e-5
@@ -107,36 +106,14 @@ class Solution:
         return checks + closed(stages, balance, [FORMULA_STEP] if self._jumps else [])
 
     def stages(self, given: Collection[str], quantities: Mapping[str, Quantity]) -> list[Stage]:
-        design, is_slow = self.design_stages(given), self.base.is_slow(self.given_to_base(given))
-        bounds = self._bounds(_SLOW_SLACK if is_slow else _SLACK)
-        free = [self.names.known[n] for n in self.problem.free]
-        if not (bounds or free):
-            return design
-        stages = design + scores.bound_stages(bounds)
-        if not free:
-            return [*stages, scores.verdict_stage()]
-        of, goal = self.aim(given)
-        stages.append(pointwise_stage(None if goal == "min" else np.negative, [of], OBJECTIVE))
-        stages += scores.step_stages(design, [FORMULA_STEP] if self._jumps else [])
-        effort, codes = effort_for(sum(not each.whole for each in free), is_slow=is_slow), {}
-        # The innermost search is repeated most, so it goes to the input that moves the least work. Counts go outside.
-        for quantity in sorted(free, key=lambda each: (each.whole, len(split_by(design, [each.name])[1]))):
-            name = quantity.name
-            ends, direction = (f"{name}_from", f"{name}_to"), 0.0 if name != of else 1.0 if goal == "min" else -1.0
-            search = Search(quantity, ends, wiring.thruster_of(design, name), (), effort, is_slow, direction)
-            stages = wiring.searched(stages, search)
-            reasons = {
-                kernels.AT_LOW: ends[0],
-                kernels.AT_HIGH: ends[1],
-                kernels.AT_VALIDITY: "validity",
-                kernels.AT_STEP: "step",
-            }
-            codes[name] = {reason: self.bindings.index(word) for reason, word in reasons.items()}
-        return [
-            *stages,
-            scores.verdict_stage(),
-            *scores.binding_stages(bounds, codes, list(self.names.levels), OBJECTIVE),
-        ]
+        design = self.design_stages(given)
+        is_slow = self.base.is_slow(self.given_to_base(given))
+        constraints = self._bounds(_SLOW_SLACK if is_slow else _SLACK)
+        if not self.problem.free:
+            return [*design, *scores.bound_stages(constraints), scores.verdict_stage()] if constraints else design
+        free = [self.names.known[name] for name in self.problem.free]
+        markers = [FORMULA_STEP] if self._jumps else []
+        return Optimization(design, free, self.aim(given), constraints, markers, is_slow).stages(self.bindings)
 
     def inputs_of_base(self, inputs: Inputs) -> Inputs:
         """The model's own inputs, with a placeholder for each that is supplied."""
@@ -196,6 +173,14 @@ class Posed(Model):
         names = self.kernel.names
         found = self.base.defaults | dict.fromkeys([*self.problem.parameters, *names.levels, *names.ends], REQUIRED)
         return {name: default for name, default in found.items() if name not in self.kernel.supplied}
+
+    def supplied_elements(self, orbit: str) -> list[str]:
+        return [element.name for element in ORBIT_FIELDS if f"{orbit}_{element.name}" in self.problem.formulas]
+
+    def input_named(self, key: object) -> str:
+        if key not in self.defaults and fold(str(key)) not in map(fold, self.defaults):
+            self.base.input_named(key)  # for its reason
+        return super().input_named(key)
 
     def is_slow(self, given: Collection[str]) -> bool:
         return self.base.is_slow(self.kernel.given_to_base(given))

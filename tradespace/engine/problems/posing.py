@@ -16,6 +16,7 @@ from tradespace.engine.inputs import read_input, read_inputs
 from tradespace.engine.model import Model
 from tradespace.engine.problems import problem as reading
 from tradespace.engine.problems.names import Names
+from tradespace.engine.problems.orbit_formulas import circle_formulas
 from tradespace.engine.problems.posed import posed, problem_of
 from tradespace.engine.problems.problem import MOST_FREE, Problem
 
@@ -59,6 +60,10 @@ def pose(base: Model, keywords: Mapping[str, Any], inputs: Mapping[str, Any], na
         return Posing(base, {}, {})
 
     names, bounds, afterwards = Names(base, problem), {}, {}
+    if circles := circle_formulas(names, [name for name, value in inputs.items() if value is not None]):
+        formulas = formulas | circles
+        problem = Problem(parameters, formulas)
+        names = Names(base, problem)
     is_searched = reading.has_free_input([*inputs.values(), *values.values()])
     with located("constraints"):
         for given, both in constraints.items():
@@ -133,6 +138,8 @@ def _expand_by(model: Model, name: str, inputs: dict[str, Input]) -> Model:
     given, problem = inputs[name], problem_of(model)
     assert given.by
     places, keys = _places(given, inputs)
+    for axis in [axis for axis in inputs if fold(axis) == fold(str(given.by[0]))]:
+        inputs[axis] = replace(inputs[axis], is_label=True)
     each = [given.by[1][key] for key in keys]
     if any(value.label.ndim or value.by for value in each):
         raise InputError(

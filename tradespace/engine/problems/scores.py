@@ -8,16 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tradespace.core.quantities import Quantity
-from tradespace.core.status import INFEASIBLE, OK
+from tradespace.core.status import INFEASIBLE, MISSING_INPUT, OK
 from tradespace.domain.thrusters.thruster import Thruster
 from tradespace.engine.blocks.solver import Arrays
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import Compiled, pointwise_stage
-from tradespace.engine.problems.search import BROKEN, STEP, VIOLATION
-from tradespace.engine.stages import Solver, Stage
+from tradespace.engine.problems.search import BROKEN, OBJECTIVE, STEP, VIOLATION, held_by
+from tradespace.engine.stages import Pointwise, Solver, Stage
+from tradespace.kernels.analysis import search as kernels
+from tradespace.kernels.runtime.arrays import Floats, Integers
 
 #: The violation of a formula that has no value.
 _NO_VALUE = 1e30
+#: A model's own limit holds to this fraction of itself, which allows for rounding.
+_LIMIT_SLACK = 1e-12
 
 
 class Bound(NamedTuple):
@@ -33,8 +37,37 @@ class Bound(NamedTuple):
 
     def violation(self, value: Any, level: Any) -> Any:
         """By what share of the level it is broken; not above 0 where it holds."""
-        excess = self.sign * (value - level) / np.where(level == 0, 1.0, np.abs(level)) - self.slack
+        excess = self.sign * residual(value, level) - self.slack
         return np.where(np.isnan(excess), _NO_VALUE if self.is_strict else -1.0, excess)
+
+
+def residual(value: Floats, level: Floats) -> Floats:
+    """How far a value is above a level: as a fraction of that, or in its unit if the level is 0."""
+    return (value - level) / np.where(level == 0, 1.0, np.abs(level))
+
+
+def _limit_status(value: Floats, limit: Floats) -> Integers:
+    status_within = np.where(np.isnan(limit), MISSING_INPUT, OK)
+    return np.where(value > limit * (1 + _LIMIT_SLACK), INFEASIBLE, status_within)
+
+
+def limit_stage(value: str, limit: str, status: str) -> Stage:
+    """The stage that makes a design infeasible where a value is above a model's own limit, which is positive.
+
+    The design has all its values even so. A search therefore steers by the limit as it does by a constraint.
+    """
+    return pointwise_stage(_limit_status, [value, limit], status, "status")
+
+
+def is_limit(stage: Stage) -> bool:
+    """Whether `limit_stage` made a stage."""
+    return isinstance(stage.method, Pointwise) and stage.method.function is _limit_status
+
+
+def limits_in(stages: Iterable[Stage]) -> list[Bound]:
+    """A model's own limits as bounds. They are a little tighter, so that whatever meets one passes its stage."""
+    reads = (list(stage.reads.values()) for stage in stages if is_limit(stage))
+    return [Bound(value, limit, 1.0, _LIMIT_SLACK / 2, False) for value, limit in reads]
 
 
 def weighted_sum(*values: Any) -> Any:
@@ -135,18 +168,26 @@ def _binding(codes: Sequence[Mapping[int, int]], bound_codes: Sequence[int], *ar
     return np.where(np.isnan(objective), np.nan, found)
 
 
-def _shortfall(objective: Any, violation: Any) -> Any:
-    return np.where((violation > 0) & (violation < _NO_VALUE) & (objective == objective), violation, np.nan)
+def _shortfall(constraints: int, objective: Floats, violation: Floats, broken: Floats) -> Floats:
+    """A design that breaks one of the model's own limits is no near miss, whatever else it breaks."""
+    is_near_miss = (violation > 0) & (violation < _NO_VALUE) & (broken < 2.0**constraints)
+    return np.where(is_near_miss & ~np.isnan(objective), violation, np.nan)
 
 
 def binding_stages(
-    bounds: Sequence[Bound], free: Mapping[str, Mapping[int, int]], levels: Sequence[str], objective: str
+    constraints: Sequence[Bound], limits: Sequence[Bound], free: Sequence[str], bindings: Sequence[str]
 ) -> list[Stage]:
-    """The stages for ``binding`` and ``shortfall``. ``free`` has the code of each reason that a search may give."""
-    bound_codes = [1 + levels.index(bound.level) for bound in bounds]
-    codes = [{**own, **dict(enumerate(bound_codes, start=1))} for own in free.values()]
-    reads = [*(f"{name} held by" for name in free), objective, *_violations(bounds)]
+    """The stages for ``binding``, which is an index into ``bindings``, and for ``shortfall``."""
+    validity = bindings.index("validity")
+    bound_codes = [*(bindings.index(bound.level) for bound in constraints), *(validity for _ in limits)]
+    shared = {kernels.AT_VALIDITY: validity, kernels.AT_STEP: bindings.index("step")}
+    shared |= enumerate(bound_codes, start=1)
+    codes = [
+        {kernels.AT_LOW: bindings.index(f"{name}_from"), kernels.AT_HIGH: bindings.index(f"{name}_to"), **shared}
+        for name in free
+    ]
+    reads = [*map(held_by, free), OBJECTIVE, *_violations([*constraints, *limits])]
     return [
         pointwise_stage(partial(_binding, codes, bound_codes), reads, "binding"),
-        pointwise_stage(_shortfall, [objective, VIOLATION], "shortfall"),
+        pointwise_stage(partial(_shortfall, len(constraints)), [OBJECTIVE, VIOLATION, BROKEN], "shortfall"),
     ]

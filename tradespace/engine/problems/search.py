@@ -4,8 +4,9 @@ Several free inputs are searches within searches, since a search is itself a sta
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,8 +18,9 @@ from tradespace.domain.thrusters.thruster import Thruster
 from tradespace.engine.blocks.resources import in_shares
 from tradespace.engine.blocks.solver import Arrays
 from tradespace.engine.given import Inputs
-from tradespace.engine.stages import Solver, Stage, nanoseconds_of, pipeline, reads_of
+from tradespace.engine.stages import Solver, Stage, nanoseconds_of, pipeline, reads_of, written_by
 from tradespace.kernels.analysis import search as kernels
+from tradespace.kernels.runtime.arrays import Floats, Integers
 
 #: What the stages within a search must give, in the order of the kernel's columns.
 SCORES = OBJECTIVE, VIOLATION, BROKEN, STEP = "the objective", "the violation", "the broken", "the step"
@@ -35,6 +37,8 @@ class Effort(NamedTuple):
     edge: float
     minimum: float
     samples: int
+    #: Whether the step marker also tells failures apart. Otherwise a range that has no design is scanned more finely.
+    tells_failures: bool = False
 
 
 #: By the number of continuous inputs that are free: for a quick model, and for an iterative solver.
@@ -47,12 +51,84 @@ _QUICK = (
 _SLOW = (Effort(16, 1 / 64, 1e-6, 1e-4, 55), Effort(6, 1 / 24, 1e-4, 1e-2, 25))
 #: So many points are searched together: enough to hide the cost of a round, or few enough to show progress.
 _QUICK_BATCH, _SLOW_BATCH = 8192, 4
+#: A batch is smaller where it would hold more samples than this.
+_MOST_SAMPLES = 1_100_000
+#: The trials that a count is taken to need, until its bounds are known; and the most that it can need.
+USUAL_COUNTS, MOST_COUNTS = 10, 4096
 
 
 def effort_for(continuous: int, *, is_slow: bool) -> Effort:
     """The work grows as a power of the number of free inputs, so each of many is searched less closely."""
     efforts = _SLOW if is_slow else _QUICK
     return efforts[min(max(continuous, 1), len(efforts)) - 1]
+
+
+def held_by(name: str) -> str:
+    """The shared name of the code that says what keeps a free input from being better."""
+    return f"{name} held by"
+
+
+def inputs_of_trials(stages: tuple[Stage, ...], chosen: Collection[str], further: Collection[str]) -> tuple[str, ...]:
+    """What some stages need in order to give the scores and some further names, once the ``chosen`` are known."""
+    written = {*chosen, *written_by(stages)}
+    names = dict.fromkeys([*further, *reads_of(stages), *SCORES])
+    return tuple(name for name in names if name not in written)
+
+
+def quantum_of(quantity: Quantity) -> float:
+    """What a free input takes only multiples of: 1 for a count and a second for a date. Otherwise it is 0."""
+    return 1.0 if quantity.whole else _SECOND if quantity.kind == "date" else 0.0
+
+
+def counts_between(low: Floats, high: Floats) -> float:
+    """The most values that the search for a count tries at any point."""
+    return float(np.fmin(np.fmax.reduce(high - low + 1, axis=None, initial=1.0), MOST_COUNTS))
+
+
+def in_batches(
+    solve: Callable[[Arrays, int, int], Floats],
+    arrays: Arrays,
+    threads: int,
+    *,
+    answers: int,
+    samples: float,
+    nanoseconds: float,
+    is_slow: bool,
+) -> Floats:
+    """Call ``solve(arrays, count, threads)`` on flat batches of the points, and gather its rows of ``answers``.
+
+    ``samples`` and ``nanoseconds`` say what one point takes. The result has the arrays' shape behind the rows.
+    """
+    shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    count = math.prod(shape)
+    batch = _SLOW_BATCH if is_slow else min(_QUICK_BATCH, math.ceil(_MOST_SAMPLES / samples))
+    if count > batch and not is_slow:  # as many for each thread
+        batch = math.ceil(count / (threads * math.ceil(count / (threads * batch))))
+    flat = flattened(arrays)
+    found = np.empty((answers, count))
+    batches = math.ceil(count / batch)
+    outer = threads if batches >= threads and not is_slow else 1
+
+    def work(first: int, last: int) -> None:
+        for start in range(first * batch, last * batch, batch):
+            some = slice(start, min(start + batch, count))
+            found[:, some] = solve(at_points(flat, some), some.stop - start, threads // outer)
+            bar.advance()
+
+    with Progress(batches, shown=batches > 1 and count * nanoseconds > 2e9) as bar:
+        in_shares(work, batches, count * nanoseconds, outer, one_by_one=True)
+    return found.reshape(answers, *shape)
+
+
+def flattened(arrays: Arrays) -> Arrays:
+    """Arrays that broadcast, each with a value for every point in one row; or with its single value."""
+    shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    return {name: a.reshape(1) if a.size == 1 else np.broadcast_to(a, shape).ravel() for name, a in arrays.items()}
+
+
+def at_points(flat: Arrays, points: slice | Integers) -> Arrays:
+    """Flat arrays at some of their points. One that has a single value serves for all."""
+    return {name: array if array.size == 1 else array[points] for name, array in flat.items()}
 
 
 def _rows_of(thrusters: Collection[Thruster]) -> tuple[Any, Any]:
@@ -78,28 +154,32 @@ class Search:
     is_slow: bool
     #: 1 or −1 if the objective is the input itself times that, and otherwise 0.
     direction: float
+    has_jumps: bool = False
+    #: How many of the bounds are the user's. Any after those are the model's own limits.
+    constraints: int | None = None
 
     outputs = ("value", "held by")
 
-    @property
+    @cached_property
     def inputs(self) -> tuple[str, ...]:
-        written = {self.quantity.name, *(name for stage in self.stages for name in stage.writes.values())}
-        names = dict.fromkeys([*self.bounds, *reads_of(self.stages), *SCORES])
-        return tuple(name for name in names if name not in written)
+        return inputs_of_trials(self.stages, [self.quantity.name], self.bounds)
 
     def cost(self, given: Collection[str]) -> float:
         extents: dict[str, Any] = {name: {} for name in (*self.inputs, self.quantity.name)}
-        return (10 if self.quantity.whole else self.effort.samples) * (nanoseconds_of(self.stages, extents) + 20)
+        samples = USUAL_COUNTS if self.quantity.whole else self.effort.samples
+        return samples * (nanoseconds_of(self.stages, extents) + 20)
 
-    def solver(self, inputs: Inputs, outputs: Mapping[str, Quantity]) -> Solver:
+    def solver(self, inputs: Inputs, outputs: Mapping[str, Quantity]) -> "Searcher":
         given = {name: each for name, each in inputs.items() if not each.is_upstream}
-        scores = pipeline(self.stages, given, {name: Quantity(name, "1", name) for name in SCORES})
+        wanted = {name: Quantity(name, "1", name) for name in SCORES}
+        wanted[STEP] = replace(wanted[STEP], outlives_failure=self.effort.tells_failures)
+        scores = pipeline(self.stages, given, wanted)
         rows = _rows_of(inputs[self.thruster].options) if self.thruster else None
-        return _Searcher(replace(self, stages=()), scores, rows, self.cost(inputs))
+        return Searcher(replace(self, stages=()), scores, rows, self.cost(inputs))
 
 
 @dataclass(frozen=True)
-class _Searcher:
+class Searcher:
     """A search that is ready to run. It travels to dask's workers."""
 
     search: Search
@@ -109,38 +189,42 @@ class _Searcher:
 
     @property
     def accuracy(self) -> kernels.Accuracy:
-        quantity, (intervals, resolution, edge, minimum, _) = self.search.quantity, self.search.effort
-        quantum = 1.0 if quantity.whole else _SECOND if quantity.kind == "date" else 0.0
-        resolution = min(resolution, 1 / 1024) if quantity.whole else resolution
-        noise = _SOLVER_NOISE if self.search.is_slow else _ROUNDING
+        search = self.search
+        quantity, effort = search.quantity, search.effort
+        resolution = min(effort.resolution, 1 / 1024) if quantity.whole else effort.resolution
         return kernels.Accuracy(
-            1 / intervals, resolution, edge, minimum, noise, quantum, quantity.whole, self.search.direction
+            scan=1 / effort.intervals,
+            blank=1.0 if effort.tells_failures else 4 * resolution,
+            resolution=resolution,
+            edge=effort.edge,
+            minimum=effort.minimum,
+            noise=_SOLVER_NOISE if search.is_slow else _ROUNDING,
+            quantum=quantum_of(quantity),
+            enumerates=quantity.whole,
+            direction=search.direction,
+            has_jumps=search.has_jumps,
         )
 
     def __call__(self, arrays: Arrays, threads: int) -> Arrays:
-        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-        count = math.prod(shape)
-        batch = _SLOW_BATCH if self.search.is_slow else _QUICK_BATCH
-        if count > batch and not self.search.is_slow:  # as many for each thread
-            batch = math.ceil(count / (threads * math.ceil(count / (threads * batch))))
-        flat = {name: a.reshape(1) if a.size == 1 else np.broadcast_to(a, shape).ravel() for name, a in arrays.items()}
-        found, batches = np.empty((2, count)), -(-count // batch)
-        outer = threads if batches >= threads and not self.search.is_slow else 1
-
-        def work(first: int, last: int) -> None:
-            for start in range(first * batch, last * batch, batch):
-                some = slice(start, min(start + batch, count))
-                own = {name: array if array.size == 1 else array[some] for name, array in flat.items()}
-                found[:, some] = self._search(own, some.stop - start, threads // outer)
-                bar.advance()
-
-        with Progress(batches, shown=batches > 1 and count * self.nanoseconds > 2e9) as bar:
-            in_shares(work, batches, count * self.nanoseconds, outer, one_by_one=True)
-        return {name: values.reshape(shape) for name, values in zip(Search.outputs, found, strict=True)}
+        search = self.search
+        low, high = (arrays[name] for name in search.bounds)
+        samples = counts_between(low, high) if search.quantity.whole else search.effort.samples
+        found = in_batches(
+            self._search,
+            arrays,
+            threads,
+            answers=len(Search.outputs),
+            samples=samples,
+            nanoseconds=self.nanoseconds,
+            is_slow=search.is_slow,
+        )
+        return dict(zip(Search.outputs, found, strict=True))
 
     def _evaluate(self, arrays: Arrays, places: Any, owners: Any, threads: int) -> Any:
-        given = {name: array if array.size == 1 else array.take(owners) for name, array in arrays.items()}
-        found = self.scores(given | {self.search.quantity.name: places}, threads)
+        found = self.scores(at_points(arrays, owners) | {self.search.quantity.name: places}, threads)
+        if self.search.constraints is not None:
+            is_over_limit = found[BROKEN] >= 2.0**self.search.constraints
+            found["status"] = np.where(is_over_limit, kernels.OVER_LIMIT, found["status"])
         return tuple(np.require(found[name], float, ["C", "W"]) for name in (*SCORES, "status"))
 
     def _scan(self, arrays: Arrays, points: Any) -> Any:
@@ -148,7 +232,7 @@ class _Searcher:
         low, high, intervals = points[:, kernels.LOW, None], points[:, kernels.HIGH, None], self.search.effort.intervals
         if self.search.direction and intervals >= 32:  # what lies beyond the first feasible sample is never filled in
             intervals //= kernels.PARTS
-        closer = 4.0 ** np.arange(-(intervals // 16), 0)  # a range often spans several orders of magnitude
+        closer = 4.0 ** np.arange(-min(intervals // 16, 4), 0)  # a range often spans several orders of magnitude
         places = low + (high - low) * (np.r_[0, closer, 1 : intervals + 1] / intervals)
         if quantum := self.accuracy.quantum:
             places = np.rint(places / quantum) * quantum

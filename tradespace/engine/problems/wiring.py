@@ -1,4 +1,4 @@
-"""Puts a problem's stages among its model's: formulas where they are needed, and a search round each free input."""
+"""Puts a problem's formulas among its model's stages, where they are needed."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -11,8 +11,7 @@ from tradespace.core.quantities import Quantity
 from tradespace.core.status import OK, OUTSIDE_VALIDITY
 from tradespace.engine.methods import pointwise_stage
 from tradespace.engine.problems.names import circle_error
-from tradespace.engine.problems.search import Search
-from tradespace.engine.stages import Stage, split_by
+from tradespace.engine.stages import Stage
 from tradespace.formulas.program import Program
 
 
@@ -70,20 +69,3 @@ def merged(stages: Sequence[Stage], added: Mapping[str, Sequence[Stage]], given:
         if name not in known:
             add(name)
     return ordered
-
-
-def thruster_of(stages: Iterable[Stage], name: str) -> str | None:
-    """The input that names the thruster, where a name is an input that runs in that thruster's rows."""
-    for stage in stages:
-        if any(read == name and stage.quantity(own).stepped == "in rows" for own, read in stage.reads.items()):
-            return stage.reads.get("thruster")
-    return None
-
-
-def searched(stages: Sequence[Stage], search: Search) -> list[Stage]:
-    """The stages that do not depend on a free input, once; its search over the rest; and those at its answer."""
-    name = search.quantity.name
-    fixed, dependent = split_by(stages, [name])
-    search = replace(search, stages=tuple(dependent))
-    stage = Stage(search, {each: each for each in search.inputs}, {"value": name, "held by": f"{name} held by"})
-    return [*fixed, stage, *dependent]

@@ -3,6 +3,7 @@
 The problem is the least m at which a residual r(m) is 0. The residual rises with a slope of at most about 1, tends to
 be concave, and may jump down where the hardware changes its operating point. Secant steps from below then never pass a
 root. They are kept within a bracket, for the residuals that are otherwise, and for the masses that cannot be flown.
+Where they find no root, that shows there is none only if the residual is of this kind and they began below any root.
 """
 
 import math
@@ -13,9 +14,12 @@ from tradespace.core.status import INFEASIBLE, LAST_VALID, MISSING_INPUT, NOT_CO
 from tradespace.kernels.runtime.arrays import Floats, Integers
 from tradespace.kernels.runtime.jit import borrowing, entry
 
-#: A point has its next trial or its answer, and its status. Then come a mass that is too light; one that is too heavy,
-#: with its status; and the last trial that could be flown, with its residual, its step and the slope there.
-MASS, STATUS, _LOW, _HIGH, _FAILURE, _LAST, _RESIDUAL, _STEP, _SLOPE, _FIRST, POINT = range(11)
+#: A point has its next trial or its answer, its status and its first trial; whether a mass no heavier than that flew;
+#: and whether all its trials flew on one step of the hardware.
+MASS, STATUS, FIRST, FROM_BELOW, ON_ONE_STEP = range(5)
+#: Then come a mass that is too light; one that is too heavy, with its status; and the last trial that could be flown,
+#: with its residual, its step and the slope there.
+_LOW, _HIGH, _FAILURE, _LAST, _RESIDUAL, _STEP, _SLOPE, POINT = range(5, 13)
 _MOST_ROUNDS = 100
 #: The factors on the first guess that are tried until some mass can be flown: if the guess is the mass that must
 #: arrive, and if it is only a guess.
@@ -37,11 +41,11 @@ def _finish(point: Floats, mass: float, status: float) -> bool:
 @borrowing
 def _probe(point: Floats, status: float, factors: Floats, tried: int, is_slow: bool) -> bool:
     """Nothing has flown yet. If nothing does, the first failure stands, unless a likely mass did not converge."""
-    if not tried or (status == NOT_CONVERGED and point[MASS] < _LIKELY * point[_FIRST]):
+    if not tried or (status == NOT_CONVERGED and point[MASS] < _LIKELY * point[FIRST]):
         point[STATUS] = status
     if tried >= factors.size or (is_slow and tried >= _FEW and status in (INFEASIBLE, NOT_CONVERGED)):
-        return _finish(point, point[_FIRST], point[STATUS])
-    point[MASS] = point[_FIRST] * factors[tried]
+        return _finish(point, point[FIRST], point[STATUS])
+    point[MASS] = point[FIRST] * factors[tried]
     return True
 
 
@@ -50,6 +54,8 @@ def _step(point: Floats, sample: tuple[float, float, float], tolerances: tuple[f
     """Take in a trial once some mass has flown. Returns whether there is another to make."""
     (residual, step, status), mass, (close, loose) = sample, point[MASS], tolerances
     if status <= LAST_VALID:
+        if mass <= point[FIRST]:
+            point[FROM_BELOW] = True
         if abs(residual) <= close * mass:
             return _finish(point, mass, OK)
         if step == point[_STEP] and abs(mass - point[_LAST]) > 100 * loose * mass:
@@ -101,7 +107,11 @@ def advance(
         status = OUTSIDE_VALIDITY if status <= LAST_VALID and math.isnan(residuals[k]) else status
         if not tried:
             point[_LOW], point[_HIGH], point[_FAILURE] = 0.0, math.inf, INFEASIBLE
-            point[_LAST], point[_STEP], point[_SLOPE], point[_FIRST] = math.nan, math.nan, 1.0, point[MASS]
+            point[_LAST], point[_STEP], point[_SLOPE], point[FIRST] = math.nan, math.nan, 1.0, point[MASS]
+            point[FROM_BELOW] = False
+            point[ON_ONE_STEP] = True
+        if status > LAST_VALID or (tried and steps[k] != point[_STEP]):
+            point[ON_ONE_STEP] = False
         if math.isnan(point[MASS]):
             point[STATUS], goes_on = MISSING_INPUT, False
         elif status > LAST_VALID and math.isnan(point[_LAST]):

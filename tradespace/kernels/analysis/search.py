@@ -19,13 +19,18 @@ from tradespace.kernels.runtime.jit import borrowing, entry
 
 #: A sample has its x, then what the model gave there: the objective, the greatest violation of a constraint, a bit for
 #: each one that is broken, a number that changes at every step, and the status. Last is whether the next sample in the
-#: list is its true neighbour. A sample that is still to be evaluated has a status of NaN.
+#: list is its true neighbour. A sample that is still to be evaluated has a status of NaN. Where there is no design, the
+#: step is NaN, or else a number that tells one kind of failure from another.
 X, OBJECTIVE, VIOLATION, BROKEN, STEP, STATUS, JOINED, SAMPLE = range(8)
 #: A point has its bounds, and whether anything lies between its first samples. Then comes what has been learnt: the
 #: steepest slope, an x that did not converge, and the best x, with its objective if it is feasible and what holds it.
 LOW, HIGH, IS_DIVISIBLE, STEEPEST, UNCONVERGED, BEST_X, BEST_OBJECTIVE, HELD_BY, POINT = range(9)
 #: What holds a design, if it is not the constraint of that number.
 NOTHING, AT_LOW, AT_HIGH, AT_VALIDITY, AT_STEP = 0, -1, -2, -3, -4
+#: The status of a sample that has values, but breaks one of the model's own limits, such as a launcher's capacity.
+OVER_LIMIT = -1
+#: The ranks of samples, from the best: one that breaks only the user's constraints is the nearer to being feasible.
+_FEASIBLE, _BREAKS_CONSTRAINT, _BREAKS_LIMIT, _NO_DESIGN = range(4)
 #: An interval is cut into this many.
 PARTS = 4
 #: Once some design is feasible, steps are not located between two that both miss a bound by this share of it.
@@ -37,10 +42,12 @@ _Round = tuple[Floats, Integers, Floats, Integers]
 
 
 class Accuracy(NamedTuple):
-    """How closely to search. The first four are shares of the range."""
+    """How closely to search. The first five are shares of the range."""
 
     #: No interval that may hold the best is left wider than this.
     scan: float
+    #: While no sample has a design, no interval at all is left wider than this.
+    blank: float
     #: Every step is located to this, and an edge or a minimum that may be the best to the other two.
     resolution: float
     edge: float
@@ -52,6 +59,8 @@ class Accuracy(NamedTuple):
     enumerates: bool
     #: 1 or −1 if the objective is x itself times that, and otherwise 0.
     direction: float
+    #: Whether a formula jumps. It may keep its lower value at the very x at which the hardware takes its upper one.
+    has_jumps: bool
 
 
 @borrowing
@@ -61,10 +70,12 @@ def _is_valid(samples: Floats, k: int) -> bool:
 
 @borrowing
 def _merit(samples: Floats, k: int) -> tuple[int, float]:
-    """Less is better: a feasible design, then the nearest miss, then no design."""
+    """A sample's rank, and what orders those of that rank. Less is better."""
     if not _is_valid(samples, k):
-        return 2, abs(samples[k, STATUS] - INFEASIBLE)
-    return (1, samples[k, VIOLATION]) if samples[k, BROKEN] else (0, samples[k, OBJECTIVE])
+        return _NO_DESIGN, abs(samples[k, STATUS] - INFEASIBLE)
+    if not samples[k, BROKEN]:
+        return _FEASIBLE, samples[k, OBJECTIVE]
+    return _BREAKS_LIMIT if samples[k, STATUS] == OVER_LIMIT else _BREAKS_CONSTRAINT, samples[k, VIOLATION]
 
 
 @borrowing
@@ -90,7 +101,7 @@ def _reach(samples: Floats, k: int, first: int, column: int) -> float:
 def _is_promising_minimum(samples: Floats, k: int, first: int, best: int, point: Floats, noise: float) -> bool:
     """Whether a sample is better than both its neighbours, and something beside it could be the best of all."""
     own = _merit(samples, k)
-    if own[0] == 2:
+    if own[0] == _NO_DESIGN:
         return False
     if not (own < _merit(samples, k - 1) if _is_joined(samples, k - 1, first) else samples[k, X] == point[LOW]):
         return False
@@ -110,6 +121,16 @@ def _scale(low: float, high: float, point: Floats) -> float:
 
 
 @borrowing
+def _round_number_within(low: float, high: float, point: Floats, accuracy: Accuracy) -> float:
+    """The number nearest an interval's middle that has no finer digit than the resolution; NaN if none is inside."""
+    exponent = math.floor(math.log10(accuracy.resolution * (point[HIGH] - point[LOW])))
+    power = 10.0 ** abs(exponent)
+    middle = 0.5 * (low + high)
+    x = np.rint(middle * power) / power if exponent < 0 else np.rint(middle / power) * power
+    return float(x) if low < x < high else math.nan
+
+
+@borrowing
 def _is_open(samples: Floats, k: int, best: int, at_minimum: bool, point: Floats, accuracy: Accuracy) -> bool:
     """Whether to divide the interval from the sample k to the next, which may be beside a promising minimum."""
     low, high, span, least = samples[k, X], samples[k + 1, X], point[HIGH] - point[LOW], point[BEST_OBJECTIVE]
@@ -125,9 +146,14 @@ def _is_open(samples: Floats, k: int, best: int, at_minimum: bool, point: Floats
     is_hopeless = least < math.inf and min(samples[k, VIOLATION], samples[k + 1, VIOLATION]) > _FAR and left and right
     if ((has_step and not is_hopeless) or accuracy.enumerates) and width > accuracy.resolution * span:
         return True
-    if not (left or right):  # with no design anywhere yet, look closer
+    may_hide_point = has_step and not is_hopeless and accuracy.has_jumps and not accuracy.quantum
+    if may_hide_point and not math.isnan(_round_number_within(low, high, point, accuracy)):
+        return True
+    if not (left or right):
+        if abs(samples[k, STEP] - samples[k + 1, STEP]) > 0:  # designs may lie between two different failures
+            return bool(width > accuracy.edge * scale)
         is_blank = not _is_valid(samples, best) and samples[k, STATUS] != MISSING_INPUT
-        return bool(is_blank and width > 4 * accuracy.resolution * span)
+        return bool(is_blank and width > accuracy.blank * span)
 
     broken, next_broken = int(samples[k, BROKEN]) if left else -1, int(samples[k + 1, BROKEN]) if right else -1
     if broken & next_broken or not (has_step or broken != next_broken):
@@ -158,6 +184,20 @@ def _cuts(samples: Floats, k: int, point: Floats, accuracy: Accuracy) -> tuple[f
     if edge < 0.5:  # the third cut halves what is left, in case the edge is not where it seems
         return edge - margin, edge + margin, 0.5 * (1 + edge + margin)
     return 0.5 * (edge - margin), edge - margin, edge + margin
+
+
+@borrowing
+def _place_of_cut(samples: Floats, k: int, share: float, point: Floats, accuracy: Accuracy) -> float:
+    """The x at a share of an interval. Where a formula jumps, a round number near that is taken in its place."""
+    low, high = samples[k, X], samples[k + 1, X]
+    x: float = low + (high - low) * share
+    if accuracy.quantum:
+        return float(np.rint(x / accuracy.quantum) * accuracy.quantum)
+    if accuracy.has_jumps and samples[k, STEP] != samples[k + 1, STEP]:
+        reach = (high - low) / PARTS
+        rounded = _round_number_within(max(low, x - reach), min(high, x + reach), point, accuracy)
+        return x if math.isnan(rounded) else rounded
+    return x
 
 
 @borrowing
@@ -195,7 +235,7 @@ def _learn(samples: Floats, first: int, last: int, point: Floats, accuracy: Accu
         ):
             slope = abs(samples[k + 1, OBJECTIVE] - samples[k, OBJECTIVE]) / (samples[k + 1, X] - samples[k, X])
             point[STEEPEST] = slope if slope > point[STEEPEST] else point[STEEPEST]
-    is_feasible = _merit(samples, best)[0] == 0
+    is_feasible = _merit(samples, best)[0] == _FEASIBLE
     point[BEST_OBJECTIVE] = samples[best, OBJECTIVE] if is_feasible else math.inf
     point[BEST_X] = samples[best, X] if is_feasible or math.isnan(point[UNCONVERGED]) else point[UNCONVERGED]
     point[HELD_BY] = _held_by(samples, best, first, point, accuracy)
@@ -253,8 +293,7 @@ def _divide(
             if marks[k] != 2:
                 continue
             for share in _cuts(samples, k, points[p], accuracy):
-                x = samples[k, X] + (samples[k + 1, X] - samples[k, X]) * share
-                x = np.rint(x / accuracy.quantum) * accuracy.quantum if accuracy.quantum else x
+                x = _place_of_cut(samples, k, share, points[p], accuracy)
                 if kept[size - 1, X] < x < samples[k + 1, X]:
                     kept[size, X], kept[size, STATUS], kept[size, JOINED] = x, math.nan, 1.0
                     places[pending], owners[pending] = x, p

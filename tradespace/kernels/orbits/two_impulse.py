@@ -29,9 +29,11 @@ _NEITHER, _FIRST, _SECOND = range(3)
 
 _GRID_RADII = (1e-3, 0.15, 0.35, 0.6, 0.9, 1.25, 1.6, 2.0, 2.4, 2.8, 3.2)
 _GRID_ANGLES = 24
-_NODE_TURNS = (0.0, 0.3, -0.3, 1.0, -1.0, 2.0, -2.0)
-_PERIAPSIS_TURNS = 6
-_DESCENTS = 6
+_NODE_TURNS = (0.05, 0.6, -0.6, 1.6, -1.6)
+_PERIAPSIS_TURNS = 4
+_DESCENTS = 4
+#: The relative tolerances of each descent, and of the last one from the best of them.
+_COARSE, _FINE = 1e-5, 1e-13
 #: Sines and eccentricities below this count as 0.
 _NEGLIGIBLE = 1e-9
 
@@ -221,7 +223,7 @@ def _search(x: Floats, ends: _Ends, descents: int) -> float:
     for row in range(len(_GRID_RADII)):
         for column in range(_GRID_ANGLES):
             arc = _arc(_GRID_RADII[row], _grid_angle(column), planes, ends.radius)
-            shapes[row, column], costs[row, column] = _best_shape(-1.0, 1.0, 2e-3, arc)
+            shapes[row, column], costs[row, column] = _best_shape(-1.0, 1.0, 1e-2, arc)
 
     minima = _local_minima(costs)
     start = x.copy()
@@ -235,14 +237,21 @@ def _search(x: Floats, ends: _Ends, descents: int) -> float:
         trial[_POLAR_RADIUS] = _GRID_RADII[row]
         trial[_POLAR_ANGLE] = _grid_angle(column)
         trial[_SHAPE] = shapes[row, column]
-        cost = _descend(trial, 0.1, 1e-7, (ends, planes))
+        cost = _descend(trial, 0.1, _COARSE, (ends, planes))
         if cost < least:
             least = cost
             for j in range(x.size):
                 x[j] = trial[j]
-    for size in (0.03, 0.003):  # a simplex can collapse short of a corner, so it starts afresh
-        least = _descend(x, size, 1e-14, (ends, planes)) if least < math.inf else least
     return least
+
+
+@subroutine
+def _polished(x: Floats, ends: _Ends) -> Transfer:
+    """The minimum near x, in full precision. A simplex can collapse short of a corner, so it starts afresh once."""
+    planes = _planes(x, ends)
+    _descend(x, 0.03, _FINE, (ends, planes))
+    least = _descend(x, 0.003, _FINE, (ends, planes))
+    return Transfer(least, _with_turns(ends.second, _SECOND, x, ends))
 
 
 @inline
@@ -274,7 +283,9 @@ def cheapest_transfer(given: tuple[Elements, Elements], guess: tuple[Elements, E
     unknowns = _FIXED_UNKNOWNS + (free_node != _NEITHER) + (free_periapsis != _NEITHER)
     descents = _DESCENTS if unknowns == _FIXED_UNKNOWNS else _DESCENTS // 2
 
-    best = Transfer(math.inf, guess[1])
+    least = math.inf
+    best = np.zeros(unknowns)
+    best_side = 1.0
     for side in (1.0, -1.0):
         ends = _Ends(guess[0], guess[1], free_node, free_periapsis, side, radius)
         for node_start in range(1 if free_node == _NEITHER else len(_NODE_TURNS)):
@@ -285,6 +296,8 @@ def cheapest_transfer(given: tuple[Elements, Elements], guess: tuple[Elements, E
                 if free_periapsis != _NEITHER:
                     x[unknowns - 1] = math.tau * periapsis_start / _PERIAPSIS_TURNS
                 cost = _search(x, ends, descents)
-                if cost < best.delta_v:
-                    best = Transfer(cost, _with_turns(ends.second, _SECOND, x, ends))
-    return best
+                if cost < least:
+                    least = cost
+                    best = x
+                    best_side = side
+    return _polished(best, _Ends(guess[0], guess[1], free_node, free_periapsis, best_side, radius))

@@ -72,6 +72,7 @@ MODEL = register(
         objective=("trip_time", "min"),
         check=_check,
         as_leg=_as_leg,
+        turns_orbit=True,
         internal=REACHED,
     )
 )

@@ -1,7 +1,12 @@
 """Moving an orbit's node by waiting at another altitude."""
 
-import numpy as np
+import math
+from collections.abc import Iterator
 
+import numpy as np
+import xarray as xr
+
+from tradespace.core.constants import BODIES, DAY, J2
 from tradespace.core.quantities import Quantity, height, less_is_better, time_span
 from tradespace.engine.arguments import Number
 from tradespace.engine.methods import Chain, Compiled, Link
@@ -55,6 +60,38 @@ def _turned(node: np.ndarray, turn: np.ndarray) -> np.ndarray:
     return np.where(node == FREE, FREE, (np.maximum(node, -360) + turn) % 360)
 
 
+def _node_rate(altitude: xr.Variable, inclination: xr.Variable) -> xr.Variable:
+    """How fast J2 turns the node of a circle, in degrees a day."""
+    mu, radius = BODIES["earth"]
+    a = radius + 1e3 * altitude
+    cos_i = inclination.copy(data=np.cos(np.radians(inclination.values)))
+    return -1.5 * J2 * (mu / a**3) ** 0.5 * (radius / a) ** 2 * cos_i * math.degrees(DAY)
+
+
+def _long_way_round(result: xr.Dataset) -> Iterator[str]:
+    """A caution where the wait turns the node by over half a circle, which is more than was asked or the other way."""
+    names = ("wait_time", "node_change", "drift_altitude", "final_altitude", "inclination")
+    if any(name not in result.variables or result.variables[name].chunks for name in names):
+        return
+    wait, asked, drift, final, inclination = (result.variables[name].to_base_variable() for name in names)
+    turn = wait * (_node_rate(drift, inclination) - _node_rate(final, inclination))
+    is_long = (abs(turn) > 180) & ((turn * asked <= 0) | (abs(turn) > abs(asked) + 90))
+    if not is_long.any():
+        return
+    first = int(np.argmax(is_long.values))
+    days, change, turned = (each.set_dims(is_long.sizes).values.flat[first] for each in (wait, asked, turn))
+    if change * turned > 0:
+        remedy = "The spirals alone pass it, so drift nearer to the final altitude, or add thrust."
+    else:
+        remedy = (
+            f"Drift on the other side of the final altitude, or write node_change = {-change:g} if either side will do."
+        )
+    yield (
+        f"the node goes the long way round in some designs: for node_change = {change:g}°, it waits {days:.0f} d and "
+        f"turns by {turned:.0f}°. {remedy}"
+    )
+
+
 def _as_leg(leg: Handover) -> None:
     leg.at_body(None)
     leg.needs_escape(leg.number(0.0))
@@ -90,8 +127,9 @@ MODEL = register(
         knees={"drift_altitude": ("trip_time", "propellant_mass"), **hardware.KNEES},
         check=hardware.check_flight,
         as_leg=_as_leg,
-        cautions=hardware.flight_cautions,
-        warning_outputs=hardware.WARNING_OUTPUTS,
+        turns_orbit=True,
+        cautions=lambda result: [*hardware.flight_cautions(result), *_long_way_round(result)],
+        warning_outputs=(*hardware.WARNING_OUTPUTS, "wait_time"),
         headline=("trip_time", "wait_time", *hardware.HEADLINE),
         derived=("delta_v", "thrust_time"),
         internal=(*hardware.INTERNAL, "node_turn"),

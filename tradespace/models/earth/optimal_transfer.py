@@ -8,6 +8,7 @@ from tradespace.kernels.orbits.solar.minimum_periapsis import above_minimum_peri
 from tradespace.kernels.orbits.transfer import optimal_transfer as kernels
 from tradespace.models import sources
 from tradespace.models.earth.shared import check_floor, check_orbits, sinking_paths
+from tradespace.models.earth.unstated import unstated_angles
 from tradespace.models.hardware.shared import REACHED
 from tradespace.models.public import public
 
@@ -63,6 +64,7 @@ MODEL = register(
         ),
         objective=("delta_v", "min"),
         check=_check,
+        default_cautions=unstated_angles,
         internal=REACHED,
         cautions=sinking_paths,
     )

@@ -20,6 +20,7 @@ from tradespace.kernels.orbits.solar.start import plain_transfer
 from tradespace.kernels.runtime.tile import Out, rows_of
 from tradespace.models import sources
 from tradespace.models.earth import shared as orbits
+from tradespace.models.earth.unstated import unstated_angles
 from tradespace.models.handover import Handover
 from tradespace.models.hardware import shared as hardware
 from tradespace.models.public import public, public_history
@@ -47,7 +48,7 @@ _QUANTITIES = (
     Quantity("eclipse", "min", "time in shadow on each revolution"),
     Quantity("power_fraction", "1", "share of the power at departure", share_of="first power"),
     Quantity("dose", "MeV/g", "displacement dose", better="min"),
-    Quantity("initial_dose", "MeV/g", "displacement dose at departure"),
+    Quantity("initial_dose", "MeV/g", "displacement dose at departure", needs="cover_glass"),
     Quantity("final_power_fraction", "1", "share of the array's power left", share_of="first power"),
     *(Quantity(f"costate_{name[-1]}", "1", f"costate of {name}") for name in ("ln p", "f", "g", "h", "k")),
     *hardware.MINIMIZED,
@@ -205,7 +206,9 @@ MODEL = register(
         objective=hardware.least_time_or_propellant,
         knees=hardware.KNEES,
         check=_check,
+        default_cautions=unstated_angles,
         as_leg=partial(Handover.transfer, body=None, is_turning=True),
+        turns_orbit=True,
         cautions=_cautions,
         warning_outputs=hardware.WARNING_OUTPUTS,
         headline=hardware.HEADLINE,

@@ -7,6 +7,7 @@ from tradespace.engine.model import Model, register
 from tradespace.kernels.orbits.two_burns import two_burns
 from tradespace.kernels.vehicles import chemical as kernels
 from tradespace.models.earth import shared as orbits
+from tradespace.models.earth.unstated import unstated_angles
 from tradespace.models.handover import Handover
 from tradespace.models.hardware import shared as hardware
 from tradespace.models.hardware.scaled import Scaled
@@ -49,6 +50,7 @@ MODEL = register(
         assumptions=("Chemical burns are impulses, with no gravity loss, and take no time.",),
         declares=hardware.MINIMIZED,
         check=_check,
+        default_cautions=unstated_angles,
         as_leg=Handover.transfer,
         headline=hardware.HEADLINE,
         internal=(*hardware.INTERNAL, "thrust_time"),

@@ -9,6 +9,7 @@ from tradespace.kernels.orbits.transfer.optimal_transfer import optimal_transfer
 from tradespace.kernels.vehicles import fixed_power as kernels
 from tradespace.models import sources
 from tradespace.models.earth import shared as orbits
+from tradespace.models.earth.unstated import unstated_angles
 from tradespace.models.handover import Handover
 from tradespace.models.hardware import shared as hardware
 from tradespace.models.hardware.scaled import Scaled
@@ -59,6 +60,7 @@ MODEL = register(
         declares=hardware.MINIMIZED,
         knees=hardware.KNEES,
         check=_check,
+        default_cautions=unstated_angles,
         as_leg=Handover.transfer,
         cautions=lambda result: [*hardware.flight_cautions(result), *orbits.sinking_paths(result)],
         warning_outputs=hardware.WARNING_OUTPUTS,

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -17,6 +16,7 @@ from tradespace.engine.blocks.solver import Arrays
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import Chain, pointwise_stage
 from tradespace.engine.model import Model, register
+from tradespace.engine.problems.scores import limit_stage
 from tradespace.engine.stages import Solver, Stage
 from tradespace.models.public import public
 
@@ -90,10 +90,6 @@ class Capacity:
         return {"launch_capacity": np.where(status == OK, capacity, np.nan), "status": status}
 
 
-def _too_heavy(mass: Any, capacity: Any) -> Any:
-    return np.where(mass > capacity * (1 + 1e-12), INFEASIBLE, OK)
-
-
 def launch_stages(sources: Mapping[str, str], *, has_mass: bool) -> list[Stage]:
     """The capacity, which bounds ``initial_mass`` or else supplies it.
 
@@ -102,10 +98,7 @@ def launch_stages(sources: Mapping[str, str], *, has_mass: bool) -> list[Stage]:
     reads = {name: sources[name] for name in Capacity.inputs if name in sources}
     capacity = Stage(Capacity(), reads, {"launch_capacity": "launch_capacity", "status": "status of the launcher"})
     if has_mass:
-        return [
-            capacity,
-            pointwise_stage(_too_heavy, ["initial_mass", "launch_capacity"], "status of the launch", "status"),
-        ]
+        return [capacity, limit_stage("initial_mass", "launch_capacity", "status of the launch")]
     return [capacity, pointwise_stage(None, ["launch_capacity"], "initial_mass")]
 
 

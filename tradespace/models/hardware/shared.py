@@ -196,8 +196,18 @@ def check_flight(inputs: Inputs) -> tuple[str, ...]:
     return check_hardware(inputs)
 
 
+def _without_effect(result: xr.Dataset) -> Iterator[str]:
+    """Inputs that a kernel reads, and that change nothing with this hardware or among these outputs."""
+    is_alone = "model" in result.attrs and "legs" not in result.attrs
+    if is_alone and "tankage_factor" in result.coords and "specific_mass" not in result.coords:
+        yield "tankage_factor has no effect on any output: tanks come off the payload. Give a specific_mass to have one."
+    if "min_throttle" in result.coords and not any(each.is_table for each in thrusters_of(result).values()):
+        yield "min_throttle has no effect: it is for a table's rows, and these thrusters throttle freely. Remove it."
+
+
 def hardware_cautions(result: xr.Dataset) -> Iterator[str]:
-    """Thrusters that wear out, and losses that would be counted twice."""
+    """Thrusters that wear out, inputs that change nothing, and losses that would be counted twice."""
+    yield from _without_effect(result)
     if "life_used" in result and (most := float(result["life_used"].fillna(0).max())) > 1:
         yield (
             f"some designs wear their thrusters out: life_used reaches {most:.3g}. Use more thrusters, or constrain "

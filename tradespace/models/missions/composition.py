@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tradespace.core.errors import InputError, located
+from tradespace.core.errors import InputError, fold, located
 from tradespace.core.quantities import GLOSSARY, Quantity, time_span
 from tradespace.core.status import MEANINGS
 from tradespace.engine.factorize import factorize
 from tradespace.engine.given import Inputs, upstream_placeholder
-from tradespace.engine.model import LEG, Model, unless
+from tradespace.engine.model import LEG, MODELS, Model, unless
 from tradespace.engine.problems.closure import Balance
 from tradespace.engine.stages import Stage, reads_of
 from tradespace.models.handover import FIELDS
@@ -48,6 +48,11 @@ _NOT_BY_LEG = ("payload_mass", "payload_fraction", "launch_capacity")
 _OF_ANY_LEG = ("trip_time", "initial_mass", "propellant_mass", "delta_v", "total_impulse", "stay_time")
 #: With any of these, a leg is charged for tanks, a reserve or a power system, and the mission has a payload.
 _CHARGES = ("specific_mass", "tankage_factor", "propellant_margin")
+
+
+def can_be_leg(model: Model) -> bool:
+    """Whether a model turns an initial mass into a final one."""
+    return "initial_mass" in model.defaults and "final_mass" in model.outputs and model.name != "mission"
 
 
 def _of_leg(quantity: Quantity, leg: str) -> str:
@@ -119,7 +124,24 @@ class Legs:
 
     def balance(self, given: Collection[str]) -> Balance | None:
         """Where a mass that must arrive is given, the initial one is found from it."""
-        return next((Balance("initial_mass", SPARE, name) for name in ARRIVING if name in given), None)
+        wanted = next((name for name in ARRIVING if name in given), None)
+        if wanted is None:
+            return None
+        legs = self.route(given).legs
+        carried = [leg.figures["drop_mass"] for leg in legs if "drop_mass" in leg.figures]
+        if wanted == "payload_mass":
+            carried += [
+                leg.figures["propulsion_mass"] for leg in legs if {"specific_mass", "propulsion_mass"} <= {*leg.figures}
+            ][:1]
+        return Balance(
+            "initial_mass",
+            SPARE,
+            wanted,
+            carried=tuple(carried),
+            inputs=tuple(source for leg in legs for source in leg.inputs),
+            gains_mass=any("add_mass" in leg.figures for leg in legs),
+            has_user_model=any(model.declaration for model in self.models.values()),
+        )
 
     def stages(self, given: Collection[str], quantities: Mapping[str, Quantity]) -> list[Stage]:
         route, balance = self.route(given), self.balance(given)
@@ -146,6 +168,13 @@ class Legs:
             attrs["thrusters"] = json.dumps({name: each for name, each in definitions.items() if name in used})
             found[leg] = xr.Dataset(own, attrs=attrs).set_coords(inputs)
         return found
+
+    def _why_unused(self, name: str, given: Collection[str]) -> str:
+        owners = [leg for leg in self.models if f"{leg}_{name}" in given]
+        if not owners:
+            return "as none needs it. Remove it."
+        keys = " or ".join(f"legs.{leg}.{name}" for leg in owners)
+        return f"as each has its own or needs none. Remove it, or set {keys}."
 
     def check(self, inputs: Inputs) -> list[str]:
         """Refuse what any leg would, and what no leg uses. Returns the outputs that do not follow."""
@@ -174,7 +203,7 @@ class Legs:
         start = [name for name in inputs if name.startswith("initial_") and name.removeprefix("initial_") in FIELDS]
         start = start if used & {*start} else []  # a leg may read only the size of the orbit
         if unused := [name for name in inputs if name not in used and name not in start]:
-            raise InputError(f"no leg uses {unused[0]}, as each has its own or needs none. Remove it.")
+            raise InputError(f"no leg uses {unused[0]}, {self._why_unused(unused[0], inputs)}")
         totals = {name: name in known for name in ("life_used", *SUMS)}
         by_leg = {output: name in known for output, name in self.by_leg.items()}
         has_payload = self.has_payload(inputs) or bool({*ARRIVING} & {*inputs})
@@ -194,6 +223,20 @@ class Composed(Model):
     @cached_property
     def defaults(self) -> dict[str, Any]:
         return dict.fromkeys(self.kernel.arguments)
+
+    def input_named(self, key: object) -> str:
+        name = fold(str(key))
+        takers = [leg for leg, model in self.legs.items() if name in (*model.defaults, *LEG_OPTIONS)]
+        if name not in self.defaults and takers:
+            raise InputError(f"{name} is a leg's own, and is not shared. Write it as legs.{takers[0]}.{name}.")
+        able = [each.name for each in MODELS.values() if can_be_leg(each) and name in each.defaults]
+        if name not in self.defaults and able:
+            models = " or ".join(dict.fromkeys(model.name for model in self.legs.values()))
+            raise InputError(
+                f"no leg uses {name}, as it makes no difference to {models}. Remove it, or give a leg a model that "
+                f"takes it: {', '.join(able)}."
+            )
+        return super().input_named(key)
 
     @cached_property
     def figures(self) -> dict[str, Quantity]:

@@ -8,14 +8,19 @@ from typing import Any
 import numpy as np
 
 from tradespace.core.constants import STANDARD_GRAVITY
+from tradespace.core.quantities import Quantity
 from tradespace.core.status import INFEASIBLE, MISSING_INPUT, OK
 from tradespace.engine.arguments import REQUIRED
-from tradespace.engine.given import Input
+from tradespace.engine.blocks.pointwise import in_strips
+from tradespace.engine.blocks.solver import Arrays
+from tradespace.engine.given import Input, Inputs
 from tradespace.engine.inputs import read_input
-from tradespace.engine.methods import pointwise_stage
+from tradespace.engine.methods import check_stage, pointwise_stage
 from tradespace.engine.model import Model
-from tradespace.engine.stages import Stage, later_status
+from tradespace.engine.problems.scores import limit_stage
+from tradespace.engine.stages import Solver, Stage, later_status, statuses_of
 from tradespace.kernels.environment.radiation import LOSS_PER_DECADE, THRESHOLD_DOSE
+from tradespace.kernels.runtime.arrays import Floats, Integers
 from tradespace.models.handover import Handover, Join, State
 from tradespace.models.missions.totals import infeasible_unless_positive
 from tradespace.models.planets.ephemeris import sunlight_stage
@@ -26,24 +31,44 @@ LEG_OPTIONS = ("drop_mass", "add_mass", "duration")
 _HALF_SECOND = 0.5 / 86400
 
 
-def _after_drop(mass: Any, dropped: Any) -> Any:
-    return np.where(mass > dropped, mass - dropped, np.nan)
+def _if_positive(mass: Floats, margin: Floats) -> Floats:
+    return np.where(margin > 0, mass, np.nan)
 
 
-def _drop_status(mass: Any, dropped: Any) -> Any:
-    return infeasible_unless_positive(mass - dropped)
+@dataclass(frozen=True)
+class _Viable:
+    """Hands a mass on where some margin is positive. Elsewhere the design is infeasible."""
+
+    inputs, outputs = ("mass", "margin"), ("value", "status")
+
+    def cost(self, given: Collection[str]) -> float:
+        return 2.0
+
+    def solver(self, inputs: Inputs, outputs: Mapping[str, Quantity]) -> Solver:
+        return self
+
+    def __call__(self, arrays: Arrays, threads: int) -> Arrays:
+        status = in_strips(infeasible_unless_positive, np.int8, arrays["margin"], threads=threads)
+        if not status.any():
+            return {"value": arrays["mass"], "status": status}
+        return {
+            "value": in_strips(_if_positive, float, *map(arrays.get, self.inputs), threads=threads),
+            "status": status,
+        }
 
 
-def _duration_status(trip_time: Any, duration: Any) -> Any:
-    return np.select([np.isnan(duration), trip_time > duration], [MISSING_INPUT, INFEASIBLE], OK)
+def _viable_stage(mass: str, margin: str, target: str) -> Stage:
+    return Stage(_Viable(), {"mass": mass, "margin": margin}, {"value": target, "status": f"status of {target}"})
 
 
 def _join_status(*broken: Any) -> Any:
     return np.where(sum(broken) > 0, INFEASIBLE, OK)
 
 
-def _first_failure(*statuses: Any) -> Any:
-    return reduce(later_status, statuses, np.zeros((), np.int8))
+def _leg_status(arriving_mass: Floats, *statuses: Integers) -> Integers:
+    """The first failure. A leg that is handed no mass was never flown, and lacks an input."""
+    first_failure = reduce(later_status, statuses, np.zeros((), np.int8))
+    return np.where(np.isnan(arriving_mass), np.int8(MISSING_INPUT), first_failure)
 
 
 def _is_early(departure: Any, arrival: Any) -> Any:
@@ -90,6 +115,12 @@ class Leg:
     stages: list[Stage]
     joins: list[Join]
 
+    @property
+    def inputs(self) -> list[str]:
+        """The shared names of all that it is given, but for its mass."""
+        options = [self.figures[name] for name in (*LEG_OPTIONS, "specific_mass") if name in self.figures]
+        return [*(source for name, source in self.sources.items() if name != "initial_mass"), *options]
+
     def missing(self) -> list[str]:
         """The inputs that it needs and lacks."""
         needed = [name for name, default in self.model.defaults.items() if default is REQUIRED]
@@ -100,15 +131,13 @@ class Leg:
         return _defaults(self.model, self.sources)
 
 
-def _take_mass(leg: Handover, options: Mapping[str, str]) -> None:
-    mass = leg.state.mass or "initial_mass"
+def _take_mass(leg: Handover, mass: str, options: Mapping[str, str]) -> None:
     if "add_mass" in options:
         mass = leg.derive(np.add, mass, options["add_mass"])
     if "drop_mass" in options:
-        leg.before.append(
-            pointwise_stage(_drop_status, [mass, options["drop_mass"]], f"{leg.leg} drop status", "status")
-        )
-        mass = leg.derive(_after_drop, mass, options["drop_mass"])
+        left = leg.derive(np.subtract, mass, options["drop_mass"])
+        mass = f"{leg.leg} mass after the drop"
+        leg.before.append(_viable_stage(left, left, mass))
     leg.names["initial_mass"] = mass
 
 
@@ -141,8 +170,32 @@ def _take_power(leg: Handover, model: Model, body: str | None) -> None:
         leg.before.append(sunlight_stage(body, state.date, state.power_source, shares[-1]))
     for share in shares:
         names["power"] = leg.derive(np.multiply, names["power"], share)
-        if "specific_mass" in names:  # the power system weighs no less for it
+        if "specific_mass" in names:  # in a user's model, the power system weighs no less for it
             names["specific_mass"] = leg.derive(np.divide, names["specific_mass"], share)
+
+
+def _take_power_system(leg: Handover, model: Model) -> dict[str, str]:
+    """Weigh the power system apart from the flight, and return its figures.
+
+    A craft that is too light for it then fails in another stage than one that is too heavy for its time limit. That is
+    how a closure finds the masses between.
+    """
+    if "propulsion_mass" not in model.computation.outputs or not {"power", "specific_mass"} <= {*leg.names}:
+        return {}
+    specific_mass = leg.names.pop("specific_mass")
+    leg.before.append(replace(check_stage(specific_mass), writes={"status": f"{leg.leg} specific mass status"}))
+    return {
+        "specific_mass": specific_mass,
+        "propulsion_mass": leg.derive(np.multiply, leg.names["power"], specific_mass),
+    }
+
+
+def _carry_power_system(leg: Handover, figures: dict[str, str]) -> None:
+    """The leg is infeasible if its power system leaves no payload."""
+    payload = leg.derive(np.subtract, figures["payload_mass"], figures["propulsion_mass"], afterwards=True)
+    viable = f"{leg.leg} mass with a payload"
+    leg.after.append(_viable_stage(figures["final_mass"], payload, viable))
+    figures["final_mass"] = viable
 
 
 def _model_stages(leg: str, model: Model, sources: Mapping[str, str]) -> tuple[list[Stage], dict[str, str]]:
@@ -163,8 +216,8 @@ def _complete(leg: Handover, model: Model, figures: dict[str, str], options: Map
     if "propellant_mass" not in figures:
         figures["propellant_mass"] = derive(np.subtract, *masses)
     if "duration" in options and "duration" not in model.inputs:
-        times = [figures["trip_time"], options["duration"]]
-        leg.after.append(pointwise_stage(_duration_status, times, f"{leg.leg} duration status", "status"))
+        times = figures["trip_time"], options["duration"]
+        leg.after.append(limit_stage(*times, f"{leg.leg} duration status"))
         spare, figures["trip_time"] = derive(np.subtract, *times[::-1]), options["duration"]
         leg.state.idle = derive(np.add, leg.state.idle, spare) if leg.state.idle else spare
     if "isp" in figures and not model.trajectory_outputs:
@@ -177,15 +230,23 @@ def fly(name: str, model: Model, sources: Mapping[str, str], given: Collection[s
     """Wire a leg that has these inputs of the mission's, and bring the state to its end."""
     leg = Handover(name, dict(sources), state)
     options = {option: f"{name}_{option}" for option in LEG_OPTIONS if f"{name}_{option}" in given}
-    _take_mass(leg, options)
+    arriving_mass = state.mass or "initial_mass"
+    _take_mass(leg, arriving_mass, options)
     stay, start = _take_date(leg, model), replace(state)
+    start_before = state.start.is_escaped
     if model.as_leg:
         model.as_leg(leg)
     elif "delta_v" in (*model.inputs, *model.outputs):
         leg.lose_track()
+    if state.start.is_escaped != start_before:
+        state.start.is_current = False
+    power_system = _take_power_system(leg, model)
     _take_power(leg, model, leg.names.get("body", state.body if state.is_escaped else start.body))
     stages, figures = _model_stages(name, model, leg.names)
     figures.setdefault("final_mass", f"{name} final_mass")
+    if power_system:
+        figures |= power_system
+        _carry_power_system(leg, figures)
     _complete(leg, model, figures, options)
     if "cover_glass" in figures and "dose" in figures:
         state.dose = figures["dose"]
@@ -194,9 +255,8 @@ def fly(name: str, model: Model, sources: Mapping[str, str], given: Collection[s
     state.mass, state.last = figures["final_mass"], f"leg {name!r}"
     state.power_source = leg.names.get("power_source", state.power_source)
 
-    if broken := [join.broken for join in leg.joins if not join.is_soft]:
+    if broken := [join.broken for join in leg.joins if join.status != OK]:
         leg.before.append(pointwise_stage(_join_status, broken, f"{name} join status", "status"))
     stages = [*leg.before, *stages, *leg.after]
-    statuses = [stage.writes["status"] for stage in stages if "status" in stage.writes]
-    stages.append(pointwise_stage(_first_failure, statuses, f"{name} status"))
+    stages.append(pointwise_stage(_leg_status, [arriving_mass, *statuses_of(stages)], f"{name} status"))
     return Leg(name, model, leg.names, options | figures | stay | {"status": f"{name} status"}, stages, leg.joins)

@@ -15,12 +15,13 @@ from tradespace.engine.arguments import Arguments, Chunks, Number, Outputs
 from tradespace.engine.given import Inputs, constant
 from tradespace.engine.history import history
 from tradespace.engine.inputs import read_input
-from tradespace.engine.model import MODELS, Aim, Model, known_quantities, model_named, register
+from tradespace.engine.model import LEG, MODELS, Aim, Model, known_quantities, model_named, register
 from tradespace.engine.problems.problem import KEYWORDS
 from tradespace.engine.stages import needed_for, pipeline, reads_of
+from tradespace.models.earth.unstated import unstated_angles
 from tradespace.models.hardware import shared as hardware
 from tradespace.models.hardware.launch import launch_cautions
-from tradespace.models.missions.composition import QUANTITIES, Composed, Legs
+from tradespace.models.missions.composition import QUANTITIES, Composed, Legs, can_be_leg
 from tradespace.models.missions.legs import LEG_OPTIONS
 from tradespace.models.missions.route import Route
 from tradespace.models.public import call_of, model_behind
@@ -45,18 +46,14 @@ class _Summary(Arguments):
     """Several legs flown in order, each from the state that the last one ended in."""
 
 
-def _can_be_leg(model: Model) -> bool:
-    return "initial_mass" in model.defaults and "final_mass" in model.outputs and model.name != "mission"
-
-
 def _leg_model(leg: str, given: object) -> Model:
     """A model, its function or its name."""
-    flyable = ", ".join(name for name, each in MODELS.items() if _can_be_leg(each))
+    flyable = ", ".join(name for name, each in MODELS.items() if can_be_leg(each))
     with located(f"leg {leg!r}"):
         if given is None:
             raise InputError(f"it has no model. Give one of: {flyable}.")
         model = given if isinstance(given, Model) else model_behind(given) if callable(given) else model_named(given)
-        if not _can_be_leg(model):
+        if not can_be_leg(model):
             raise InputError(f"{model.name} does not turn an initial_mass into a final_mass. Choose from: {flyable}.")
         for quantity in model.declares if model.declaration else ():
             if quantity.unit != (unit := known_quantities().get(quantity.name, quantity).unit):
@@ -94,7 +91,7 @@ def _cautions(legs: Legs, result: xr.Dataset) -> Iterator[str]:
     yield from (shared := list(hardware.hardware_cautions(result)))
     route = legs.route(given := [name for name in legs.inputs if name in result.coords])
     yield from launch_cautions(result, escapes=route.escapes)
-    read = {*reads_of(needed_for(route.stages, [join.broken for _, join in route.joins]))}
+    read = {name for _, _, stages in route.plain_joins for name in reads_of(stages)}
     held = {name: result[name].reset_coords(drop=True) for name in given if name in read}
     small = {name: each for name, each in held.items() if not each.chunks and each.size <= _MOST_READ}
     inputs = {name: read_input(each, legs.quantities[name]) for name, each in small.items() if each.notnull().any()}
@@ -139,6 +136,9 @@ def _mission_of(legs: tuple[tuple[str, Model], ...]) -> Model:
     computation = Legs(dict(legs))
     models, aim = computation.models.values(), ("trip_time", "final_mass")
     traded = [(leg, key) for leg, _ in legs for key in _TRADED if leg != legs[-1][0] or not key.startswith("final_")]
+    watched = [
+        f"{LEG}_{name}" for model in models for name in model.warning_outputs if name not in hardware.WARNING_OUTPUTS
+    ]
     return replace(
         MODEL,
         kernel=computation,
@@ -153,6 +153,7 @@ def _mission_of(legs: tuple[tuple[str, Model], ...]) -> Model:
             for key, curve in model.knees.items()
             if key == "drift_altitude"
         },
+        warning_outputs=(*MODEL.warning_outputs, *watched),
         check=computation.check,
         refuse=partial(_refuse, computation),
         balance=computation.balance,
@@ -260,6 +261,7 @@ MODEL = register(
         references=(),
         declares=QUANTITIES,
         headline=hardware.HEADLINE,
+        default_cautions=unstated_angles,
         warning_outputs=("life_used",),
     )
 )

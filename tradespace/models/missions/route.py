@@ -2,19 +2,21 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 
 from tradespace.core.errors import InputError
 from tradespace.core.quantities import Quantity
-from tradespace.domain.launchers.launcher import ORBITS
+from tradespace.core.status import MEANINGS, OK
 from tradespace.engine.blocks.lazy import aligned
 from tradespace.engine.given import Inputs
+from tradespace.engine.methods import pointwise_stage
 from tradespace.engine.model import Model
 from tradespace.engine.stages import Stage, needed_for, pipeline, points_of, reads_of
-from tradespace.models.handover import FIELDS, Handover, Join, State
+from tradespace.models.handover import FIELDS, Handover, Join, Start, State
 from tradespace.models.hardware import launch
+from tradespace.models.missions.injection import wire_launch
 from tradespace.models.missions.legs import Leg, fly
 from tradespace.models.missions.totals import ARRIVING
 
@@ -25,8 +27,6 @@ _FIRST_ONLY = ("origin", "launch_c3", "initial_altitude")
 _INITIAL = tuple(f"initial_{field}" for field in FIELDS)
 #: What a leg has from the state, or not at all.
 _NOT_PASSED = (*NEVER_SHARED, *launch.INPUTS, *_INITIAL, "initial_mass", "departure")
-#: A launcher's GTO or GEO is taken to be the initial orbit if the apsides are within this many km of its.
-_NEAR_GEO, _LOW_PERIAPSIS, _GEO_ALTITUDE = 1000.0, 1000.0, 35786.0
 #: Joins are looked at beforehand on up to this many points.
 _MOST_POINTS = 1_000_000
 
@@ -42,21 +42,41 @@ class Route:
     #: Whether the launch is to escape.
     escapes: bool
 
+    @cached_property
+    def plain_joins(self) -> list[tuple[str, Join, list[Stage]]]:
+        """The joins that follow from the inputs by arithmetic alone, each with whose it is and with its stages."""
+        solved = set[str]()
+        plain = dict[str, list[Stage]]()
+        for stage in self.stages:
+            is_plain = stage.method.cost(stage.reads) <= 1 and "status" not in stage.writes
+            if is_plain and solved.isdisjoint(stage.reads.values()):
+                earlier = {id(each): each for name in stage.reads.values() for each in plain.get(name, ())}
+                for name in stage.writes.values():
+                    plain[name] = [*earlier.values(), stage]
+            else:
+                solved.update(stage.writes.values())
+        return [(whose, join, plain[join.broken]) for whose, join in self.joins if join.broken in plain]
+
     def broken_joins(self, inputs: Inputs) -> Iterator[tuple[str, bool]]:
         """The reason for each join that these inputs break before anything is solved, and whether no design is left."""
-        for whose, join in self.joins:
-            stages = needed_for(self.stages, [join.broken])
-            own = {name: inputs[name] for name in reads_of(stages) if name in inputs and not inputs[name].is_upstream}
+        for whose, join, stages in self.plain_joins:
+            read = reads_of(stages)
+            own = {name: inputs[name] for name in read if name in inputs and not inputs[name].is_upstream}
             extents = {name: given.values.sizes for name, given in own.items()}
-            is_plain = all(stage.method.cost(stage.reads) <= 1 and "status" not in stage.writes for stage in stages)
-            if not is_plain or len(own) < len(reads_of(stages)) or points_of(extents) > _MOST_POINTS:
+            if len(own) < len(read) or points_of(extents) > _MOST_POINTS:
                 continue
             dims = list(dict.fromkeys(dim for sizes in extents.values() for dim in sizes))
             arrays = {name: aligned(given.values.values, given.values.dims, dims) for name, given in own.items()}
             solver = pipeline(stages, own, {join.broken: Quantity(join.broken, "1", "")})
-            if (broken := solver(arrays or {"": np.zeros(())})[join.broken] > 0).any():
-                start = "in" if join.is_soft else "some designs are infeasible in" if not broken.all() else ""
-                yield f"{start} {whose}{',' if join.is_soft else ':'} {join.reason}".lstrip(), not start
+            broken = solver(arrays or {"": np.zeros(())})[join.broken] > 0
+            if not broken.any():
+                continue
+            if join.status == OK:
+                yield f"in {whose}, {join.reason}", False
+            elif broken.all():
+                yield f"{whose}: {join.reason}", True
+            else:
+                yield f"some designs are {MEANINGS[join.status]} in {whose}: {join.reason}", False
 
 
 def _sources(leg: str, model: Model, given: Collection[str], taken: Collection[str], is_first: bool) -> dict[str, str]:
@@ -70,48 +90,44 @@ def _sources(leg: str, model: Model, given: Collection[str], taken: Collection[s
     return {name: name for name in model.inputs if name in given and name not in passed_over} | own
 
 
-def _launchers_orbit(radius: Any, low: Any, high: Any) -> Any:
-    is_high = abs(high - _GEO_ALTITUDE) < _NEAR_GEO
-    kinds = [is_high & (low < _LOW_PERIAPSIS), is_high & (high - low < _NEAR_GEO)]
-    return np.select(kinds, [ORBITS.index("gto"), ORBITS.index("geo")], np.nan)
-
-
-def _launch(start: Handover, given: Collection[str], c3: str | None, first_orbit: Mapping[str, str]) -> None:
-    """The launcher goes to its ``orbit``, to the C3, or to the initial orbit if that is a GTO or GEO."""
-    sources = {name: name for name in launch.INPUTS if name in given}
-    if c3 and "orbit" in sources:
-        raise InputError("both launch_c3 and orbit are given. Give one, to say where the launch goes.")
-    if c3:
-        sources["launch_c3"] = c3
-    elif first_orbit and "orbit" not in sources:
-        sources["orbit"] = start.derive(_launchers_orbit, *start.apsides(first_orbit))
-        reason = f"the initial orbit is neither a GTO nor GEO. Give orbit, as one of: {', '.join(ORBITS)}."
-        start.require(np.isnan, sources["orbit"], reason=reason)
-    elif "orbit" not in sources:
-        raise InputError("the launcher needs to know where it goes. Give launch_c3, or an orbit such as 'gto'.")
-    start.before += launch.launch_stages(sources, has_mass=any(name in given for name in MASSES))
+def _hoisted(stages: list[Stage], names: Collection[str]) -> tuple[list[Stage], list[Stage]]:
+    """The stages that some names depend on, and the others."""
+    first = needed_for(stages, names)
+    identities = set(map(id, first))
+    return first, [stage for stage in stages if id(stage) not in identities]
 
 
 def route_of(models: Mapping[str, Model], given: Collection[str]) -> Route:
     """Wire the legs in order, each from the state that the last one left."""
     state = State(date="departure" if "departure" in given else None)
     state.power_source = "power_source" if "power_source" in given else None
-    start, legs, taken = Handover("the launch", {}, state), list[Leg](), set[str]()
+    outset = Handover("the start", {}, state)
     if orbit := {field: f"initial_{field}" for field in FIELDS if f"initial_{field}" in given}:
-        start.to_orbit(orbit)
+        outset.to_orbit(orbit)
+        state.start = Start(None, state.is_escaped, orbit)
+    own_mass = f"{next(iter(models))}_initial_mass"
+    if own_mass in given:
+        outset.before.append(pointwise_stage(None, [own_mass], "initial_mass"))
+
+    legs = list[Leg]()
+    taken = set[str]()
     for name, model in models.items():
         sources = _sources(name, model, given, taken, not legs)
         taken |= {*_FIRST_ONLY} & {*model.inputs}
         state.mass = sources.pop("initial_mass", state.mass)
         legs.append(fly(name, model, sources, given, state))
-    own_c3 = (leg.sources["launch_c3"] for leg in legs[:1] if "launch_c3" in leg.sources)
-    c3 = next(own_c3, "launch_c3" if "launch_c3" in given else None)
-    if not c3 and "launch_c3" in legs[0].model.inputs and "orbit" not in given:
-        c3 = start.number(0.0)
+    stages = [stage for leg in legs for stage in leg.stages]
+
+    lift = Handover("the launch", {}, State())
+    takes_c3 = "launch_c3" in legs[0].model.inputs
+    c3 = legs[0].sources.get("launch_c3", "launch_c3" if "launch_c3" in given else None)
+    if not c3 and takes_c3 and "orbit" not in given:
+        c3 = lift.number(0.0)
     if "launcher" in given:
-        first = {field: legs[0].sources[name] for field in FIELDS if (name := f"initial_{field}") in legs[0].sources}
-        _launch(start, given, c3, orbit or first)
-    stages = [*start.before, *(stage for leg in legs for stage in leg.stages)]
-    joins = [("the launch", join) for join in start.joins]
+        has_mass = any(name in given for name in (*MASSES, own_mass))
+        wire_launch(lift, state.start, given, c3, has_mass=has_mass, is_flown_from=takes_c3)
+    place = [name for name in (state.start.is_escaped, *state.start.orbit.values()) if name]
+    before_launch, after_launch = _hoisted(stages, place)
+    joins = [("the launch", join) for join in lift.joins]
     joins += [(f"leg {leg.name!r}", join) for leg in legs for join in leg.joins]
-    return Route(legs, stages, joins, bool(c3))
+    return Route(legs, [*outset.before, *before_launch, *lift.before, *after_launch], joins, bool(c3))
