@@ -55,7 +55,7 @@ def test_as_typed(name, text, value):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("isp", "1,500 s", "could be 1500 or 1.5"),
+        ("payload_mass", "1,500 kg", "could be 1500 or 1.5"),
         ("payload_mass", "58 ton", "'ton' is ambiguous"),
         ("power", "5 mw", "'MW' for megawatts"),
         ("thrust_time", "6 m", "not a unit of thrust time"),

@@ -25,6 +25,9 @@ class TradespaceWarning(UserWarning):
     """A result was computed, but there is something to know before relying on it."""
 
 
+#: These are never offered as corrections. A name that is a letter away, as SSTO or GSO is, is another orbit.
+_ORBIT_ACRONYMS = ("leo", "iss", "sso", "meo", "gto", "geo")
+
 _REPR = reprlib.Repr()
 _REPR.maxstring = _REPR.maxother = 80
 
@@ -55,7 +58,8 @@ def nearest(given: object, known: Iterable[str], likeness: float = 0.55) -> str 
 def unknown(kind: str, given: object, known: Iterable[object]) -> InputError:
     """The error for a name that is not among ``known``, with the nearest match."""
     names = list(dict.fromkeys(map(str, known)))
-    hint = f" Did you mean {near!r}?" if (near := nearest(given, names)) else ""
+    near = nearest(given, names)
+    hint = f" Did you mean {near!r}?" if near and near not in _ORBIT_ACRONYMS else ""
     listed = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
     return InputError(f"unknown {kind} {show(given)}.{hint} Choose from: {listed or '(none)'}.")
 

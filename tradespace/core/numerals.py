@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from decimal import Decimal
 from typing import Literal
 
 from tradespace.core.errors import InputError
@@ -10,10 +11,21 @@ MAX_TEXT_LENGTH = 100
 
 DecimalMark = Literal[".", ","] | None
 
+#: The ways to write a currency, as a pattern.
+CURRENCY = r"US\$|\$|€|USD|EUR|usd|eur|[Dd]ollars?|[Ee]uros?"
+
 _DIGITS = r"[+-]?(?:\d+(?:[.,'_]\d+| \d{3}(?!\d))*\.?|[.,]\d+)(?:[eE][+-]?\d{1,4})?"
 _QUANTITY = re.compile(rf"({_DIGITS}) ?(.*)", re.ASCII | re.DOTALL)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' _])\d{3}(?:\1\d{3})*")
+_CURRENCY_FIRST = re.compile(rf"([+-]?)({CURRENCY}) ?(.*)")
+#: A multiple of the number itself. One of a currency is part of the unit.
+_MULTIPLE = re.compile(rf"(k| ?thousand| ?million| ?billion)(?! ?(?:{CURRENCY}))(?: |$)")
+_EXPONENTS = {"k": 3, "thousand": 3, "million": 6, "billion": 9}
 _SUPERSCRIPTS = str.maketrans({"²": "^2", "³": "^3", "⁻": "-", "¹": "1", "−": "-", "º": "°", "’": "'"})
+
+
+class AmbiguousNumberError(InputError):
+    """A number such as ``1,500``, whose separator may mark thousands or decimals."""
 
 
 def tidy(text: str) -> str:
@@ -33,7 +45,7 @@ def _number(digits: str, decimal: DecimalMark) -> float:
         if decimal is None:
             as_decimal = mantissa.replace(",", ".").rstrip("0").rstrip(".")
             whole = mantissa.replace(grouped[1], "")
-            raise InputError(f"{digits!r} could be {whole} or {as_decimal}. Write it without the separator.")
+            raise AmbiguousNumberError(f"{digits!r} could be {whole} or {as_decimal}. Write it without the separator.")
         grouped = grouped if grouped[1] != decimal else None
     if grouped:
         whole, fraction = mantissa, ""
@@ -49,14 +61,30 @@ def _number(digits: str, decimal: DecimalMark) -> float:
 def split(text: str, decimal: DecimalMark | Literal["typed"] = "typed") -> tuple[float, str]:
     """The number and the unit in ``text``.
 
-    In typed text a point is a decimal point, and a comma that could be either mark is refused.
+    In typed text a point is a decimal point, and a comma that could be either mark is refused. After a dollar sign
+    such a comma marks thousands.
     """
     text = tidy(text)
-    if text.startswith("$"):
-        text = _QUANTITY.sub(r"\1 $\2", text[1:].strip(), count=1)
+    currency = ""
+    if money := _CURRENCY_FIRST.fullmatch(text):
+        sign, currency, amount = money.groups()
+        text = sign + amount
     match = _QUANTITY.fullmatch(text)
     if not match:
         raise InputError("it does not start with a number. Write a number, and a unit if you wish.")
+    digits, unit = match.groups()
     if decimal == "typed":
-        decimal = None if "," in match[1] else "."
-    return _number(match[1], decimal), match[2]
+        decimal = None if "," in digits else "."
+    if decimal is None and currency.endswith("$"):
+        decimal = "."
+    number = _number(digits, decimal)
+    if currency:
+        return number, f"{currency} {unit}".strip()
+    if multiple := _MULTIPLE.match(text, len(digits)):
+        return float(Decimal(repr(number)).scaleb(_EXPONENTS[multiple[1].strip()])), text[multiple.end() :]
+    return number, unit
+
+
+def unit_in(text: str) -> str:
+    """The unit after the number in ``text``, whichever way its separators are meant."""
+    return split(text, ".")[1]

@@ -151,6 +151,11 @@ def less_is_better(*names: str) -> tuple[Quantity, ...]:
     return tuple(replace(GLOSSARY[name], better="min") for name in names)
 
 
+def _wear(name: str, description: str, share_of: str = "") -> Quantity:
+    """How much of a thruster's life is used. It may pass 1, but a bound of tens of lives is meant in percent."""
+    return Quantity(name, "1", description, usual=(0, 10), mistaken_for="%", share_of=share_of)
+
+
 _FREE = (("free", -math.inf),)
 
 ORBIT_FIELDS = (
@@ -241,9 +246,9 @@ _SHARED = (
     Quantity("processor_mass", "kg", "mass of one power processor", TINY),
     Quantity("life", "h", "running life of one thruster", TINY),
     Quantity("throughput", "kg", "propellant that one thruster can process", TINY),
-    Quantity("life_used", "1", "share of thruster life used", share_of="life"),
-    Quantity("hours_used", "1", "share of the thrusters' running life used"),
-    Quantity("throughput_used", "1", "share of the thrusters' throughput used"),
+    _wear("life_used", "share of thruster life used", share_of="life"),
+    _wear("hours_used", "share of the thrusters' running life used"),
+    _wear("throughput_used", "share of the thrusters' throughput used"),
     Quantity("b", "1", "efficiency at infinite Isp", TINY, 1, mistaken_for="%"),
     Quantity("d", "m/s", "loss velocity of an efficiency law", usual=(200, math.inf), mistaken_for="km/s"),
     # Orbits
@@ -263,7 +268,7 @@ _SHARED = (
     Quantity("oblateness", "", "whether the body's oblateness turns the orbit", kind="switch"),
     Quantity("drag_area", "m2", "area that faces the air", eases=-1),
     Quantity("drag_coefficient", "1", "drag coefficient"),
-    Quantity("solar_flux", "1", "solar radio flux F10.7", 60, 300),
+    Quantity("solar_flux", "1", "solar radio flux F10.7", 60, 300, alias="sfu"),
     Quantity("spacecraft_mass", "kg", "mass of the spacecraft"),
     # The two ends of a transfer
     Quantity("initial", "", "initial orbit", kind="orbit"),

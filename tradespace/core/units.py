@@ -6,90 +6,25 @@ own parser takes "5,86 km/s" for 586 km/s, "58 mt" for 58 kg, and evaluates powe
 
 import datetime
 import math
-import re
 import warnings
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache, lru_cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from tradespace.core.constants import BODIES, GEO_RADIUS
 from tradespace.core.errors import InputError, TradespaceWarning, show
-from tradespace.core.numerals import split, tidy
+from tradespace.core.numerals import AmbiguousNumberError, DecimalMark, split
 from tradespace.core.quantities import Quantity
+from tradespace.core.unit_words import Bearing, bearing_of, factors_of
 
-_FACTOR = re.compile(r" ?([*/·.]?) ?([kM]?[$€]|[^\W\d]+|[%°]|1(?!\d))(?:(?:\^|\*\*)?(-?[1-4])(?!\d))?")
-
-# Words whose case matters, or that pint reads as something else.
-_EXACT_WORDS = {"MW": "MW", "MWe": "MW", "mW": "mW", "Mg": "Mg", "Mm": "Mm"}
-_WORDS = {
-    spelling: word
-    for word, spellings in {
-        "1": "1 dimensionless fraction",
-        "USD": "$ usd",
-        "kUSD": "k$ kusd",
-        "MUSD": "m$ musd",
-        "EUR": "€ eur",
-        "kEUR": "k€ keur",
-        "MEUR": "m€ meur",
-        "percent": "% percent pct",
-        "degree": "° deg degs degree degrees",
-        "radian": "rad radian radians",
-        "s": "s sec secs second seconds",
-        "minute": "min mins minute minutes",
-        "hour": "h hr hrs hour hours",
-        "d": "d day days",
-        "week": "wk wks week weeks",
-        "month": "mo mos month months",
-        "year": "y yr yrs year years",
-        "m": "m meter meters metre metres",
-        "km": "km kms kilometer kilometers kilometre kilometres",
-        "astronomical_unit": "au",
-        "nautical_mile": "nmi",
-        "mg": "mg",
-        "g": "g",
-        "kg": "kg kgs kilogram kilograms",
-        "tonne": "t mt tonne tonnes metric_ton metric_tons",
-        "pound": "lb lbs lbm",
-        "W": "w we watt watts",
-        "kW": "kw kwe kilowatt kilowatts",
-        "MW": "mwe megawatt megawatts",
-        "N": "n newton newtons",
-        "mN": "mn millinewton millinewtons",
-    }.items()
-    for spelling in spellings.split()
-}
-_AMBIGUOUS_WORDS = {
-    "ton": "write 't' for 1000 kg or 'short_ton' for 2000 lb",
-    "tons": "write 't' for 1000 kg or 'short_ton' for 2000 lb",
-    "mw": "write 'MW' for megawatts or 'mW' for milliwatts",
-    "nm": "write 'nmi' for nautical miles",
-}
 #: The built-in costs have no currency, and take dollars as plain numbers.
-_DOLLARS = {"USD": 1.0, "kUSD": 1e3, "MUSD": 1e6}
-_EUROS = ("EUR", "kEUR", "MEUR")
-
-
-def factors_of(unit: str) -> tuple[tuple[str, int], ...]:
-    """A unit as words with their powers."""
-    text = re.sub(r"(?i)\bmetric (ton|tonne)s?\b", "tonne", tidy(unit))
-    text = re.sub(r"(?i)\bper ", "/", re.sub(r" ?(\*\*|\^) ?", "^", text)).rstrip(".")
-    powers: dict[str, int] = {}
-    position = 0
-    while position < len(text) and text != "-":
-        match = _FACTOR.match(text, position)
-        if not match:
-            raise InputError(f"cannot read the unit {show(unit)}. Write it like 'km/s' or 'm/s^2'.")
-        operator, word, power = match.groups()
-        if word not in _EXACT_WORDS and word.lower() in _AMBIGUOUS_WORDS:
-            raise InputError(f"the unit {word!r} is ambiguous: {_AMBIGUOUS_WORDS[word.lower()]}.")
-        word = _EXACT_WORDS.get(word) or _WORDS.get(word.lower(), word)
-        powers[word] = powers.get(word, 0) + int(power or 1) * (-1 if operator == "/" else 1)
-        position = match.end()
-    return tuple(sorted((word, power) for word, power in powers.items() if word != "1"))
+_DOLLARS = {"USD": 1.0, "kUSD": 1e3, "MUSD": 1e6, "GUSD": 1e9}
+_EUROS = ("EUR", "kEUR", "MEUR", "GEUR")
+CURRENCIES = (*_DOLLARS, *_EUROS)
+#: One value in two units may differ by this fraction once they are converted, as factors are kept to 15 digits.
+CONVERSION_ERROR = 2e-14
 
 
 @cache
@@ -99,6 +34,10 @@ def _registry() -> Any:
     registry: Any = pint.UnitRegistry()
     registry.define("USD = [dollars]")
     registry.define("EUR = [euros]")
+    # A temperature and a difference of two convert differently, and a formula does not say which it holds.
+    registry.define("degree_C = [celsius]")
+    registry.define("degree_F = [fahrenheit]")
+    registry.define("sfu = 1e-22 W / m^2 / Hz")
     return registry
 
 
@@ -119,7 +58,7 @@ def factor(unit: str, quantity: Quantity) -> float:
     """What to multiply a number in ``unit`` by to have it in the quantity's own unit."""
     given, scale = factors_of(unit), 1.0
     remedy = "Give a pure number or a percentage." if quantity.unit == "1" else f"Give it in {quantity.unit}."
-    if not any(word in _DOLLARS or word in _EUROS for word, _ in factors_of(quantity.unit)):
+    if not any(word in CURRENCIES for word, _ in factors_of(quantity.unit)):
         if any(word in _EUROS for word, _ in given):
             raise InputError(f"{quantity.name} has no currency: write costs as bare numbers, all in one currency.")
         scale = math.prod(_DOLLARS.get(word, 1.0) ** power for word, power in given)
@@ -146,8 +85,19 @@ def scaled(values: Any, by: float) -> Any:
     return values * (round(by) if by > 1 and abs(by - round(by)) < 1e-14 * by else by)
 
 
+def _signed_degrees(values: Any, bearing: Bearing, quantity: Quantity) -> Any:
+    """Degrees towards a point of the compass, as degrees north or east."""
+    if bearing.point in "NS" and "longitude" in quantity.name:
+        raise InputError("a longitude is east or west. Write it like '98°W'.")
+    if bearing.sign < 0 and np.any(values < 0):
+        raise InputError(f"both the minus sign and the {bearing.point} reverse it. Keep one.")
+    return bearing.sign * values
+
+
 def to_unit(values: Any, unit: str, quantity: Quantity) -> Any:
     """Numbers in ``unit``, in the quantity's own."""
+    if quantity.unit == "degree" and (bearing := bearing_of(unit, is_angle=True)):
+        return _signed_degrees(values, bearing, quantity)
     if quantity.reciprocal:
         with suppress(InputError), np.errstate(divide="ignore"):
             return 1 / scaled(values * np.float64(1), factor(unit, Quantity("", quotient("1", quantity.unit), "")))
@@ -218,12 +168,13 @@ def is_like_a_radius(altitude: Any) -> Any:
     return abs(altitude - GEO_RADIUS / 1e3) < 10
 
 
-def _as_written(number: float, quantity: Quantity) -> str:
+def as_written(number: float, quantity: Quantity) -> str:
     """What a bare number means, as it would be written with its unit."""
     return f"{100 * number:g} %" if quantity.unit == "1" else f"{number:g} {quantity.unit}"
 
 
-def _object(message: str, *, refuse: bool) -> None:
+def object_to(message: str, *, refuse: bool) -> None:
+    """Raise a doubt as an error, or else as a warning."""
     if refuse:
         raise InputError(message)
     warnings.warn(message, TradespaceWarning, stacklevel=3)
@@ -243,19 +194,48 @@ def question(value: float, quantity: Quantity, *, refuse: bool) -> None:
         )
     if value == 0 or quantity.usual[0] <= value <= quantity.usual[1] or not quantity.low <= value <= quantity.high:
         return
-    literal = _as_written(value, quantity)
+    literal = as_written(value, quantity)
     message = (
         f"{quantity.name} = {value:g} means {literal}, which is unlikely. Did you mean "
         f"{_likely(value, quantity)}? Write that, or {literal!r} to confirm."
     )
-    _object(message, refuse=refuse)
+    object_to(message, refuse=refuse)
+
+
+def is_plausible(value: float, quantity: Quantity) -> bool:
+    """Whether a value in the quantity's unit is both valid and usual."""
+    return max(quantity.low, quantity.usual[0]) <= value <= min(quantity.high, quantity.usual[1])
+
+
+def plausible_mark(text: str, quantity: Quantity, unit: str = "") -> DecimalMark:
+    """The decimal mark by which alone a number such as ``1,500`` is plausible: no Isp is 1.5 s.
+
+    ``unit`` is that of a number which has none. With no unit at all, the greater reading may only be meant in
+    another unit, so it is never ruled out.
+    """
+    marks: tuple[DecimalMark, ...] = (".", ",")
+    numbers = {mark: split(text, mark)[0] for mark in marks}
+    unit = split(text, ".")[1] or unit
+    values = {mark: to_unit(number, unit, quantity) if unit else number for mark, number in numbers.items()}
+    plausible = [mark for mark in marks if is_plausible(values[mark], quantity)]
+    if len(plausible) != 1:
+        return None
+    is_greater = abs(numbers[plausible[0]]) == max(map(abs, numbers.values()))
+    return plausible[0] if unit or is_greater else None
+
+
+def _split_for(text: str, quantity: Quantity) -> tuple[float, str]:
+    try:
+        return split(text)
+    except AmbiguousNumberError:
+        return split(text, plausible_mark(text, quantity))
 
 
 def convert(value: object, quantity: Quantity) -> tuple[float, bool]:
     """One number, text or pint quantity in the quantity's unit, and whether it came bare."""
     try:
         if isinstance(value, str):
-            number, unit = split(value)
+            number, unit = _split_for(value, quantity)
             return (float(to_unit(number, unit, quantity)), False) if unit else (number, True)
         if is_pint(value):
             return float(from_pint(value, quantity)), False
@@ -282,31 +262,6 @@ def read(value: object, quantity: Quantity, *, refuse_absurd: bool = False) -> f
     return number
 
 
-def question_neighbour(bare: object, other: object, quantity: Quantity, *, is_lower: bool, refuse: bool) -> None:
-    """Query a bare number that fits its neighbour better if it is read in that one's unit, as in ``[1.8, "2.2 t"]``."""
-    if not (quantity.questioned and isinstance(other, str)):
-        return
-    (number, is_bare), (beside, beside_is_bare) = convert(bare, quantity), convert(other, quantity)
-    if not is_bare or beside_is_bare or min(number, beside) <= 0:
-        return
-    meant = f"{number:g} {split(other)[1]}"
-    likely = convert(meant, quantity)[0]
-    if (likely < beside) == is_lower and abs(math.log(likely / beside)) < abs(math.log(number / beside)):
-        literal = _as_written(number, quantity)
-        message = (
-            f"{quantity.name} has {number:g} beside {other!r}, and a bare number means {literal}. Write "
-            f"{meant!r}, or {literal!r} to confirm."
-        )
-        _object(message, refuse=refuse)
-
-
-def question_mixture(values: Iterable[object], quantity: Quantity, *, refuse: bool) -> None:
-    """Query each bare number among rising values, as `question_neighbour` does."""
-    for lower, upper in pairwise(values):
-        question_neighbour(lower, upper, quantity, is_lower=True, refuse=refuse)
-        question_neighbour(upper, lower, quantity, is_lower=False, refuse=refuse)
-
-
 def is_pint(value: object) -> bool:
     """Whether it is a pint quantity, of any registry."""
     return hasattr(value, "magnitude") and hasattr(value, "unit_items")
@@ -327,24 +282,3 @@ def quotient(top: str, bottom: str) -> str:
     for word, power in factors_of(bottom):
         powers[word] = powers.get(word, 0) - power
     return " ".join(f"{word}^{power}" for word, power in powers.items() if power) or "1"
-
-
-def is_common_unit(text: str) -> bool:
-    """Whether text is a unit made of everyday words. This never loads pint."""
-    try:
-        words = {word for word, _ in factors_of(text)}
-    except InputError:
-        return False
-    return bool(text) and words <= {
-        *_WORDS.values(),
-        *_EXACT_WORDS.values(),
-        "A",
-        "mA",
-        "V",
-        "kV",
-        "sccm",
-        "uN",
-        "μN",
-        "ug",
-        "μg",
-    }

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace.core import units
+from tradespace.core import bare_numbers, units
 from tradespace.core.errors import InputError, fold, pick, show
 from tradespace.core.numerals import split
 from tradespace.core.quantities import Quantity
@@ -143,10 +143,16 @@ def from_scipy(given: Any, quantity: Quantity) -> Distribution:
 def _deviation(centre: Any, given: Any, quantity: Quantity) -> float:
     """A standard deviation: in a unit, bare, or as a percentage of the mean."""
     mean, is_bare = units.convert(centre, quantity)
-    if isinstance(given, str) and given.strip().endswith("%") and quantity.unit != "1":
+    is_percentage = isinstance(given, str) and given.strip().endswith("%")
+    if is_percentage and quantity.unit != "1":
         return abs(mean) * units.convert(given, Quantity(quantity.name, "1", ""))[0]
     value, bare = units.convert(given, replace(quantity, reciprocal=False))
-    if bare and not is_bare and isinstance(centre, str) and split(centre)[0] != mean:
+    if is_percentage and is_bare and abs(mean) > bare_numbers.GREATEST_FRACTION and quantity.questioned:
+        raise InputError(
+            f"the mean is {mean:g}, so a standard deviation of {given!r} may be {value:g} or {abs(mean) * value:g}. "
+            "Write one of those, or give the mean its unit."
+        )
+    if bare and not is_bare and isinstance(centre, str) and abs(split(centre, ".")[0]) != abs(mean):
         raise InputError(f"the mean is {centre!r}, but the standard deviation {show(given)} has no unit. Give it one.")
     return value
 
@@ -166,7 +172,7 @@ def _listed(form: str, given: object, quantity: Quantity) -> dict[str, Any]:
             return {"scipy": "norm", "loc": centre, "scale": width}
         return {"scipy": "lognorm", "s": width, "scale": centre}
     values = [units.read(value, quantity, refuse_absurd=True) for value in given]
-    units.question_mixture(given, quantity, refuse=True)
+    bare_numbers.question_mixture(given, quantity, refuse=True)
     if values != sorted(values) or values[0] == values[-1]:
         raise InputError(f"{form} = {show(given)} does not rise in {quantity.unit}. Give [{', '.join(parts)}].")
     span = {"loc": values[0], "scale": values[-1] - values[0]}

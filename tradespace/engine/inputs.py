@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tradespace.core import dates, units
+from tradespace.core import bare_numbers, dates, units
 from tradespace.core.errors import InputError, fold, located, pick, pick_keys, show
 from tradespace.core.quantities import Quantity, ends_of
 from tradespace.core.units import check_array
@@ -75,7 +75,7 @@ def _axis(value: Any, quantity: Quantity) -> Input:
         raise _shape_error(quantity.name, value)
     else:
         items = [units.convert(item, quantity) for item in value]
-        units.question_mixture(value, quantity, refuse=False)
+        bare_numbers.question_among(value, quantity)
         numbers, bare = np.array([number for number, _ in items], np.float64), all(alone for _, alone in items)
     if numbers.ndim != 1 or not numbers.size:
         raise _shape_error(quantity.name, value)
@@ -108,6 +108,7 @@ def _array(value: xr.DataArray, quantity: Quantity) -> Input:
             data = _with_own_unit(data, quantity)
         elif data.dtype.kind in "UO":
             numbers = [units.convert(item, quantity)[0] for item in np.asarray(data).flat]
+            bare_numbers.question_among(np.ravel(data).tolist(), quantity)
             data = np.reshape(numbers, data.shape)
         elif data.dtype.kind not in "fiu":
             raise InputError(f"it holds {data.dtype}. Give numbers, with a 'units' attribute if you wish.")
@@ -215,7 +216,7 @@ def _free(ends: object, quantity: Quantity) -> Input:
         raise InputError(f"{quantity.name}: between = {show(ends)} is not two bounds. Give the least and the greatest.")
     low, high = map(read_input, ends, ends_of(quantity))
     if quantity.kind == "number" and all(isinstance(end, str | int | float) for end in ends):
-        units.question_mixture(ends, quantity, refuse=False)
+        bare_numbers.question_mixture(ends, quantity, refuse=False)
     if any(end.between or end.by for end in (low, high)):
         raise InputError(f"{quantity.name}: a bound is a value, a list or a DataArray. Give one of those.")
     return replace(constant(quantity, np.nan), between=(low, high))
@@ -224,6 +225,7 @@ def _free(ends: object, quantity: Quantity) -> Input:
 def _by_label(table: Mapping[Any, Any], quantity: Quantity) -> Input:
     key = next(key for key in table if fold(str(key)) == "by")
     values = {label: read_input(value, quantity) for label, value in table.items() if label != key}
+    bare_numbers.question_among([table[label] for label in values], quantity)
     return replace(constant(quantity, np.nan), by=(table[key], values))
 
 

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
+from tradespace.core import units
 from tradespace.core.constants import STANDARD_GRAVITY
 from tradespace.core.errors import InputError, fold, unknown
+from tradespace.core.unit_words import bearing_of
 from tradespace.formulas import dimensions, program
 from tradespace.formulas.dimensions import Unit, in_words, text_of
 from tradespace.formulas.program import Node, call
@@ -72,6 +74,8 @@ class Checker:
     def value(self, term: Term) -> Value:
         """A term that stands for a number."""
         try:
+            if term.kind == "number" and (bearing := bearing_of(term.unit or "")):
+                return Value(bearing.sign * float(term.word), _DEGREE)
             if term.kind == "number":
                 return Value(float(term.word), dimensions.read_unit(term.unit or "1"))
             if term.kind == "name":
@@ -88,6 +92,8 @@ class Checker:
 
     @staticmethod
     def _scaled(node: Node, scale: float) -> Node:
+        if isinstance(node, float):  # as an input is converted, so that 35[%] is the same float as "35 %"
+            return float(units.scaled(node, scale))
         return node if scale == 1 else call(np.multiply, node, scale)
 
     def converted(self, value: Value, unit: Unit) -> Node | None:

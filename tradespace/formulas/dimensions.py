@@ -4,11 +4,20 @@ from functools import lru_cache
 
 from tradespace.core import units
 from tradespace.core.errors import InputError, show
+from tradespace.core.unit_words import MONEY_MULTIPLES, factors_of, is_common_unit
 
 #: Words with their powers, in order. A pure number has none.
 Unit = tuple[tuple[str, int], ...]
 
-_SYMBOLS = {"percent": "%", "minute": "min", "hour": "h", "tonne": "t", "astronomical_unit": "au", "pound": "lb"}
+_SYMBOLS = {
+    "percent": "%",
+    "minute": "min",
+    "hour": "h",
+    "tonne": "t",
+    "astronomical_unit": "au",
+    "pound": "lb",
+    "thou": "mil",
+}
 _BASE_WORDS = {"gram": "kg", "meter": "m", "second": "s"}
 #: The greatest power that a unit's text may have.
 _HIGHEST_POWER = 4
@@ -27,8 +36,8 @@ def read_unit(text: object) -> Unit:
     """A unit as a user wrote it."""
     if not isinstance(text, str):
         raise InputError(f"{show(text)} is not a unit. Give text such as 'kg' or 'USD/kW', or '1' for a pure number.")
-    unit = tuple(pair for pair in units.factors_of(text) if pair[1])
-    if not units.is_common_unit(text):
+    unit = tuple(pair for pair in factors_of(text) if pair[1])
+    if not is_common_unit(text):
         _root(unit)
     return require_writable(unit)
 
@@ -39,7 +48,9 @@ def text_of(unit: Unit) -> str:
     def written(word: str, power: int) -> str:
         return _SYMBOLS.get(word, word) + (str(power) if power != 1 else "")
 
-    above = " ".join(written(word, power) for word, power in unit if power > 0) or "1"
+    factors = [written(word, power) for word, power in unit if power > 0]
+    looks_like_money = set(factors) & set(units.CURRENCIES) and set(factors) & set(MONEY_MULTIPLES)  # as USD m does
+    above = ("*" if looks_like_money else " ").join(factors) or "1"
     return above + "".join(f"/{written(word, -power)}" for word, power in unit if power < 0)
 
 

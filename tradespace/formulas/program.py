@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from tradespace.core.units import CONVERSION_ERROR
+
 #: A value this near a whole number is that number. It may have been through a conversion of units.
 _ROUNDING = 1e-12
 
@@ -76,12 +78,17 @@ class Program:
 
 @dataclass(frozen=True)
 class Comparison:
-    """1 where a test holds and 0 where it fails; NaN where either side is."""
+    """1 where a test holds and 0 where it fails; NaN where either side is.
+
+    Sides that differ only by the rounding of a conversion of units are equal.
+    """
 
     test: np.ufunc
 
     def __call__(self, left: Any, right: Any) -> Any:
-        return np.where(np.isnan(left) | np.isnan(right), np.nan, self.test(left, right))
+        is_equal = np.abs(left - right) < CONVERSION_ERROR * np.abs(right)
+        holds = self.test(np.where(is_equal, right, left), right)
+        return np.where(np.isnan(left) | np.isnan(right), np.nan, holds)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from tradespace.core import units
+from tradespace.core import bare_numbers, units
 from tradespace.core.errors import InputError, pick_keys
 from tradespace.core.status import LAST_VALID
 from tradespace.engine.blocks import variables as blocks
@@ -18,7 +18,7 @@ from tradespace.engine.blocks.pointwise import keep_only, pointwise
 from tradespace.engine.evaluate import cautioned, offered_outputs, solve_sample
 from tradespace.engine.model import LEG
 from tradespace.engine.problems.cautions import is_lacking
-from tradespace.engine.problems.problem import read_ends
+from tradespace.engine.problems.problem import flat_constraints, read_ends
 from tradespace.results.doubts import Doubt, read_level
 from tradespace.results.recover import inputs_of, model_of
 from tradespace.results.schema import find_model, meaning_of
@@ -33,7 +33,7 @@ def _bounds(ds: xr.Dataset, name: str, given: object, doubt: Doubt) -> dict[str,
         raise InputError(f"{name} is to equal a value, which needs a free input. Give a min and a max.")
     levels = {key: read_level(ds, name, end, "accept") for key, end in ends.items()}
     if doubt != "accept":
-        units.question_mixture(ends.values(), quantity_of(name, ds.variables[name]), refuse=doubt == "refuse")
+        bare_numbers.question_mixture(ends.values(), quantity_of(name, ds.variables[name]), refuse=doubt == "refuse")
     low, high = levels.get("min", -math.inf), levels.get("max", math.inf)
     if not low <= high:
         raise InputError(f"{name} cannot lie between {low:g} and {high:g}. Give the least value first.")
@@ -42,7 +42,7 @@ def _bounds(ds: xr.Dataset, name: str, given: object, doubt: Doubt) -> dict[str,
 
 def read_limits(ds: xr.Dataset, bounds: Mapping[str, Any], doubt: Doubt = "warn") -> Limits:
     """Bounds as users give them, in their variables' units."""
-    named = pick_keys("variable for a constraint", bounds, numeric_names(ds))
+    named = pick_keys("variable for a constraint", flat_constraints(bounds), numeric_names(ds))
     return {name: _bounds(ds, name, given, doubt) for name, given in named.items()}
 
 
@@ -91,8 +91,14 @@ def unchecked(ds: xr.Dataset, names: Iterable[str]) -> Iterator[str]:
 
 
 def breaks(values: NDArray[Any], ends: Mapping[str, float], *, is_formula: bool) -> NDArray[np.bool_]:
-    """Where values break their bounds. A formula with no value does, and a model's unknown figure does not."""
-    low, high = ends.get("min", -math.inf), ends.get("max", math.inf)
+    """Where values break their bounds. A formula with no value does, and a model's unknown figure does not.
+
+    A value that differs from its bound only by the rounding of a conversion of units meets it.
+    """
+    low = ends.get("min", -math.inf)
+    high = ends.get("max", math.inf)
+    low *= 1 - math.copysign(units.CONVERSION_ERROR, low)
+    high *= 1 + math.copysign(units.CONVERSION_ERROR, high)
     return ~((values >= low) & (values <= high)) if is_formula else (values < low) | (values > high)
 
 

@@ -1,12 +1,15 @@
 """A study's keys and tables, and changing them from the command line."""
 
+import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
+from tradespace.core.bare_numbers import question_replacement
 from tradespace.core.errors import InputError, fold, pick_keys, show
-from tradespace.core.quantities import ANALYSES
+from tradespace.core.quantities import ANALYSES, HUGE, Quantity
 from tradespace.engine.model import known_quantities
-from tradespace.engine.problems.problem import KEYWORDS, keyed_by, read_parameters
+from tradespace.engine.problems.problem import KEYWORDS, keyed_by, read_parameters, values_within
 from tradespace.tables.toml import MAX_DEPTH, TOO_DEEP, parse
 
 MAX_BYTES = 2_000_000
@@ -23,6 +26,7 @@ KEYS = (
     "output",
     "report",
 )
+_DOLLARS_IN_THOUSANDS = re.compile(r"\$\d{1,3}(?:,\d{3})+[^,]*")
 
 
 def as_table(value: object) -> dict[str, Any]:
@@ -35,6 +39,12 @@ def as_table(value: object) -> dict[str, Any]:
 def keyed(value: object, known: Iterable[str]) -> dict[str, Any]:
     """A table under the proper spelling of its keys."""
     return pick_keys("key", as_table(value), known)
+
+
+def _items(text: str) -> list[str]:
+    """The values of a list. Where a space follows the commas between them, one before three digits is in a number."""
+    separator = r"(?<!\d),|,(?!\d{3}(?!\d))" if ", " in text else ","
+    return [item.strip() for item in re.split(separator, text)]
 
 
 def read_setting(setting: str) -> tuple[str, Any]:
@@ -51,7 +61,9 @@ def read_setting(setting: str) -> tuple[str, Any]:
     if list(document) == ["value"]:
         return name, document["value"]
     if text.startswith("[") and text.endswith("]"):
-        return name, [item.strip() for item in text[1:-1].split(",")]
+        return name, _items(text[1:-1])
+    if _DOLLARS_IN_THOUSANDS.fullmatch(text):
+        return name, text
     quantity = known_quantities().get(fold(name.split(".")[-1]))
     if "," in text and quantity and quantity.kind == "number":
         raise InputError(f"{name} = {text!r} could be one number or a list. Write a decimal point, or [brackets].")
@@ -84,14 +96,64 @@ def _with_value(old: object, value: Any, key: str) -> Any:
     )
 
 
+def _path_of(document: dict[str, Any], name: str) -> list[str]:
+    """The keys that lead to a setting's place in a study."""
+    path = name.split(".")
+    if len(path) > MAX_DEPTH:
+        raise InputError(TOO_DEEP)
+    if fold(path[0]) not in KEYS:
+        path[:1] = _place_of_input(document, path[0])
+    if fold(path[0]) == "parameters" and list(map(fold, path[2:])) == ["value"]:
+        return path[:2]
+    if fold(path[0]) == "constraints" and len(path) > 2:  # the study may have a leg's figure under one key
+        constraints = _entry(document, "constraints")
+        for key in constraints if isinstance(constraints, dict) else ():
+            if fold(key.replace(".", "_")) == fold(f"{path[1]}_{path[2]}"):
+                return [path[0], key, *path[3:]]
+    return path
+
+
+def _entry(table: object, name: str) -> object:
+    """A table's value for a key in any spelling, or None."""
+    entries = table.items() if isinstance(table, dict) else ()
+    return next((value for key, value in entries if fold(key) == fold(name)), None)
+
+
+def _quantity_at(document: dict[str, Any], path: list[str]) -> Quantity | None:
+    """The input, parameter or bounded output that a setting gives a value to, if it is known."""
+    known = known_quantities()
+    if fold(path[0]) in ("inputs", "legs", "constraints"):
+        return next((known[fold(key)] for key in reversed(path) if fold(key) in known), None)
+    if fold(path[0]) != "parameters" or len(path) < 2:
+        return None
+    name = path[1]
+    try:
+        definition = read_parameters({name: _entry(_entry(document, "parameters"), name)})[0][name]
+    except InputError:  # it is reported when the study is read
+        return None
+    if "like" in definition:
+        like = known.get(fold(definition["like"]))
+        return like and replace(like, name=name)
+    return Quantity(name, definition["unit"], name, -HUGE, origin="user")
+
+
+def _question_setting(document: dict[str, Any], path: list[str], value: object) -> None:
+    """Query a bare number that was probably meant in the unit of the value that it replaces."""
+    old: object = document
+    for key in path:
+        old = _entry(old, key)
+    quantity = _quantity_at(document, path)
+    if old is None or quantity is None or quantity.kind != "number" or keyed_by(value, "unit"):
+        return
+    if fold(path[-1]) != "count":
+        question_replacement(list(values_within(value)), list(values_within(old)), quantity)
+
+
 def apply_settings(document: dict[str, Any], settings: Mapping[str, Any]) -> None:
     """Set inputs by name, or any key by its dotted path. ``none`` removes one."""
     for name, value in settings.items():
-        path = name.split(".")
-        if len(path) > MAX_DEPTH:
-            raise InputError(TOO_DEEP)
-        if fold(path[0]) not in KEYS:
-            path[:1] = _place_of_input(document, path[0])
+        path = _path_of(document, name)
+        _question_setting(document, path, value)
         table = document
         if fold(path[0]) in ("minimize", "maximize") and len(path) == 1:  # one takes the other's place
             for key in [key for key in document if {fold(key), fold(path[0])} == {"minimize", "maximize"}]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tradespace.core import units
+from tradespace.core import bare_numbers, units
 from tradespace.core.errors import Faults, InputError, fold, located, pick, show, unknown
 from tradespace.core.quantities import ORBIT_FIELDS, Quantity, ends_of
 from tradespace.domain import distribution
@@ -169,8 +169,8 @@ class InputReader:
             ]
             value = found if isinstance(value, list) or len(found) > 1 else found[0]
         elif value is not None and not word_for(value, quantity):
-            if isinstance(value, list) and quantity.kind == "number":
-                units.question_mixture(value, replace(quantity, questioned=self.question), refuse=False)
+            if isinstance(value, list):
+                self._question_among(value, quantity)
             value = (
                 [self._one(item, quantity) for item in value] if isinstance(value, list) else self._one(value, quantity)
             )
@@ -178,6 +178,9 @@ class InputReader:
             self._axes[quantity.name] = value
         # Bare numbers have been questioned already.
         return read_input(value if column is None else column, replace(quantity, questioned=False))
+
+    def _question_among(self, values: list[object], quantity: Quantity) -> None:
+        bare_numbers.question_among(values, replace(quantity, questioned=self.question))
 
     def _part(self, value: Any, quantity: Quantity) -> Input | None:
         """One label's value, which no column of the cases can give."""
@@ -195,13 +198,14 @@ class InputReader:
                 raise InputError("{ stored = true } refers to a result file. Run that file, or give values here.")
             return stored_input(self.stored, quantity.name)
         if "by" in keys:
+            self._question_among([each for key, each in table.items() if fold(key) != "by"], quantity)
             return {key: each if fold(key) == "by" else self._part(each, quantity) for key, each in table.items()}
         if "between" in keys:
             ends = keyed(table, ["between"])["between"]
             if not isinstance(ends, list) or len(ends) != 2 or quantity.is_option:
                 return table  # to be refused
             if quantity.kind == "number" and not any(isinstance(end, list | dict) for end in ends):
-                units.question_mixture(ends, replace(quantity, questioned=self.question), refuse=True)
+                bare_numbers.question_mixture(ends, replace(quantity, questioned=self.question), refuse=True)
             return Between(*map(self._input, ends, ends_of(quantity)))
         if keys & set(distribution.FORMS):
             return distribution.from_table(table, replace(quantity, questioned=self.question))
@@ -227,6 +231,7 @@ class InputReader:
         along, values = table.get("along"), table.get("values")
         if not isinstance(along, str) or not along.isidentifier() or not isinstance(values, list):
             raise InputError('write it like { along = "trip_time", values = [1, 2, 3] }.')
+        self._question_among(values, quantity)
         items = [self._one(value, quantity) for value in values]
         array = xr.DataArray(np.array(items, float if quantity.kind == "number" else object), dims=fold(along))
         if fold(along) not in self._axes:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace.core import dates, units
+from tradespace.core import bare_numbers, dates, units
 from tradespace.core.errors import InputError, pick, show
 from tradespace.core.quantities import Quantity
 from tradespace.study.document import keyed
@@ -39,7 +39,7 @@ def read_range(table: dict[str, Any], quantity: Quantity) -> NDArray[Any]:
     if quantity.kind == "date":
         return _read_dates(keys, quantity)
     start, stop = (units.read(keys[end], quantity, refuse_absurd=True) for end in ("from", "to"))
-    units.question_mixture([keys["from"], keys["to"]], quantity, refuse=True)
+    bare_numbers.question_mixture([keys["from"], keys["to"]], quantity, refuse=True)
     logarithmic = pick("spacing", keys.get("spacing", "linear"), ("linear", "log")) == "log"
     if logarithmic and ("step" in keys or min(start, stop) <= 0):
         raise InputError("spacing = 'log' needs a count, and both ends above 0.")
@@ -49,7 +49,7 @@ def read_range(table: dict[str, Any], quantity: Quantity) -> NDArray[Any]:
             raise InputError(f"step = {show(keys['step'])} goes nowhere. Give a step above 0.")
         if not any(units.convert(keys[end], quantity)[1] for end in ("from", "to")) and not quantity.reciprocal:
             step_of = replace(quantity, name="step")
-            units.question_neighbour(keys["step"], keys["to"], step_of, is_lower=True, refuse=False)
+            bare_numbers.question_neighbour(keys["step"], keys["to"], step_of, is_lower=True, refuse=False)
         _check_count(abs(stop - start) / step + 1)
         values = start + math.copysign(step, stop - start) * np.arange(int(abs(stop - start) / step + 1e-9) + 1)
     else:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from tradespace.core import numerals, units
 from tradespace.core.errors import InputError, TradespaceWarning, fold, located, show
 from tradespace.core.quantities import Quantity
+from tradespace.core.unit_words import is_common_unit
 from tradespace.tables.cells import Cell, Row, Sheet, Unsaved, sheets, table_bytes
 
 #: The header is looked for in this many lines.
@@ -85,7 +86,7 @@ def is_total(row: Row) -> bool:
 
 
 def _is_unit(text: str) -> bool:
-    return units.is_common_unit(text.strip("()[] "))
+    return is_common_unit(text.strip("()[] "))
 
 
 def recognize(row: Row, spellings: Mapping[str, str]) -> list[Column]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tradespace.core import units
+from tradespace.core import bare_numbers, units
 from tradespace.core.constants import STANDARD_GRAVITY
 from tradespace.core.errors import InputError, TradespaceWarning, located, pick, pick_keys, show
 from tradespace.core.quantities import GLOSSARY
@@ -60,7 +60,7 @@ def _read(name: str, value: object) -> float:
 
 def _ends(key: str, name: str, given: object) -> tuple[float, float]:
     ends = [_read(name, end) for end in _items(key, given)]
-    units.question_mixture(_items(key, given), GLOSSARY[name], refuse=True)
+    bare_numbers.question_mixture(_items(key, given), GLOSSARY[name], refuse=True)
     if len(ends) != 2 or ends[0] > ends[1]:
         raise InputError(f"{key} = {show(given)}: give the least and the greatest {GLOSSARY[name].description}.")
     return ends[0], ends[1]

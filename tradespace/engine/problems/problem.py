@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -11,7 +10,8 @@ import xarray as xr
 
 from tradespace.core import units
 from tradespace.core.errors import InputError, fold, located, pick_keys, show
-from tradespace.core.numerals import split
+from tradespace.core.numerals import unit_in
+from tradespace.core.unit_words import bearing_of
 from tradespace.domain.orbit import Orbit
 from tradespace.formulas.dimensions import read_unit, text_of
 
@@ -19,6 +19,12 @@ from tradespace.formulas.dimensions import read_unit, text_of
 KEYWORDS = ("parameters", "formulas", "constraints", "minimize", "maximize")
 MOST_NAMES, MOST_FREE, MOST_BOUNDS = 300, 4, 40
 _NAME = re.compile(r"[^\W\d_]\w{0,99}")
+#: With no currency, pint would take these multiples for metres, Boltzmann's constant and bytes.
+_MULTIPLE_ALONE = re.compile(r"^[\s\d.,+-]+(?:M| k|(?<=\d)B)\s*$")
+_KELVIN_OR_THOUSAND = re.compile(r"^[\s\d.,+-]*\dK\s*$")
+_ENDS = ("min", "max", "equals")
+#: The keys in a value's table that hold no value of the quantity.
+_NOT_VALUES = ("by", "along", "spacing", "scipy", "count", "unit", "long_name", "like")
 
 
 @dataclass(frozen=True)
@@ -71,7 +77,7 @@ def keyed_by(value: object, key: str) -> bool:
     return isinstance(value, Mapping) and any(fold(str(each)) == key for each in value)
 
 
-def _within(value: object) -> Iterator[object]:
+def values_within(value: object) -> Iterator[object]:
     """A value as it was given, and whatever is nested in it."""
     yield value
     if isinstance(value, Orbit):
@@ -79,19 +85,34 @@ def _within(value: object) -> Iterator[object]:
     if isinstance(value, Between):
         value = value.low, value.high
     if isinstance(value, Mapping):
-        value = [each for key, each in value.items() if fold(str(key)) not in ("by", "along", "spacing", "scipy")]
+        value = [each for key, each in value.items() if fold(str(key)) not in _NOT_VALUES]
     for each in value[:1000] if isinstance(value, list | tuple) else ():
-        yield from _within(each)
+        yield from values_within(each)
 
 
 def has_free_input(values: Iterable[object]) -> bool:
     """Whether any of some arguments leaves an input free."""
-    return any(isinstance(each, Between) or keyed_by(each, "between") for each in _within(list(values)))
+    return any(isinstance(each, Between) or keyed_by(each, "between") for each in values_within(list(values)))
+
+
+def _unit_written(text: str) -> str | None:
+    """The unit that a parameter takes from a value's text, if that has one."""
+    try:
+        unit = unit_in(text)
+    except InputError:  # the value's own reader says what is wrong with it
+        return None
+    if bearing_of(unit):
+        return "degree"
+    if _MULTIPLE_ALONE.search(text):
+        raise InputError(f"{show(text)} has no unit that can be meant. Write it like '$45M', '45 million' or '45 m'.")
+    if _KELVIN_OR_THOUSAND.search(text):
+        units.object_to(f"{text!r} is read as kelvins. Write it like '300 K' to confirm, or '$300K'.", refuse=False)
+    return ("1" if read_unit(unit) == read_unit("%") else unit) if unit else None
 
 
 def _unit_of(value: object) -> str:
     """The first unit that is written anywhere in a parameter's value."""
-    for each in _within(value):
+    for each in values_within(value):
         if isinstance(each, xr.DataArray):
             each = (
                 each.data if units.is_pint(each.data) or units.is_duration(each) else f"1 {each.attrs.get('units', '')}"
@@ -100,11 +121,8 @@ def _unit_of(value: object) -> str:
             return format(each.units, "~C") or "1"  # type: ignore[attr-defined]
         if units.is_duration(each):
             return "d"
-        with suppress(InputError):
-            if isinstance(each, str) and (unit := split(each)[1]):
-                return unit if read_unit(unit) != read_unit("%") else "1"
-        if isinstance(each, str) and re.match(r"\s*\$?[+-]?\.?\d", each):
-            read_unit(split(each)[1])  # to refuse it
+        if isinstance(each, str) and (unit := _unit_written(each)):
+            return unit
     return "1"
 
 
@@ -177,10 +195,31 @@ def read_objective(minimize: object, maximize: object) -> list[str]:
     return [str(part) for goal, name in stated.items() for part in (name, goal)]
 
 
+def _is_group(given: object) -> bool:
+    """Whether a constraint's table holds constraints of its own, as TOML makes of ``raise.trip_time = { ... }``."""
+    if not isinstance(given, Mapping) or not given or any(keyed_by(given, end) for end in _ENDS):
+        return False
+    return all(isinstance(each, Mapping | list | tuple) for each in given.values())
+
+
+def flat_constraints(table: Mapping[str, object]) -> dict[str, object]:
+    """Constraints under their variables' names, in which a dot is an underscore."""
+    flat: dict[str, object] = {}
+    for key, given in table.items():
+        name = str(key).replace(".", "_")
+        named = {name: given}
+        if isinstance(given, Mapping) and _is_group(given):
+            named = {f"{name}_{inner}": ends for inner, ends in flat_constraints(given).items()}
+        if twice := named.keys() & flat.keys():
+            raise InputError(f"{min(twice)} is given twice. Keep one.")
+        flat |= named
+    return flat
+
+
 def read_ends(name: str, given: object) -> dict[str, Any]:
     """A constraint's levels as they were given, under "min", "max" or "equals"."""
     if isinstance(given, Mapping):
-        ends = pick_keys("bound", given, ("min", "max", "equals"))
+        ends = pick_keys("bound", given, _ENDS)
     elif isinstance(given, list | tuple) and len(given) == 2:
         ends = {"min": given[0], "max": given[1]}
     else:

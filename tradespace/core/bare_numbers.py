@@ -1,0 +1,161 @@
+"""Questions a bare number that stands beside a value with a unit, and was probably meant in that unit."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from tradespace.core import units
+from tradespace.core.errors import InputError
+from tradespace.core.numerals import unit_in
+from tradespace.core.quantities import Quantity
+from tradespace.core.unit_words import bearing_of, factors_of
+
+#: Beside a far smaller percentage, a bare number above this is not believed as a fraction.
+GREATEST_FRACTION = 2
+#: A bare number is questioned if it is this many times more or less than every value that it replaces.
+_FAR = 20
+
+
+class Neighbour(NamedTuple):
+    """A value that was written with a unit."""
+
+    text: str
+    unit: str
+    #: In the quantity's own unit.
+    value: float
+
+
+def _times_apart(first: float, second: float) -> float:
+    """The ratio of the greater to the lesser; infinite for values that no ratio joins."""
+    if not first * second > 0:
+        return 1.0 if first == second else math.inf
+    return max(first / second, second / first)
+
+
+def _is_percentage(neighbour: Neighbour, quantity: Quantity) -> bool:
+    if quantity.unit != "1" or bearing_of(neighbour.unit):
+        return False
+    return ("percent", 1) in factors_of(neighbour.unit)
+
+
+def _is_nearer_in_its_unit(number: float, neighbour: Neighbour, quantity: Quantity) -> bool:
+    """Whether a bare number comes nearer to its neighbour when it is read in that one's unit."""
+    meant = math.copysign(units.to_unit(abs(number), neighbour.unit, quantity), neighbour.value)
+    if bearing_of(neighbour.unit, is_angle=quantity.unit == "degree"):
+        return meant * number < 0 < number
+    return _times_apart(abs(meant), abs(neighbour.value)) < _times_apart(abs(number), abs(neighbour.value))
+
+
+def is_doubtful(number: float, neighbour: Neighbour, quantity: Quantity) -> bool:
+    """Whether a bare number may have been meant in its neighbour's unit."""
+    if _is_percentage(neighbour, quantity) and abs(number) >= 1:
+        return abs(number) > 1 and (abs(neighbour.value) <= 1 or _is_nearer_in_its_unit(number, neighbour, quantity))
+    return _is_nearer_in_its_unit(number, neighbour, quantity)
+
+
+def is_mistaken(number: float, neighbour: Neighbour, quantity: Quantity) -> bool:
+    """Whether a bare number makes sense only in its neighbour's unit."""
+    is_nearer = _is_nearer_in_its_unit(number, neighbour, quantity)
+    if _is_percentage(neighbour, quantity):
+        return abs(number) > GREATEST_FRACTION and (is_nearer or neighbour.value == 0)
+    return is_nearer and not units.is_plausible(number, quantity)
+
+
+def _sorted_out(values: Iterable[object], quantity: Quantity) -> tuple[list[float], list[Neighbour]]:
+    """The bare numbers among some values, and those with a unit. What is neither is left to its own reader."""
+    bare: list[float] = []
+    neighbours: list[Neighbour] = []
+    for given in values:
+        try:
+            value, is_bare = units.convert(given, quantity)
+        except InputError:
+            continue
+        if is_bare:
+            bare.append(value)
+        elif isinstance(given, str):
+            neighbours.append(Neighbour(given, unit_in(given), value))
+    return bare, neighbours
+
+
+def _object(number: float, neighbour: Neighbour, quantity: Quantity, *, refuse: bool, how: str = "beside") -> None:
+    literal = units.as_written(number, quantity)
+    meant = f"{number:g} {neighbour.unit}"
+    message = (
+        f"{quantity.name} has {number:g} {how} {neighbour.text!r}, and a bare number means {literal}. Write "
+        f"{meant!r}, or {literal!r} to confirm."
+    )
+    units.object_to(message, refuse=refuse)
+
+
+def _question(bare: Sequence[float], neighbours: Sequence[Neighbour], quantity: Quantity, how: str = "beside") -> bool:
+    """Object to the bare number that fits its neighbours worst, and return whether there was one.
+
+    A percentage without its sign is refused, as nothing else would show that it is a hundred times too large.
+    """
+    for number in sorted(bare, key=abs, reverse=True) if neighbours else ():
+        if all(is_doubtful(number, each, quantity) for each in neighbours):
+            refuse = all(_is_percentage(each, quantity) and is_mistaken(number, each, quantity) for each in neighbours)
+            _object(number, neighbours[0], quantity, refuse=refuse, how=how)
+            return True
+    return False
+
+
+def _has_text(values: Iterable[object]) -> bool:
+    return any(isinstance(value, str) for value in values)
+
+
+def question_among(values: Sequence[object], quantity: Quantity) -> None:
+    """Query a bare number among values in any order, as in a list or a table of labels."""
+    if quantity.questioned and quantity.kind == "number" and _has_text(values):
+        _question(*_sorted_out(values, quantity), quantity)
+
+
+def question_neighbour(bare: object, other: object, quantity: Quantity, *, is_lower: bool, refuse: bool) -> None:
+    """Query a bare number that is to be lower or higher than its neighbour, as in ``[1.8, "2.2 t"]``."""
+    if not (quantity.questioned and isinstance(other, str)):
+        return
+    numbers = _sorted_out([bare], quantity)[0]
+    neighbours = _sorted_out([other], quantity)[1]
+    if not (numbers and neighbours):
+        return
+    number = numbers[0]
+    neighbour = neighbours[0]
+    if min(number, neighbour.value) > 0 and _is_nearer_in_its_unit(number, neighbour, quantity):
+        is_in_order = (units.to_unit(number, neighbour.unit, quantity) < neighbour.value) == is_lower
+        is_percentage = _is_percentage(neighbour, quantity)
+        is_slip = is_percentage and is_mistaken(number, neighbour, quantity)
+        if is_in_order or is_slip:
+            _object(number, neighbour, quantity, refuse=refuse or is_slip)
+    else:
+        _question(numbers, neighbours, quantity)
+
+
+def question_mixture(values: Iterable[object], quantity: Quantity, *, refuse: bool) -> None:
+    """Query each bare number among rising values, as `question_neighbour` does."""
+    for lower, upper in pairwise(values):
+        question_neighbour(lower, upper, quantity, is_lower=True, refuse=refuse)
+        question_neighbour(upper, lower, quantity, is_lower=False, refuse=refuse)
+
+
+def question_replacement(new: Sequence[object], old: Sequence[object], quantity: Quantity) -> None:
+    """Query a bare number that is set in place of other values.
+
+    Nothing says what is usual for a user's own quantity, so there a number far from the old ones is queried too.
+    """
+    bare = _sorted_out(new, quantity)[0]
+    old_bare, neighbours = _sorted_out(old, quantity)
+    if _question(bare, neighbours, quantity, how="in place of") or quantity.origin != "user":
+        return
+    before = [value for value in (*old_bare, *(each.value for each in neighbours)) if value]
+    after = [number for number in bare if number]
+    if not (before and after) or any(_times_apart(abs(a), abs(b)) < _FAR for a in after for b in before):
+        return
+    may_be_percentage = max(before) < 1 < after[0]
+    if quantity.unit != "1" or may_be_percentage:
+        literal = units.as_written(after[0], quantity)
+        message = (
+            f"{quantity.name} has {after[0]:g} in place of {units.as_written(before[0], quantity)}, and a bare number "
+            f"means {literal}. Write the unit that you mean, or {literal!r} to confirm."
+        )
+        units.object_to(message, refuse=False)
