@@ -61,9 +61,9 @@ def pose(base: Model, keywords: Mapping[str, Any], inputs: Mapping[str, Any], na
     names, bounds, afterwards = Names(base, problem), {}, {}
     is_searched = reading.has_free_input([*inputs.values(), *values.values()])
     with located("constraints"):
-        for given, both in constraints.items():
+        for given, both in reading.flat_constraints(constraints).items():
             if not is_searched and not _has_swept_level(both):  # it is read with the result, as `constrain` reads it
-                afterwards[str(given).replace(".", "_")] = both
+                afterwards[given] = both
                 continue
             ends = reading.read_ends(given, both)
             if not is_searched and "equals" in ends:
@@ -76,7 +76,8 @@ def pose(base: Model, keywords: Mapping[str, Any], inputs: Mapping[str, Any], na
         objective[0] = names.find(f"variable to {objective[1]}imize", objective[0]).name
     used = [
         *(name for program in names.programs.values() for name in program.names),
-        *constraints,
+        *bounds,
+        *afterwards,
         *objective[:1],
         *named,
     ]
