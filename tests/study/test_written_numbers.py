@@ -93,7 +93,7 @@ def test_a_longitude_that_contradicts_itself(text, message):
 
 @pytest.mark.parametrize("text", ["$5T", "$45 kg", "20 °R", "45M", "1.2B", "5 k", "5 M$B"])
 def test_a_parameter_gets_no_nonsense_unit(text):
-    with pytest.raises(ts.InputError, match="parameters.x: .*Write"):
+    with pytest.raises(ts.InputError, match=r"parameters\.x: .*Write"):
         ts.chemical(**BURN, parameters={"x": text})
 
 
@@ -142,7 +142,7 @@ def test_a_percentage_without_its_sign_is_refused(study, value):
 
 @pytest.mark.parametrize("value", [["10 %", 20], {"by": "isp", 300: "10 %", 320: 20}, ts.between("10 %", 20)])
 def test_a_percentage_without_its_sign_in_python(value):
-    with pytest.raises(ts.InputError, match="a bare number means 2000 %. Write '20 %'"):
+    with pytest.raises(ts.InputError, match=r"a bare number means 2000 %\. Write '20 %'"):
         ts.chemical(**BURN, parameters={"margin": value})
 
 
@@ -157,7 +157,7 @@ def test_fractions_beside_percentages():
 def test_a_setting_over_a_percentage(study, key, old):
     text = f"{STUDY}[parameters]\nmargin = {old}"
     assert study(text, **{key: 0.2}).margin == study(text, **{key: "20 %"}).margin == 0.2
-    with pytest.raises(ts.InputError, match="20 in place of '.* %', and a bare number means 2000 %"):
+    with pytest.raises(ts.InputError, match=r"20 in place of '.* %', and a bare number means 2000 %"):
         study(text, **{key: 20})
 
 
@@ -211,6 +211,8 @@ def test_a_value_equals_its_own_threshold(unit, other, factor):
         bound = f"{level} {other}"
         result = ts.chemical(**BURN, parameters={"x": value}, formulas=formulas, constraints={"y": (bound, bound)})
         assert (result.status, result.equal, result.apart) == (0, 1, 0), value
+        swept = {"y": ([bound], [bound])}
+        assert ts.chemical(**BURN, parameters={"x": value}, formulas=formulas, constraints=swept).status == 0, value
 
 
 @pytest.mark.parametrize("key", ["raise.trip_time", '"raise.trip_time"', "raise_trip_time"])

@@ -11,6 +11,7 @@ import xarray as xr
 
 from tradespace.core.errors import InputError
 from tradespace.core.quantities import Quantity
+from tradespace.core.units import CONVERSION_ERROR
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.given import Inputs, upstream_placeholder
 from tradespace.engine.methods import check_stage, pointwise_stage
@@ -75,12 +76,13 @@ class Solution:
 
     def _bounds(self, slack: float) -> list[scores.Bound]:
         signs = {"min": [-1.0], "max": [1.0], "equals": [-1.0, 1.0]}
+        rounding = 0.0 if self.problem.free else CONVERSION_ERROR  # a search would spend any slack that it had
         return [
             scores.Bound(
                 name,
                 f"{name}_{end}",
                 sign,
-                slack if end == "equals" else 0.0,
+                slack if end == "equals" else rounding,
                 self.names.known[name].origin == "formula",
             )
             for name, ends in self.problem.bounds.items()
