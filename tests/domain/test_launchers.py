@@ -60,8 +60,19 @@ def test_the_catalogue_is_sourced_and_listed(cli):
         (TABLE + "Ours,,,2.5\n", "line 7: it has a mass, but neither a C3 nor an orbit"),
         (TABLE + "Ours,,GTP,2.5\n", "line 7: .*gto"),
         (TABLE + "Ours,30,,-1\n", "line 7: .*-1"),
-        ("launcher,price\nOurs,3\n", "Give the columns"),
     ],
+)
+def test_a_bad_row_costs_only_itself(here, text, message):
+    (here / "a.csv").write_text(TABLE)
+    expected = ts.read_launchers("a.csv")
+    (here / "a.csv").write_text(text)
+    with pytest.warns(ts.TradespaceWarning, match=message):
+        assert ts.read_launchers("a.csv") == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("launcher,price\nOurs,3\n", "Give the columns"), ("launcher,gto\nOurs,-3\n", "line 2: .*-3")],
 )
 def test_refusals(here, text, message):
     (here / "a.csv").write_text(text)

@@ -41,8 +41,8 @@ TABLES = {
     + "".join(f"{i},{100 * e},{p}\n" for i, e, p in zip(ISP, EFFICIENCY, POWER, strict=True)),
     "EMTG, with placeholder efficiencies": (
         '#From: "A paper", somewhere\nPPU efficiency,1\nPPU min power (kW),1.5\n'
-        "#Throttle level,Mass flow rate (mg/s),Beam Voltage (V),Thrust (N),Isp (s),Efficiency,PPU input power (kW)\n"
-        + lines("TL,{4},300,{1},{2},1,{0}")
+        "#Throttle level,Mass flow rate (mg/s),Beam Current (A),Beam Voltage (V),Thrust (N),Isp (s),Efficiency,"
+        "PPU input power (kW)\n" + lines("TL,{4},9,300,{1},{2},1,{0}")
     ),
 }
 
@@ -86,12 +86,7 @@ def test_workbook(tmp_path):
         (PLAIN.replace(" (mN)", ""), r"units are wrong in 'Thrust' \(read as N\), 'Power \(kW\)'"),
         (PLAIN.replace("(kW)", "(MW)"), "units are wrong"),
         ("Isp,Efficiency\n2000,55\n", r"efficiency of 55.*'Efficiency \(%\)'"),
-        ('Isp,Efficiency (%)\n"1,500",55\n', "line 2, column 'Isp'.*could be 1500 or 1.5"),
-        (PLAIN.replace("180", "18O"), r"line 3, column 'Thrust \(mN\)', value '18O'"),
-        (PLAIN.replace("180", "n/a"), "line 3.*does not start with a number"),
-        (PLAIN.replace("180", ""), "line 3 has nothing under 'Thrust"),
-        (PLAIN.replace("180,1900", ","), "line 3 has nothing under 'Isp"),
-        (PLAIN.replace("90.5", "90,5"), "line 2 has 4 cells and the header has 3"),
+        ('Isp,Efficiency,Power (W)\n1500,55 %,"1,500"\n', "line 2, column 'Power.*could be 1500 or 1.5"),
         (PLAIN.replace("3.25,150", '"3.25,150'), "line 4: a quotation mark is never closed"),
         (PLAIN.replace("1500\n", "1500\nHigh mode\n"), "line 4 looks like more of the table"),
         ("Thrust,Power,Flow\n1,2,3\n", "has no unit"),
@@ -105,6 +100,22 @@ def test_faults_are_located(tmp_path, text, message):
     (tmp_path / "a.csv").write_text(text)
     with pytest.raises(ts.InputError, match=rf"a\.csv: .*{message}"):
         ts.read_thruster(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PLAIN.replace("180", "18O"), r"line 3, column 'Thrust \(mN\)', value '18O'"),
+        (PLAIN.replace("180", "n/a"), "line 3.*does not start with a number"),
+        (PLAIN.replace("180", ""), "line 3 has nothing under 'Thrust"),
+        (PLAIN.replace("180,1900", ","), "line 3 has nothing under 'Isp"),
+        (PLAIN.replace("90.5", "90,5"), "line 2 has 4 cells and the header has 3"),
+    ],
+)
+def test_a_bad_row_is_located_and_costs_only_itself(tmp_path, text, message):
+    (tmp_path / "a.csv").write_text(text)
+    with pytest.warns(ts.TradespaceWarning, match=rf"a\.csv: {message}.*That row is left out"):
+        assert len(ts.read_thruster(tmp_path / "a.csv").segments) == 2
 
 
 def test_oversized_files(tmp_path, monkeypatch):

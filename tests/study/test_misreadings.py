@@ -127,7 +127,8 @@ def test_names_beside_identifiers_tell_products_apart(here):
     (here / "t.csv").write_text(
         "thruster_id,name,Power (W),Thrust (mN),Isp (s)\na1,Alpha,350,21,1600\nb2,Beta,900,55,1700"
     )
-    assert list(ts.read_thrusters("t.csv")) == ["Alpha", "Beta"]
+    with pytest.warns(ts.TradespaceWarning, match="'thruster_id' is not read"):
+        assert list(ts.read_thrusters("t.csv")) == ["Alpha", "Beta"]
 
 
 def test_one_bad_product_spoils_only_itself(here):

@@ -176,7 +176,6 @@ def test_a_hundred_thousand_cases(run, here):
     [
         ("name,delta_v,thrust_tme\na,3,200", "line 1: unknown column 'thrust_tme'. Did you mean 'thrust_time'"),
         ("name,delta_v\na,3\nb,5860", "line 3, column 'delta_v': delta_v = 5860 .* '5860 m/s'"),
-        ("name,delta_v\na,3\na,4", "line 3 repeats the name 'a' of line 2"),
         ("name,thruster\na,xenon", "line 2, column 'thruster': unknown thruster 'xenon'"),
         ("name,specific_mass\na,3", "specific_mass is also a column"),
         ("name,delta_v\na,3,5", "line 2 has 3 cells"),

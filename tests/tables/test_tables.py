@@ -63,7 +63,7 @@ def test_every_row_is_read(name, expected, warning):
         (HEADER + A + "\nIsp (s),Thrust (N),Power (kW)\n1650,0.118,2\n", None),
         (HEADER + A + "# unit 2\n" + HEADER + B, "more of the same thruster"),
         (f"Vendor,{HEADER}Acme,{A}Zenith,{B}", "read as one thruster"),
-        (f"Name,{HEADER}TL1,{A}TL2,{B}", None),
+        (f"Name,{HEADER}TL1,{A}TL2,{B}", "'Name' is not read"),
         (HEADER + "(1200 +/- 5) W,70 mN ± 2%,1450(3)\n≈ 2000,approx. 118,1650 (±30)\n", None),
         ("# Power (W)   Thrust (mN)   Isp (s)\n1200 70 ± 1 1450\n  2000   118  1650\n", None),
         ("Test point  Input power (W)  Thrust (mN)  Isp (s)\nlow one  1200  70  1450\nB  2000  118  1650\n", None),

@@ -10,6 +10,7 @@ from tradespace.core.errors import InputError
 MAX_TEXT_LENGTH = 100
 
 DecimalMark = Literal[".", ","] | None
+DECIMAL_MARKS: tuple[DecimalMark, ...] = (".", ",")
 
 #: The ways to write a currency, as a pattern.
 CURRENCY = r"US\$|\$|€|USD|EUR|usd|eur|[Dd]ollars?|[Ee]uros?"

@@ -15,7 +15,7 @@ import numpy as np
 
 from tradespace.core.constants import BODIES, GEO_RADIUS
 from tradespace.core.errors import InputError, TradespaceWarning, show
-from tradespace.core.numerals import AmbiguousNumberError, DecimalMark, split
+from tradespace.core.numerals import DECIMAL_MARKS, AmbiguousNumberError, DecimalMark, split
 from tradespace.core.quantities import Quantity
 from tradespace.core.unit_words import Bearing, bearing_of, factors_of
 
@@ -213,11 +213,10 @@ def plausible_mark(text: str, quantity: Quantity, unit: str = "") -> DecimalMark
     ``unit`` is that of a number which has none. With no unit at all, the greater reading may only be meant in
     another unit, so it is never ruled out.
     """
-    marks: tuple[DecimalMark, ...] = (".", ",")
-    numbers = {mark: split(text, mark)[0] for mark in marks}
+    numbers = {mark: split(text, mark)[0] for mark in DECIMAL_MARKS}
     unit = split(text, ".")[1] or unit
     values = {mark: to_unit(number, unit, quantity) if unit else number for mark, number in numbers.items()}
-    plausible = [mark for mark in marks if is_plausible(values[mark], quantity)]
+    plausible = [mark for mark in DECIMAL_MARKS if is_plausible(values[mark], quantity)]
     if len(plausible) != 1:
         return None
     is_greater = abs(numbers[plausible[0]]) == max(map(abs, numbers.values()))

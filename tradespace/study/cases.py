@@ -1,6 +1,5 @@
 """Case tables: one row a case, one column an input."""
 
-import math
 import re
 import warnings
 from collections.abc import Callable, Mapping
@@ -18,24 +17,29 @@ from tradespace.core.quantities import Quantity
 from tradespace.domain.named import KINDS
 from tradespace.engine.inputs import read_option
 from tradespace.tables.cells import Row, table_bytes
+from tradespace.tables.mixed_units import with_implied_units
 from tradespace.tables.plain import plain_columns
 from tradespace.tables.table import (
+    BLANKS,
+    NOTE_HEADERS,
     Column,
     Table,
     is_comment,
     is_numeric,
     is_total,
     read_tables,
+    recognize,
     warn_of_lines,
     warn_of_sheets,
 )
+from tradespace.tables.unread import BadRows
 
 #: What finds the thrusters, the bodies or the launchers that a cell names.
 _Find = Callable[[object, Quantity], list[Any]]
 _NAME, _NOTE = "name", "note"
 _LABELS = {
     **dict.fromkeys(("case", "name", "case_name", "mission", "mission_name", "scenario", "label", "id"), _NAME),
-    **dict.fromkeys(("note", "notes", "comment", "comments", "remarks", "description", "source"), _NOTE),
+    **dict.fromkeys(NOTE_HEADERS, _NOTE),
 }
 _SYNONYMS = {"dv": "delta_v", "deltav": "delta_v", "specific_impulse": "isp"}
 
@@ -78,12 +82,29 @@ def _rows(table: Table) -> list[Row]:
             _warn(f"line {last.line} of the case table sums up the others, and is not run. Rename it if it is a case.")
     if not rows:
         raise InputError("it has no rows under its header. Add one for each case.")
+    return rows
+
+
+def _note_shifted_rows(table: Table, rows: list[Row], bad_rows: BadRows) -> None:
+    """Find the rows whose cells do not line up with the header."""
     named = {index for index, cell in enumerate(table.header.cells) if cell != ""}
     for row in rows:
-        table.check_width(row)
-        if len(row.cells) > len(named) and any(c != "" and k > 0 and k not in named for k, c in enumerate(row.cells)):
-            raise InputError(f"line {row.line} has a value in a column with no header. Head it, or remove it.")
-    return rows
+        try:
+            table.check_width(row)
+            if len(row.cells) > len(named) and any(c != "" and k and k not in named for k, c in enumerate(row.cells)):
+                raise InputError(f"line {row.line} has a value in a column with no header. Head it, or remove it.")
+        except InputError as error:
+            bad_rows.add(row.line, error)
+
+
+def _require_one_table(table: Table, rows: list[Row], spellings: Mapping[str, str], bad_rows: BadRows) -> None:
+    """Refuse a second header, as the rows under it would be read by the first one's columns and units."""
+    inputs = [column for column in table.columns if column.name not in (_NAME, _NOTE)]
+    gaps = {row.line for row in table.rows if not row.cells}
+    for row in (row for row in rows[:-1] if row.line in bad_rows.faults):
+        is_text = len(row.cells) > 1 and not any(is_numeric(column.cell(row)) for column in inputs)
+        if is_text and (row.line - 1 in gaps or recognize(row, spellings)):
+            raise InputError(f"line {row.line} seems to head another table. Keep one table, with one header.")
 
 
 def _is_doubtful(values: Any, quantity: Quantity) -> Any:
@@ -102,20 +123,34 @@ def _beyond_doubt(values: Any, column: Column, quantity: Quantity) -> Any:
     return values
 
 
-def _numbers(table: Table, column: Column, rows: list[Row], quantity: Quantity) -> Any:
-    """A column that is plain throughout is read at once. Any other is read a cell at a time, to name a faulty one."""
-    values = []
+def _numbers(table: Table, column: Column, rows: list[Row], bad_rows: BadRows, source: str) -> Any:
+    """A column that is plain throughout is read at once. Any other is read a cell at a time, to name a faulty one.
+
+    Where several bare numbers are absurd, or half of them, the column's unit is in doubt, and it is refused.
+    """
+    quantity = table.quantities[column.name]
     with suppress(InputError):
         if (plain := table.plain_numbers(column, rows)) is not None:
             return _beyond_doubt(plain, column, quantity)
-    for row in rows:
-        value, bare = (math.nan, False) if column.cell(row) in ("", "-") else table.number(column, row, quantity)
-        if _is_doubtful(value, quantity):
-            with located(f"line {row.line}, column {column.header!r}"):
-                units.check(value, quantity)
-                if bare:
-                    units.question(value, quantity, refuse=True)
-        values.append(value)
+    values = np.full(len(rows), np.nan)
+    absurd: list[int] = []
+    for index, row in enumerate(with_implied_units(table, column, rows, quantity, source)):
+        if column.cell(row) in BLANKS:
+            continue
+        is_bare = False
+        try:
+            value, is_bare = table.number(column, row, quantity)
+            if _is_doubtful(value, quantity):
+                with located(f"line {row.line}, column {column.header!r}"):
+                    units.check(value, quantity)
+                    if is_bare:
+                        units.question(value, quantity, refuse=True)
+            values[index] = value
+        except InputError as error:
+            absurd += [row.line] if is_bare and value > 0 and row.line not in bad_rows.faults else []
+            bad_rows.add(row.line, error)
+    if absurd and (len(absurd) > 1 or len(rows) <= 2):
+        raise bad_rows.faults[absurd[0]]
     return values
 
 
@@ -128,28 +163,35 @@ def only(found: list[Any], given: object, quantity: Quantity) -> Any:
     return found[0]
 
 
-def _options(column: Column, rows: list[Row], quantity: Quantity, find: _Find) -> Any:
+def _options(column: Column, rows: list[Row], quantity: Quantity, find: _Find, bad_rows: BadRows) -> Any:
     found: dict[Any, Any] = {"": ""}
+    faults: dict[Any, InputError] = {}
+    is_named = quantity.kind in ("thruster", *KINDS)
     for row in rows:
         if (cell := column.cell(row)) not in found:
-            with located(f"line {row.line}, column {column.header!r}"):
-                is_named = quantity.kind in ("thruster", *KINDS)
+            try:
                 found[cell] = only(find(cell, quantity), cell, quantity) if is_named else read_option(cell, quantity)
+            except InputError as error:
+                found[cell] = ""
+                faults[cell] = error
+        if cell in faults:
+            bad_rows.add(row.line, InputError(f"line {row.line}, column {column.header!r}: {faults[cell]}"))
     return np.array([found[column.cell(row)] for row in rows], dtype=object)
 
 
-def _names(column: Column | None, rows: list[Row]) -> Any:
+def _names(column: Column | None, rows: list[Row], bad_rows: BadRows) -> Any:
+    """Each case's name, or else its number. Leaving a bad row out changes no other's."""
     if column is None:
         return np.arange(1, len(rows) + 1)
+    names = [column.text(row) for row in rows]
     lines: dict[str, int] = {}
-    for row in rows:
-        cell = column.cell(row)
-        name = f"{cell:.15g}" if isinstance(cell, float) else cell
+    for name, row in zip(names, rows, strict=True):
         if not name or name in lines:
             fault = f"repeats the name {name!r} of line {lines[name]}" if name else "has no name"
-            raise InputError(f"line {row.line} {fault}. Give each case a name of its own.")
-        lines[name] = row.line
-    return np.array(list(lines), dtype=object)
+            bad_rows.add(row.line, InputError(f"line {row.line} {fault}. Give each case a name of its own."))
+        else:
+            lines[name] = row.line
+    return np.array(names, dtype=object)
 
 
 def _on_cases(values: Mapping[str, Any], names: Any) -> dict[str, xr.DataArray]:
@@ -173,7 +215,10 @@ def _read_plainly(
         elif column.name in quantities:
             cells = series.unique(maintain_order=True).to_list()
             rows = [Row(0, [cell]) for cell in cells]
-            options = _options(replace(column, index=0), rows, quantities[column.name], find)
+            bad_rows = BadRows()
+            options = _options(replace(column, index=0), rows, quantities[column.name], find, bad_rows)
+            if bad_rows.faults:
+                return None
             values[column.name] = options[series.replace_strict(cells, range(len(cells))).to_numpy()]
     if (names := named.get(_NAME)) is None:
         return _on_cases(values, np.arange(1, series.len() + 1))
@@ -186,7 +231,10 @@ def read_cases(
     find: _Find,
     encoding: str | None = None,
 ) -> dict[str, xr.DataArray]:
-    """Each column as an input on the dimension ``case``. A blank cell is a missing input."""
+    """Each column as an input on the dimension ``case``. A blank cell is a missing input.
+
+    A row that cannot be read is left out, with a warning.
+    """
     spellings = {**_LABELS, **{name: name for name in quantities}}
     spellings |= {spelling: name for spelling, name in _SYNONYMS.items() if name in quantities}
     with suppress(InputError):  # the careful reader will name the line
@@ -199,10 +247,13 @@ def read_cases(
         )
         if others:
             warn_of_sheets(path, table.sheet)
+        table = replace(table, quantities={name: each for name, each in quantities.items() if each.kind == "number"})
         rows = _rows(table)
         _name_doubtful_lines(table, rows, path.name)
 
     faults = Faults(path)
+    bad_rows = BadRows()
+    _note_shifted_rows(table, rows, bad_rows)
     for index, header in table.other_headers.items():
         with faults.at(f"line {table.header.line}"):
             _check_other_column(index, header, rows, [*quantities, "name"])
@@ -212,12 +263,18 @@ def read_cases(
         with faults.at(""):
             if column.name != _NOTE and columns.setdefault(column.name, column) is not column:
                 raise InputError(f"{columns[column.name].header!r} and {column.header!r} are one thing. Keep one.")
-            if quantity := quantities.get(column.name):
-                is_number = quantity.kind == "number"
-                values[column.name] = (
-                    _numbers(table, column, rows, quantity) if is_number else _options(column, rows, quantity, find)
-                )
+            if column.name in table.quantities:
+                values[column.name] = _numbers(table, column, rows, bad_rows, path.name)
+            elif column.name in quantities:
+                values[column.name] = _options(column, rows, quantities[column.name], find, bad_rows)
+    names = _names(columns.get(_NAME), rows, bad_rows)
     with faults.at(""):
-        names = _names(columns.get(_NAME), rows)
+        _require_one_table(table, rows, spellings, bad_rows)
     faults.raise_any()
-    return _on_cases(values, names)
+    if not bad_rows.first:
+        return _on_cases(values, names)
+    is_good = np.array([row.line not in bad_rows.faults for row in rows])
+    if not is_good.any():
+        raise InputError(f"{path}: {bad_rows.first}")
+    bad_rows.warn(path.name, "That case is left out.")
+    return _on_cases({name: column[is_good] for name, column in values.items()}, names[is_good])

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tradespace.core.errors import InputError, show_bytes
+from tradespace.tables import markdown
 from tradespace.tables.text import decode, read_bytes
 
 MAX_BYTES = 200_000_000
@@ -22,6 +23,8 @@ MAX_COLUMNS = 200
 _WORD = re.compile(r'(?:"[^"]*"|[^\s(\[]+|[(\[][^)\]]*[)\]])(?:\s?(?:[(\[][^)\]]*[)\]]|(?:±|\+/-)\s?\S+))*')
 #: A formula with no value after it, in a sheet's XML.
 _NO_VALUE = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)\s*+(?!<(?:\w+:)?v(?:\s[^<>/]*)?>[^<])")
+
+_MARKDOWN_RULE = re.compile(r"-:? ?\| ?:?-")
 
 #: Text without the spaces around it, or a workbook's number.
 Cell = str | float
@@ -81,6 +84,16 @@ def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
             start, at_row_start = reader.line_num + 1, True
     except csv.Error as error:
         raise InputError(f"line {start}: {error}. Mend its quotation marks.") from None
+
+
+def _barred_rows(text: str) -> Iterator[Row]:
+    """Columns split by bars. Markdown's marks are dropped."""
+    is_markdown = _MARKDOWN_RULE.search(text) is not None
+    for row in _text_rows(text, "|"):
+        if not is_markdown:
+            yield row
+        elif not markdown.is_rule(cells := list(map(str, row.cells))):
+            yield _row(row.line, list(map(markdown.plain_text, cells)))
 
 
 def _spaced_rows(text: str) -> Iterator[Row]:
@@ -157,8 +170,8 @@ def sheets(raw: bytes, path: Path, encoding: str | None) -> list[Sheet]:
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old .xls workbook, or an encrypted one. Save it as .xlsx or CSV.")
     text = decode(raw, path.name, encoding)
-    delimited = [Sheet("", delimiter, _text_rows(text, delimiter)) for delimiter in ",;\t|"]
-    return [*delimited, Sheet("", " ", _spaced_rows(text))]
+    delimited = [Sheet("", delimiter, _text_rows(text, delimiter)) for delimiter in ",;\t"]
+    return [*delimited, Sheet("", "|", _barred_rows(text)), Sheet("", " ", _spaced_rows(text))]
 
 
 def _parquet_as_csv(raw: bytes) -> bytes:

@@ -6,7 +6,7 @@ import unicodedata
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from tradespace.core.errors import InputError, TradespaceWarning, fold, located,
 from tradespace.core.quantities import Quantity
 from tradespace.core.unit_words import is_common_unit
 from tradespace.tables.cells import Cell, Row, Sheet, Unsaved, sheets, table_bytes
+from tradespace.tables.measurements import ABOUT, central_value, range_ends
 
 #: The header is looked for in this many lines.
 MAX_PREAMBLE = 500
@@ -26,14 +27,17 @@ _BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
 _SEPARATOR = re.compile(r" in |[ _,/]+")
 _PLAIN = re.compile(r"[+-]?\d{1,20}(?:\.\d{0,2}|\.\d{4,30})?", re.ASCII)
 _POINTED_LINES = re.compile(r"(?:[+-]?\d{1,20}(?:\.\d{0,30})?(?:[eE][+-]?\d{1,2})?\n)*+", re.ASCII)
-_ABOUT = r"(?:[~∼≈≃]|(?i:approx\.?|about|ca\.?) ?) ?"
-_NUMERIC = re.compile(rf"(?:{_ABOUT}|[<>≤≥(] ?)?[+\-−$]?[.,]?\d")
-#: A value with its error, as in ``58 ± 1``, ``(58 +/- 1) mN``, ``58 mN ± 2%`` and ``58.3(4)``.
-_WITH_ERROR = re.compile(r"\(?(.*?) ?(?:\(? ?(?:±|\+/?[-−]) ?[\d.,]+(?:[eE][+-]?\d+)?( ?%)? ?\)?|(?<=\d)\(\d+\)) ?(.*)")
+_NUMERIC = re.compile(rf"(?:{ABOUT}|[<>≤≥(] ?)?[+\-−$]?[.,]?\d")
 _SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 _DECIMAL = re.compile(r"[+-]?(?:(?:0|\d{4,})?([.,])\d+|[\d.,' ]*\d([.,])(?:\d{1,2}|\d{4,}))(?![\d.,])")
+_SEPARATED = re.compile(r"\d[.,]\d{3}(?!\d)")
+_RANGE_MARKS = frozenset("-–—‒~.t")
 _LONGEST_HEADER = 100
 _TOTALS = ("total", "totals", "grand_total", "sum", "average", "mean")
+#: The cells that say there is no value.
+BLANKS = ("", "-", "–", "—")
+#: The folded headers of columns that are for people alone, so that nobody needs telling that they are not read.
+NOTE_HEADERS = ("note", "notes", "comment", "comments", "remarks", "description", "source")
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,15 @@ class Column:
         """Its cell in a row."""
         return row.cells[self.index] if self.index < len(row.cells) else ""
 
+    def text(self, row: Row) -> str:
+        """Its cell in a row, as a name."""
+        cell = self.cell(row)
+        return f"{cell:.15g}" if isinstance(cell, float) else cell
+
+    def with_cell(self, row: Row, cell: Cell) -> Row:
+        """A row in which its cell is another."""
+        return Row(row.line, [*row.cells[: self.index], cell, *row.cells[self.index + 1 :]])
+
 
 def is_numeric(cell: Cell) -> bool:
     """Whether a cell is, or starts like, a number."""
@@ -63,20 +76,17 @@ def is_comment(row: Row) -> bool:
     return first.startswith("#") and not first[1:].isdecimal() and first not in _SPREADSHEET_ERRORS
 
 
+def lines_in_words(lines: Collection[int]) -> str:
+    """Some line numbers, for a message."""
+    named = ", ".join(map(str, sorted(lines)[:20])) + (f" and {len(lines) - 20} more" if len(lines) > 20 else "")
+    return f"line {named}" if len(lines) == 1 else f"lines {named}"
+
+
 def warn_of_lines(source: str, lines: Collection[int], why: str) -> None:
     """Say which lines of a table were not read."""
     if lines:
-        named = ", ".join(map(str, sorted(lines)[:20])) + (f" and {len(lines) - 20} more" if len(lines) > 20 else "")
-        which = f"line {named} is" if len(lines) == 1 else f"lines {named} are"
-        warnings.warn(f"{source}: {which} left out: {why}", TradespaceWarning, stacklevel=3)
-
-
-def _central(text: str) -> str:
-    """A measurement without its error or its "about"."""
-    text = re.sub(f"^{_ABOUT}", "", text)
-    if not (match := _WITH_ERROR.fullmatch(text)):
-        return text
-    return match[1] if re.search(r"[^\d\s.,'eE+-]", match[1]) else f"{match[1]} {match[3]}".strip()
+        verb = "is" if len(lines) == 1 else "are"
+        warnings.warn(f"{source}: {lines_in_words(lines)} {verb} left out: {why}", TradespaceWarning, stacklevel=3)
 
 
 def is_total(row: Row) -> bool:
@@ -115,7 +125,7 @@ def _recognize(index: int, cell: Cell, spellings: Mapping[str, str]) -> Column |
 
 
 def _in_cell(column: Column, row: Row, error: InputError) -> InputError:
-    return InputError(f"line {row.line}, column {column.header!r}, value {show(column.cell(row))}: {error}")
+    return type(error)(f"line {row.line}, column {column.header!r}, value {show(column.cell(row))}: {error}")
 
 
 @dataclass(frozen=True)
@@ -129,6 +139,10 @@ class Table:
     #: The rows above the header, and the workbook's sheet.
     preamble: list[Row]
     sheet: str
+    #: What the columns of some names hold. Their usual values may settle what a number such as ``1,500`` means.
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    #: The decimal mark, where a reader knows it.
+    decimal: numerals.DecimalMark = None
 
     @property
     def other_headers(self) -> dict[int, str]:
@@ -144,15 +158,30 @@ class Table:
         marks = {match[1] or match[2] for match in matches if match}
         return "." if marks == {"."} else "," if marks == {","} else None
 
+    @cached_property
+    def _plausible_mark(self) -> numerals.DecimalMark:
+        """The mark that the table's ambiguous numbers agree on, where some are plausible only by one."""
+        marks = set[numerals.DecimalMark]()
+        for column in (column for column in self.columns if column.name in self.quantities):
+            cells = {column.cell(row) for row in self.rows if not is_comment(row)}
+            for cell in (cell for cell in cells if isinstance(cell, str) and _SEPARATED.search(cell)):
+                for text in range_ends(cell) or [central_value(cell)]:
+                    with suppress(InputError):
+                        if "," in text or self.delimiter == ";":
+                            marks.add(units.plausible_mark(text, self.quantities[column.name], column.unit))
+        marks.discard(None)
+        return marks.pop() if len(marks) == 1 else None
+
     def _split(self, text: str) -> tuple[float, str]:
         if _PLAIN.fullmatch(text):
             return float(text), ""
-        text = _central(text) if len(text) <= numerals.MAX_TEXT_LENGTH else text
-        with suppress(InputError):
+        text = central_value(text)
+        with suppress(numerals.AmbiguousNumberError):
             return numerals.split(text, None)
-        if self._decimal_mark is None and self.delimiter != ";" and "," not in text:
-            return numerals.split(text, ".")
-        return numerals.split(text, self._decimal_mark)
+        mark = self.decimal or self._decimal_mark or self._plausible_mark
+        if mark is None and self.delimiter != ";" and "," not in text:
+            mark = "."
+        return numerals.split(text, mark)
 
     def written(self, column: Column, row: Row) -> tuple[float, str]:
         """A cell's number, and the unit that it or its header gives."""
@@ -161,6 +190,8 @@ class Table:
             value, unit = (cell, "") if isinstance(cell, float) else self._split(cell)
         except InputError as error:
             raise _in_cell(column, row, error) from None
+        if unit[:1] in _RANGE_MARKS and range_ends(str(cell)):
+            raise _in_cell(column, row, InputError("it is a range. Give one value."))
         return value, unit or column.unit
 
     def number(self, column: Column, row: Row, quantity: Quantity) -> tuple[float, bool]:
@@ -216,12 +247,18 @@ def distinct_columns(table: Table) -> dict[str, Column]:
     return found
 
 
-def data_rows(table: Table, source: str) -> list[Row]:
+def content_rows(table: Table, source: str) -> list[Row]:
     """The rows that are neither blank, comments, notes, totals nor the header again."""
     rows = [row for row in table.rows if row.cells and not is_comment(row) and row.cells != table.header.cells]
     notes = {row.line for row in rows if is_total(row) or (len(row.cells) == 1 and not is_numeric(row.cells[0]))}
     warn_of_lines(source, notes, "a total, or text with no figures, is taken for a note.")
-    for row in (rows := [row for row in rows if row.line not in notes]):
+    return [row for row in rows if row.line not in notes]
+
+
+def data_rows(table: Table, source: str) -> list[Row]:
+    """The `content_rows`, of which none may have shifted cells."""
+    rows = content_rows(table, source)
+    for row in rows:
         table.check_width(row)
     return rows
 

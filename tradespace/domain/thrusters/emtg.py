@@ -25,6 +25,8 @@ from tradespace.tables.text import decode, read_bytes
 _CONSTANT_THRUST, _FIXED_ISP, _VARIABLE_ISP, _POLYNOMIAL = range(4)
 _HIGH_THRUST, _LOW_FLOW, _HIGH_ISP, _HIGH_EFFICIENCY, _FULL_SET, _STEPPED_2D = range(4, 10)
 _NUMBERS = 24
+#: The columns that each of EMTG's throttle tables must have, and that add nothing to its thrust, power and Isp.
+UNUSED_COLUMNS = ("beam_current", "beam_voltage", "efficiency")
 ReadTable = Callable[[Path], Thruster]
 
 
@@ -184,7 +186,8 @@ def read_propulsion_options(
         if not fields or fields[0].startswith("#"):
             continue
         if fields[0] in found:
-            raise InputError(f"line {number}: {fields[0]!r} is listed twice. Rename one.")
+            warn_of_lines(path.name, [number], f"{fields[0]!r} is listed twice. Rename one.")
+            continue
         try:
             with located(f"line {number}"):
                 if (system := _parse(fields)).mode == _CONSTANT_THRUST:

@@ -4,16 +4,18 @@ import re
 import warnings
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from tradespace.core import units
 from tradespace.core.constants import STANDARD_GRAVITY
 from tradespace.core.errors import InputError, TradespaceWarning, located
+from tradespace.core.numerals import DECIMAL_MARKS, AmbiguousNumberError
 from tradespace.core.quantities import GLOSSARY, Quantity
 from tradespace.domain.thrusters import propellants
 from tradespace.domain.thrusters.laws import USUAL_EFFICIENCY, jet_efficiency
 from tradespace.tables.cells import Row
-from tradespace.tables.table import Column, Table, is_numeric
+from tradespace.tables.measurements import range_ends
+from tradespace.tables.table import BLANKS, Column, Table, is_numeric
 
 
 def _flows(*kinds: str) -> str:
@@ -66,13 +68,17 @@ RECIPES = (
     *((*(name for name in recipe if name != "power"), *_ELECTRICAL) for recipe in _RECIPES if "power" in recipe),
 )
 _FLOWS = ("mass_flow", "anode_flow", "cathode_flow", "neutralizer_flow")
-_QUANTITIES = {
+QUANTITIES = {
     **{name: GLOSSARY[name] for name in ("isp", "thrust", "power", "efficiency", *PRODUCT_FACTS)},
     **dict.fromkeys(_FLOWS, GLOSSARY["mass_flow"]),
     "anode_isp": GLOSSARY["isp"],
     "voltage": Quantity("voltage", "V", "voltage"),
     "current": Quantity("current", "A", "current"),
 }
+#: These rise together as a thruster throttles up, so the ends of their ranges belong together.
+_THROTTLED = {"power", "thrust", "current", "mass_flow", "anode_flow"}
+_RANGES_PAIRED = "a row of ranges is read as two points, one of its first ends and one of its last."
+_RANGE_OF_ISP = "where only the Isp is a range, its low end is used."
 #: A slip of a thousand in one unit puts any possible efficiency below this.
 _LEAST_EFFICIENCY = 0.001
 #: Rounding explains a lesser difference between a row's Isp and its thrust over its flow.
@@ -102,6 +108,8 @@ class PointReader:
     table: Table
     columns: dict[str, Column]
     source: str
+    #: The names of the columns that have been read so far.
+    used: set[str] = field(default_factory=set)
 
     @classmethod
     def of(cls, table: Table, source: str) -> "PointReader":
@@ -115,7 +123,7 @@ class PointReader:
             if first.spelling != column.spelling and (column.name in ("power", "isp") or by_gas):
                 message = f"{source}: {first.header!r} is used, not {column.header!r}. Rename it to use the other."
                 warnings.warn(message, TradespaceWarning, stacklevel=3)
-        return cls(table, chosen, source)
+        return cls(replace(table, quantities=QUANTITIES), chosen, source)
 
     @property
     def essential(self) -> list[Column]:
@@ -128,7 +136,8 @@ class PointReader:
 
     def value(self, name: str, row: Row, propellant: str | None = None) -> float:
         """One cell, in its quantity's unit."""
-        column, quantity = self.columns[name], _QUANTITIES[name]
+        column, quantity = self.columns[name], QUANTITIES[name]
+        self.used.add(name)
         number, unit = self.table.written(column, row)
         standard = re.fullmatch(r"(?i)sccm[ ,]*(.*)", unit) if name in _FLOWS else None
         value, bare = (number, False) if standard else self.table.number(column, row, quantity)
@@ -157,7 +166,7 @@ class PointReader:
                 "the measured efficiency, or thrust and power."
             )
         if not (_LEAST_EFFICIENCY if all_written else USUAL_EFFICIENCY) <= efficiency < 1:
-            named = ", ".join(f"{c.header!r} (read as {c.unit or _QUANTITIES[c.name].unit})" for c in used)
+            named = ", ".join(f"{c.header!r} (read as {c.unit or QUANTITIES[c.name].unit})" for c in used)
             example = "Efficiency (%)" if "efficiency" in recipe else "Thrust (mN)"
             raise InputError(
                 f"line {row.line} has an efficiency of {efficiency:.4g}, so the units are wrong in {named}. "
@@ -178,18 +187,25 @@ class PointReader:
                     f"{implied:.0f} s. The Isp is used, where EMTG would use the flow. For that, remove the Isp column."
                 )
 
-    def point(self, row: Row, propellant: str | None, remarks: set[str]) -> dict[str, float]:
-        """A row's Isp, efficiency and power. Anything that the user should know is added to ``remarks``."""
-        self.table.check_width(row)
-        given = {name for name, column in self.columns.items() if column.cell(row) not in ("", "-")}
+    def _given(self, row: Row) -> set[str]:
+        return {name for name, column in self.columns.items() if column.cell(row) not in BLANKS}
+
+    def _recipe(self, row: Row) -> tuple[str, ...]:
+        """The best set of columns that a row fills."""
+        given = self._given(row)
         recipe = next((recipe for recipe in RECIPES if set(recipe) <= given), None)
         if recipe is None:
             blank = ", ".join(
                 repr(c.header)
                 for name, c in self.columns.items()
-                if name in _QUANTITIES.keys() - {*given, *PRODUCT_FACTS}
+                if name in QUANTITIES.keys() - {*given, *PRODUCT_FACTS}
             )
             raise InputError(f"line {row.line} has nothing under {blank}. Fill it in, or put # before the line.")
+        return recipe
+
+    def _point(self, row: Row, propellant: str | None, remarks: set[str]) -> dict[str, float]:
+        given = self._given(row)
+        recipe = self._recipe(row)
         supply = ("power",) if "power" in given else _ELECTRICAL if set(_ELECTRICAL) <= given else ()
         flows = [name for name in _FLOWS[1:] if name in given and "anode_flow" in recipe]
         values = {name: self.value(name, row, propellant) for name in dict.fromkeys([*recipe, *supply, *flows])}
@@ -215,10 +231,52 @@ class PointReader:
         self._check_efficiency(values["efficiency"], row, recipe, remarks)
         return {"isp": isp} | {name: values[name] for name in ("efficiency", "power") if name in values}
 
+    def _ends(self, row: Row, remarks: set[str]) -> list[Row]:
+        """A row of ranges as a row for each end. Any other row is itself."""
+        cells = {name: self.columns[name].cell(row) for name in self.columns.keys() & QUANTITIES.keys()}
+        ranges = {name: ends for name, cell in cells.items() if isinstance(cell, str) and (ends := range_ends(cell))}
+        recipe = set(self._recipe(row)) if ranges else set()
+        if not (ranged := recipe & ranges.keys()):
+            return [row]
+        rows = [row, row]
+        for name in ranges.keys() - set(PRODUCT_FACTS):
+            rows = [self.columns[name].with_cell(each, end) for each, end in zip(rows, ranges[name], strict=True)]
+        if recipe & _THROTTLED <= ranged:
+            remarks.add(_RANGES_PAIRED)
+            return rows
+        if ranged <= {"isp", "anode_isp"}:
+            remarks.add(_RANGE_OF_ISP)
+            isp = self.columns[min(ranged)]
+            return [min(rows, key=lambda end: self.table.number(isp, end, QUANTITIES["isp"])[0])]
+        single = self.columns[min(recipe & _THROTTLED - ranged)]
+        raise InputError(
+            f"line {row.line} has a range under {self.columns[min(ranged)].header!r} and one value under "
+            f"{single.header!r}, so nothing says which values go together. Give a row for each operating point."
+        )
+
+    def _points(self, row: Row, propellant: str | None, remarks: set[str]) -> list[dict[str, float]]:
+        return [self._point(end, propellant, remarks) for end in self._ends(row, remarks)]
+
+    def points(self, row: Row, propellant: str | None, remarks: set[str]) -> list[dict[str, float]]:
+        """The Isp, efficiency and power of a row, or of both ends of its ranges.
+
+        Anything that the user should know is added to ``remarks``. A number such as ``7,500`` is read if only one
+        of its meanings gives a possible efficiency.
+        """
+        self.table.check_width(row)
+        try:
+            return self._points(row, propellant, remarks)
+        except AmbiguousNumberError:
+            readers = (replace(self, table=replace(self.table, decimal=mark)) for mark in DECIMAL_MARKS)
+            possible = [reader for reader in readers if reader.could_be_point(row, propellant)]
+            if len(possible) != 1:
+                raise
+            return possible[0].points(row, propellant, remarks)
+
     def could_be_point(self, row: Row, propellant: str | None) -> bool:
         """Whether a row outside the table would make a sensible point inside it."""
         try:
-            self.point(row, propellant, set())
+            self.points(row, propellant, set())
         except InputError:
             return False
         return True

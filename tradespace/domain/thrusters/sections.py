@@ -8,10 +8,12 @@ from typing import Any
 from tradespace.core import units
 from tradespace.core.errors import InputError, TradespaceWarning, fold
 from tradespace.core.quantities import GLOSSARY
-from tradespace.domain.thrusters import propellants
-from tradespace.domain.thrusters.points import PRODUCT_FACTS, SPELLINGS, PointReader, enough
+from tradespace.domain.thrusters import emtg, propellants
+from tradespace.domain.thrusters.points import PRODUCT_FACTS, QUANTITIES, SPELLINGS, PointReader, enough
 from tradespace.tables.cells import Row
+from tradespace.tables.mixed_units import with_implied_units
 from tradespace.tables.table import (
+    BLANKS,
     Column,
     Table,
     is_comment,
@@ -21,9 +23,12 @@ from tradespace.tables.table import (
     warn_of_lines,
     with_unit_row,
 )
+from tradespace.tables.unread import BadRows, unread_columns, warn_of_columns
 
 #: What a line above the rows may set, as in ``PPU efficiency: 0.93``.
 _SETTINGS = ("product", "propellant", *PRODUCT_FACTS)
+#: The name of a column of labels that the user has been asked about.
+_QUERIED = "queried"
 #: The labels of operating points, which are not the names of products.
 _LEVEL = re.compile(
     r"(?i)[a-z]|(e?tl|op|[pt]|point|level|mode|run|test|step|case)?[ #_-]*[\d.]+[a-z]?"
@@ -31,6 +36,19 @@ _LEVEL = re.compile(
 )
 _LEVEL_HEADER = re.compile(
     r"(?i).*(point|level|mode|setting|run|test|step|condition|note|comment|remark|source|date).*"
+)
+#: The folded headers of columns that only label the rows.
+_ROW_LABELS = (
+    "level",
+    "throttle_level",
+    "throttle",
+    "point",
+    "test_point",
+    "operating_point",
+    "mode",
+    "id",
+    "no",
+    "no.",
 )
 
 
@@ -43,8 +61,12 @@ class Section:
     reader: PointReader
     points: list[dict[str, float]] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
-    #: What is wrong with the first of its rows that cannot be read.
-    fault: InputError | None = None
+    bad_rows: BadRows = field(default_factory=BadRows)
+
+    @property
+    def fault(self) -> InputError | None:
+        """Why it cannot be used, if none of its rows can be read."""
+        return None if self.points else self.bad_rows.first
 
 
 def _text(row: Row) -> str:
@@ -104,14 +126,26 @@ def _with_labels(reader: PointReader) -> PointReader:
             remedy = f"If column {index + 1}, {header!r}, names several, head it 'Thruster'."
             message = f"{reader.source}: the rows are read as one thruster. {remedy}"
             warnings.warn(message, TradespaceWarning, stacklevel=2)
+            columns[_QUERIED] = column
     return replace(reader, columns=columns)
+
+
+def _block_reader(table: Table, source: str) -> PointReader:
+    """The reader of the rows under one header."""
+    reader = PointReader.of(table, source)
+    rows = table.rows
+    for name in (name for name in PRODUCT_FACTS if name in reader.columns):  # a point's efficiency checks its units
+        rows = with_implied_units(table, reader.columns[name], rows, QUANTITIES[name], source)
+    return _with_labels(replace(reader, table=replace(reader.table, rows=rows)))
 
 
 class _Sorter:
     """Goes down a table, keeping what the latest titles, settings and cells say the rows belong to."""
 
     def __init__(self, table: Table, source: str, propellant: str | None) -> None:
-        self.reader, self.source = _with_labels(PointReader.of(table, source)), source
+        self.source = source
+        #: A reader for each header so far.
+        self.readers = [_block_reader(table, source)]
         self.state: dict[str, Any] = {"propellant": propellant}
         self.sections: dict[tuple[str | None, str | None], Section] = {}
         self.remarks: set[str] = set()
@@ -124,6 +158,10 @@ class _Sorter:
             self._note(row, initial=True)
         self.first_title = self._title()
         self.notes.clear()
+
+    @property
+    def reader(self) -> PointReader:
+        return self.readers[-1]
 
     def _note(self, row: Row, initial: bool = False) -> None:
         if setting := _setting(row, self.reader.table.delimiter):
@@ -149,8 +187,8 @@ class _Sorter:
     def _new_header(self, row: Row, columns: list[Column], below: list[Row]) -> list[Row]:
         """Begin another block. Under a title it is another thruster; a bare header is only a new page."""
         columns, below = with_unit_row(columns, below)
-        self.reader = _with_labels(
-            PointReader.of(replace(self.reader.table, header=row, columns=columns, rows=below), self.source)
+        self.readers.append(
+            _block_reader(replace(self.reader.table, header=row, columns=columns, rows=below), self.source)
         )
         title = self._title()
         gas = title and propellants.propellant_in(_text(title))
@@ -166,7 +204,7 @@ class _Sorter:
                 "write 'Thruster: NAME' there."
             )
         self.notes, self.other_block = [], None
-        return below
+        return self.reader.table.rows
 
     def _data(self, row: Row) -> None:
         columns = self.reader.columns
@@ -182,15 +220,17 @@ class _Sorter:
                 )
         self.notes.clear()
         for name in ("product", "propellant"):  # a blank means "as above", as under a merged cell
-            if name in columns and (cell := columns[name].cell(row)) not in ("", "-"):
-                self.state[name] = f"{cell:.15g}" if isinstance(cell, float) else cell
+            if name in columns and columns[name].cell(row) not in BLANKS:
+                self.state[name] = columns[name].text(row)
         product, gas = self.state.get("product"), self.state["propellant"]
         gas = gas and propellants.propellant_name(gas)
         section = self.sections.setdefault((product and fold(product), gas), Section(product, gas, self.reader))
-        try:
-            section.points.append(self.reader.point(row, gas, self.remarks))
-        except InputError as error:
-            section.fault = section.fault or error
+        with section.bad_rows.at(row.line):
+            self.reader.table.check_width(row)
+            self._take_facts(section, row)
+            section.points += self.reader.points(row, gas, self.remarks)
+
+    def _take_facts(self, section: Section, row: Row) -> None:
         for name in PRODUCT_FACTS:
             if (value := self._fact(name, row)) is not None:
                 if section.facts.setdefault(name, value) != value:
@@ -202,7 +242,7 @@ class _Sorter:
 
     def _fact(self, name: str, row: Row) -> float | None:
         """Read a product's fact from the row, or else from a setting above. One that cannot be read spoils nothing."""
-        if name in self.reader.columns and self.reader.columns[name].cell(row) not in ("", "-"):
+        if name in self.reader.columns and self.reader.columns[name].cell(row) not in BLANKS:
             try:
                 return self.reader.value(name, row)
             except InputError as error:
@@ -253,6 +293,13 @@ class _Sorter:
             after_gap = False
 
 
+def _unread(reader: PointReader) -> list[str]:
+    """The columns under one header that no row was read from."""
+    names = (reader.used | {_QUERIED, *_SETTINGS}) & reader.columns.keys()
+    unremarkable = (*_ROW_LABELS, *emtg.UNUSED_COLUMNS) if emtg.is_throttle_table(reader.table) else _ROW_LABELS
+    return unread_columns(reader.table, {reader.columns[name].index for name in names}, unremarkable)
+
+
 def read_sections(table: Table, source: str, propellant: str | None) -> list[Section]:
     """The thrusters in a table. ``propellant`` is that of rows which name none."""
     sorter = _Sorter(table, source, propellant)
@@ -263,6 +310,9 @@ def read_sections(table: Table, source: str, propellant: str | None) -> list[Sec
         raise next(section.fault for section in sorter.sections.values() if section.fault)
     for why, lines in sorter.skipped.items():
         warn_of_lines(source, lines, why)
+    for section in (section for section in sorter.sections.values() if not section.fault):
+        section.bad_rows.warn(source)
+    warn_of_columns(source, dict.fromkeys(name for reader in sorter.readers if reader.used for name in _unread(reader)))
     for remark in sorted(sorter.remarks)[:10]:
         warnings.warn(f"{source}: {remark}", TradespaceWarning, stacklevel=2)
     return list(sorter.sections.values())

@@ -1,0 +1,19 @@
+"""The marks of a Markdown table that are no part of its cells."""
+
+import re
+
+_RULE = re.compile(r":?-+:?")
+_LINK = re.compile(r"\[([^\[\]]*)\]\([^()]*(?:\([^()]*\)[^()]*)?\)")
+_EMPHASIS = re.compile(r"(\*{1,3}|`)(\S(?:[^*`]*\S)?)\1")
+
+
+def is_rule(cells: list[str]) -> bool:
+    """Whether cells are the line of dashes under a header."""
+    filled = [cell for cell in cells if cell]
+    return len(filled) > 1 and all(map(_RULE.fullmatch, filled))
+
+
+def plain_text(cell: str) -> str:
+    """A cell without its emphasis, links and line breaks."""
+    cell = _EMPHASIS.sub(r"\2", _LINK.sub(r"\1", cell))
+    return re.sub(r"\s*<br ?/?>\s*", " ", cell).strip()

@@ -1,0 +1,60 @@
+"""A column with no unit in its header, in which some cells have one and others are bare."""
+
+import statistics
+import warnings
+from collections import Counter
+from contextlib import suppress
+
+from tradespace.core import bare_numbers, units
+from tradespace.core.errors import InputError, TradespaceWarning
+from tradespace.core.quantities import Quantity
+from tradespace.tables.cells import Row
+from tradespace.tables.table import Column, Table, is_comment, is_numeric, lines_in_words
+
+
+def _typical_neighbour(
+    table: Table, column: Column, rows: list[Row], quantity: Quantity
+) -> bare_numbers.Neighbour | None:
+    """The median of the cells in the column's commonest unit; None if no cell has a unit."""
+    texts = {cell for row in rows if isinstance(cell := column.cell(row), str)}
+    suspects = {text for text in texts if not text[-1:].isdigit() or " " in text or text.startswith("$")}
+    neighbours = []
+    for row in (row for row in rows if column.cell(row) in suspects) if any(map(is_numeric, suspects)) else ():
+        with suppress(InputError):
+            number, unit = table.written(column, row)
+            if unit:
+                value = float(units.to_unit(number, unit, quantity))
+                neighbours.append(bare_numbers.Neighbour(str(column.cell(row)), unit, value))
+    if not neighbours:
+        return None
+    commonest = Counter(each.unit for each in neighbours).most_common(1)[0][0]
+    by_value = {each.value: each for each in neighbours if each.unit == commonest}
+    return by_value[statistics.median_low(by_value)]
+
+
+def with_implied_units(table: Table, column: Column, rows: list[Row], quantity: Quantity, source: str) -> list[Row]:
+    """The rows, where a bare number that makes sense only in its neighbours' unit has been given that unit.
+
+    A warning names those, and the bare numbers that may be in either unit and are left in the quantity's own.
+    """
+    neighbour = None if column.unit else _typical_neighbour(table, column, rows, quantity)
+    if neighbour is None:
+        return rows
+    implied: dict[int, Row] = {}
+    doubtful: list[int] = []
+    for row in (row for row in rows if not is_comment(row)):
+        with suppress(InputError):  # the cell's own reader says what is wrong with it
+            number, unit = table.written(column, row)
+            if not unit and bare_numbers.is_mistaken(number, neighbour, quantity):
+                implied[row.line] = column.with_cell(row, f"{number:.16e} {neighbour.unit}")
+            elif not unit and bare_numbers.is_doubtful(number, neighbour, quantity):
+                doubtful.append(row.line)
+    own = "as a fraction" if quantity.unit == "1" else f"in {quantity.unit}"
+    for lines, reading in ((list(implied), f"in {neighbour.unit}"), (doubtful, own)):
+        if lines:
+            message = (
+                f"{source}: column {column.header!r} has {neighbour.text!r}, but no unit in {lines_in_words(lines)}. "
+                f"There it is read {reading}. Write the unit in each cell, or in the header."
+            )
+            warnings.warn(message, TradespaceWarning, stacklevel=3)
+    return [implied.get(row.line, row) for row in rows]
