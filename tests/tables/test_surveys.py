@@ -87,6 +87,18 @@ def test_separators_that_can_mean_only_one_thing(read, text):
     assert not told
 
 
+def test_a_markdown_document_with_several_tables(read):
+    header = "| Thruster | Power (W) | Thrust (mN) | Isp (s) |\n|---|---|---|---|\n"
+    prices = "| Gas | Price | Stock | Days |\n|---|---|---|---|\n| Xe | 300 | 17 | 1300 |\n"
+    text = (
+        f"# Survey\n\n{header}| A | 300 | 17 | 1,300 |\n\nPrices rose.\n\n{prices}\n{header}| B | 900 | 55 | 1,750 |\n"
+    )
+    found, told = read(ts.read_thrusters, text)
+    assert list(found) == ["A", "B"]
+    assert_points(found["B"], [(900, 55, 1750)])
+    assert told == "a.csv: lines 9, 11 are left out: they are a table of something else."
+
+
 def test_one_bad_row_of_a_thruster(read):
     found, told = read(ts.read_thrusters, f"{HEADER}A,1000,60,1500\nA,300,170,1850\nA,4000,220,1950\n")
     assert_points(found["A"], [(1000, 60, 1500), (4000, 220, 1950)])

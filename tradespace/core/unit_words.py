@@ -1,6 +1,7 @@
 """Reads the text of a unit as words with their powers, in the spellings that people use."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from tradespace.core.errors import InputError, show
@@ -93,6 +94,7 @@ class Bearing(NamedTuple):
         return 1.0 if self.point in "NE" else -1.0
 
 
+@lru_cache(maxsize=1024)
 def bearing_of(unit: str, *, is_angle: bool = False) -> Bearing | None:
     """The direction in a unit such as ``°W``. Where the value ``is_angle`` for certain, a ``W`` alone is one too."""
     match = _BEARING.fullmatch(tidy(unit))
@@ -154,6 +156,7 @@ def factors_of(unit: str) -> tuple[tuple[str, int], ...]:
     return tuple(sorted((word, power) for word, power in powers.items() if word != "1"))
 
 
+@lru_cache(maxsize=1024)
 def is_common_unit(text: str) -> bool:
     """Whether text is a unit made of everyday words. This never loads pint."""
     try:

@@ -87,12 +87,14 @@ def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _barred_rows(text: str) -> Iterator[Row]:
-    """Columns split by bars. Markdown's marks are dropped."""
-    is_markdown = _MARKDOWN_RULE.search(text) is not None
+    """Columns split by bars. Markdown's marks are dropped, and its line under a header becomes `markdown.RULE`."""
+    is_markdown = "|" in text and _MARKDOWN_RULE.search(text) is not None
     for row in _text_rows(text, "|"):
         if not is_markdown:
             yield row
-        elif not markdown.is_rule(cells := list(map(str, row.cells))):
+        elif markdown.is_rule(cells := list(map(str, row.cells))):
+            yield Row(row.line, [markdown.RULE])
+        else:
             yield _row(row.line, list(map(markdown.plain_text, cells)))
 
 

@@ -2,7 +2,9 @@
 
 import re
 
-_RULE = re.compile(r":?-+:?")
+#: The one cell of a row that was the line of dashes under a header.
+RULE = "-|-"
+_DASHES = re.compile(r":?-+:?")
 _LINK = re.compile(r"\[([^\[\]]*)\]\([^()]*(?:\([^()]*\)[^()]*)?\)")
 _EMPHASIS = re.compile(r"(\*{1,3}|`)(\S(?:[^*`]*\S)?)\1")
 
@@ -10,7 +12,7 @@ _EMPHASIS = re.compile(r"(\*{1,3}|`)(\S(?:[^*`]*\S)?)\1")
 def is_rule(cells: list[str]) -> bool:
     """Whether cells are the line of dashes under a header."""
     filled = [cell for cell in cells if cell]
-    return len(filled) > 1 and all(map(_RULE.fullmatch, filled))
+    return len(filled) > 1 and all(map(_DASHES.fullmatch, filled))
 
 
 def plain_text(cell: str) -> str:

@@ -11,9 +11,10 @@ _WITH_ERROR = re.compile(r"\(?(.*?) ?(?:\(? ?(?:±|\+/?[-−]) ?[\d.,]+(?:[eE][+
 #: A footnote's mark, the word "nominal", or a mass again in pounds.
 _AFTERWORD = re.compile(r"(?: ?\[\^?\d+\]|[*†‡]+| \(?(?i:nom|nominal|typ|typical)\.?\)?| \([\d.,]+ ?lbs?\))+$")
 _NUMBER = r"\d[\d.,' ]*?(?:[eE][+-]?\d+)?"
+_TO = re.compile(r"[-–—−‒~…]|\.\.\.?| to ")
 _RANGE = re.compile(
     rf"(?:{ABOUT})?(?P<first>{_NUMBER}) ?(?P<first_unit>(?![eE]-)[^\W\d]+(?:/[^\W\d]+)?|%)??"
-    rf"(?: ?(?:[-–—−‒~…]|\.\.\.?) ?| to )(?P<last>{_NUMBER}) ?(?P<last_unit>(?:[^\W\d]|%).*)?"
+    rf" ?(?:{_TO.pattern}) ?(?P<last>{_NUMBER}) ?(?P<last_unit>(?:[^\W\d]|%).*)?"
 )
 
 
@@ -29,7 +30,9 @@ def central_value(text: str) -> str:
 
 def range_ends(text: str) -> tuple[str, str] | None:
     """The two ends of a range such as ``250–900 W``, each with its unit; None for anything else."""
-    match = _RANGE.fullmatch(_AFTERWORD.sub("", text)) if len(text) <= MAX_TEXT_LENGTH else None
+    if len(text) > MAX_TEXT_LENGTH or not _TO.search(text):
+        return None
+    match = _RANGE.fullmatch(_AFTERWORD.sub("", text))
     if not match or (match["first_unit"] and not match["last_unit"]):  # as in 5 mg s-1
         return None
     last_unit = match["last_unit"] or ""

@@ -1,5 +1,6 @@
 """A column with no unit in its header, in which some cells have one and others are bare."""
 
+import re
 import statistics
 import warnings
 from collections import Counter
@@ -9,17 +10,22 @@ from tradespace.core import bare_numbers, units
 from tradespace.core.errors import InputError, TradespaceWarning
 from tradespace.core.quantities import Quantity
 from tradespace.tables.cells import Row
-from tradespace.tables.table import Column, Table, is_comment, is_numeric, lines_in_words
+from tradespace.tables.table import Column, Table, is_comment, lines_in_words
+
+_UNIT_MARK = re.compile(r"[^\W\d]|[%°$€]")
+_BARE_LINE = re.compile(r"(?m)^[~≈]?[\d.,'±+ -]*\d$")
 
 
 def _typical_neighbour(
     table: Table, column: Column, rows: list[Row], quantity: Quantity
 ) -> bare_numbers.Neighbour | None:
-    """The median of the cells in the column's commonest unit; None if no cell has a unit."""
-    texts = {cell for row in rows if isinstance(cell := column.cell(row), str)}
-    suspects = {text for text in texts if not text[-1:].isdigit() or " " in text or text.startswith("$")}
+    """The median of the cells in the column's commonest unit; None unless some cells have a unit and others none."""
+    cells = [str(column.cell(row)) for row in rows]
+    lines = "\n".join(cells)
+    if not (_UNIT_MARK.search(lines) and _BARE_LINE.search(lines)):
+        return None
     neighbours = []
-    for row in (row for row in rows if column.cell(row) in suspects) if any(map(is_numeric, suspects)) else ():
+    for row in (row for row, cell in zip(rows, cells, strict=True) if _UNIT_MARK.search(cell) and not is_comment(row)):
         with suppress(InputError):
             number, unit = table.written(column, row)
             if unit:

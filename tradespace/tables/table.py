@@ -17,6 +17,7 @@ from tradespace.core import numerals, units
 from tradespace.core.errors import InputError, TradespaceWarning, fold, located, show
 from tradespace.core.quantities import Quantity
 from tradespace.core.unit_words import is_common_unit
+from tradespace.tables import markdown
 from tradespace.tables.cells import Cell, Row, Sheet, Unsaved, sheets, table_bytes
 from tradespace.tables.measurements import ABOUT, central_value, range_ends
 
@@ -25,11 +26,13 @@ MAX_PREAMBLE = 500
 
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
 _SEPARATOR = re.compile(r" in |[ _,/]+")
-_PLAIN = re.compile(r"[+-]?\d{1,20}(?:\.\d{0,2}|\.\d{4,30})?", re.ASCII)
+#: A number that can be read only one way, and a word after it that may be its unit.
+_PLAIN = re.compile(r"([+-]?\d{1,20}(?:[.,](?:\d{1,2}|\d{4,30}))?)(?: ?([A-Za-z%/]{1,10}))?", re.ASCII)
 _POINTED_LINES = re.compile(r"(?:[+-]?\d{1,20}(?:\.\d{0,30})?(?:[eE][+-]?\d{1,2})?\n)*+", re.ASCII)
 _NUMERIC = re.compile(rf"(?:{ABOUT}|[<>≤≥(] ?)?[+\-−$]?[.,]?\d")
 _SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 _DECIMAL = re.compile(r"[+-]?(?:(?:0|\d{4,})?([.,])\d+|[\d.,' ]*\d([.,])(?:\d{1,2}|\d{4,}))(?![\d.,])")
+_THREE_DECIMALS = re.compile(r"[+-]?\d{1,20}\.\d{3}", re.ASCII)
 _SEPARATED = re.compile(r"\d[.,]\d{3}(?!\d)")
 _RANGE_MARKS = frozenset("-–—‒~.t")
 _LONGEST_HEADER = 100
@@ -172,13 +175,20 @@ class Table:
         marks.discard(None)
         return marks.pop() if len(marks) == 1 else None
 
+    def _is_pointed(self, text: str) -> bool:
+        """Whether text is a bare number such as ``1.500``, in a table whose points are known to be decimal."""
+        return _THREE_DECIMALS.fullmatch(text) is not None and (self.decimal or self._decimal_mark) == "."
+
     def _split(self, text: str) -> tuple[float, str]:
-        if _PLAIN.fullmatch(text):
+        if (plain := _PLAIN.fullmatch(text)) and (not plain[2] or is_common_unit(plain[2])):
+            return float(plain[1].replace(",", ".")), plain[2] or ""
+        if self._is_pointed(text):
             return float(text), ""
         text = central_value(text)
-        with suppress(numerals.AmbiguousNumberError):
+        try:
             return numerals.split(text, None)
-        mark = self.decimal or self._decimal_mark or self._plausible_mark
+        except numerals.AmbiguousNumberError:
+            mark = self.decimal or self._decimal_mark or self._plausible_mark
         if mark is None and self.delimiter != ";" and "," not in text:
             mark = "."
         return numerals.split(text, mark)
@@ -296,9 +306,31 @@ def with_unit_row(columns: list[Column], rows: list[Row]) -> tuple[list[Column],
     return [Column(c.name, c.spelling, c.header, c.unit or unit, c.index) for c, unit in pairs], rows[1:]
 
 
-def _whole(table: Table, sheet: Sheet, source: str) -> Table:
-    """A table with the rest of its rows."""
-    columns, rows = with_unit_row(table.columns, [*table.rows, *sheet.rows])
+def _without_other_tables(rows: list[Row], is_wanted: Callable[[Row], bool], source: str) -> list[Row]:
+    """The rows of a Markdown document, without its rules and the tables whose headers are not wanted."""
+    kept: list[Row] = []
+    others: list[int] = []
+    is_other = False
+    for row, below in itertools.zip_longest(rows, rows[1:]):
+        if row.cells == [markdown.RULE]:
+            continue
+        if below and below.cells == [markdown.RULE]:
+            is_other = not is_wanted(row)
+        is_other = is_other and len(row.cells) > 1
+        if is_other:
+            others.append(row.line)
+        else:
+            kept.append(row)
+    warn_of_lines(source, others, "they are a table of something else.")
+    return kept
+
+
+def _whole(table: Table, sheet: Sheet, source: str, is_wanted: Callable[[Row], bool]) -> Table:
+    """A table with the rest of its rows. ``is_wanted`` says whether a further header is of the same kind."""
+    rows = [*table.rows, *sheet.rows]
+    if sheet.delimiter == "|":
+        rows = _without_other_tables(rows, is_wanted, source)
+    columns, rows = with_unit_row(table.columns, rows)
     for row in rows if sheet.name else ():
         if unsaved := next((cell for column in columns if isinstance(cell := column.cell(row), Unsaved)), None):
             raise InputError(
@@ -341,8 +373,13 @@ def read_tables(
         found = found if nearest else f"no header was found in its first {MAX_PREAMBLE} lines."
         raise InputError(f"{found} {lacking({column.name for column in nearest})}")
     candidates.sort(key=lambda pair: (-len(pair[0].columns), -len(pair[0].header.cells)))
+    is_workbook = bool(candidates[0][1].name)
+
+    def is_wanted(header: Row) -> bool:
+        return enough({column.name for column in recognize(header, spellings)})
+
     return [
-        _whole(table, sheet, path.name) for table, sheet in (candidates if candidates[0][1].name else candidates[:1])
+        _whole(table, sheet, path.name, is_wanted) for table, sheet in (candidates if is_workbook else candidates[:1])
     ]
 
 

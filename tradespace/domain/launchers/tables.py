@@ -63,7 +63,7 @@ _SPELLINGS = {
     **{orbit: orbit for orbit in ORBITS},
     **_LESSER_SPELLINGS,
 }
-#: The folded words that stand where a mass is not known.
+#: The words, in lower case, that stand where a mass is not known.
 _UNKNOWN = ("n/a", "na", "tbd", "tba", "unknown", "?")
 _NEEDS = "Give the columns 'launcher', 'mass (kg)', and 'c3 (km2/s2)' or 'orbit'."
 #: An orbit with its altitude or inclination, as in ``SSO (700 km)``.
@@ -141,7 +141,8 @@ def _orbit_in(text: str) -> tuple[str, str]:
     """The orbit that a cell names, or "escape"; and any altitude or inclination after it."""
     qualified = _QUALIFIED_ORBIT.fullmatch(text)
     name, conditions = qualified.groups() if qualified else (text, "")
-    orbit = _LONG_ORBIT_NAMES.get(fold(name), fold(name))
+    spelling = fold(name).rstrip(".")
+    orbit = _LONG_ORBIT_NAMES.get(spelling, spelling)
     if orbit not in (*ORBITS, "escape"):
         raise unknown("orbit", text, (*ORBITS, "escape"))
     return orbit, conditions
@@ -162,9 +163,15 @@ def _condition(column: Column, row: Row) -> str:
     return f"{column.name.replace('_', ' ')} {column.text(row)} {unit}".strip()
 
 
+def _is_unmistakable(column: Column, row: Row) -> bool:
+    """Whether a mass has a unit, and no point that may separate thousands."""
+    text = column.text(row)
+    return bool(column.unit or text[-1].isalpha()) and not _THREE_DECIMALS.search(text)
+
+
 def _capacities(table: Table, filled: dict[str, Column], row: Row) -> list[_Capacity]:
     """A row's masses."""
-    conditions = [_condition(filled[name], row) for name in _CONDITIONS if name in filled]
+    conditions = [_condition(filled[name], row) for name in filled if name in _CONDITIONS]
     targets: list[tuple[str | float, Column]] = [(orbit, filled[orbit]) for orbit in ORBITS if orbit in filled]
     if "mass" in filled:
         orbit, qualifier = _orbit_in(filled["orbit"].text(row)) if "orbit" in filled else ("escape", "")
@@ -179,16 +186,17 @@ def _capacities(table: Table, filled: dict[str, Column], row: Row) -> list[_Capa
     found = []
     for target, column in targets:
         mass = table.checked(column, row, _PAYLOAD)
-        has_unit = column.unit or column.text(row)[-1].isalpha()
-        is_doubtful = 0 < mass < _PAYLOAD.usual[0] and (not has_unit or bool(_THREE_DECIMALS.search(column.text(row))))
+        is_doubtful = 0 < mass < _PAYLOAD.usual[0] and not _is_unmistakable(column, row)
         found.append(_Capacity(target, mass, ", ".join(conditions), row.line, is_doubtful))
     return found
 
 
 def _is_header(row: Row, above: Row) -> bool:
     """Whether a row of words heads more rows, and is not a launcher whose masses are unknown."""
+    if any(map(is_numeric, reversed(row.cells))) or is_comment(row):
+        return False
     words = [str(cell) for cell in row.cells if cell not in BLANKS]
-    if len(words) < 2 or is_comment(row) or any(map(is_numeric, row.cells)) or not all(map(_is_filled, words)):
+    if len(words) < 2 or not all(map(_is_filled, words)):
         return False
     follows_gap = sum(cell != "" for cell in above.cells) < 2 or is_comment(above)
     names = {column.name for column in recognize(row, _SPELLINGS)}
@@ -248,8 +256,9 @@ class _Reader:
             raise InputError("it names no launcher. Give its name.")
         adapter_mass = table.checked(filled["adapter_mass"], row, LIFT) if "adapter_mass" in filled else None
         source = filled["source"].text(row) if "source" in filled else ""
-        draft = self.drafts.setdefault(fold(launcher).rstrip("."), _Draft(launcher))
-        draft.add(capacities, adapter_mass, source)
+        if (key := fold(launcher).rstrip(".")) not in self.drafts:
+            self.drafts[key] = _Draft(launcher)
+        self.drafts[key].add(capacities, adapter_mass, source)
         if not capacities and adapter_mass is None:
             self.massless_lines.append(row.line)
 
@@ -279,7 +288,7 @@ class _Reader:
 
 
 def _is_filled(text: str) -> bool:
-    return text not in BLANKS and fold(text) not in _UNKNOWN
+    return text not in BLANKS and text.lower() not in _UNKNOWN
 
 
 def read_launcher_tables(path: Path, encoding: str | None) -> dict[str, Launcher]:

@@ -249,8 +249,9 @@ class PointReader:
             isp = self.columns[min(ranged)]
             return [min(rows, key=lambda end: self.table.number(isp, end, QUANTITIES["isp"])[0])]
         single = self.columns[min(recipe & _THROTTLED - ranged)]
+        several = self.columns[max(ranged)]
         raise InputError(
-            f"line {row.line} has a range under {self.columns[min(ranged)].header!r} and one value under "
+            f"line {row.line} has a range under {several.header!r} and one value under "
             f"{single.header!r}, so nothing says which values go together. Give a row for each operating point."
         )
 

@@ -198,7 +198,7 @@ class _Sorter:
             for section in self.sections.values():
                 section.product = section.product or (self.first_title and _text(self.first_title))
             self.state |= {"product": _text(title), "propellant": gas or self.state["propellant"]}
-        elif title and self.sections:
+        elif title and self.sections and "product" not in self.reader.columns:
             self.remarks.add(
                 f"the rows under line {title.line} are read as more of the same thruster. If they are another, "
                 "write 'Thruster: NAME' there."
@@ -226,7 +226,7 @@ class _Sorter:
         gas = gas and propellants.propellant_name(gas)
         section = self.sections.setdefault((product and fold(product), gas), Section(product, gas, self.reader))
         with section.bad_rows.at(row.line):
-            self.reader.table.check_width(row)
+            self.reader.table.check_width(row)  # a shifted row has no facts either
             self._take_facts(section, row)
             section.points += self.reader.points(row, gas, self.remarks)
 
