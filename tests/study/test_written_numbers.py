@@ -57,6 +57,8 @@ def study(here):
         ("98°W", "deg", -98),
         ("28.5 deg S", "deg", -28.5),
         ("20 °C", "degC", 20),
+        ("20 degrees Celsius", "°C", 20),
+        ("2 kg/°C", "g/celsius", 2000),
         ("20 °K", "K", 20),
         ("150 sfu", "W/m2/Hz", 150e-22),
     ],
@@ -177,6 +179,12 @@ def test_a_bare_setting_over_a_parameter(study, old, new, unit, warning):
     with warned(warning):
         found = study(f"{STUDY}[parameters]\nx = {old}", **{"parameters.x.value": new}).x
     assert (found.item(), found.units) == (new, unit)
+
+
+def test_a_bare_number_far_from_a_parameters_other_values():
+    np.testing.assert_array_equal(value_in("MUSD", ["$45M", 60]), [45, 60])
+    with warned("a bare number means 6e.07 MUSD"):
+        value_in("MUSD", ["$45M", 60_000_000])
 
 
 def test_a_bare_setting_over_an_input(study):

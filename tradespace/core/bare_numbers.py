@@ -13,8 +13,9 @@ from tradespace.core.unit_words import bearing_of, factors_of
 
 #: Beside a far smaller percentage, a bare number above this is not believed as a fraction.
 GREATEST_FRACTION = 2
-#: A bare number is questioned if it is this many times more or less than every value that it replaces.
-_FAR = 20
+#: A bare number is far from the values that it replaces, or stands beside, if it is this many times more or less.
+_FAR_FROM_REPLACED = 20
+_FAR_FROM_NEIGHBOURS = 500
 
 
 class Neighbour(NamedTuple):
@@ -89,7 +90,7 @@ def _object(number: float, neighbour: Neighbour, quantity: Quantity, *, refuse: 
 
 
 def _question(bare: Sequence[float], neighbours: Sequence[Neighbour], quantity: Quantity, how: str = "beside") -> bool:
-    """Object to the bare number that fits its neighbours worst, and return whether there was one.
+    """Object to the largest bare number that may be in its neighbours' unit, and return whether there was one.
 
     A percentage without its sign is refused, as nothing else would show that it is a hundred times too large.
     """
@@ -101,6 +102,23 @@ def _question(bare: Sequence[float], neighbours: Sequence[Neighbour], quantity: 
     return False
 
 
+def _question_distant(bare: Sequence[float], others: Sequence[float], quantity: Quantity, how: str, far: float) -> None:
+    """Warn where all the bare values of a parameter are ``far`` from its others, as nothing else says what is usual."""
+    sizes = [abs(value) for value in others if value]
+    numbers = [number for number in bare if number]
+    if quantity.origin != "user" or not (sizes and numbers):
+        return
+    is_far = all(_times_apart(abs(number), size) >= far for number in numbers for size in sizes)
+    may_be_percentage = max(sizes) < 1 < numbers[0]
+    if is_far and (quantity.unit != "1" or may_be_percentage):
+        literal = units.as_written(numbers[0], quantity)
+        message = (
+            f"{quantity.name} has {numbers[0]:g} {how} {units.as_written(others[0], quantity)}, and a bare number "
+            f"means {literal}. Write the unit that you mean, or {literal!r} to confirm."
+        )
+        units.object_to(message, refuse=False)
+
+
 def _has_text(values: Iterable[object]) -> bool:
     return any(isinstance(value, str) for value in values)
 
@@ -108,7 +126,9 @@ def _has_text(values: Iterable[object]) -> bool:
 def question_among(values: Sequence[object], quantity: Quantity) -> None:
     """Query a bare number among values in any order, as in a list or a table of labels."""
     if quantity.questioned and quantity.kind == "number" and _has_text(values):
-        _question(*_sorted_out(values, quantity), quantity)
+        bare, neighbours = _sorted_out(values, quantity)
+        if not _question(bare, neighbours, quantity):
+            _question_distant(bare, [each.value for each in neighbours], quantity, "beside", _FAR_FROM_NEIGHBOURS)
 
 
 def question_neighbour(bare: object, other: object, quantity: Quantity, *, is_lower: bool, refuse: bool) -> None:
@@ -139,23 +159,9 @@ def question_mixture(values: Iterable[object], quantity: Quantity, *, refuse: bo
 
 
 def question_replacement(new: Sequence[object], old: Sequence[object], quantity: Quantity) -> None:
-    """Query a bare number that is set in place of other values.
-
-    Nothing says what is usual for a user's own quantity, so there a number far from the old ones is queried too.
-    """
+    """Query a bare number that is set in place of other values."""
     bare = _sorted_out(new, quantity)[0]
     old_bare, neighbours = _sorted_out(old, quantity)
-    if _question(bare, neighbours, quantity, how="in place of") or quantity.origin != "user":
-        return
-    before = [value for value in (*old_bare, *(each.value for each in neighbours)) if value]
-    after = [number for number in bare if number]
-    if not (before and after) or any(_times_apart(abs(a), abs(b)) < _FAR for a in after for b in before):
-        return
-    may_be_percentage = max(before) < 1 < after[0]
-    if quantity.unit != "1" or may_be_percentage:
-        literal = units.as_written(after[0], quantity)
-        message = (
-            f"{quantity.name} has {after[0]:g} in place of {units.as_written(before[0], quantity)}, and a bare number "
-            f"means {literal}. Write the unit that you mean, or {literal!r} to confirm."
-        )
-        units.object_to(message, refuse=False)
+    if not _question(bare, neighbours, quantity, "in place of"):
+        old_values = [*old_bare, *(each.value for each in neighbours)]
+        _question_distant(bare, old_values, quantity, "in place of", _FAR_FROM_REPLACED)

@@ -78,7 +78,9 @@ _MONEY = re.compile(
 )
 _DEGREES = r"(?:°|(?i:deg(?:ree)?s?)[ _]?)"
 #: Results from release 0.3.0 record °C as ``C degree``.
-_TEMPERATURE = re.compile(rf"(?<![^\W\d])(?:{_DEGREES} ?([CFK])|([CF]) degree|([Cc])elsius|([Ff])ahrenheit)(?![^\W\d])")
+_TEMPERATURE = re.compile(
+    rf"(?<![^\W\d])(?:{_DEGREES} ?([CFK])|([CF]) degree|{_DEGREES}? ?(?i:(c)elsius|(f)ahrenheit))(?![^\W\d])"
+)
 _BEARING = re.compile(rf"({_DEGREES})? ?([NSEW]|(?i:north|south|east|west))")
 
 
