@@ -6,7 +6,7 @@ import unicodedata
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -16,23 +16,31 @@ from numpy.typing import NDArray
 from tradespace.core import numerals, units
 from tradespace.core.errors import InputError, TradespaceWarning, fold, located, show
 from tradespace.core.quantities import Quantity
+from tradespace.core.unit_words import is_common_unit
+from tradespace.tables import markdown
 from tradespace.tables.cells import Cell, Row, Sheet, Unsaved, sheets, table_bytes
+from tradespace.tables.measurements import ABOUT, central_value, range_ends
 
 #: The header is looked for in this many lines.
 MAX_PREAMBLE = 500
 
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
 _SEPARATOR = re.compile(r" in |[ _,/]+")
-_PLAIN = re.compile(r"[+-]?\d{1,20}(?:\.\d{0,2}|\.\d{4,30})?", re.ASCII)
+#: A number that can be read only one way, and a word after it that may be its unit.
+_PLAIN = re.compile(r"([+-]?\d{1,20}(?:[.,](?:\d{1,2}|\d{4,30}))?)(?: ?([A-Za-z%/]{1,10}))?", re.ASCII)
 _POINTED_LINES = re.compile(r"(?:[+-]?\d{1,20}(?:\.\d{0,30})?(?:[eE][+-]?\d{1,2})?\n)*+", re.ASCII)
-_ABOUT = r"(?:[~∼≈≃]|(?i:approx\.?|about|ca\.?) ?) ?"
-_NUMERIC = re.compile(rf"(?:{_ABOUT}|[<>≤≥(] ?)?[+\-−$]?[.,]?\d")
-#: A value with its error, as in ``58 ± 1``, ``(58 +/- 1) mN``, ``58 mN ± 2%`` and ``58.3(4)``.
-_WITH_ERROR = re.compile(r"\(?(.*?) ?(?:\(? ?(?:±|\+/?[-−]) ?[\d.,]+(?:[eE][+-]?\d+)?( ?%)? ?\)?|(?<=\d)\(\d+\)) ?(.*)")
+_NUMERIC = re.compile(rf"(?:{ABOUT}|[<>≤≥(] ?)?[+\-−$]?[.,]?\d")
 _SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
 _DECIMAL = re.compile(r"[+-]?(?:(?:0|\d{4,})?([.,])\d+|[\d.,' ]*\d([.,])(?:\d{1,2}|\d{4,}))(?![\d.,])")
+_THREE_DECIMALS = re.compile(r"[+-]?\d{1,20}\.\d{3}", re.ASCII)
+_SEPARATED = re.compile(r"\d[.,]\d{3}(?!\d)")
+_RANGE_MARKS = frozenset("-–—‒~.t")
 _LONGEST_HEADER = 100
 _TOTALS = ("total", "totals", "grand_total", "sum", "average", "mean")
+#: The cells that say there is no value.
+BLANKS = ("", "-", "–", "—")
+#: The folded headers of columns that are for people alone, so that nobody needs telling that they are not read.
+NOTE_HEADERS = ("note", "notes", "comment", "comments", "remarks", "description", "source")
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,15 @@ class Column:
         """Its cell in a row."""
         return row.cells[self.index] if self.index < len(row.cells) else ""
 
+    def text(self, row: Row) -> str:
+        """Its cell in a row, as a name."""
+        cell = self.cell(row)
+        return f"{cell:.15g}" if isinstance(cell, float) else cell
+
+    def with_cell(self, row: Row, cell: Cell) -> Row:
+        """A row in which its cell is another."""
+        return Row(row.line, [*row.cells[: self.index], cell, *row.cells[self.index + 1 :]])
+
 
 def is_numeric(cell: Cell) -> bool:
     """Whether a cell is, or starts like, a number."""
@@ -62,20 +79,17 @@ def is_comment(row: Row) -> bool:
     return first.startswith("#") and not first[1:].isdecimal() and first not in _SPREADSHEET_ERRORS
 
 
+def lines_in_words(lines: Collection[int]) -> str:
+    """Some line numbers, for a message."""
+    named = ", ".join(map(str, sorted(lines)[:20])) + (f" and {len(lines) - 20} more" if len(lines) > 20 else "")
+    return f"line {named}" if len(lines) == 1 else f"lines {named}"
+
+
 def warn_of_lines(source: str, lines: Collection[int], why: str) -> None:
     """Say which lines of a table were not read."""
     if lines:
-        named = ", ".join(map(str, sorted(lines)[:20])) + (f" and {len(lines) - 20} more" if len(lines) > 20 else "")
-        which = f"line {named} is" if len(lines) == 1 else f"lines {named} are"
-        warnings.warn(f"{source}: {which} left out: {why}", TradespaceWarning, stacklevel=3)
-
-
-def _central(text: str) -> str:
-    """A measurement without its error or its "about"."""
-    text = re.sub(f"^{_ABOUT}", "", text)
-    if not (match := _WITH_ERROR.fullmatch(text)):
-        return text
-    return match[1] if re.search(r"[^\d\s.,'eE+-]", match[1]) else f"{match[1]} {match[3]}".strip()
+        verb = "is" if len(lines) == 1 else "are"
+        warnings.warn(f"{source}: {lines_in_words(lines)} {verb} left out: {why}", TradespaceWarning, stacklevel=3)
 
 
 def is_total(row: Row) -> bool:
@@ -85,7 +99,7 @@ def is_total(row: Row) -> bool:
 
 
 def _is_unit(text: str) -> bool:
-    return units.is_common_unit(text.strip("()[] "))
+    return is_common_unit(text.strip("()[] "))
 
 
 def recognize(row: Row, spellings: Mapping[str, str]) -> list[Column]:
@@ -114,7 +128,7 @@ def _recognize(index: int, cell: Cell, spellings: Mapping[str, str]) -> Column |
 
 
 def _in_cell(column: Column, row: Row, error: InputError) -> InputError:
-    return InputError(f"line {row.line}, column {column.header!r}, value {show(column.cell(row))}: {error}")
+    return type(error)(f"line {row.line}, column {column.header!r}, value {show(column.cell(row))}: {error}")
 
 
 @dataclass(frozen=True)
@@ -128,6 +142,10 @@ class Table:
     #: The rows above the header, and the workbook's sheet.
     preamble: list[Row]
     sheet: str
+    #: What the columns of some names hold. Their usual values may settle what a number such as ``1,500`` means.
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    #: The decimal mark, where a reader knows it.
+    decimal: numerals.DecimalMark = None
 
     @property
     def other_headers(self) -> dict[int, str]:
@@ -143,15 +161,37 @@ class Table:
         marks = {match[1] or match[2] for match in matches if match}
         return "." if marks == {"."} else "," if marks == {","} else None
 
+    @cached_property
+    def _plausible_mark(self) -> numerals.DecimalMark:
+        """The mark that the table's ambiguous numbers agree on, where some are plausible only by one."""
+        marks = set[numerals.DecimalMark]()
+        for column in (column for column in self.columns if column.name in self.quantities):
+            cells = {column.cell(row) for row in self.rows if not is_comment(row)}
+            for cell in (cell for cell in cells if isinstance(cell, str) and _SEPARATED.search(cell)):
+                for text in range_ends(cell) or [central_value(cell)]:
+                    with suppress(InputError):
+                        if "," in text or self.delimiter == ";":
+                            marks.add(units.plausible_mark(text, self.quantities[column.name], column.unit))
+        marks.discard(None)
+        return marks.pop() if len(marks) == 1 else None
+
+    def _is_pointed(self, text: str) -> bool:
+        """Whether text is a bare number such as ``1.500``, in a table whose points are known to be decimal."""
+        return _THREE_DECIMALS.fullmatch(text) is not None and (self.decimal or self._decimal_mark) == "."
+
     def _split(self, text: str) -> tuple[float, str]:
-        if _PLAIN.fullmatch(text):
+        if (plain := _PLAIN.fullmatch(text)) and (not plain[2] or is_common_unit(plain[2])):
+            return float(plain[1].replace(",", ".")), plain[2] or ""
+        if self._is_pointed(text):
             return float(text), ""
-        text = _central(text) if len(text) <= numerals.MAX_TEXT_LENGTH else text
-        with suppress(InputError):
+        text = central_value(text)
+        try:
             return numerals.split(text, None)
-        if self._decimal_mark is None and self.delimiter != ";" and "," not in text:
-            return numerals.split(text, ".")
-        return numerals.split(text, self._decimal_mark)
+        except numerals.AmbiguousNumberError:
+            mark = self.decimal or self._decimal_mark or self._plausible_mark
+        if mark is None and self.delimiter != ";" and "," not in text:
+            mark = "."
+        return numerals.split(text, mark)
 
     def written(self, column: Column, row: Row) -> tuple[float, str]:
         """A cell's number, and the unit that it or its header gives."""
@@ -160,6 +200,8 @@ class Table:
             value, unit = (cell, "") if isinstance(cell, float) else self._split(cell)
         except InputError as error:
             raise _in_cell(column, row, error) from None
+        if unit[:1] in _RANGE_MARKS and range_ends(str(cell)):
+            raise _in_cell(column, row, InputError("it is a range. Give one value."))
         return value, unit or column.unit
 
     def number(self, column: Column, row: Row, quantity: Quantity) -> tuple[float, bool]:
@@ -215,12 +257,18 @@ def distinct_columns(table: Table) -> dict[str, Column]:
     return found
 
 
-def data_rows(table: Table, source: str) -> list[Row]:
+def content_rows(table: Table, source: str) -> list[Row]:
     """The rows that are neither blank, comments, notes, totals nor the header again."""
     rows = [row for row in table.rows if row.cells and not is_comment(row) and row.cells != table.header.cells]
     notes = {row.line for row in rows if is_total(row) or (len(row.cells) == 1 and not is_numeric(row.cells[0]))}
     warn_of_lines(source, notes, "a total, or text with no figures, is taken for a note.")
-    for row in (rows := [row for row in rows if row.line not in notes]):
+    return [row for row in rows if row.line not in notes]
+
+
+def data_rows(table: Table, source: str) -> list[Row]:
+    """The `content_rows`, of which none may have shifted cells."""
+    rows = content_rows(table, source)
+    for row in rows:
         table.check_width(row)
     return rows
 
@@ -258,9 +306,31 @@ def with_unit_row(columns: list[Column], rows: list[Row]) -> tuple[list[Column],
     return [Column(c.name, c.spelling, c.header, c.unit or unit, c.index) for c, unit in pairs], rows[1:]
 
 
-def _whole(table: Table, sheet: Sheet, source: str) -> Table:
-    """A table with the rest of its rows."""
-    columns, rows = with_unit_row(table.columns, [*table.rows, *sheet.rows])
+def _without_other_tables(rows: list[Row], is_wanted: Callable[[Row], bool], source: str) -> list[Row]:
+    """The rows of a Markdown document, without its rules and the tables whose headers are not wanted."""
+    kept: list[Row] = []
+    others: list[int] = []
+    is_other = False
+    for row, below in itertools.zip_longest(rows, rows[1:]):
+        if row.cells == [markdown.RULE]:
+            continue
+        if below and below.cells == [markdown.RULE]:
+            is_other = not is_wanted(row)
+        is_other = is_other and len(row.cells) > 1
+        if is_other:
+            others.append(row.line)
+        else:
+            kept.append(row)
+    warn_of_lines(source, others, "they are a table of something else.")
+    return kept
+
+
+def _whole(table: Table, sheet: Sheet, source: str, is_wanted: Callable[[Row], bool]) -> Table:
+    """A table with the rest of its rows. ``is_wanted`` says whether a further header is of the same kind."""
+    rows = [*table.rows, *sheet.rows]
+    if sheet.delimiter == "|":
+        rows = _without_other_tables(rows, is_wanted, source)
+    columns, rows = with_unit_row(table.columns, rows)
     for row in rows if sheet.name else ():
         if unsaved := next((cell for column in columns if isinstance(cell := column.cell(row), Unsaved)), None):
             raise InputError(
@@ -303,8 +373,13 @@ def read_tables(
         found = found if nearest else f"no header was found in its first {MAX_PREAMBLE} lines."
         raise InputError(f"{found} {lacking({column.name for column in nearest})}")
     candidates.sort(key=lambda pair: (-len(pair[0].columns), -len(pair[0].header.cells)))
+    is_workbook = bool(candidates[0][1].name)
+
+    def is_wanted(header: Row) -> bool:
+        return enough({column.name for column in recognize(header, spellings)})
+
     return [
-        _whole(table, sheet, path.name) for table, sheet in (candidates if candidates[0][1].name else candidates[:1])
+        _whole(table, sheet, path.name, is_wanted) for table, sheet in (candidates if is_workbook else candidates[:1])
     ]
 
 

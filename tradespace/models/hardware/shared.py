@@ -200,7 +200,7 @@ def _without_effect(result: xr.Dataset) -> Iterator[str]:
     """Inputs that a kernel reads, and that change nothing with this hardware or among these outputs."""
     is_alone = "model" in result.attrs and "legs" not in result.attrs
     if is_alone and "tankage_factor" in result.coords and "specific_mass" not in result.coords:
-        yield "tankage_factor has no effect on any output: tanks come off the payload. Give a specific_mass to have one."
+        yield "tankage_factor has no effect on any output: tanks come off the payload, which needs a specific_mass."
     if "min_throttle" in result.coords and not any(each.is_table for each in thrusters_of(result).values()):
         yield "min_throttle has no effect: it is for a table's rows, and these thrusters throttle freely. Remove it."
 
