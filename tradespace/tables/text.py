@@ -1,8 +1,10 @@
 """The bytes of a user's file, and their text."""
 
 import codecs
+import gzip
 import re
 import warnings
+import zlib
 from pathlib import Path
 
 from tradespace.core.errors import InputError, TradespaceWarning, show, show_bytes
@@ -14,16 +16,20 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_GZIP_MARK = b"\x1f\x8b"
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """A file of at most ``limit`` bytes."""
+    """The contents of a file, unpacked if it is gzipped. They may be at most ``limit`` bytes."""
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file. Give a file's path.")
         with path.open("rb") as file:
-            raw = file.read(limit + 1)
+            is_packed = file.peek().startswith(_GZIP_MARK)
+            raw = (gzip.GzipFile(fileobj=file) if is_packed else file).read(limit + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"{path} is a gzip file that is cut short or damaged. Download or pack it again.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}. Check the path.") from None
     if len(raw) > limit:
