@@ -16,7 +16,7 @@ from .domain.launchers.files import read_launchers as read_launchers
 from .domain.launchers.launcher import Launcher as Launcher
 from .domain.launchers.launcher import launchers as launchers
 from .domain.orbit import Orbit as Orbit
-from .domain.small_bodies import read_bodies as read_bodies
+from .domain.small_bodies.read import read_bodies as read_bodies
 from .domain.thrusters.catalogue import catalogue as catalogue
 from .domain.thrusters.throttle import read_thruster as read_thruster
 from .domain.thrusters.throttle import read_thrusters as read_thrusters

@@ -12,10 +12,18 @@ from numpy.typing import NDArray
 from tradespace.core.errors import InputError, show
 
 _EPOCH, _DAY = np.datetime64("2000-01-01", "s"), np.timedelta64(86400, "s")
-_JULIAN = re.compile(r"(M)?JD ?(\d{1,7}(?:\.\d*)?)", re.IGNORECASE)
+_JULIAN = re.compile(r"(MJD2000(?= )|MJD|JD) ?(-?\d{1,7}(?:\.\d*)?)", re.IGNORECASE)
+#: What each count of days is at the start of 2000-01-01.
+_DAYS_AT_2000 = {"JD": 2451544.5, "MJD": 51544.0, "MJD2000": 0.0}
+#: A year and a day of that year, with a time, as in CCSDS messages.
+_ORDINAL = re.compile(r"\d{4}-\d{3}T.+")
 _DEFAULTS = datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 3)
 #: Nanoseconds, in which xarray holds dates, reach a little further than this each way.
 EARLIEST, LATEST = np.datetime64("1700-01-01", "s"), np.datetime64("2250-01-01", "s")
+
+
+class DateRangeError(InputError):
+    """A true date, but outside the years that a result can hold."""
 
 
 def _from_text(text: str) -> datetime.datetime:
@@ -23,8 +31,13 @@ def _from_text(text: str) -> datetime.datetime:
     with suppress(ValueError):
         return datetime.datetime.fromisoformat(text)
     if julian := _JULIAN.fullmatch(text):
-        days = float(julian[2]) - (51544.0 if julian[1] else 2451544.5)
+        days = float(julian[2]) - _DAYS_AT_2000[julian[1].upper()]
         return datetime.datetime(2000, 1, 1) + datetime.timedelta(seconds=round(days * 86400))
+    if _ORDINAL.fullmatch(text):
+        from dateutil.parser import isoparse
+
+        ordinal: datetime.datetime = isoparse(text)
+        return ordinal
     if len(text) > 60 or not re.search(r"(?<![\d:+])\d{4}(?!\d)", text):  # a year of two digits could be a day
         raise ValueError
     from dateutil.parser import UnknownTimezoneWarning, parse
@@ -59,7 +72,7 @@ def read_date(value: object, name: str) -> np.datetime64:
     except (ValueError, TypeError, ArithmeticError, Warning):
         raise InputError(f"{name} = {show(value)} is no date. Give year, month and day, like 2027-03-20.") from None
     if date < EARLIEST or date > LATEST:
-        raise InputError(f"{name} = {show_date(date)} is out of range. Give a date from 1700 to 2249.")
+        raise DateRangeError(f"{name} = {show_date(date)} is out of range. Give a date from 1700 to 2249.")
     return np.datetime64(date, "ns")
 
 

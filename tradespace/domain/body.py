@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from tradespace.core import dates, units
 from tradespace.core.constants import ASTRONOMICAL_UNIT, BODIES, DAY
-from tradespace.core.errors import InputError, fold, located, show
+from tradespace.core.errors import InputError, TradespaceWarning, caller_level, fold, located, show
 from tradespace.core.quantities import GLOSSARY, Quantity
 
 #: In the order of ERFA's numbers. Earth stands for the barycentre of Earth and the Moon.
@@ -22,6 +23,8 @@ _SUN = BODIES["sun"][0] / 1e9  # km³/s²
 #: The Julian date of 2000-01-01.
 JULIAN_2000 = 2451544.5
 _AXIS = Quantity("semi_major_axis", "km", "semi-major axis", BODIES["sun"][1] / 1e3, mistaken_for="au")
+#: No known body stays this far from the Sun, in km. An orbit in metres that is read in km does.
+_REMOTE = 100 * ASTRONOMICAL_UNIT / 1e3
 _ELEMENTS = {
     "semi_major_axis": _AXIS,
     **{name: GLOSSARY[name] for name in ("eccentricity", "inclination", "node", "argument_of_periapsis")},
@@ -33,7 +36,7 @@ _STATE = {
 }
 
 
-def read_epoch(value: object) -> np.datetime64:
+def read_epoch(value: object, name: str = "epoch") -> np.datetime64:
     """A date; or as catalogues have it: Julian, modified Julian, with a fraction of a day, or packed like ``K25BL``."""
     text = str(value).strip() if isinstance(value, str | int | float) else ""
     if packed := re.fullmatch(r"([IJKL])(\d\d)([1-9A-C])([1-9A-V])", text):
@@ -42,9 +45,9 @@ def read_epoch(value: object) -> np.datetime64:
     elif julian := re.fullmatch(r"(\d{5}|\d{7})(\.\d*)?", text):
         value = f"{'MJD' if len(julian[1]) == 5 else 'JD'} {text}"
     elif part := re.fullmatch(r"(\d{4})-?(\d\d|[A-Za-z]{3})-?(\d\d?)(\.\d*)", text):
-        midnight = dates.read_date(f"{part[1]}-{part[2]}-{part[3]:0>2}", "epoch")
+        midnight = dates.read_date(f"{part[1]}-{part[2]}-{part[3]:0>2}", name)
         value = midnight + np.timedelta64(round(DAY * float(f"0{part[4]}")), "s")
-    return dates.read_date(None if isinstance(value, str) and not text else value, "epoch")
+    return dates.read_date(None if isinstance(value, str) and not text else value, name)
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,7 @@ class Body:
                     f"it has {', '.join(given) or 'no orbit'}. Give {', '.join(_ELEMENTS)}; or position and velocity."
                 )
             object.__setattr__(self, "epoch", dates.show_date(read_epoch(self.epoch)))
+            has_bare_axis = needed is _ELEMENTS and units.convert(self.semi_major_axis, _AXIS)[1]
             for name, quantity in needed.items():
                 value = getattr(self, name)
                 if name in _STATE and np.shape(value) != (3,):
@@ -94,13 +98,29 @@ class Body:
                 _check_units(position, velocity)
             if not np.linalg.norm(position) * (velocity @ velocity) < 2 * _SUN or np.cross(position, velocity)[2] <= 0:
                 raise InputError(
-                    "it must go round the Sun on an ellipse, the same way as the planets. Check its orbit."
+                    "it must go round the Sun on an ellipse, the same way as the planets. Check its orbit, and that "
+                    "bare numbers are in km and km/s."
                 )
+        if has_bare_axis and self._is_remote:
+            warnings.warn(
+                f"body {self.name!r}: semi_major_axis = {self.semi_major_axis:g} is in km, and so is "
+                f"{self.semi_major_axis * 1e3 / ASTRONOMICAL_UNIT:,.0f} au. If it is in metres, write "
+                f"'{self.semi_major_axis:g} m'; or write '{self.semi_major_axis:g} km' to confirm.",
+                TradespaceWarning,
+                stacklevel=caller_level(),
+            )
+
+    @property
+    def _is_remote(self) -> bool:
+        return self.position is None and bool(self.semi_major_axis * (1 - self.eccentricity) > _REMOTE)
 
     @property
     def definition(self) -> dict[str, Any]:
         """The arguments that make it again."""
-        return {name: value for name, value in asdict(self).items() if value is not None}
+        given = {name: value for name, value in asdict(self).items() if value is not None}
+        if self._is_remote:  # with its unit, so that it is not questioned again
+            given["semi_major_axis"] = f"{self.semi_major_axis!r} km"
+        return given
 
     def _at_epoch(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         if self.position is not None:

@@ -12,7 +12,7 @@ from tradespace.core.quantities import Quantity
 from tradespace.domain.body import Body
 from tradespace.domain.launchers.files import read_launchers
 from tradespace.domain.launchers.launcher import Launcher, launchers
-from tradespace.domain.small_bodies import read_bodies
+from tradespace.domain.small_bodies.read import read_bodies
 
 _ALL = "catalogue"
 

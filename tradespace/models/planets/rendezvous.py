@@ -76,7 +76,10 @@ def voyage_cautions(result: xr.Dataset) -> Iterator[str]:
     first, last = to_days(result["departure"].min().values), to_days(result["departure"].max().values)
     last += float(result["trip_time"].max()) if "trip_time" in result.coords else 0.0
     ends = (result[end] for end in ("origin", "target") if end in result.coords)
-    bodies = [body for end in ends for name, body in defined_in(end.attrs).items() if name in end.values]
+    bodies = []
+    for end in ends:
+        chosen = set(end.values.flat)
+        bodies += [body for name, body in defined_in(end.attrs).items() if name in chosen]
     epochs = {body.name: float(to_days(np.datetime64(body.epoch))) for body in bodies}
     years = {name: max(first - epoch, epoch - last) / 365.25 for name, epoch in epochs.items()}
     if stale := [name for name in years if years[name] > _STALE_YEARS]:
