@@ -53,15 +53,17 @@ class Orbit:
             )
 
     @classmethod
-    def from_tle(cls, *lines: str, date: object = None) -> "Orbit":
-        """The orbit of a two-line element set, given as one text or as its lines, with or without a name.
+    def from_tle(cls, *lines: str, date: object = None, satellite: str | int | None = None) -> "Orbit":
+        """The orbit of a two-line element set, given as one text or as its lines; or of the text of an OMM.
 
         The result has SGP4's mean elements, which are Brouwer's: the semi-major axis is not the one that Kepler's law
         gives for the set's mean motion. They hold at the set's epoch, or on a ``date`` to which SGP4 carries them.
+        More than 30 days from the epoch, the orbit keeps its size and shape. If the text holds several satellites,
+        ``satellite`` chooses one by its name or catalogue number.
         """
         if not all(isinstance(line, str) for line in lines):
             raise InputError(f"a TLE is text, and not {show(lines)}. Give its lines.")
-        return cls(**mean_elements("\n".join(lines), date))
+        return cls(**mean_elements("\n".join(lines), date, satellite))
 
     def given(self) -> dict[str, Any]:
         """The fields that have a value."""
