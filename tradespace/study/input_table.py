@@ -24,7 +24,8 @@ from tradespace.models.public import Call
 from tradespace.results.recover import stored_input
 from tradespace.study import ranges
 from tradespace.study.cases import only
-from tradespace.study.document import MAX_BYTES, as_table, keyed
+from tradespace.study.document import as_table, keyed
+from tradespace.tables.cells import MAX_BYTES
 from tradespace.tables.text import decode, read_bytes
 
 #: The models that a table of their inputs may stand for, by the quantity that they yield.
@@ -122,8 +123,8 @@ class InputReader:
         if quantity.kind == "orbit" and isinstance(value, str):
             return pick(f"orbit for {name}", value, NAMED_ORBITS)
         if quantity.kind == "orbit":
-            parts = keyed({} if value is None else value, [*_ORBIT_KEYS, "altitude", "tle", "date"])
-            if parts.keys() & {"tle", "date"}:
+            parts = keyed({} if value is None else value, [*_ORBIT_KEYS, "altitude", "tle", "date", "satellite"])
+            if parts.keys() & {"tle", "date", "satellite"}:
                 parts = self._from_tle(parts, name)
             if "altitude" in parts:
                 parts |= circle(parts["altitude"], parts)
@@ -143,6 +144,7 @@ class InputReader:
     def _from_tle(self, parts: dict[str, Any], name: str) -> dict[str, Any]:
         """An orbit from a TLE's lines or its file. An initial one is carried to the departure, if that is one date."""
         tle, date = parts.pop("tle", None), parts.pop("date", None)
+        satellite = parts.pop("satellite", None)
         if tle is None or parts.keys() - {"node", "argument_of_periapsis"}:
             raise InputError("a tle gives the whole orbit, on a date if you wish. Give only those, or only elements.")
         departure = self._given.get(name.removesuffix("initial") + "departure", self._given.get("departure"))
@@ -152,7 +154,7 @@ class InputReader:
             date = departure
         if isinstance(tle, str) and len(tle.splitlines()) == 1 and not tle.startswith("1 "):
             tle = decode(read_bytes(self.locate(tle), MAX_BYTES), tle)
-        elements = Orbit.from_tle(*(tle if isinstance(tle, list) else [tle]), date=date).given()
+        elements = Orbit.from_tle(*(tle if isinstance(tle, list) else [tle]), date=date, satellite=satellite).given()
         return elements | parts
 
     def _input(self, value: Any, quantity: Quantity) -> Input | None:
