@@ -104,9 +104,9 @@ def _compiled(function: Callable[..., Any], compile_now: Callable[[bool], Any], 
     if not is_cached(function):
         for listener in _listeners:
             listener(function.__name__, rough_seconds(function))
-    with cache_for(function) as writable:
+    with cache_for(function) as has_cache:
         try:
-            compiled = compile_now(cached and writable)
+            compiled = compile_now(cached and has_cache)
         except OSError:  # the cache's disk is full
             return compile_now(False)
         except Exception:
@@ -114,7 +114,7 @@ def _compiled(function: Callable[..., Any], compile_now: Callable[[bool], Any], 
                 raise
             while _unlinked:
                 _unlinked.pop().compile_plainly()
-            compiled = compile_now(cached and writable)
+            compiled = compile_now(cached and has_cache)
     return compiled
 
 
