@@ -1,19 +1,25 @@
-"""Trajectories as a CCSDS Orbit Ephemeris Message (CCSDS 502.0-B-2), in its keyword form."""
+"""Trajectories as a CCSDS Orbit Ephemeris Message, in its keyword form.
+
+The message keeps to what the reader of GMAT R2026a takes: version 1.0, epochs in UTC, the axes of EME2000, Lagrange
+interpolation of degree 9 or less, comments only at the start of a block, and segments that do not overlap.
+"""
 
 import datetime
 import math
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from tradespace._version import __version__
 from tradespace.core.constants import BODIES, DAY
 from tradespace.core.dates import to_days
 from tradespace.core.errors import InputError
 from tradespace.domain.body import JULIAN_2000, TO_ECLIPTIC, eccentric_anomaly
+from tradespace.store.time_scales import Days, tai_from_tdb, tai_from_utc, utc_texts
 
 _GRAVITY = BODIES["earth"][0] / 1e9
 #: An averaged trajectory gets so many states on each revolution, evenly spaced in eccentric anomaly.
@@ -22,7 +28,22 @@ _AVERAGED = (
     "This trajectory is averaged over each revolution. Its states are those of mean elements, with no",
     "short-period terms. The place along the orbit is arbitrary: it starts at periapsis.",
 )
-_BETWEEN_BODIES = ("Only the Sun attracts. Earth is the barycentre of Earth and the Moon.",)
+_BETWEEN_BODIES = (
+    "Only the Sun attracts. Earth is the barycentre of Earth and the Moon.",
+    "The flight's dates are in TDB. They are converted to UTC, with no future leap seconds.",
+)
+_INTERPOLATION_DEGREE = 7
+
+
+class _Segment(NamedTuple):
+    """One flight."""
+
+    centre: str
+    comments: tuple[str, ...]
+    #: In TAI, from 2000-01-01.
+    epochs: Days
+    #: A row of position (km) and velocity (km/s) for each epoch.
+    states: NDArray[np.float64]
 
 
 def _heliocentric(flight: xr.Dataset) -> tuple[Any, Any]:
@@ -59,27 +80,64 @@ def _geocentric(flight: xr.Dataset) -> tuple[Any, Any]:
     return times, (of_date @ erfa.pmat76(JULIAN_2000, to_days(flight["departure"].values) + times)).reshape(-1, 6)
 
 
-def _segment(name: str, flight: xr.Dataset) -> Iterator[str]:
+def _segment(flight: xr.Dataset) -> _Segment:
+    """A transfer about Earth departs in UTC, and a cruise in the TDB of the planets' ephemeris."""
     is_averaged = "revolutions" in flight
     if not ("departure" in flight.coords and (is_averaged or "vz" in flight)) or not flight["elapsed_time"][-1] > 0:
         raise InputError("an OEM needs a dated flight. Give a result or a trajectory of solar_transfer or cruise.")
-    days, states = (_geocentric if is_averaged else _heliocentric)(flight)
-    epochs = np.datetime_as_string(flight["departure"].values + np.round(days * DAY * 1e6).astype("m8[us]"), "us")
-    yield from ("", "META_START", f"OBJECT_NAME = {name}", f"OBJECT_ID = {name}")
-    yield from (f"CENTER_NAME = {'EARTH' if is_averaged else 'SUN'}", "REF_FRAME = EME2000")
-    yield f"TIME_SYSTEM = {'UTC' if is_averaged else 'TDB'}"
-    yield from (f"START_TIME = {epochs[0]}", f"STOP_TIME = {epochs[-1]}", "INTERPOLATION = LAGRANGE")
-    yield from (f"INTERPOLATION_DEGREE = {min(7, len(days) - 1)}", "META_STOP", "")
-    yield from (f"COMMENT {line}" for line in (_AVERAGED if is_averaged else _BETWEEN_BODIES))
-    for epoch, state in zip(epochs, states.tolist(), strict=True):
+    departure = to_days(flight["departure"].values)
+    if is_averaged:
+        elapsed, states = _geocentric(flight)
+        return _Segment("EARTH", _AVERAGED, tai_from_utc(departure) + elapsed, states)
+    elapsed, states = _heliocentric(flight)
+    return _Segment("SUN", _BETWEEN_BODIES, tai_from_tdb(departure + elapsed), states)
+
+
+def _in_sequence(segments: Iterable[_Segment]) -> Iterator[_Segment]:
+    """Start no segment before the last has ended.
+
+    A leg's departure is rounded to the second, and a mission counts no leap seconds, so it may seem to.
+    """
+    last_end = -math.inf
+    for segment in segments:
+        overlap = max(last_end - segment.epochs[0], 0.0)
+        epochs = np.maximum(segment.epochs + overlap, last_end)
+        last_end = epochs[-1]
+        yield segment._replace(epochs=epochs)
+
+
+def _lines(name: str, segment: _Segment) -> Iterator[str]:
+    epochs = utc_texts(segment.epochs)
+    metadata = {
+        "OBJECT_NAME": name,
+        "OBJECT_ID": name,
+        "CENTER_NAME": segment.centre,
+        "REF_FRAME": "EME2000",
+        "TIME_SYSTEM": "UTC",
+        "START_TIME": epochs[0],
+        "STOP_TIME": epochs[-1],
+        "INTERPOLATION": "LAGRANGE",
+        "INTERPOLATION_DEGREE": min(_INTERPOLATION_DEGREE, len(epochs) - 1),
+    }
+    yield from ("", "META_START")
+    yield from (f"{keyword} = {value}" for keyword, value in metadata.items())
+    yield from ("META_STOP", "")
+    yield from (f"COMMENT {comment}" for comment in segment.comments)
+    for epoch, state in zip(epochs, segment.states.tolist(), strict=True):
         yield "{} {:.6f} {:.6f} {:.6f} {:.9f} {:.9f} {:.9f}".format(epoch, *state)
 
 
 def oem_text(flights: Mapping[str, xr.Dataset], title: str) -> str:
-    """One segment for each flight. The standard allows only one time system in a message."""
+    """One segment for each flight. All must have one centre, as GMAT takes a single one for the whole file."""
     if len({"revolutions" in flight for flight in flights.values()}) > 1:
         raise InputError("one OEM cannot hold flights about both Earth and the Sun. Export each leg's own trajectory.")
     name = " ".join(re.sub(r"[^ -~]|=", " ", title).split())[:60] or "spacecraft"
-    lines = ["CCSDS_OEM_VERS = 2.0", f"COMMENT Written by tradespace {__version__}"]
-    lines += [f"CREATION_DATE = {datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%S}", "ORIGINATOR = tradespace"]
-    return "\n".join([*lines, *(line for flight in flights.values() for line in _segment(name, flight)), ""])
+    lines = [
+        "CCSDS_OEM_VERS = 1.0",
+        f"COMMENT Written by tradespace {__version__}",
+        f"CREATION_DATE = {datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%S}",
+        "ORIGINATOR = tradespace",
+    ]
+    for segment in _in_sequence(map(_segment, flights.values())):
+        lines += _lines(name, segment)
+    return "\n".join([*lines, ""])
