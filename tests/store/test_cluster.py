@@ -99,7 +99,7 @@ def test_a_worker_killed_midway(cluster, tmp_path):
 def test_every_workers_threads_are_counted(tmp_path, monkeypatch):
     """A scheduler describes only its first five workers unless asked."""
     sizes, batches = [], stream._batches
-    monkeypatch.setattr(stream, "_batches", lambda *arguments: sizes.append(arguments[-1]) or batches(*arguments))
+    monkeypatch.setattr(stream, "_batches", lambda *arguments: sizes.append(arguments[-1]()) or batches(*arguments))
     with Client(n_workers=7, threads_per_worker=2, processes=False, dashboard_address=None):
         ts.save(trade(chunks="auto"), tmp_path / "a.nc")
     assert sizes == [14 * stream._GROUPS_PER_REMOTE_THREAD]

@@ -54,20 +54,28 @@ def _blocks_of(layout: Layout, group: tuple[tuple[str, int], ...], first: bool) 
             yield from ((name, index) for index in np.ndindex(variable.grid))
 
 
-def _batches(layout: Layout, graph: HighLevelGraph, size: int) -> Iterator[list[Block]]:
-    """All blocks, in batches that have no work in common; one batch if the graph does not come apart."""
+def _batches(layout: Layout, graph: HighLevelGraph, batch_size: Callable[[], int]) -> Iterator[list[Block]]:
+    """All blocks, in batches that have no work in common; one batch if the graph does not come apart.
+
+    ``batch_size`` gives the number of groups. It is asked before each batch, as a cluster may grow or shrink.
+    """
     groups = _groups(layout)
 
     def work(position: int) -> set[Any]:
         culled = graph.cull({_key(layout, block) for block in _blocks_of(layout, groups[position], first=False)})
         return {key for key, needs in culled.get_all_dependencies().items() if needs}
 
-    lazy_labels = len(layout.data_names) not in (0, len(layout.streamed))
-    if len(groups) > size and (lazy_labels or work(0) & (work(1) | work(-1))):
-        size = len(groups)
-    for start in range(0, len(groups), size):
-        positions = range(start, min(start + size, len(groups)))
-        yield [block for k in positions for block in _blocks_of(layout, groups[k], first=k == 0)]
+    def comes_apart() -> bool:
+        has_lazy_labels = len(layout.data_names) not in (0, len(layout.streamed))
+        return not has_lazy_labels and not work(0) & (work(1) | work(-1))
+
+    start = 0
+    while start < len(groups):
+        stop = min(start + batch_size(), len(groups))
+        if start == 0 and stop < len(groups) and not comes_apart():
+            stop = len(groups)
+        yield [block for k in range(start, stop) for block in _blocks_of(layout, groups[k], first=k == 0)]
+        start = stop
 
 
 def _key(layout: Layout, block: Block) -> tuple[Any, ...]:
@@ -93,8 +101,11 @@ def stream(layout: Layout, target: Target, done: Container[Block], written: Call
     """Write each block not in ``done``, and call ``written`` with its checksum."""
     graph = HighLevelGraph.merge(*(source.__dask_graph__() for source in layout.sources.values()))
     client = _active_client()
-    threads = max(2, sum(client.nthreads().values())) if client else thread_count()
     fetched = client is not None and not target.shared
+
+    def batch_size() -> int:
+        threads = max(2, sum(client.nthreads().values())) if client else thread_count()
+        return threads * (_GROUPS_PER_REMOTE_THREAD if fetched else _GROUPS_PER_THREAD)
 
     def write(block: Block, values: NDArray[Any], total: int) -> None:
         target.write(layout.streamed[block[0]], block[1], values)
@@ -117,8 +128,8 @@ def stream(layout: Layout, target: Target, done: Container[Block], written: Call
     label = f"store-{uuid.uuid4().hex}"
     numbers = itertools.count()
     # No thread may be writing when the file is closed.
-    with closing(Backlog(2 * BLOCK_BYTES)) as backlog, stoppable_pool(threads) as pool:
-        for batch in _batches(layout, graph, threads * (_GROUPS_PER_REMOTE_THREAD if fetched else _GROUPS_PER_THREAD)):
+    with closing(Backlog(2 * BLOCK_BYTES)) as backlog, stoppable_pool(thread_count()) as pool:
+        for batch in _batches(layout, graph, batch_size):
             ends = {(label, next(numbers)): block for block in batch if block not in done}
             if not ends:
                 continue
