@@ -23,6 +23,8 @@ FORMAT = 1
 EVERY_CHUNK = "every_chunk_is_stored"
 #: The attribute that holds, as JSON, the user's names for those that a file cannot hold.
 ORIGINAL_NAMES = "original_names"
+#: netCDF reports a lock that the disk refuses as a lack of permission.
+HDF5_LOCKS = "If its disk has no file locks, set HDF5_USE_FILE_LOCKING=FALSE before Python starts."
 
 _SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _MOST_LOADED = 64_000_000
@@ -122,7 +124,7 @@ def _open(path: Path) -> xr.Dataset:
     except InputError:
         raise
     except PermissionError:
-        raise InputError(f"{path} may not be read. Check its permissions.") from None
+        raise InputError(f"{path} may not be read. Check its permissions. {HDF5_LOCKS}") from None
     except (OSError, RuntimeError, ValueError, KeyError, AttributeError):
         raise _damaged(path) from None
     is_from_to_netcdf = {"model", "tradespace_version"} <= set(ds.attrs)
