@@ -31,7 +31,7 @@ def pack(path: Path, variables: Iterable[Streamed], read: Callable[[Streamed, tu
     """Fill variables that were defined with those two filters, from blocks in their stored type."""
     blocks = [(variable, index) for variable in variables for index in np.ndindex(variable.grid)]
     writing = threading.Lock()
-    with h5py.File(path, "r+") as file:
+    with h5py.File(path, "r+", locking=False) as file:
 
         def work(start: int, stop: int) -> None:
             for variable, index in blocks[start:stop]:

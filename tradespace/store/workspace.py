@@ -4,17 +4,18 @@ import errno
 import os
 import shutil
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import locket
 import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from tradespace.core.errors import InputError
+from tradespace.core.errors import InputError, TradespaceWarning
 from tradespace.core.paths import sync
 from tradespace.results.files import looks_like_data
 
@@ -22,6 +23,10 @@ from tradespace.results.files import looks_like_data
 Block = tuple[str, tuple[int, ...]]
 
 _CONTENTS = ("fingerprint", "journal", "data", "packed.nc", "replaced", "scratch")
+#: What a disk without locks answers, as Lustre and NFS may be mounted.
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+#: What a disk answers when there is no room for a write.
+NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 
 
 def checksum(block: NDArray[Any]) -> int:
@@ -103,11 +108,32 @@ class Workspace:
         self.clear()
 
 
-def _acquire(path: Path) -> Any:
+class _Lock(Protocol):
+    def acquire(self) -> None: ...
+
+    def release(self) -> None: ...
+
+
+class _NoLock:
+    """Stands in for the lock on a disk that has none."""
+
+    def acquire(self) -> None:
+        """There is nothing to take."""
+
+    def release(self) -> None:
+        """There is nothing to free."""
+
+
+def _acquire(path: Path) -> _Lock | None:
     """The lock, or None if another run has it. A run deletes the file as it ends, so only the present one counts."""
-    lock = locket.lock_file(str(path), timeout=0)
+    lock: _Lock = locket.lock_file(str(path), timeout=0)
     with path.open("a") as before, suppress(locket.LockError):
-        lock.acquire()
+        try:
+            lock.acquire()
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:
+                raise
+            return _NoLock()
         with suppress(FileNotFoundError):
             if os.path.samestat(os.fstat(before.fileno()), path.stat()):
                 return lock
@@ -115,7 +141,7 @@ def _acquire(path: Path) -> Any:
     return None
 
 
-def _release(lock: Any, path: Path) -> None:
+def _release(lock: _Lock, path: Path) -> None:
     """Delete the lock's file while it is still held, so that no other run can lock a file that is about to vanish.
 
     Windows deletes no file that is open. There it is deleted afterwards, which is safe for that same reason.
@@ -144,6 +170,13 @@ def claim(output: Path) -> Iterator[Workspace]:
         raise InputError(f"another run is writing {output}. Wait for it, or choose another output.")
     workspace = Workspace(folder, changed)
     try:
+        if isinstance(lock, _NoLock):
+            warnings.warn(
+                f"the disk of {output} has no file locks, so nothing stops a second run from writing that file too. "
+                "Give each run an output of its own.",
+                TradespaceWarning,
+                stacklevel=3,
+            )
         yield workspace
     finally:
         with suppress(OSError):
@@ -170,6 +203,6 @@ def replacing(path: Path) -> Iterator[Workspace]:
             yield workspace
             workspace.publish(workspace.data, path.resolve())
         except OSError as error:
-            if error.errno not in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+            if error.errno not in NO_ROOM:
                 raise
             raise OSError(f"could not write {path}: {error.strerror}. Make room, or write to another disk.") from None
