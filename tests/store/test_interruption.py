@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import random
-import re
 import signal
 import subprocess
 import sys
@@ -166,7 +165,7 @@ def test_ctrl_c_then_the_same_command(study, here, cli, capsys):
     finished = journal_length(output)
     done = subprocess.run([*COMMAND, "run", "study.toml", "-o", output], capture_output=True, text=True, check=True)
     assert f"Resuming: {finished} of 40 blocks" in done.stderr
-    assert re.search(r"100% \(.* of .*\), 00:00 left", done.stderr)
+    assert "100% (32,000,000 of 32,000,000 designs)" in done.stderr
     assert "32,000,000 points" in done.stdout
     with ts.load(output) as stored:
         xr.testing.assert_equal(stored, ts.run(study).compute())

@@ -36,8 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         tell(f"error: {error}")
         return 2
-    except KeyboardInterrupt:
-        tell("Interrupted." + (" The same command goes on from here." if options.command == "run" else ""))
+    except KeyboardInterrupt as interrupt:
+        tell(" ".join(["Interrupted.", *getattr(interrupt, "__notes__", ())]))  # a save notes what it has kept
         return 1
     except BrokenPipeError:  # the reader, such as head, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

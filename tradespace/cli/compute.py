@@ -89,18 +89,27 @@ def run(options: Namespace) -> None:
             out(str(result.attrs.get("title", study.path.stem)))
             out(f"{outline['status'].size:,} points ({shape}), {show_bytes(size)}" if shape else "One design")
             save(result, output, force=options.force, **storage)
-        with load(output) if any(v.chunks for v in result.variables.values()) else result as stored:
-            answer = answer_for(stored, is_fresh=True)
-            for caution in not_among(answer.subject.cautions, result.attrs.get("cautions", "").splitlines()):
-                warnings.warn(caution, TradespaceWarning, stacklevel=1)
-            out(f"\n{answer.text(details=options.details)}")
-            out(f"\nWrote {output}")
-            if options.export:
-                out(f"Wrote {export(stored, options.export)}")
-            if options.report:
-                from tradespace.report.page import write_page  # Plotly is slow to import
+        try:
+            _present(result, output, options)
+        except KeyboardInterrupt as interrupt:
+            interrupt.add_note(f"The result is whole, in {output}.")
+            raise
 
-                out(f"Wrote {write_page(answer, output.with_suffix('.html'), {}, output.name)}")
+
+def _present(result: xr.Dataset, output: Path, options: Namespace) -> None:
+    """Print a saved result's answer, and write the table and the page that were asked for."""
+    with load(output) if any(v.chunks for v in result.variables.values()) else result as stored:
+        answer = answer_for(stored, is_fresh=True)
+        for caution in not_among(answer.subject.cautions, result.attrs.get("cautions", "").splitlines()):
+            warnings.warn(caution, TradespaceWarning, stacklevel=1)
+        out(f"\n{answer.text(details=options.details)}")
+        out(f"\nWrote {output}")
+        if options.export:
+            out(f"Wrote {export(stored, options.export)}")
+        if options.report:
+            from tradespace.report.page import write_page  # Plotly is slow to import
+
+            out(f"Wrote {write_page(answer, output.with_suffix('.html'), {}, output.name)}")
 
 
 def _plain(variable: xr.Variable) -> Any:

@@ -19,6 +19,7 @@ from tradespace._version import __version__
 from tradespace.core.errors import InputError, show
 from tradespace.engine.blocks.chunking import BLOCK_BYTES, BLOCK_POINTS, choose_chunks
 from tradespace.results.files import FORMAT, ORIGINAL_NAMES
+from tradespace.results.schema import design_sizes
 from tradespace.study.audit import described
 
 #: HDF5 allows 4 GB in a chunk.
@@ -72,6 +73,8 @@ class Layout:
     data_names: tuple[str, ...]
     #: The streamed variables that are only copied, from memory or from another file.
     copied: dict[str, xr.Variable]
+    #: The number of designs that the result stands for, even if only their analyses are stored.
+    designs: int
 
     @property
     def stored_bytes(self) -> int:
@@ -221,4 +224,5 @@ def file_layout(ds: xr.Dataset, *, float32: bool) -> Layout:
         attrs["coordinates"] = " ".join(unnamed)  # xarray's way to keep a coordinate that no variable names
     data_names = tuple(name for name in streamed if name in ds.data_vars)
     copied = {name: ds.variables[name] for name in streamed if ds.variables[name].chunks is None}
-    return Layout(xr.Dataset(at_once, attrs=attrs), streamed, sources, data_names, copied)
+    designs = ds["status"].size if "status" in ds.variables else math.prod(design_sizes(ds).values())
+    return Layout(xr.Dataset(at_once, attrs=attrs), streamed, sources, data_names, copied, designs)

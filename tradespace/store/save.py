@@ -4,8 +4,8 @@ import hashlib
 import math
 import re
 import shutil
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import xarray as xr
@@ -14,10 +14,10 @@ from tradespace._version import __version__
 from tradespace.core.errors import InputError, say, show_bytes
 from tradespace.core.paths import PathLike, user_path
 from tradespace.core.progress import Progress
-from tradespace.results.files import is_result, is_zarr
+from tradespace.results.files import HDF5_LOCKS, is_result, is_zarr
 from tradespace.store.layout import Layout, file_layout
 from tradespace.store.netcdf import NetcdfTarget
-from tradespace.store.workspace import Block, Workspace, checksum, claim
+from tradespace.store.workspace import NO_ROOM, Block, Workspace, checksum, claim
 from tradespace.store.zarr import ZarrTarget
 
 _METADATA_BYTES = 100_000
@@ -102,9 +102,9 @@ def _fill(
 ) -> None:
     from tradespace.store.stream import stream  # imports dask, which a small result never needs
 
-    def size(block: Block) -> int:
-        variable = layout.streamed[block[0]]
-        return math.prod(part.stop - part.start for part in variable.region(block[1])) * variable.dtype.itemsize
+    def values_in(block: Block) -> int:
+        name, index = block
+        return math.prod(part.stop - part.start for part in layout.streamed[name].region(index))
 
     fingerprint = _fingerprint(layout, compress)
     if progress and not _can_resume(layout):
@@ -116,22 +116,51 @@ def _fill(
     if done is None:
         target.close()
         workspace.clear()
-    finished = sum(map(size, done or ()))
+    finished_bytes = sum(values_in(block) * layout.streamed[block[0]].dtype.itemsize for block in done or ())
     packing = layout.stored_bytes if compress and not target.shared else 0
-    _require_disk(path, layout.stored_bytes - finished + packing)
+    _require_disk(path, layout.stored_bytes - finished_bytes + packing)
     if done is None:
         target.create()
         workspace.begin(fingerprint)
         target.open()
 
-    total_bytes = sum(source.size * layout.streamed[name].dtype.itemsize for name, source in layout.sources.items())
-    with Progress(total_bytes, finished, shown=progress, amount=show_bytes) as bar:
+    all_values = sum(math.prod(variable.shape) for variable in layout.streamed.values())
+    finished_values = sum(map(values_in, done or ()))
+    with Progress(all_values, finished_values, shown=progress, designs=layout.designs) as bar:
 
         def written(block: Block, total: int) -> None:
             workspace.record(block, total)
-            bar.advance(size(block))
+            bar.advance(values_in(block))
 
         stream(layout, target, done or set(), written)
+
+
+def _keeps_work(workspace: Workspace, layout: Layout) -> bool:
+    """Whether the same save would now go on from finished blocks."""
+    return workspace.fingerprint is not None and bool(workspace.recorded()) and _can_resume(layout)
+
+
+@contextmanager
+def _explaining_failure(workspace: Workspace, layout: Layout, path: Path) -> Iterator[None]:
+    """Say why a save stopped, and whether any of its work is kept. On Ctrl-C, that is a note on the exception."""
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        if _keeps_work(workspace, layout):
+            interrupt.add_note("The same command goes on from here.")
+        raise
+    except (OSError, RuntimeError) as error:
+        # netCDF has no word for a full disk. It reports an "HDF error", or no permission to make the file.
+        is_from_netcdf = "NetCDF" in str(error) or isinstance(error, PermissionError)
+        if not (is_from_netcdf or (isinstance(error, OSError) and error.errno in NO_ROOM)):
+            raise
+        reason = getattr(error, "strerror", error)
+        free = shutil.disk_usage(workspace.folder).free
+        kept = "Finished blocks are kept" if _keeps_work(workspace, layout) else "Nothing is kept"
+        remedy = f"{kept}: make room and run again."
+        if isinstance(error, PermissionError) and free > _METADATA_BYTES:
+            remedy = f"Check its permissions and your quota. {HDF5_LOCKS}"
+        raise OSError(f"could not write {path} ({reason}); its disk has {show_bytes(free)} free. {remedy}") from None
 
 
 def save(
@@ -175,7 +204,7 @@ def save(
     check_output(output, force=force)
     layout = file_layout(ds, float32=float32)
     kind = ZarrTarget if output.suffix.lower() == ".zarr" else NetcdfTarget
-    with claim(output) as workspace:
+    with claim(output) as workspace, _explaining_failure(workspace, layout, path):
         target = kind(workspace.data, layout, compress=compress)
         try:
             if layout.streamed:
@@ -187,14 +216,6 @@ def save(
                 workspace.clear()
                 target.create()
             finished = target.finish()
-        except RuntimeError as error:
-            if not str(error).startswith("NetCDF"):  # its one word for a full disk is "HDF error"
-                raise
-            free = show_bytes(shutil.disk_usage(workspace.folder).free)
-            raise OSError(
-                f"could not write {path} ({error}); its disk has {free} free. Finished blocks are kept: "
-                "make room and run again."
-            ) from None
         finally:
             with suppress(OSError, RuntimeError):
                 target.close()
