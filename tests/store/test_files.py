@@ -142,7 +142,7 @@ def test_only_a_result_is_replaced(tmp_path):
 
 def test_a_result_too_large_for_the_disk(tmp_path, monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda path: shutil._ntuple_diskusage(0, 0, 5_000_000))
-    with pytest.raises(ts.InputError, match=r"needs 38.1 MB, and its disk has 5 MB free.*knees"):
+    with pytest.raises(ts.InputError, match=r"needs 38.2 MB, and its disk has 5 MB free.*knees"):
         ts.save(trade(delta_v=np.linspace(1, 9, 1000), chunks="auto"), tmp_path / "a.nc")
     assert not list(tmp_path.iterdir())
 

@@ -60,9 +60,10 @@ def _can_resume(layout: Layout) -> bool:
 
 def _require_disk(path: Path, size: int) -> None:
     folder = next(parent for parent in path.parents if parent.exists())
-    if size + _METADATA_BYTES > (free := shutil.disk_usage(folder).free):
+    needed = size + _METADATA_BYTES
+    if needed > (free := shutil.disk_usage(folder).free):
         raise InputError(
-            f"{path} needs {show_bytes(size)}, and its disk has {show_bytes(free)} free. Store fewer variables "
+            f"{path} needs {show_bytes(needed)}, and its disk has {show_bytes(free)} free. Store fewer variables "
             "(only the knees, say), use float32, sweep fewer points, or write to another disk."
         )
 
