@@ -265,14 +265,6 @@ def content_rows(table: Table, source: str) -> list[Row]:
     return [row for row in rows if row.line not in notes]
 
 
-def data_rows(table: Table, source: str) -> list[Row]:
-    """The `content_rows`, of which none may have shifted cells."""
-    rows = content_rows(table, source)
-    for row in rows:
-        table.check_width(row)
-    return rows
-
-
 def _find_header(
     sheet: Sheet, spellings: Mapping[str, str], enough: Callable[[Collection[str]], bool]
 ) -> tuple[Table | None, list[Column]]:

@@ -12,16 +12,7 @@ from tradespace.core.errors import InputError, TradespaceWarning, caller_level
 from tradespace.domain.small_bodies.elements import DATES, QUANTITIES, SIZES, Elements, Entry, lacking_element
 from tradespace.domain.small_bodies.fields import SPELLINGS, best_first, date_text
 from tradespace.tables.cells import Cell, Row
-from tradespace.tables.table import (
-    Column,
-    Table,
-    is_comment,
-    is_numeric,
-    is_total,
-    read_tables,
-    warn_of_lines,
-    warn_of_sheets,
-)
+from tradespace.tables.table import Column, Table, content_rows, is_numeric, read_tables, warn_of_sheets
 
 _BLANKS = ("", "-", "–", "—", "n/a", "N/A", "NA", "NaN", "nan", "null")
 _RULE = re.compile(r"[-=: ]*")
@@ -49,11 +40,8 @@ def _with_units(table: Table) -> Table:
 
 def _body_rows(table: Table, source: str) -> list[Row]:
     """The rows that are not blank, ruled, comments, notes, totals or the header again."""
-    rows = [row for row in table.rows if not is_comment(row) and row.cells != table.header.cells]
-    rows = [row for row in rows if not all(_RULE.fullmatch(str(cell)) for cell in row.cells)]
-    notes = {row.line for row in rows if is_total(row) or (len(row.cells) == 1 and not is_numeric(row.cells[0]))}
-    warn_of_lines(source, notes, "a total, or text with no figures, is taken for a note.")
-    return [row for row in rows if row.line not in notes]
+    unruled = [row for row in table.rows if not all(_RULE.fullmatch(str(cell)) for cell in row.cells)]
+    return content_rows(replace(table, rows=unruled), source)
 
 
 def _date(table: Table, column: Column, row: Row) -> str:
