@@ -166,3 +166,9 @@ def test_every_optional_input_changes_the_answer_or_is_told_of(name):
             is_told = re.search(f"{key} (has no effect|is not applied)", changed.attrs.get("cautions", ""))
             untold += [key] if is_same != bool(is_told) else []
     assert not untold
+
+
+def test_one_element_of_a_named_orbit_can_be_set(here):
+    (here / "a.toml").write_text('model = "optimal_transfer"\n[inputs]\ninitial = "gto"\nfinal = "geo"\n')
+    changed = ts.run("a.toml", settings={"initial.inclination": 6})
+    assert (changed.initial_inclination, changed.initial_apoapsis_altitude) == (6, 35786)

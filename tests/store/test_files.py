@@ -1,5 +1,8 @@
+import html
+import re
 import shutil
 import subprocess
+import warnings
 from collections import Counter
 
 import dask.threaded
@@ -208,3 +211,30 @@ def test_each_kind_of_result_still_opens_and_runs(tmp_path, name):
             else:
                 xr.testing.assert_equal(again.variables[key], variable)
     assert "Recommendation" in ts.write_report(stored, tmp_path / "a.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "caution"),
+    [
+        ("launcher", "the orbits that a launcher's mass holds for"),
+        ("altitude", "down_final_altitude is only an output|a formula is flown instead"),
+        ("apsides", "two burns between orbits"),
+        ("tanks", "which missions close"),
+        ("equations", "the search for free inputs"),
+        ("threshold", "comparisons at their threshold"),
+        ("money", None),
+    ],
+)
+def test_a_result_that_a_fix_has_corrected_opens_reports_and_runs_again(tmp_path, name, caution):
+    """These files were written by release 0.3.0. They are never written again."""
+    folder = DATA / "format-1-corrected"
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        page = html.unescape(ts.write_report(ts.load(folder / f"{name}.nc"), tmp_path / "a.html").read_text())
+        fresh = ts.run(folder / f"{name}.toml")
+        del caught[:]
+        again = ts.run(shutil.copy(folder / f"{name}.nc", tmp_path))
+    xr.testing.assert_equal(again.status.variable, fresh.status.variable)
+    if caution:
+        assert re.search(caution, page)
+        assert re.search(caution, " ".join(str(each.message) for each in caught))

@@ -74,6 +74,8 @@ class Quantity:
     #: A bare number outside this range was probably meant in ``mistaken_for``.
     usual: tuple[float, float] = (-math.inf, math.inf)
     mistaken_for: str = ""
+    #: Whether such a number may well be meant, so that even in a file it gets only a warning.
+    may_be_unusual: bool = False
     #: Words that an input takes in place of a number, each with the value that tells a kernel so.
     words: tuple[tuple[str, float], ...] = ()
     #: What the values 0, 1, 2 and so on of an output mean, if they are codes.
@@ -157,7 +159,7 @@ def less_is_better(*names: str) -> tuple[Quantity, ...]:
 
 def _wear(name: str, description: str, share_of: str = "") -> Quantity:
     """How much of a thruster's life is used. It may pass 1, but a bound of tens of lives is meant in percent."""
-    return Quantity(name, "1", description, usual=(0, 10), mistaken_for="%", share_of=share_of)
+    return Quantity(name, "1", description, usual=(0, 10), mistaken_for="%", may_be_unusual=True, share_of=share_of)
 
 
 _FREE = (("free", -math.inf),)

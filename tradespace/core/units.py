@@ -199,7 +199,7 @@ def question(value: float, quantity: Quantity, *, refuse: bool) -> None:
         f"{quantity.name} = {value:g} means {literal}, which is unlikely. Did you mean "
         f"{_likely(value, quantity)}? Write that, or {literal!r} to confirm."
     )
-    object_to(message, refuse=refuse)
+    object_to(message, refuse=refuse and not quantity.may_be_unusual)
 
 
 def is_plausible(value: float, quantity: Quantity) -> bool:

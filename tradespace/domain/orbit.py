@@ -92,7 +92,7 @@ _KEYS = (*(field.name for field in fields(Orbit)), "altitude")
 _SIZES = ({"semi_major_axis": 1e5, "eccentricity": 0.0}, {"periapsis_altitude": 0.0, "apoapsis_altitude": 0.0})
 
 
-def _as_written(given: object, name: str) -> dict[str, Any]:
+def stated_fields(given: object, name: str) -> dict[str, Any]:
     """The stated fields of an orbit, of one by name, or of a table of them. None has no fields."""
     if isinstance(given, str):
         given = NAMED_ORBITS[pick(f"orbit for {name}", given, NAMED_ORBITS)]
@@ -108,13 +108,13 @@ def replaced_fields(given: object, name: str, supplied: Collection[str]) -> list
     """The fields that were written for an orbit, and that give way to those which formulas supply."""
     is_sized = "semi_major_axis" in supplied or _SIZES[1].keys() <= {*supplied}
     other_size = [key for size in _SIZES if is_sized and size.keys().isdisjoint(supplied) for key in size]
-    return [key for key in _as_written(given, name) if key in (*supplied, *other_size)]
+    return [key for key in stated_fields(given, name) if key in (*supplied, *other_size)]
 
 
 def orbit_fields(given: object, name: str, supplied: Collection[str] = ()) -> dict[str, Any]:
     """All the fields of an orbit, defaults included, but for those that formulas supply."""
     replaced = replaced_fields(given, name, supplied)
-    written = {key: value for key, value in _as_written(given, name).items() if key not in replaced}
+    written = {key: value for key, value in stated_fields(given, name).items() if key not in replaced}
     stand_ins = {key: value for size in _SIZES for key, value in size.items() if key in supplied}
     with located(name):
         whole = Orbit(**written | stand_ins)

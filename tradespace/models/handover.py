@@ -31,6 +31,7 @@ _SAME_RADIUS, _SAME_ANGLE = 1e-3, 0.1
 class Start:
     """Where the mission starts, as the first leg that has a place says. Its parts are those of `State`."""
 
+    leg: str | None = None
     body: str | None = None
     is_escaped: str | None = None
     orbit: dict[str, str] = field(default_factory=dict)
@@ -66,7 +67,8 @@ class Join(NamedTuple):
     #: The shared name that is 1 where it does not.
     broken: str
     reason: str
-    #: The status of a design that breaks it. With OK, the design is flown even so, with a caution.
+    #: The status of a design that breaks it. With OK it is flown even so. A call that leaves only infeasible designs is
+    #: refused, and any other gets a caution.
     status: int
 
 
@@ -174,6 +176,7 @@ class Handover:
     def needs_escape(self, is_needed: str) -> None:
         """Start beyond the body's pull where this name is 1, and in orbit about it where it is 0."""
         if self.state.start.is_current:
+            self.state.start.leg = self.leg
             self.state.start.body = self.state.body
             self.state.start.is_escaped = is_needed
         if self.state.is_escaped:

@@ -48,6 +48,11 @@ def _burns_between_orbits(ds: xr.Dataset) -> bool:
     return _flies(ds, "chemical") and any(str(name).endswith("final_node") for name in ds.coords)
 
 
+def _compares_or_has_bearing(ds: xr.Dataset) -> bool:
+    """Whether a formula may compare two values or hold a bearing, or a bound may be met just at its level."""
+    return re.search(r'[<>=]|"bounds"|\\u00b0', ds.attrs.get("problem", "")) is not None
+
+
 _CORRECTIONS = (
     _Correction((0, 4), (), _burns_between_orbits, "two burns between orbits whose apsides are off the line of nodes"),
     _Correction(
@@ -63,6 +68,7 @@ _CORRECTIONS = (
         "which missions close, and their failed legs' status",
     ),
     _Correction((0, 4), (), lambda ds: '"free"' in ds.attrs.get("problem", ""), "the search for free inputs"),
+    _Correction((0, 4), (), _compares_or_has_bearing, "comparisons at their threshold, and the signs of bearings"),
     _Correction((0, 3), (), _is_mission, "what each leg of a mission takes over from the last"),
     _Correction(
         (0, 3), (), lambda ds: _flies(ds, "cruise"), "which of a cruise's stalled searches count as infeasible"

@@ -8,6 +8,7 @@ from typing import Any
 from tradespace.core.bare_numbers import question_replacement
 from tradespace.core.errors import InputError, fold, pick_keys, show
 from tradespace.core.quantities import ANALYSES, HUGE, Quantity
+from tradespace.domain.orbit import NAMED_ORBITS, stated_fields
 from tradespace.engine.model import known_quantities
 from tradespace.engine.problems.problem import KEYWORDS, keyed_by, read_parameters, values_within
 from tradespace.tables.toml import MAX_DEPTH, TOO_DEEP, parse
@@ -149,6 +150,12 @@ def _question_setting(document: dict[str, Any], path: list[str], value: object) 
         question_replacement(list(values_within(value)), list(values_within(old)), quantity)
 
 
+def _as_elements(value: object) -> dict[str, Any]:
+    """The table that a value stands for when one of its keys is set: a named orbit's elements, and else nothing."""
+    is_named = isinstance(value, str) and fold(value) in NAMED_ORBITS
+    return stated_fields(value, "the orbit") if is_named else {}
+
+
 def apply_settings(document: dict[str, Any], settings: Mapping[str, Any]) -> None:
     """Set inputs by name, or any key by its dotted path. ``none`` removes one."""
     for name, value in settings.items():
@@ -162,7 +169,7 @@ def apply_settings(document: dict[str, Any], settings: Mapping[str, Any]) -> Non
             key = next((key for key in table if fold(key) == fold(part)), part)
             if depth < len(path):
                 if not isinstance(table.get(key), dict):
-                    table[key] = {}
+                    table[key] = _as_elements(table.get(key))
                 table = table[key]
             elif value is None or (isinstance(value, str) and fold(value) == "none" and key in table):
                 table.pop(key, None)

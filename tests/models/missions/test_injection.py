@@ -1,5 +1,8 @@
 """A launcher's mass holds only for the orbit that it is published for, and binds whichever mass is given."""
 
+import re
+import warnings
+
 import numpy as np
 import pytest
 
@@ -36,15 +39,20 @@ def test_the_first_legs_mass_is_the_missions():
         ({"orbit": "gto"}, {"model": "station_keeping", "delta_v": 0.7, "duration": 5000} | HALL, "the kind of orbit"),
         ({"orbit": "leo"}, {"model": "spiral", "altitude": 20_000} | HALL, "the kind of orbit"),
         ({"orbit": "leo"}, {"model": "spiral", "altitude": 400, "body": "mars"} | HALL, "beyond Earth's pull"),
-        ({"orbit": "gto"}, CRUISE | HALL, "beyond Earth's pull"),
+        pytest.param({"orbit": "gto"}, CRUISE | HALL, "beyond Earth's pull", marks=pytest.mark.slow),
         ({"launch_c3": 0}, TO_GEO | {"initial": "gto"}, "starts in orbit about Earth"),
-        ({}, CRUISE | HALL | {"origin": "venus"}, "a launcher leaves from Earth"),
+        pytest.param(
+            {"launch_c3": 0}, CRUISE | HALL | {"origin": "venus"}, "leaves from Earth", marks=pytest.mark.slow
+        ),
     ],
 )
 @pytest.mark.parametrize("wait", [{}, {"wait": {"model": "coast", "duration": 1}}])
-def test_a_mission_that_starts_elsewhere_is_refused(launch, first, message, wait):
-    with pytest.raises(ts.InputError, match=f"the launch: .*{message}" if not wait else "launch"):
-        ts.mission(launcher="falcon-heavy-expendable", **launch, legs=wait | {"a": first})
+def test_a_mission_that_starts_elsewhere_has_no_mass(launch, first, message, wait):
+    with warnings.catch_warnings(action="ignore"):
+        result = ts.mission(launcher="falcon-heavy-expendable", **launch, legs=wait | {"a": first})
+    assert re.search(f"all designs are outside_validity in the launch: .*{message}", result.cautions)
+    assert result.status == 4
+    assert result.launch_capacity.isnull()
 
 
 @pytest.mark.parametrize("orbit", [{}, {"orbit": "gto"}])

@@ -155,6 +155,7 @@ class Names:
             -HUGE,
             usual=usual,
             mistaken_for=of.mistaken_for,
+            may_be_unusual=of.may_be_unusual,
             role="requirement",
             eases=eases,
             share_of=of.share_of,

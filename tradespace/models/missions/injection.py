@@ -53,7 +53,8 @@ def _is_of_kind(kind: Floats | int, periapsis: Floats, apoapsis: Floats, inclina
     def is_within(value: Floats, row: int) -> _Mask:
         return (ranges[..., row, 0] <= value) & (value <= ranges[..., row, 1])
 
-    return is_within(periapsis, 0) & is_within(apoapsis, 1) & (is_within(inclination, 2) | (inclination == 0))
+    fits_inclination: _Mask = is_within(inclination, 2) | (inclination == 0)
+    return is_within(periapsis, 0) & is_within(apoapsis, 1) & fits_inclination
 
 
 def _is_of_other_kind(kind: Floats, periapsis: Floats, apoapsis: Floats, inclination: Floats) -> _Mask:
@@ -75,7 +76,7 @@ def _is_unusual_leo(kind: Floats, periapsis: Floats, apoapsis: Floats, inclinati
 
 
 def _is_in_earth_orbit(is_escaped: Floats, is_elsewhere: Floats) -> _Mask:
-    return np.logical_and(is_escaped == 0, is_elsewhere == 0)
+    return np.asarray((is_escaped == 0) & (is_elsewhere == 0))
 
 
 def _status(*broken: Floats) -> Integers:

@@ -233,12 +233,11 @@ def fly(name: str, model: Model, sources: Mapping[str, str], given: Collection[s
     arriving_mass = state.mass or "initial_mass"
     _take_mass(leg, arriving_mass, options)
     stay, start = _take_date(leg, model), replace(state)
-    start_before = state.start.is_escaped
     if model.as_leg:
         model.as_leg(leg)
     elif "delta_v" in (*model.inputs, *model.outputs):
         leg.lose_track()
-    if state.start.is_escaped != start_before:
+    if state.start.leg == name:
         state.start.is_current = False
     power_system = _take_power_system(leg, model)
     _take_power(leg, model, leg.names.get("body", state.body if state.is_escaped else start.body))

@@ -65,8 +65,8 @@ def _leg_model(leg: str, given: object) -> Model:
 
 
 def _refuse(legs: Legs, inputs: Inputs) -> None:
-    for reason, is_total in legs.route(inputs).broken_joins(inputs):
-        if is_total:
+    for reason, is_refusal in legs.route(inputs).broken_joins(inputs):
+        if is_refusal:
             raise InputError(reason)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tradespace.core.errors import InputError
 from tradespace.core.quantities import Quantity
-from tradespace.core.status import MEANINGS, OK
+from tradespace.core.status import INFEASIBLE, MEANINGS, OK
 from tradespace.engine.blocks.lazy import aligned
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import pointwise_stage
@@ -58,7 +58,7 @@ class Route:
         return [(whose, join, plain[join.broken]) for whose, join in self.joins if join.broken in plain]
 
     def broken_joins(self, inputs: Inputs) -> Iterator[tuple[str, bool]]:
-        """The reason for each join that these inputs break before anything is solved, and whether no design is left."""
+        """The reason for each join that these inputs break before anything is solved, and whether to refuse them."""
         for whose, join, stages in self.plain_joins:
             read = reads_of(stages)
             own = {name: inputs[name] for name in read if name in inputs and not inputs[name].is_upstream}
@@ -73,10 +73,11 @@ class Route:
                 continue
             if join.status == OK:
                 yield f"in {whose}, {join.reason}", False
-            elif broken.all():
+            elif join.status == INFEASIBLE and broken.all():
                 yield f"{whose}: {join.reason}", True
             else:
-                yield f"some designs are {MEANINGS[join.status]} in {whose}: {join.reason}", False
+                how_many = "all" if broken.all() else "some"
+                yield f"{how_many} designs are {MEANINGS[join.status]} in {whose}: {join.reason}", False
 
 
 def _sources(leg: str, model: Model, given: Collection[str], taken: Collection[str], is_first: bool) -> dict[str, str]:
@@ -104,7 +105,7 @@ def route_of(models: Mapping[str, Model], given: Collection[str]) -> Route:
     outset = Handover("the start", {}, state)
     if orbit := {field: f"initial_{field}" for field in FIELDS if f"initial_{field}" in given}:
         outset.to_orbit(orbit)
-        state.start = Start(None, state.is_escaped, orbit)
+        state.start = Start(is_escaped=state.is_escaped, orbit=orbit)
     own_mass = f"{next(iter(models))}_initial_mass"
     if own_mass in given:
         outset.before.append(pointwise_stage(None, [own_mass], "initial_mass"))
@@ -119,8 +120,9 @@ def route_of(models: Mapping[str, Model], given: Collection[str]) -> Route:
     stages = [stage for leg in legs for stage in leg.stages]
 
     lift = Handover("the launch", {}, State())
-    takes_c3 = "launch_c3" in legs[0].model.inputs
-    c3 = legs[0].sources.get("launch_c3", "launch_c3" if "launch_c3" in given else None)
+    first = next((leg for leg in legs if leg.name == state.start.leg), legs[0])
+    takes_c3 = "launch_c3" in first.model.inputs
+    c3 = first.sources.get("launch_c3", "launch_c3" if "launch_c3" in given else None)
     if not c3 and takes_c3 and "orbit" not in given:
         c3 = lift.number(0.0)
     if "launcher" in given:
