@@ -146,7 +146,7 @@ LEAST_CALLS = {
 #: A value for each optional input, which differs from its default enough to matter.
 OTHER_VALUES = {
     **{"tankage_factor": 0.2, "propellant_margin": 0.1, "ppu_efficiency": 0.8, "efficiency_factor": 0.9},
-    **{"duty_cycle": 0.01, "structure_fraction": 0.1, "specific_mass": 20, "thruster_count": 5, "body": "venus"},
+    **{"duty_cycle": 1e-3, "structure_fraction": 0.1, "specific_mass": 20, "thruster_count": 3, "body": "venus"},
     **{"drag_coefficient": 3, "solar_flux": 250, "drag_area": 30, "cover_glass": 100, "initial_dose": 1e10},
     **{"oblateness": False, "cant_angle": 30, "longitude": 19, "launch_margin": 0.1, "adapter_mass": 50},
 }

@@ -3,6 +3,7 @@
 import contextlib
 import math
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
@@ -20,7 +21,9 @@ PARAMETERS = {"m": "2 t", "p": "4500 W", "t": "3 months", "x": 3, "share": "10 %
 
 def worked_out(formula, **more):
     formulas = {"y": formula} | more
-    return ts.chemical(isp=300, delta_v=1, initial_mass=1000, parameters=PARAMETERS, formulas=formulas).y
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the parameter .* has no effect")
+        return ts.chemical(isp=300, delta_v=1, initial_mass=1000, parameters=PARAMETERS, formulas=formulas).y
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,8 @@ def test_settings_change_parameters_formulas_and_the_objective(study):
     settings = {"launch_price": 5000, "xenon_price": "3 kUSD/kg", "parameters.unit_price.pps-5000": "1 MUSD"}
     after = ts.run(study, settings=settings).cost.sel(thruster="pps-5000")
     assert after == pytest.approx(float(before) - 2.2 - 1)
-    other = ts.run(study, settings={"formulas.cost": "1e3[USD] * trip_time / 1[d]", "maximize": "final_mass"})
+    with pytest.warns(ts.TradespaceWarning, match="the parameter .*_price has no effect"):
+        other = ts.run(study, settings={"formulas.cost": "1e3[USD] * trip_time / 1[d]", "maximize": "final_mass"})
     np.testing.assert_allclose(other.cost, other.trip_time / 1e3)
     assert (ts.best(other).best_thruster == "next-c").all()
 

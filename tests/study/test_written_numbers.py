@@ -157,7 +157,7 @@ def test_fractions_beside_percentages():
 @pytest.mark.parametrize("key", ["margin", "parameters.margin", "parameters.margin.value"])
 @pytest.mark.parametrize("old", ['"10 %"', '{ value = "10 %" }', '["5 %", "10 %"]'])
 def test_a_setting_over_a_percentage(study, key, old):
-    text = f"{STUDY}[parameters]\nmargin = {old}"
+    text = f"{STUDY}[formulas]\ny = 'margin'\n[parameters]\nmargin = {old}"
     assert study(text, **{key: 0.2}).margin == study(text, **{key: "20 %"}).margin == 0.2
     with pytest.raises(ts.InputError, match=r"20 in place of '.* %', and a bare number means 2000 %"):
         study(text, **{key: 20})
@@ -176,8 +176,9 @@ def test_a_setting_over_a_percentage(study, key, old):
     ],
 )
 def test_a_bare_setting_over_a_parameter(study, old, new, unit, warning):
+    text = f"{STUDY}[formulas]\ny = 'x'\n[parameters]\nx = {old}"
     with warned(warning):
-        found = study(f"{STUDY}[parameters]\nx = {old}", **{"parameters.x.value": new}).x
+        found = study(text, **{"parameters.x.value": new}).x
     assert (found.item(), found.units) == (new, unit)
 
 

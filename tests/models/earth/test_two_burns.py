@@ -9,7 +9,7 @@ import tradespace as ts
 from tests.flights import EARTH, RADIUS
 
 GTO = {"periapsis_altitude": 250, "apoapsis_altitude": 35786}
-GEO = {"periapsis_altitude": 42164 - RADIUS, "apoapsis_altitude": 42164 - RADIUS}
+GEO = {"periapsis_altitude": 42164 - RADIUS, "apoapsis_altitude": 42164 - RADIUS, "inclination": 0}
 
 
 def state(orbit, anomaly):
