@@ -172,3 +172,11 @@ def test_one_element_of_a_named_orbit_can_be_set(here):
     (here / "a.toml").write_text('model = "optimal_transfer"\n[inputs]\ninitial = "gto"\nfinal = "geo"\n')
     changed = ts.run("a.toml", settings={"initial.inclination": 6})
     assert (changed.initial_inclination, changed.initial_apoapsis_altitude) == (6, 35786)
+
+
+def test_a_thruster_that_is_defined_and_not_flown_gets_a_caution(here):
+    inputs = '[inputs]\nthruster = "ours"\ndelta_v = 3\nthrust_time = 200\nspecific_mass = 25\n'
+    (here / "a.toml").write_text(f'model = "one_way"\n{inputs}[thrusters]\nours.b = 0.6\ntheirs.b = 0.7\n')
+    with pytest.warns(ts.TradespaceWarning, match="the thruster 'theirs' has no effect"):
+        assert "'ours'" not in ts.run("a.toml").cautions
+    assert "cautions" not in ts.run("a.toml", settings={"thruster": "theirs"}).attrs

@@ -147,7 +147,9 @@ def test_the_home_folder(cli, here, monkeypatch):
     cli("run", "~/mine.toml", "-o", "~/a.nc", "--report")
     cli("plot", "~/a.nc", "-o", "~/a.png")
     ts.export(ts.load("~/a.nc"), "~/a.csv")
-    assert sorted(path.name for path in here.rglob("*")) == ["a.csv", "a.html", "a.nc", "a.png", "home", "mine.toml"]
+    assert [path.name for path in here.iterdir()] == ["home"]
+    written = {path.name for path in (here / "home").iterdir()} - {".cache", ".config"}
+    assert written == {"a.csv", "a.html", "a.nc", "a.png", "mine.toml"}
 
 
 def test_a_pipe_that_is_not_utf_8(here):

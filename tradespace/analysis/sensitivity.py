@@ -13,7 +13,7 @@ from tradespace.core.errors import InputError, pick
 from tradespace.engine.blocks import variables as blocks
 from tradespace.engine.blocks.pointwise import pointwise
 from tradespace.engine.evaluate import cautioned, flag_attrs, offered_outputs, solve
-from tradespace.engine.given import Input
+from tradespace.engine.given import Input, Inputs
 from tradespace.models.public import call_of, model_behind
 from tradespace.results.recover import as_result, inputs_of, model_of, recompute
 from tradespace.results.steps import differ, markers_in, stepped_outputs
@@ -24,6 +24,11 @@ _STEP = 1e-4
 #: A 1% change crosses a step that matters if the output then misses its slope by more than this, in percent.
 _NOTABLE = 0.05
 _SIDES = ("none", "above", "below", "both")
+
+
+def continuous_inputs(inputs: Inputs) -> dict[str, Input]:
+    """The inputs that can change by a percent, unlike a name or a count."""
+    return {name: given for name, given in inputs.items() if given.is_number and not given.quantity.whole}
 
 
 def _nudged(given: Input, step: float) -> Input:
@@ -150,6 +155,10 @@ def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, *
     if not callable(model) and inputs:
         raise InputError(f"a result brings its own inputs. Leave out {', '.join(inputs)}, or give the model itself.")
     spec, given = model_of(ds), inputs_of(ds)
+    if not continuous_inputs(given):
+        raise InputError(
+            f"no input of this {spec.name} is a number that can change by 1%. Compare its choices instead."
+        )
     of = pick(
         "output",
         spec.aim(given)[0] if of is None else of,
@@ -178,13 +187,12 @@ def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, *
 
     centre = trial_of(recompute(xr.Dataset(data, ds.coords, ds.attrs), [of, *stepped], chunks))
     results, steps = {}, dict[str, xr.Variable]()
-    for name, value in given.items():
-        if value.is_number and not value.quantity.whole:
-            sides = (nudge(name, step).smooth_from(centre) for step in (_STEP, -_STEP))
-            slope = pointwise(_slope, float, centre.values, *sides)
-            attrs = {"long_name": f"d ln({of}) / d ln({name})", "units": "1"}
-            results[f"sensitivity_{name}"] = xr.Variable(slope.dims, slope.data, attrs)
-            if centre.markers and value.quantity.stepped == "never":
-                steps |= _steps(name, of, slope, centre, [nudge(name, math.log(factor)) for factor in (1.01, 0.99)])
+    for name, value in continuous_inputs(given).items():
+        sides = (nudge(name, step).smooth_from(centre) for step in (_STEP, -_STEP))
+        slope = pointwise(_slope, float, centre.values, *sides)
+        attrs = {"long_name": f"d ln({of}) / d ln({name})", "units": "1"}
+        results[f"sensitivity_{name}"] = xr.Variable(slope.dims, slope.data, attrs)
+        if centre.markers and value.quantity.stepped == "never":
+            steps |= _steps(name, of, slope, centre, [nudge(name, math.log(factor)) for factor in (1.01, 0.99)])
     found = answer(ds, results | steps, next(iter(results)), {"of": of})
     return cautioned(found, _cautions(found, of))

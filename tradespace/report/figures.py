@@ -11,6 +11,7 @@ import xarray as xr
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.flights import flights_of
 from tradespace.analysis.recommend.slicing import MOST_CURVES, cut, main_axes
+from tradespace.analysis.sensitivity import continuous_inputs
 from tradespace.engine.model import LEG
 from tradespace.figures import breakdowns, flights, fronts, missions, style
 from tradespace.figures.chart import Chart
@@ -58,7 +59,8 @@ def _of_the_flights(design: xr.Dataset) -> Iterator[Chart]:
 
 
 def _sensitivity(design: xr.Dataset, of: str) -> Iterator[Chart]:
-    if of in model_of(design).outputs and of in design.data_vars and (chart := breakdowns.sensitivity(design, of)).rows:
+    is_output = of in model_of(design).outputs and of in design.data_vars
+    if is_output and continuous_inputs(inputs_of(design)) and (chart := breakdowns.sensitivity(design, of)).rows:
         yield chart
 
 

@@ -84,6 +84,7 @@ def evaluate_study(study: Study, chunks: Chunks = None) -> xr.Dataset:
     result.attrs.update(study.attrs)
     if cautions:
         result.attrs["cautions"] = "\n".join([*cautions, *result.attrs.get("cautions", "").splitlines()])
+    result = cautioned(result, study.cautions)
     capped = "max_power" in study.model.defaults and "max_power" not in result.coords
     if capped and any(fold(name) == "power" for name in study.plan.constraints):
         result = cautioned(result, [_USE_MAX_POWER])

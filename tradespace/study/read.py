@@ -63,6 +63,8 @@ class Study:
     #: If it is to reproduce a result: the order of that one's dimensions, and its coordinates.
     order: tuple[str, ...] = ()
     labels: Mapping[Hashable, xr.Variable] = field(default_factory=dict)
+    #: What its result must say of the parts of it that have no effect.
+    cautions: tuple[str, ...] = ()
 
 
 @dataclass
@@ -74,6 +76,8 @@ class _Sources:
     digests: list[str]
     changed: bool
     encoding: str | None = None
+    #: The names of the thrusters that some input or case has asked for.
+    used_thrusters: set[str] = field(default_factory=set)
 
     def file(self, name: object) -> Path:
         if not isinstance(name, str) or not name.strip():
@@ -92,7 +96,9 @@ class _Sources:
         if quantity.kind != "thruster":
             return find_named(given, quantity, self.read_again, self.encoding)
         if not is_file_name(given, defined):
-            return find_thrusters(given, defined)
+            found = find_thrusters(given, defined)
+            self.used_thrusters.update(thruster.name for thruster in found)
+            return found
         return list(read_thrusters(self.read_again(given), encoding=self.encoding).values())
 
     def thruster(self, name: str, definition: object) -> Thruster:
@@ -135,6 +141,17 @@ def _thrusters(tables: object, as_run: object, sources: _Sources, faults: Faults
                 with faults.at(f"thrusters.{name}"):
                     thrusters[name] = sources.thruster(name, definition)
     return thrusters
+
+
+def _unused_thrusters(defined: Mapping[str, Thruster], sources: _Sources, settings: Mapping[str, Any]) -> list[str]:
+    """A caution for each thruster that a study defines and does not fly, unless a setting chose among them."""
+    if sources.stored is not None or any(fold(key).endswith("thruster") for key in settings):
+        return []
+    return [
+        f"the thruster {name!r} has no effect: no input names it. Add it to thruster under [inputs], or remove it."
+        for name, thruster in defined.items()
+        if thruster.name not in sources.used_thrusters
+    ]
 
 
 def _model(top: dict[str, Any], faults: Faults) -> tuple[Model, dict[str, Any]]:
@@ -217,4 +234,6 @@ def read_document(
         "case_columns": columns,
     }
     attrs = {key: value for key, value in attrs.items() if value}
-    return Study(path, model, arguments, plan, attrs, faults, len(faults) == faults_before and not misspelt)
+    inputs_are_sound = len(faults) == faults_before and not misspelt
+    cautions = tuple(_unused_thrusters(thrusters, sources, settings))
+    return Study(path, model, arguments, plan, attrs, faults, inputs_are_sound, cautions=cautions)

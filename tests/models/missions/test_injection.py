@@ -113,3 +113,11 @@ def test_a_search_finds_a_sliver_between_a_capacity_and_a_duration():
     legs = {"raise": {"model": "fixed_power", "delta_v": 2.6, "isp": 2000, "duration": days * (1 + 1e-6)}}
     found = ts.mission(**COMSAT | {"legs": legs, "thruster": ts.Thruster("flat", b=0.6)}, power=ts.between(3, 30))
     assert float(found.power) == pytest.approx(power, rel=2e-6)
+
+
+def test_a_launch_with_no_number_among_its_inputs_has_a_report_and_no_sensitivity(here):
+    (here / "launchers.csv").write_text("name,GTO (kg)\nsmall,4000\nlarge,8000\n")
+    result = ts.launch(launcher="launchers.csv", orbit="gto")
+    assert "8000 kg" in ts.write_report(result, "a.html").read_text()
+    with pytest.raises(ts.InputError, match="no input of this launch is a number"):
+        ts.sensitivity(result)
