@@ -180,3 +180,16 @@ def test_a_thruster_that_is_defined_and_not_flown_gets_a_caution(here):
     with pytest.warns(ts.TradespaceWarning, match="the thruster 'theirs' has no effect"):
         assert "'ours'" not in ts.run("a.toml").cautions
     assert "cautions" not in ts.run("a.toml", settings={"thruster": "theirs"}).attrs
+
+
+def test_one_isp_for_an_engine_and_a_thruster_gets_a_caution():
+    legs = {"burn": {"model": "chemical", "delta_v": 1}, "climb": {"model": "fixed_power", "delta_v": 1}}
+    with pytest.warns(ts.TradespaceWarning, match="both the engine of leg 'burn' and the thruster of leg 'climb'"):
+        ts.mission(legs=legs, thruster="spt-140", power=4.5, isp=1800, initial_mass=2000)
+
+
+def test_a_formula_varies_an_orbit_by_name_in_silence():
+    given = {"isp": 320, "initial_mass": 1000, "final": "geo"}
+    varied = ts.chemical(**given, initial="gto", formulas={"initial_inclination": "6[deg]"})
+    stated = ts.chemical(**given, initial={"periapsis_altitude": 250, "apoapsis_altitude": 35786, "inclination": 6})
+    assert varied.delta_v == stated.delta_v

@@ -169,13 +169,14 @@ def solve(model: Model, inputs: Inputs, outputs: object = None, chunks: object =
     return _label(model, grid, _solve_later(model, solver, grid, names, chunks))
 
 
-def designs_of(model: Model, inputs: Inputs, result: xr.Dataset, count: int) -> tuple[Model, dict[str, Input]]:
-    """About so many designs spread over a call's sweep, and its model with no free input and no bound.
+def designs_of(
+    model: Model, inputs: Inputs, result: xr.Dataset, places: Mapping[str, Any]
+) -> tuple[Model, dict[str, Input]]:
+    """The designs at some indices along a call's dimensions, and its model with no free input and no bound.
 
     A free input has the value that was chosen, where the result holds that; and otherwise the middle of its range.
     """
     grid = lay_out(model, inputs)
-    places = thinned(grid.sizes, count)
     few = {name: replace(given.at(places), was_sorted=False) for name, given in grid.inputs.items()}
     problem = problem_of(model)
     plain = posed(model, replace(problem, free=[], bounds={}))

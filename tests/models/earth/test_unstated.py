@@ -21,7 +21,8 @@ def advice(path, **options):
     """The lines that a study's cautions say to write, as settings."""
     with warnings.catch_warnings(action="ignore"):
         cautions = ts.run(path, **options).attrs.get("cautions", "")
-    return {key: value.strip('"') for key, value in re.findall(r"Write (\S+) = (.+), or state", cautions)}
+    lines = re.findall(r"(?:Write|and) (\S+) = (\S+?)(?=, or state| and )", cautions)
+    return {key: value.strip('"') for key, value in lines}
 
 
 @pytest.mark.parametrize("chunks", [None, "auto"])
@@ -37,6 +38,30 @@ def test_an_inclination_that_nobody_stated(here):
     (here / "a.toml").write_text(f"{CRAFT}{UP}initial = {{ altitude = 600, inclination = 53 }}\n")
     assert (lines := advice("a.toml")) == {"legs.up.final.inclination": "53"}
     assert float(ts.run("a.toml", settings=lines).delta_v) == pytest.approx(CLIMB, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("start", "more", "lines"),
+    [
+        ("inclination = 53, node = 120", "", {"legs.up.final.inclination": "53", "legs.up.final.node": "free"}),
+        ("inclination = [0, 53]", "", {"formulas.up_final_inclination": "up_initial_inclination"}),
+        (
+            "node = 0",
+            '[formulas]\nup_initial_inclination = "53[deg]"',
+            {"formulas.up_final_inclination": "up_initial_inclination"},
+        ),
+        (
+            "inclination = 53",
+            'final.inclination = 53\n[formulas]\nup_initial_node = "40[deg]"',
+            {"legs.up.final.node": "free"},
+        ),
+        ("inclination = 53, node = [0, 40, 360]", "final.inclination = 53", {"legs.up.final.node": "free"}),
+    ],
+)
+def test_angles_that_matter_together_or_are_swept_or_supplied(here, start, more, lines):
+    (here / "a.toml").write_text(f"{CRAFT}{UP}initial = {{ altitude = 600, {start} }}\n{more}")
+    assert advice("a.toml") == lines
+    np.testing.assert_allclose(ts.run("a.toml", settings=lines).delta_v, CLIMB, rtol=1e-5)
 
 
 def test_a_periapsis_that_nobody_stated():
@@ -69,7 +94,8 @@ def test_a_node_that_goes_the_long_way_round():
         long_way = ts.node_drift(**DRIFT, node_change=20)
     assert ts.node_drift(**DRIFT, node_change=-340).trip_time == pytest.approx(float(long_way.trip_time))
     assert ts.node_drift(**DRIFT, node_change=-20).trip_time < long_way.trip_time / 10
-    with pytest.warns(ts.TradespaceWarning, match="The spirals alone pass it"):
-        ts.node_drift(**DRIFT, node_change=-1)
+    for change in (-1, 0, 1):
+        with pytest.warns(ts.TradespaceWarning, match="The spirals alone turn it by -"):
+            ts.node_drift(**DRIFT, node_change=change)
     with pytest.warns(ts.TradespaceWarning, match="in leg 'a', the node goes the long way"):
         ts.mission(legs={"a": DRIFT | {"model": "node_drift", "node_change": [20, 30]}}, chunks="auto")

@@ -121,3 +121,19 @@ def test_a_launch_with_no_number_among_its_inputs_has_a_report_and_no_sensitivit
     assert "8000 kg" in ts.write_report(result, "a.html").read_text()
     with pytest.raises(ts.InputError, match="no input of this launch is a number"):
         ts.sensitivity(result)
+
+
+@pytest.mark.parametrize("stated", [{}, {"inclination": 0}])
+def test_a_steep_launch_orbit_does_not_start_on_the_equator_in_silence(stated):
+    leg = {"model": "chemical", "isp": 320, "initial": {"altitude": 600} | stated, "final": "geo"}
+    with warnings.catch_warnings(action="ignore"):
+        assert "starts on an equatorial one" in ts.mission(launcher="ariane-62", orbit="sso", legs={"a": leg}).cautions
+
+
+def test_a_search_says_where_the_launcher_has_no_mass():
+    initial = {"periapsis_altitude": 250, "apoapsis_altitude": ts.between(20_000, 90_000), "inclination": 6}
+    leg = {"model": "chemical", "isp": 320, "initial": initial, "final": "geo"}
+    with warnings.catch_warnings(action="ignore"):
+        result = ts.mission(launcher="ariane-62", orbit="gto", legs={"a": leg}, maximize="final_mass")
+    assert float(result.a_initial_apoapsis_altitude) == pytest.approx(36_786)
+    assert "some designs are outside_validity in the launch" in result.cautions

@@ -9,6 +9,7 @@ from tradespace.engine.model import Model
 from tradespace.engine.problems.names import Names
 
 _APSIDES = ("periapsis_altitude", "apoapsis_altitude")
+_ANGLES = {"inclination", "node", "argument_of_periapsis"}
 
 
 def _names_behind(names: Names, formula: str) -> set[str]:
@@ -58,14 +59,14 @@ def circle_formulas(names: Names, given: Collection[str]) -> dict[str, dict[str,
 
 
 def replaced_elements(model: Model, arguments: Mapping[str, object]) -> Iterator[str]:
-    """A caution for each orbit that is given with elements which formulas replace."""
+    """A caution for each orbit whose given elements formulas replace, unless they only turn one that has a name."""
     for orbit in (name for name in model.defaults if model.quantity(name).kind == "orbit"):
         supplied = model.supplied_elements(orbit)
-        if (
-            supplied
-            and arguments[orbit] is not REQUIRED
-            and (replaced := replaced_fields(arguments[orbit], orbit, supplied))
-        ):
+        if not supplied or arguments[orbit] is REQUIRED:
+            continue
+        replaced = replaced_fields(arguments[orbit], orbit, supplied)
+        is_only_turned = isinstance(arguments[orbit], str) and {*replaced} <= _ANGLES
+        if replaced and not is_only_turned:
             yield (
                 f"the {' and '.join(replaced)} given for {orbit} had no effect: a formula is flown instead. Give the "
                 "orbit as a table of its other elements alone, or leave it out."

@@ -80,8 +80,11 @@ def _long_way_round(result: xr.Dataset) -> Iterator[str]:
         return
     first = int(np.argmax(is_long.values))
     days, change, turned = (each.set_dims(is_long.sizes).values.flat[first] for each in (wait, asked, turn))
-    if change * turned > 0:
-        remedy = "The spirals alone pass it, so drift nearer to the final altitude, or add thrust."
+    by_spirals = (change - turned + 180) % 360 - 180
+    if abs(change) < abs(by_spirals) or change * turned > 0:
+        remedy = (
+            f"The spirals alone turn it by {by_spirals:.2g}°, so drift nearer to the final altitude, or add thrust."
+        )
     else:
         remedy = (
             f"Drift on the other side of the final altitude, or write node_change = {-change:g} if either side will do."

@@ -1,21 +1,22 @@
 """Cautions about an orbit's angles that nobody stated, where their default of 0 dominates the ΔV.
 
-A few designs are solved as they were given, and again with the angle as it was probably meant.
+A few designs are solved as they were given, and again with the angles as they were probably meant.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from tradespace.core.status import LAST_VALID
-from tradespace.domain.orbit import NAMED_ORBITS
+from tradespace.domain.orbit import stated_fields
+from tradespace.engine.blocks.chunking import thinned
 from tradespace.engine.evaluate import designs_of, solve
 from tradespace.engine.given import Input, Inputs
 from tradespace.engine.inputs import read_input
 from tradespace.engine.model import LEG, Model
+from tradespace.kernels.runtime.arrays import Floats
 
 #: An angle dominates where it multiplies a transfer's ΔV by this. An equatorial orbit is often meant, so needs more.
 _FACTORS = {"inclination": 2.0, "node": 1.25, "argument_of_periapsis": 1.25}
@@ -23,6 +24,8 @@ _FACTORS = {"inclination": 2.0, "node": 1.25, "argument_of_periapsis": 1.25}
 _LEAST_COST = 0.005
 #: How many designs are tried: with a quick model, and with an iterative solver.
 _QUICK_DESIGNS, _SLOW_DESIGNS = 32, 2
+#: The greatest ΔV is sought among at most this many designs.
+_MOST_RANKED = 100_000
 
 
 class _Angle(NamedTuple):
@@ -31,6 +34,8 @@ class _Angle(NamedTuple):
     orbit: str
     element: str
     meant: Input
+    #: The input whose value it would take, or "" if it would be free.
+    like: str = ""
 
     @property
     def name(self) -> str:
@@ -50,87 +55,163 @@ def _is_eccentric(inputs: Inputs, orbit: str) -> bool:
     return low is None or high is None or (high.is_number and not low.values.equals(high.values))
 
 
-def _unstated_inclinations(inputs: Inputs, inclinations: list[str]) -> Iterator[_Angle]:
-    """Each may be meant as that of the nearest orbit that has one: before it, or else after."""
-    for index, name in enumerate(inclinations):
+def _orbits(model: Model, inputs: Inputs) -> list[str]:
+    """The orbits of a call, whether their elements are given or supplied."""
+    orbits = [name for name in model.defaults if model.quantity(name).kind == "orbit"]
+    return [name for name in orbits if f"{name}_node" in inputs or model.supplied_elements(name)]
+
+
+def _inclinations(model: Model, inputs: Inputs) -> list[str]:
+    """The inputs that are the inclination of some orbit, in the order in which they are flown."""
+    planes = {"inclination", *(f"{name}_inclination" for name in (*_orbits(model, inputs), *model.legs))}
+    return [name for name in model.base.inputs if name in planes and (name in inputs or name not in model.inputs)]
+
+
+def _inclinations_like(model: Model, inputs: Inputs) -> dict[str, str]:
+    """For each unstated inclination, that of the nearest orbit which has one: before it, or else after."""
+    inclinations = _inclinations(model, inputs)
+    unstated = [name for name in inclinations if name in inputs and inputs[name].is_unstated]
+    found = {}
+    for name in unstated:
+        index = inclinations.index(name)
         others = [*reversed(inclinations[:index]), *inclinations[index + 1 :]]
-        stated = next((other for other in others if other in inputs and not inputs[other].is_unstated), None)
-        if name in inputs and inputs[name].is_unstated and stated and _is_anywhere(inputs, stated, 0.0):
-            meant = replace(inputs[stated], quantity=inputs[name].quantity)
-            yield _Angle(name.removesuffix("_inclination"), "inclination", meant)
-
-
-def _candidates(model: Model, inputs: Inputs) -> list[_Angle]:
-    """The unstated angles that could matter. Those of the last orbits come first, as they are the ones to free."""
-    orbits = [name for name in model.defaults if f"{name}_node" in inputs and model.quantity(name).kind == "orbit"]
-    planes = {
-        *(f"{orbit}_inclination" for orbit in orbits),
-        "inclination",
-        *(f"{leg}_inclination" for leg in model.legs),
-    }
-    inclinations = [
-        name for name in model.base.inputs if name in planes and (name in inputs or name not in model.inputs)
-    ]
-    inclined = [name for name in inclinations if _is_anywhere(inputs, name, 0.0)]
-    eccentric = [orbit for orbit in orbits if _is_eccentric(inputs, orbit)]
-
-    possible = [(orbit, "node") for orbit in orbits if f"{orbit}_inclination" in inclined and len(inclined) > 1]
-    possible += [(orbit, "argument_of_periapsis") for orbit in eccentric if len(eccentric) > 1]
-    angles = [f"{orbit}_{element}" for orbit in orbits for element in ("node", "argument_of_periapsis")]
-    can_turn = any(leg.turns_orbit for leg in model.legs.values())
-    if not (can_turn or any(_is_anywhere(inputs, name, 0.0) for name in angles)):
-        possible = []  # the orbits are lined up already
-
-    found = list(_unstated_inclinations(inputs, inclinations))
-    for orbit, element in reversed(possible):
-        if (given := inputs.get(f"{orbit}_{element}")) and given.is_unstated:
-            found.append(_Angle(orbit, element, read_input("free", given.quantity)))
+        stated = next((other for other in others if other not in unstated), None)
+        if stated and _is_anywhere(inputs, stated, 0.0):
+            found[name] = stated
     return found
 
 
-def _delta_v(model: Model, inputs: Inputs) -> xr.Variable:
-    """The ΔV of each design, or of each of its legs; infinite where there is no design."""
+def _unstated_inclinations(model: Model, inputs: Inputs) -> Iterator[_Angle]:
+    """Each may be meant as its neighbour's, which is given or is a formula's."""
+    for name, like in _inclinations_like(model, inputs).items():
+        values = inputs[like].values if like in inputs else solve(model, inputs, [like]).variables[like]
+        meant = Input(inputs[name].quantity, values, values)
+        yield _Angle(name.removesuffix("_inclination"), "inclination", meant, like)
+
+
+def _unstated_orientations(model: Model, inputs: Inputs) -> Iterator[_Angle]:
+    """The nodes and periapses that could matter. Each may be meant as free."""
+    orbits = _orbits(model, inputs)
+    angles = [f"{orbit}_{element}" for orbit in orbits for element in ("node", "argument_of_periapsis")]
+    can_turn = any(leg.turns_orbit for leg in model.legs.values())
+    if not (can_turn or any(_is_anywhere(inputs, name, 0.0) for name in angles)):
+        return  # the orbits are lined up already
+
+    inclined = [name for name in _inclinations(model, inputs) if _is_anywhere(inputs, name, 0.0)]
+    eccentric = [orbit for orbit in orbits if _is_eccentric(inputs, orbit)]
+    for orbit in orbits:
+        matters = {
+            "node": f"{orbit}_inclination" in inclined and len(inclined) > 1,
+            "argument_of_periapsis": orbit in eccentric and (len(eccentric) > 1 or bool(inclined)),
+        }
+        for element in filter(matters.get, matters):
+            if (given := inputs.get(f"{orbit}_{element}")) and given.is_unstated:
+                yield _Angle(orbit, element, read_input("free", given.quantity))
+
+
+def _as_meant(inputs: Inputs, angles: Sequence[_Angle]) -> Inputs:
+    return {**inputs, **{angle.name: angle.meant for angle in angles}}
+
+
+def _readings(model: Model, inputs: Inputs) -> list[list[_Angle]]:
+    """The sets of angles that may have been meant otherwise: with the unstated inclinations, and without them."""
+    readings = [list(_unstated_orientations(model, inputs))]
+    if inclinations := list(_unstated_inclinations(model, inputs)):
+        readings.insert(0, [*inclinations, *_unstated_orientations(model, _as_meant(inputs, inclinations))])
+    return [angles for angles in readings if angles]
+
+
+def _delta_v(model: Model, inputs: Inputs) -> Floats:
+    """The ΔV of each design, or of each of its legs, in one row; infinite where there is no design."""
     name = f"{LEG}_delta_v" if model.legs else "delta_v"
     solved = solve(model, inputs, [name])
-    delta_v: xr.Variable = solved.variables[name].fillna(0.0).where(solved.variables["status"] <= LAST_VALID, np.inf)
-    return delta_v
+    delta_v = solved.variables[name].fillna(0.0).where(solved.variables["status"] <= LAST_VALID, np.inf)
+    return np.ravel(delta_v.transpose(*sorted(delta_v.dims, key=str)).values)
 
 
-def _line_to_write(model: Model, inputs: Inputs, angle: _Angle) -> str:
-    """The study's line that states an angle as it may have been meant."""
-    leg = model.leg_of(angle.orbit)
-    key = f"legs.{leg}.{angle.orbit.removeprefix(f'{leg}_')}" if leg else angle.orbit
-    labels = angle.meant.label.values
-    value = (f"{labels:g}" if not labels.ndim else "...") if angle.meant.is_number else '"free"'
-    gto: Mapping[str, float] = {name: each for name, each in NAMED_ORBITS["gto"].given().items() if each}
-    if any(_is_anywhere(inputs, f"{angle.orbit}_{name}", each) for name, each in gto.items()):
-        return f"{key}.{angle.element} = {value}"
-    elements = ", ".join(f"{name} = {each:g}" for name, each in gto.items())
-    return f"{key} = {{ {elements}, {angle.element} = {value} }}"
+def _excess(delta_v: Floats, least: Floats, factor: float) -> Floats:
+    """By how much each ΔV exceeds the least, where it does so by the factor; and 0 elsewhere."""
+    with np.errstate(invalid="ignore"):
+        return np.where(delta_v > factor * least + _LEAST_COST, delta_v - least, 0.0)
+
+
+def _needed(model: Model, designs: Inputs, angles: list[_Angle], least: Floats) -> tuple[list[_Angle], Floats]:
+    """The angles that the saving depends on, and the ΔV with those alone. Those of the last orbits are kept."""
+    for angle in list(angles):
+        others = [other for other in angles if other is not angle]
+        if not others:
+            break
+        without = _delta_v(model, _as_meant(designs, others))
+        if not _excess(without, least, _FACTORS[angle.element]).any():
+            angles = others
+            least = without
+    return angles, least
+
+
+def _lines_to_write(model: Model, inputs: Inputs, angles: Sequence[_Angle]) -> Iterator[str]:
+    """The study's lines that state some angles as they may have been meant."""
+    gto = stated_fields("gto", "")
+    for orbit in dict.fromkeys(angle.orbit for angle in angles):
+        values = {}
+        for angle in (angle for angle in angles if angle.orbit == orbit):
+            if not angle.like:
+                values[angle.element] = '"free"'
+            elif angle.like in inputs and not inputs[angle.like].label.ndim:
+                values[angle.element] = f"{inputs[angle.like].label.values:g}"
+            else:
+                yield f'formulas.{angle.name} = "{angle.like}"'
+        leg = model.leg_of(orbit)
+        key = f"legs.{leg}.{orbit.removeprefix(f'{leg}_')}" if leg else orbit
+        if any(_is_anywhere(inputs, f"{orbit}_{element}", value) for element, value in gto.items()):
+            yield from (f"{key}.{element} = {value}" for element, value in values.items())
+        else:  # a file cannot add to an orbit that it gives by name
+            elements = ", ".join(f"{element} = {value}" for element, value in (gto | values).items())
+            yield f"{key} = {{ {elements} }}"
+
+
+def _samples(result: xr.Dataset, count: int) -> Iterator[dict[str, Any]]:
+    """The indices of the designs to try: the one of greatest ΔV, where that is known; and some spread over the sweep."""
+    sizes = {str(dim): size for dim, size in result.variables["status"].sizes.items()}
+    spread = thinned(sizes, count)
+    delta_v = result.variables.get("delta_v")
+    if spread and delta_v is not None and delta_v.chunks is None and delta_v.size <= _MOST_RANKED:
+        greatest = np.argmax(np.nan_to_num(delta_v.values))
+        indices = dict(zip(delta_v.dims, np.unravel_index(greatest, delta_v.shape), strict=True))
+        yield {dim: [indices.get(dim, 0)] for dim in sizes}
+    yield spread
+
+
+def _caution(model: Model, inputs: Inputs, plain: Model, designs: Inputs) -> str | None:
+    """The caution about some designs of a call, which the ``plain`` model solves without a search."""
+    if "delta_v" not in plain.outputs or any(given.values.chunks for given in designs.values()):
+        return None
+    as_given = _delta_v(plain, designs)
+    for angles in _readings(plain, designs):
+        as_meant = _delta_v(plain, _as_meant(designs, angles))
+        if not _excess(as_given, as_meant, min(_FACTORS.values())).any():
+            continue
+        needed, as_meant = _needed(plain, designs, angles, as_meant)
+        excess = _excess(as_given, as_meant, max(_FACTORS[angle.element] for angle in needed))
+        if not excess.any():
+            continue
+        worst = np.lexsort((as_meant, excess))[-1]
+        names = " and ".join(angle.name for angle in needed)
+        unstated = "was not stated, and is" if len(needed) == 1 else "were not stated, and are"
+        outcome = "leaves no design" if np.isinf(as_given[worst]) else f"takes {as_given[worst]:.3g} km/s"
+        return (
+            f"{names} {unstated} taken as 0°: that {outcome}, where {as_meant[worst]:.3g} km/s would do. "
+            f"Write {' and '.join(_lines_to_write(model, inputs, needed))}, or state the angles that you mean."
+        )
+    return None
 
 
 def unstated_angles(model: Model, inputs: Inputs, result: xr.Dataset) -> Iterator[str]:
-    """A caution for each unstated angle that dominates the ΔV of some design, with the line to write."""
-    if not any(given.is_unstated for given in inputs.values()) or not (candidates := _candidates(model, inputs)):
+    """A caution if unstated angles dominate the ΔV of some design, alone or together, with the lines to write."""
+    if not any(given.is_unstated for given in inputs.values()):
         return
-    plain, designs = designs_of(model, inputs, result, _SLOW_DESIGNS if model.is_slow(inputs) else _QUICK_DESIGNS)
-    if "delta_v" not in plain.outputs or any(given.values.chunks for given in designs.values()):
+    if not (_inclinations_like(model, inputs) or any(_unstated_orientations(model, inputs))):
         return
-    candidates = _candidates(plain, designs)
-    as_given = _delta_v(plain, designs)
-    for angle in candidates:
-        as_meant = _delta_v(plain, designs | {angle.name: angle.meant})
-        before = as_given.values.ravel()
-        after = as_meant.transpose(*as_given.dims).values.ravel()
-        with np.errstate(invalid="ignore"):
-            cost = np.where(before > _FACTORS[angle.element] * after + _LEAST_COST, before - after, 0.0)
-        if not cost.any():
-            continue
-        worst = np.lexsort((after, cost))[-1]
-        outcome = "leaves no design" if np.isinf(before[worst]) else f"takes {before[worst]:.3g} km/s"
-        yield (
-            f"{angle.name} was not stated, and is taken as 0°: that {outcome}, where {after[worst]:.3g} km/s would "
-            f"do. Write {_line_to_write(model, designs, angle)}, or state the angle that you mean."
-        )
-        designs = designs | {angle.name: angle.meant}
-        as_given = as_meant
+    for places in _samples(result, _SLOW_DESIGNS if model.is_slow(inputs) else _QUICK_DESIGNS):
+        if caution := _caution(model, inputs, *designs_of(model, inputs, result, places)):
+            yield caution
+            return

@@ -75,6 +75,11 @@ def _is_unusual_leo(kind: Floats, periapsis: Floats, apoapsis: Floats, inclinati
     return is_leo & _is_of_kind(kind, periapsis, apoapsis, inclination) & is_unusual
 
 
+def _lacks_inclination(kind: Floats, inclination: Floats) -> _Mask:
+    least = _RANGES[np.nan_to_num(kind).astype(np.intp), _Kind._fields.index("inclination"), 0]
+    return np.asarray((inclination == 0) & (least > 0))
+
+
 def _is_in_earth_orbit(is_escaped: Floats, is_elsewhere: Floats) -> _Mask:
     return np.asarray((is_escaped == 0) & (is_elsewhere == 0))
 
@@ -131,6 +136,12 @@ def _to_orbit(wiring: Handover, start: Start, kind: str | None) -> str:
         "where a launcher lifts less. Check it in the user's guide, or name 'sso' or 'polar' if the orbit is one."
     )
     wiring.require(_is_unusual_leo, kind, *orbit, reason=reason, status=OK)
+    if "inclination" in start.orbit:
+        reason = (
+            "`orbit` names a steeply inclined orbit, but the mission starts on an equatorial one, and so may be spared a "
+            "change of plane. Give the initial orbit its inclination."
+        )
+        wiring.require(_lacks_inclination, kind, start.orbit["inclination"], reason=reason, status=OK)
     return kind
 
 

@@ -12,7 +12,7 @@ from tradespace.core.dates import from_days
 from tradespace.core.errors import InputError, fold, located, pick_keys, show
 from tradespace.core.quantities import PREFIXES, Quantity
 from tradespace.engine.arguments import Arguments, Chunks, Number, Outputs
-from tradespace.engine.given import Inputs, constant
+from tradespace.engine.given import Input, Inputs, constant
 from tradespace.engine.history import history
 from tradespace.engine.inputs import read_input
 from tradespace.engine.model import LEG, MODELS, Aim, Model, known_quantities, model_named, register
@@ -28,6 +28,8 @@ from tradespace.models.public import call_of, model_behind
 from tradespace.results.recover import inputs_of, model_of, thrusters_of
 
 _MOST_LEGS, _MOST_READ = 50, 1_000_000
+#: The joins are looked at for so many values of a free input.
+_SAMPLES_OF_A_RANGE = 65
 #: With an input's name after it, a leg's must still fit in a file.
 _LONGEST_NAME = 200
 #: The inputs of a leg that trade its time against its mass. Where the last leg ends is a requirement.
@@ -86,17 +88,45 @@ def _time_cautions(route: Route, result: xr.Dataset) -> Iterator[str]:
             )
 
 
-def _cautions(legs: Legs, result: xr.Dataset) -> Iterator[str]:
-    """The cautions about the hardware as a whole, the launch and the joins, and each leg's own."""
-    yield from (shared := list(hardware.hardware_cautions(result)))
-    route = legs.route(given := [name for name in legs.inputs if name in result.coords])
-    yield from launch_cautions(result, escapes=route.escapes)
+def _shared_isp_cautions(route: Route) -> Iterator[str]:
+    sharing = [leg for leg in route.legs if leg.sources.get("isp") == "isp"]
+    chemical = [leg.name for leg in sharing if "thruster" not in leg.model.inputs and not leg.model.declaration]
+    electric = [leg.name for leg in sharing if "thruster" in leg.model.inputs]
+    if chemical and electric:
+        yield (
+            f"the mission's isp is flown by both the engine of leg {chemical[0]!r} and the thruster of leg "
+            f"{electric[0]!r}. Move it to the leg that it is meant for, as legs.{chemical[0]}.isp or legs.{electric[0]}.isp."
+        )
+
+
+def _searched_ranges(legs: Legs, names: Iterable[str], result: xr.Dataset) -> Iterator[tuple[str, Input]]:
+    """Values across the bounds of each of these inputs that is free and continuous."""
+    for name in names:
+        low, high = (result.variables.get(f"{name}_{end}") for end in ("from", "to"))
+        if low is not None and high is not None and low.dtype.kind == "f":
+            values = xr.Variable(name, np.linspace(low.min().values, high.max().values, _SAMPLES_OF_A_RANGE))
+            yield name, Input(legs.quantities[name], values, values)
+
+
+def _join_cautions(legs: Legs, route: Route, result: xr.Dataset) -> Iterator[str]:
+    """The joins that a result's designs break, and those that close part of a free input's range to its search."""
     read = {name for _, _, stages in route.plain_joins for name in reads_of(stages)}
-    held = {name: result[name].reset_coords(drop=True) for name in given if name in read}
+    held = {name: result[name].reset_coords(drop=True) for name in legs.inputs if name in read & {*result.coords}}
     small = {name: each for name, each in held.items() if not each.chunks and each.size <= _MOST_READ}
     inputs = {name: read_input(each, legs.quantities[name]) for name, each in small.items() if each.notnull().any()}
     yield from (reason for reason, _ in route.broken_joins(inputs))
+    if ranges := dict(_searched_ranges(legs, held, result)):
+        yield from (reason for reason, _ in route.broken_joins(inputs | ranges, failures_only=True))
+
+
+def _cautions(legs: Legs, result: xr.Dataset) -> Iterator[str]:
+    """The cautions about the hardware as a whole, the launch and the joins, and each leg's own."""
+    yield from (shared := list(hardware.hardware_cautions(result)))
+    route = legs.route([name for name in legs.inputs if name in result.coords])
+    yield from launch_cautions(result, escapes=route.escapes)
+    yield from _join_cautions(legs, route, result)
     yield from _time_cautions(route, result)
+    yield from _shared_isp_cautions(route)
     for leg, own in legs.results_by_leg(result).items():
         found = legs.models[leg].cautions(own.drop_vars("life_used", errors="ignore"))
         yield from (f"in leg {leg!r}, {caution}" for caution in found if caution not in shared)

@@ -57,9 +57,11 @@ class Route:
                 solved.update(stage.writes.values())
         return [(whose, join, plain[join.broken]) for whose, join in self.joins if join.broken in plain]
 
-    def broken_joins(self, inputs: Inputs) -> Iterator[tuple[str, bool]]:
+    def broken_joins(self, inputs: Inputs, *, failures_only: bool = False) -> Iterator[tuple[str, bool]]:
         """The reason for each join that these inputs break before anything is solved, and whether to refuse them."""
         for whose, join, stages in self.plain_joins:
+            if failures_only and join.status == OK:
+                continue
             read = reads_of(stages)
             own = {name: inputs[name] for name in read if name in inputs and not inputs[name].is_upstream}
             extents = {name: given.values.sizes for name, given in own.items()}
