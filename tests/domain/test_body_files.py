@@ -221,3 +221,27 @@ def test_an_axis_in_metres_is_questioned_once():
     assert ts.Body(**body.definition) == body
     ts.Body("lens", "2031-01-01", "550 au", 0.1, **ANGLES)
     ts.Body("comet", "2031-01-01", 3.5e11, 0.999, **ANGLES)
+
+
+@pytest.mark.parametrize(
+    ("packed", "name"),
+    [("K19X03K", "2019 XK3"), ("J95X00A", "1995 XA"), ("K07Tf8A", "2007 TA418"), ("A0345", 100345), ("~AZaz", 3140113)],
+)
+def test_a_packed_designation_by_its_usual_form(here, packed, name):
+    """The pairs after the first are the usual published examples of the Minor Planet Center's packed forms."""
+    line = (
+        f"{packed:<7} 13.34  0.15 K3111 310.00000  200.00000   70.00000    4.00000  0.2000000  0.59499000   1.4000000"
+    )
+    (here / "a.txt").write_text(line + "\n")
+    assert list(ts.read_bodies("a.txt", name)) == [packed]
+
+
+def test_a_study_picks_bodies_from_a_file(here):
+    (here / "a.csv").write_text(HEADER + "".join(name + ORBIT for name in ("1 Rock", "2 Stone", "3 Pebble")))
+    inputs = 'target = { file = "a.csv", names = ["Rock", 3] }\ndeparture = "2031-01-01"\ntrip_time = 400\n'
+    (here / "a.toml").write_text(f'model = "rendezvous"\n[inputs]\n{inputs}')
+    ts.save(found := ts.run("a.toml"), "a.nc")
+    assert found.target.values.tolist() == ["1 Rock", "3 Pebble"]
+    assert ts.run("a.toml", settings={"target.names": "Stone"}).target == "2 Stone"
+    (here / "a.csv").unlink()
+    assert ts.run("a.nc").target.values.tolist() == ["1 Rock", "3 Pebble"]

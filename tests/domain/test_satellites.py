@@ -111,3 +111,8 @@ def test_years_later_it_has_its_size_and_shape_and_the_node_has_regressed(date, 
     rate = -1.5 * 15.5 * 360 * 1.082616e-3 * (6378.135 / at_epoch["semi_major_axis"]) ** 2
     regression = rate * math.cos(math.radians(51.64)) * days
     assert abs((later["node"] - 100 - regression + 180) % 360 - 180) < 1e-3 * abs(regression)
+
+
+def test_a_satellite_by_its_name_without_the_brackets():
+    text = json.dumps([OTHER, STATION])
+    assert ts.Orbit.from_tle(text, satellite="station").given() == ts.Orbit.from_tle(text, satellite=99001).given()

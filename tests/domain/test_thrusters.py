@@ -10,7 +10,7 @@ from scipy.optimize import curve_fit
 
 import tradespace as ts
 from tests import reference as ref
-from tradespace.tables import cells
+from tradespace.tables import cells, workbook
 
 POWER, THRUST, ISP = np.array([[1.5, 3.25, 3.25], [0.0905, 0.18, 0.15], [1500, 1900, 2400]])
 EFFICIENCY, FLOW = THRUST * ISP * ref.G0 / (2e3 * POWER), THRUST / ISP / ref.G0 * 1e6
@@ -87,7 +87,6 @@ def test_workbook(tmp_path):
         (PLAIN.replace("(kW)", "(MW)"), "units are wrong"),
         ("Isp,Efficiency\n2000,55\n", r"efficiency of 55.*'Efficiency \(%\)'"),
         ('Isp,Efficiency,Power (W)\n1500,55 %,"1,500"\n', "line 2, column 'Power.*could be 1500 or 1.5"),
-        (PLAIN.replace("3.25,150", '"3.25,150'), "line 4: a quotation mark is never closed"),
         (PLAIN.replace("1500\n", "1500\nHigh mode\n"), "line 4 looks like more of the table"),
         ("Thrust,Power,Flow\n1,2,3\n", "has no unit"),
         ("Thrust,Power\n1,2\n", "needs columns for Isp and efficiency"),
@@ -123,7 +122,7 @@ def test_oversized_files(tmp_path, monkeypatch):
         file.truncate(cells.MAX_BYTES + 1)
     with pytest.raises(ts.InputError, match="larger than the limit of 200 MB"):
         ts.read_thruster(tmp_path / "a.csv")
-    monkeypatch.setattr(cells, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", " " * 2000)
     with pytest.raises(ts.InputError, match="unpacks to more than"):

@@ -37,6 +37,7 @@ ODD = {
     "not a number": changed("x,nan,7,aeps,"),
     "infinity": changed("x,inf,7,aeps,"),
     "out of range": changed("x,-5,7,aeps,"),
+    "a cell too few": changed("x,2000,7"),
     "a further cell": changed("x,2000,7,aeps,a,b"),
     "a decimal comma": changed('x,"2000,5",7,aeps,'),
     "spaces": changed(" x , 2000 , 7 , aeps ,"),

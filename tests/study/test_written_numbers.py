@@ -244,3 +244,57 @@ def test_no_other_orbit_is_offered_as_a_correction(name):
     with pytest.raises(ts.InputError, match="unknown orbit") as caught:
         ts.launch(launcher="ariane-62", orbit=name)
     assert "Did you mean" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "value"),
+    [
+        *((text, "N s", 8.7e6) for text in ("8.7 MN·s", "8.7 MN*s", "8.7 MNs", "8700 kNs", "8.7e6 Ns")),
+        ("8.7 mN s", "N s", 8.7e-3),
+        ("10 Nm", "J", 10),
+        *((text, "1", 12) for text in ("12 pcs", "12 units", "12 pieces")),
+        *((text, "USD", 2.5e6) for text in ("$2.5M/unit", "$2.5M each", "$2.5M per unit")),
+        ("2 kWh", "J", 7.2e6),
+        ("2 coulombs", "A s", 2),
+    ],
+)
+def test_impulses_and_prices_by_the_piece(text, unit, value):
+    assert value_in(unit, text) == pytest.approx(value, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [("20 C", "read as a coulomb"), ("5 c/kWh", "speed of light"), ("€1.250", "is read as a decimal one")],
+)
+def test_a_parameter_that_may_be_misread_says_how_it_was_read(text, warning):
+    with warned(warning):
+        ts.chemical(**BURN, parameters={"x": text}, formulas={"y": "x"})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        *((text, "it is a range") for text in ("10-20 kg", "$40-50M", "5..9", "5 to 9 kg")),
+        *((text, "has a superscript") for text in ("2200¹ kg", "10³ kg", "10⁻³")),
+        ("£45M", "£ is not a known currency"),
+    ],
+)
+def test_what_is_not_one_number_gets_its_own_remedy(text, message):
+    with pytest.raises(ts.InputError, match=message):
+        ts.chemical(**BURN, parameters={"x": text}, formulas={"y": "x"})
+
+
+@pytest.mark.parametrize("formula", ['{ formula = "6e7[USD]", unit = "$M" }', '"60[MUSD]"'])
+@pytest.mark.parametrize(("new", "warning"), [("70 million", "means 7e.07 MUSD"), (70, None), ("$70M", None)])
+def test_a_bare_setting_over_a_bound_on_a_formula(study, formula, new, warning):
+    with warned(warning):
+        study(f'{STUDY}[formulas]\ncost = {formula}\n[constraints]\ncost.max = "$90M"', **{"constraints.cost.max": new})
+
+
+def test_bare_numbers_that_are_far_from_what_stands_with_them(study):
+    with warned("delta_v has 50 in place of '2600 m/s'"):
+        study(STUDY.replace("delta_v = 1", 'delta_v = "2600 m/s"'), delta_v=50)
+    with warned("propellant_margin has 1 beside '5%'"):
+        ts.chemical(**BURN, propellant_margin=["5%", 1])
+    with warned("the step of propellant_margin, 100 %, is longer than its range"):
+        study(STUDY + 'propellant_margin = { from = 0, to = "30%", step = 1 }')

@@ -15,6 +15,7 @@ from tradespace.core.unit_words import bearing_of, factors_of
 GREATEST_FRACTION = 2
 #: A bare number is far from the values that it replaces, or stands beside, if it is this many times more or less.
 _FAR_FROM_REPLACED = 20
+_FAR_IN_ANOTHER_UNIT = 10
 _FAR_FROM_NEIGHBOURS = 500
 
 
@@ -34,7 +35,8 @@ def _times_apart(first: float, second: float) -> float:
     return max(first / second, second / first)
 
 
-def _is_percentage(neighbour: Neighbour, quantity: Quantity) -> bool:
+def is_percentage(neighbour: Neighbour, quantity: Quantity) -> bool:
+    """Whether a pure number was written in percent."""
     if quantity.unit != "1" or bearing_of(neighbour.unit):
         return False
     return ("percent", 1) in factors_of(neighbour.unit)
@@ -50,15 +52,16 @@ def _is_nearer_in_its_unit(number: float, neighbour: Neighbour, quantity: Quanti
 
 def is_doubtful(number: float, neighbour: Neighbour, quantity: Quantity) -> bool:
     """Whether a bare number may have been meant in its neighbour's unit."""
-    if _is_percentage(neighbour, quantity) and abs(number) >= 1:
-        return abs(number) > 1 and (abs(neighbour.value) <= 1 or _is_nearer_in_its_unit(number, neighbour, quantity))
+    if is_percentage(neighbour, quantity) and abs(number) >= 1:
+        is_above_whole = abs(number) > 1 >= abs(neighbour.value)
+        return is_above_whole or _is_nearer_in_its_unit(number, neighbour, quantity)
     return _is_nearer_in_its_unit(number, neighbour, quantity)
 
 
 def is_mistaken(number: float, neighbour: Neighbour, quantity: Quantity) -> bool:
     """Whether a bare number makes sense only in its neighbour's unit."""
     is_nearer = _is_nearer_in_its_unit(number, neighbour, quantity)
-    if _is_percentage(neighbour, quantity):
+    if is_percentage(neighbour, quantity):
         return abs(number) > GREATEST_FRACTION and (is_nearer or neighbour.value == 0)
     return is_nearer and not units.is_plausible(number, quantity)
 
@@ -96,7 +99,7 @@ def _question(bare: Sequence[float], neighbours: Sequence[Neighbour], quantity: 
     """
     for number in sorted(bare, key=abs, reverse=True) if neighbours else ():
         if all(is_doubtful(number, each, quantity) for each in neighbours):
-            refuse = all(_is_percentage(each, quantity) and is_mistaken(number, each, quantity) for each in neighbours)
+            refuse = all(is_percentage(each, quantity) and is_mistaken(number, each, quantity) for each in neighbours)
             _object(number, neighbours[0], quantity, refuse=refuse, how=how)
             return True
     return False
@@ -143,8 +146,7 @@ def question_neighbour(bare: object, other: object, quantity: Quantity, *, is_lo
     neighbour = neighbours[0]
     if min(number, neighbour.value) > 0 and _is_nearer_in_its_unit(number, neighbour, quantity):
         is_in_order = (units.to_unit(number, neighbour.unit, quantity) < neighbour.value) == is_lower
-        is_percentage = _is_percentage(neighbour, quantity)
-        is_slip = is_percentage and is_mistaken(number, neighbour, quantity)
+        is_slip = is_percentage(neighbour, quantity) and is_mistaken(number, neighbour, quantity)
         if is_in_order or is_slip:
             _object(number, neighbour, quantity, refuse=refuse or is_slip)
     else:
@@ -162,6 +164,13 @@ def question_replacement(new: Sequence[object], old: Sequence[object], quantity:
     """Query a bare number that is set in place of other values."""
     bare = _sorted_out(new, quantity)[0]
     old_bare, neighbours = _sorted_out(old, quantity)
-    if not _question(bare, neighbours, quantity, "in place of"):
+    if _question(bare, neighbours, quantity, "in place of"):
+        return
+    in_other_units = [each for each in neighbours if units.to_unit(1.0, each.unit, quantity) != 1]
+    ratios = [_times_apart(number, each.value) for number in bare for each in neighbours]
+    is_far = all(_FAR_IN_ANOTHER_UNIT <= ratio < math.inf for ratio in ratios)
+    if bare and in_other_units and is_far and quantity.unit != "1":
+        _object(bare[0], in_other_units[0], quantity, refuse=False, how="in place of")
+    else:
         old_values = [*old_bare, *(each.value for each in neighbours)]
         _question_distant(bare, old_values, quantity, "in place of", _FAR_FROM_REPLACED)

@@ -22,6 +22,10 @@ _CURRENCY_FIRST = re.compile(rf"([+-]?)({CURRENCY}) ?(.*)")
 #: A multiple of the number itself. One of a currency is part of the unit.
 _MULTIPLE = re.compile(rf"(k| ?thousand| ?million| ?billion)(?! ?(?:{CURRENCY}))(?: |$)")
 _EXPONENTS = {"k": 3, "thousand": 3, "million": 6, "billion": 9}
+#: The superscript digits, from 0 to 9. Straight after a number they are a footnote's mark or a power.
+RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_RAISED_AFTER_NUMBER = re.compile(rf"\d[{RAISED_DIGITS}⁻]")
+_OTHER_CURRENCY = re.compile(r"[£¥₹₩₽]")
 _SUPERSCRIPTS = str.maketrans({"²": "^2", "³": "^3", "⁻": "-", "¹": "1", "−": "-", "º": "°", "’": "'"})
 
 
@@ -65,7 +69,12 @@ def split(text: str, decimal: DecimalMark | Literal["typed"] = "typed") -> tuple
     In typed text a point is a decimal point, and a comma that could be either mark is refused. After a dollar sign
     such a comma marks thousands.
     """
+    is_raised = _RAISED_AFTER_NUMBER.search(text, 0, MAX_TEXT_LENGTH)
     text = tidy(text)
+    if is_raised:
+        raise InputError("its number has a superscript. Remove a footnote's mark, and write a power like 1e3.")
+    if other := _OTHER_CURRENCY.search(text):
+        raise InputError(f"{other[0]} is not a known currency, as $ and € are. Write such costs as bare numbers.")
     currency = ""
     if money := _CURRENCY_FIRST.fullmatch(text):
         sign, currency, amount = money.groups()

@@ -10,11 +10,11 @@ from tradespace.core.numerals import CURRENCY, tidy
 _FACTOR = re.compile(r" ?([*/·.]?) ?([kMG]?[$€]|[^\W\d]+|[%°]|1(?!\d))(?:(?:\^|\*\*)?(-?[1-4])(?!\d))?")
 
 # Words whose case matters, or that pint reads as something else.
-_EXACT_WORDS = {"MW": "MW", "MWe": "MW", "mW": "mW", "Mg": "Mg", "Mm": "Mm"}
+_EXACT_WORDS = {"MW": "MW", "MWe": "MW", "mW": "mW", "MN": "MN", "Mg": "Mg", "Mm": "Mm"}
 _WORDS = {
     spelling: word
     for word, spellings in {
-        "1": "1 dimensionless fraction",
+        "1": "1 dimensionless fraction unit units piece pieces pcs each ea",
         "USD": "$ usd",
         "kUSD": "k$ kusd",
         "MUSD": "m$ musd",
@@ -81,6 +81,10 @@ _DEGREES = r"(?:°|(?i:deg(?:ree)?s?)[ _]?)"
 _TEMPERATURE = re.compile(
     rf"(?<![^\W\d])(?:{_DEGREES} ?([CFK])|([CF]) degree|{_DEGREES}? ?(?i:(c)elsius|(f)ahrenheit))(?![^\W\d])"
 )
+#: An impulse or a torque with nothing between its two symbols, as in ``kNs``.
+_NEWTON_PRODUCT = re.compile(r"(?<![^\W\d])([mkM]?N)([sm])(?![^\W\d])")
+#: What is left of a range such as ``10-20 kg``, once its first number has been read.
+_REST_OF_RANGE = re.compile(rf"(?:(?:{CURRENCY}) )?(?:[-–—]|\.+|to ) ?(?:{CURRENCY})?\d")
 _BEARING = re.compile(rf"({_DEGREES})? ?([NSEW]|(?i:north|south|east|west))")
 
 
@@ -124,6 +128,8 @@ def _in_single_words(unit: str) -> str:
     text = re.sub(r"(?i)\bmetric (ton|tonne)s?\b", "tonne", tidy(unit))
     text = re.sub(r" ?(\*\*|\^) ?", "^", text)
     text = re.sub(r"(?i)\bper ", "/", text).rstrip(".")
+    text = re.sub(r" (each|ea)$", r"/\1", text)
+    text = _NEWTON_PRODUCT.sub(r"\1*\2", text)
     text = _MONEY.sub(_as_money, text)
     return _TEMPERATURE.sub(_as_temperature, text)
 
@@ -138,6 +144,11 @@ def factors_of(unit: str) -> tuple[tuple[str, int], ...]:
     """A unit as words with their powers."""
     if bearing_of(unit):
         raise InputError(f"{show(unit)} is a direction. Write 'deg', with west and south as negative numbers.")
+    if _REST_OF_RANGE.match(unit):
+        raise InputError(
+            "it is a range. To sweep it, give a list or { from = ..., to = ..., count = ... }; to have it chosen, give "
+            "{ between = [..., ...] }."
+        )
     text = _in_single_words(unit)
     powers: dict[str, int] = {}
     position = 0

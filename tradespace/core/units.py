@@ -17,7 +17,7 @@ from tradespace.core.constants import BODIES, GEO_RADIUS
 from tradespace.core.errors import InputError, TradespaceWarning, show
 from tradespace.core.numerals import DECIMAL_MARKS, AmbiguousNumberError, DecimalMark, split
 from tradespace.core.quantities import Quantity
-from tradespace.core.unit_words import Bearing, bearing_of, factors_of
+from tradespace.core.unit_words import Bearing, bearing_of, factors_of, is_common_unit
 
 #: The built-in costs have no currency, and take dollars as plain numbers.
 _DOLLARS = {"USD": 1.0, "kUSD": 1e3, "MUSD": 1e6, "GUSD": 1e9}
@@ -25,6 +25,14 @@ _EUROS = ("EUR", "kEUR", "MEUR", "GEUR")
 CURRENCIES = (*_DOLLARS, *_EUROS)
 #: One value in two units may differ by this fraction once they are converted, as factors are kept to 15 digits.
 CONVERSION_ERROR = 2e-14
+#: Pint's names of the units whose symbols, with any prefix, are taken at their word.
+_ENGINEERING_UNITS = frozenset(
+    """
+    meter inch foot mile liter second hour year gram pound metric_ton newton force_pound force_kilogram pascal bar torr
+    pound_force_per_square_inch standard_atmosphere joule watt watt_hour electron_volt ampere ampere_hour volt ohm tesla
+    hertz revolutions_per_minute kelvin degree_C degree_F radian arcsecond arcminute gray mole bit byte baud ppm
+    """.split()
+)
 
 
 @cache
@@ -53,6 +61,14 @@ def in_root_units(factors: tuple[tuple[str, int], ...]) -> Any:
     return product.to_root_units()
 
 
+def unlikely_meaning(word: str) -> str | None:
+    """The full name of the unit that a symbol is read as, if engineers seldom mean that by it: ``C`` is a coulomb."""
+    for prefix, name, _ in () if is_common_unit(word) else _registry().parse_unit_name(word)[:1]:
+        if name not in _ENGINEERING_UNITS and name not in word.lower():
+            return f"{prefix}{name}".replace("_", " ")
+    return None
+
+
 @lru_cache(maxsize=1024)
 def factor(unit: str, quantity: Quantity) -> float:
     """What to multiply a number in ``unit`` by to have it in the quantity's own unit."""
@@ -63,6 +79,8 @@ def factor(unit: str, quantity: Quantity) -> float:
             raise InputError(f"{quantity.name} has no currency: write costs as bare numbers, all in one currency.")
         scale = math.prod(_DOLLARS.get(word, 1.0) ** power for word, power in given)
         given = tuple((word, power) for word, power in given if word not in _DOLLARS)
+    if given == (("MN", 1),) and quantity.origin == "model":  # from a header in capitals: no thruster has meganewtons
+        given = (("mN", 1),)
     for target in filter(None, (quantity.unit, quantity.alias)):
         wanted = factors_of(target)
         if given == wanted:

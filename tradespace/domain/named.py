@@ -31,6 +31,11 @@ KINDS = {
 }
 
 
+def is_selection(given: object, quantity: Quantity) -> bool:
+    """Whether a value picks some bodies from a file, as ``{ file = "MPCORB.DAT", names = ["Eros"] }`` does."""
+    return quantity.kind == "body" and isinstance(given, Mapping) and any(fold(str(key)) == "file" for key in given)
+
+
 def find_named(
     given: Any, quantity: Quantity, locate: Callable[[Any], Path] = user_path, encoding: str | None = None
 ) -> list[Any]:
@@ -42,6 +47,9 @@ def find_named(
     if isinstance(given, Mapping):
         if given and all(isinstance(each, kind.make) for each in given.values()):
             return list(given.values())
+        if is_selection(given, quantity):
+            selection = pick_keys("key", given, ("file", "names"))
+            return list(read_bodies(locate(selection["file"]), selection.get("names"), encoding=encoding).values())
         keys = pick_keys("key", given, [field.name for field in fields(kind.make)])
         return [kind.make(**{"name": quantity.kind} | keys)]
     if isinstance(given, str) and fold(given) == _ALL and kind.catalogue():

@@ -91,6 +91,8 @@ def _choose(sets: list[_ElementSet], wanted: str | int | None) -> _ElementSet:
             )
         return sets[0]
     found = [each for each in sets if _key(wanted) in map(_key, filter(None, each.names))]
+    if not found:  # CelesTrak calls the space station "ISS (ZARYA)"
+        found = [each for each in sets if _key(wanted) in (_key(name.partition("(")[0].strip()) for name in each.names)]
     if not found:
         raise unknown("satellite", wanted, (next(filter(None, each.names), "") for each in sets))
     if len(found) > 1:

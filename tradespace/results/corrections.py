@@ -53,7 +53,14 @@ def _compares_or_has_bearing(ds: xr.Dataset) -> bool:
     return re.search(r'[<>=]|"bounds"|\\u00b0', ds.attrs.get("problem", "")) is not None
 
 
+def _has_misread_unit(ds: xr.Dataset) -> bool:
+    """Whether a result may have been given meganewtons, which were read as millinewtons; or pieces, as parsecs."""
+    texts = " ".join(str(ds.attrs.get(name, "")) for name in ("study", "problem"))
+    return re.search(r"\b(MN|pcs|[mkM]?Ns)\b|(\d |/)units?\b|\bmN s\b", texts) is not None
+
+
 _CORRECTIONS = (
+    _Correction((0, 4), (), _has_misread_unit, "the reading of MN, Ns and pieces as units"),
     _Correction((0, 4), (), _burns_between_orbits, "two burns between orbits whose apsides are off the line of nodes"),
     _Correction(
         (0, 4),

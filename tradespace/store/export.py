@@ -4,8 +4,8 @@ import codecs
 import io
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
@@ -93,7 +93,7 @@ def _variables(ds: xr.Dataset, asked: object) -> list[str]:
     return own or [str(name) for name in ds.data_vars]
 
 
-def _pieces(ds: xr.Dataset, select: Mapping[str, Any] | None, variables: object) -> Iterator[_Columns]:
+def _pieces(ds: xr.Dataset, select: Mapping[str, Any] | None, variables: object) -> Generator[_Columns, None, None]:
     """The table, some rows at a time. It has a row for each point, with the inputs and then the variables."""
     ds = as_result(ds)
     ds = refreshed(ds, {analysis_of(name, ds) for name in _variables(ds, variables)})
@@ -129,10 +129,11 @@ def _frame(columns: _Columns, *, is_csv: bool) -> "polars.DataFrame":
 
 def write_csv(ds: xr.Dataset, file: IO[Any], select: Mapping[str, Any] | None, variables: object) -> None:
     """Write a result to an open file."""
-    for k, columns in enumerate(_pieces(ds, select, variables)):
-        text = io.BytesIO()
-        _frame(columns, is_csv=True).write_csv(text, include_header=k == 0)
-        file.write(text.getbuffer() if isinstance(file, io.BufferedIOBase) else text.getvalue().decode())
+    with closing(_pieces(ds, select, variables)) as parts:
+        for k, columns in enumerate(parts):
+            text = io.BytesIO()
+            _frame(columns, is_csv=True).write_csv(text, include_header=k == 0)
+            file.write(text.getbuffer() if isinstance(file, io.BufferedIOBase) else text.getvalue().decode())
 
 
 def _write_parquet(parts: Iterator[_Columns], draft: Workspace) -> None:
@@ -222,9 +223,11 @@ def export(
             flights = flights_in(ds, select, _OEM_SAMPLES)[0]
             draft.data.write_text(oem_text(flights, str(ds.attrs.get("title", path.stem))), "ascii", newline="\n")
         elif path.suffix.lower() == ".xlsx":
-            _write_workbook(_workbook_rows(_pieces(ds, select, variables)), draft)
+            with closing(_pieces(ds, select, variables)) as parts:
+                _write_workbook(_workbook_rows(parts), draft)
         elif path.suffix.lower() == ".parquet":
-            _write_parquet(_pieces(ds, select, variables), draft)
+            with closing(_pieces(ds, select, variables)) as parts:
+                _write_parquet(parts, draft)
         else:
             with draft.data.open("wb") as file:
                 file.write(codecs.BOM_UTF8)

@@ -16,9 +16,10 @@ from tradespace.core.errors import Faults, InputError, TradespaceWarning, locate
 from tradespace.core.quantities import Quantity
 from tradespace.domain.named import KINDS
 from tradespace.engine.inputs import read_option
-from tradespace.tables.cells import Row, table_bytes
+from tradespace.tables.cells import table_bytes
 from tradespace.tables.mixed_units import with_implied_units
 from tradespace.tables.plain import plain_columns
+from tradespace.tables.rows import Row
 from tradespace.tables.table import (
     BLANKS,
     NOTE_HEADERS,
@@ -32,7 +33,7 @@ from tradespace.tables.table import (
     warn_of_lines,
     warn_of_sheets,
 )
-from tradespace.tables.unread import BadRows
+from tradespace.tables.unread import BadRows, warn_of_short_rows
 
 #: What finds the thrusters, the bodies or the launchers that a cell names.
 _Find = Callable[[object, Quantity], list[Any]]
@@ -271,6 +272,7 @@ def read_cases(
     with faults.at(""):
         _require_one_table(table, rows, spellings, bad_rows)
     faults.raise_any()
+    warn_of_short_rows(table, (row for row in rows if row.line not in bad_rows.faults), path.name)
     if not bad_rows.first:
         return _on_cases(values, names)
     is_good = np.array([row.line not in bad_rows.faults for row in rows])

@@ -120,9 +120,21 @@ def _entry(table: object, name: str) -> object:
     return next((value for key, value in entries if fold(key) == fold(name)), None)
 
 
+def _formula_quantity(name: str, formula: object, bounds: object) -> Quantity | None:
+    """A bounded formula. If it states no unit, that of its bounds stands in, as its own is not yet known."""
+    stated = {"unit": unit} if (unit := _entry(formula, "unit")) else {}
+    try:
+        definition = read_parameters({name: {"value": bounds, **stated}})[0][name]
+    except InputError:  # it is reported when the study is read
+        return None
+    return Quantity(name, definition["unit"], name, -HUGE, origin="user")
+
+
 def _quantity_at(document: dict[str, Any], path: list[str]) -> Quantity | None:
     """The input, parameter or bounded output that a setting gives a value to, if it is known."""
     known = known_quantities()
+    if fold(path[0]) == "constraints" and path[1:] and (formula := _entry(_entry(document, "formulas"), path[1])):
+        return _formula_quantity(path[1], formula, _entry(_entry(document, "constraints"), path[1]))
     if fold(path[0]) in ("inputs", "legs", "constraints"):
         return next((known[fold(key)] for key in reversed(path) if fold(key) in known), None)
     if fold(path[0]) != "parameters" or len(path) < 2:

@@ -12,7 +12,7 @@ from tradespace.core import bare_numbers, units
 from tradespace.core.errors import Faults, InputError, fold, located, pick, show, unknown
 from tradespace.core.quantities import ORBIT_FIELDS, Quantity, ends_of
 from tradespace.domain import distribution
-from tradespace.domain.named import KINDS
+from tradespace.domain.named import KINDS, is_selection
 from tradespace.domain.orbit import NAMED_ORBITS, Orbit, circle
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.given import Input
@@ -174,7 +174,7 @@ class InputReader:
             raise InputError(f"{quantity.name} is also a column of the case table. Give it in one place.")
         if value is None and column is None:
             return None
-        if isinstance(value, dict):
+        if isinstance(value, dict) and not is_selection(value, quantity):
             value = self._from_table(value, quantity)
         elif value is not None and quantity.kind in ("thruster", *KINDS):
             found = [

@@ -50,6 +50,12 @@ def read_range(table: dict[str, Any], quantity: Quantity) -> NDArray[Any]:
         if not any(units.convert(keys[end], quantity)[1] for end in ("from", "to")) and not quantity.reciprocal:
             step_of = replace(quantity, name="step")
             bare_numbers.question_neighbour(keys["step"], keys["to"], step_of, is_lower=True, refuse=False)
+        if quantity.questioned and start != stop and abs(stop - start) / step + 1e-9 < 1:
+            units.object_to(
+                f"the step of {quantity.name}, {units.as_written(step, quantity)}, is longer than its range, so only "
+                "the first value is run. Give a shorter step, with its unit.",
+                refuse=False,
+            )
         _check_count(abs(stop - start) / step + 1)
         values = start + math.copysign(step, stop - start) * np.arange(int(abs(stop - start) / step + 1e-9) + 1)
     else:

@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
-from tradespace.tables.cells import MAX_COLUMNS, MAX_ROWS, Row
+from tradespace.tables.rows import MAX_COLUMNS, MAX_ROWS, Row
 from tradespace.tables.table import Column, is_total, recognize
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ def plain_columns(
     floats, texts = frame.select(pl.col(pl.Float64)), [series for series in frame if series.dtype == pl.String]
     is_plain = (
         0 < frame.height < MAX_ROWS
+        and raw.count(b",") >= (frame.height + 1) * (frame.width - 1)  # no line is short
         and floats.select(pl.any_horizontal(pl.all().is_not_null()).all()).item()  # no blank line, title or note
         and all(series.is_finite().all() for series in floats)
         and not any(series.str.contains(_UNUSUAL_TEXT).any() for series in texts)

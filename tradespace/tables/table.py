@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +19,9 @@ from tradespace.core.errors import InputError, TradespaceWarning, fold, located,
 from tradespace.core.quantities import Quantity
 from tradespace.core.unit_words import is_common_unit
 from tradespace.tables import markdown
-from tradespace.tables.cells import Cell, Row, Sheet, Unsaved, sheets, table_bytes
-from tradespace.tables.measurements import ABOUT, central_value, range_ends
+from tradespace.tables.cells import sheets, table_bytes
+from tradespace.tables.measurements import ABOUT, FOOTNOTE, central_value, range_ends
+from tradespace.tables.rows import Cell, Row, Sheet, Unsaved
 
 #: The header is looked for in this many lines.
 MAX_PREAMBLE = 500
@@ -36,6 +38,8 @@ _THREE_DECIMALS = re.compile(r"[+-]?\d{1,20}\.\d{3}", re.ASCII)
 _SEPARATED = re.compile(r"\d[.,]\d{3}(?!\d)")
 _RANGE_MARKS = frozenset("-–—‒~.t")
 _LONGEST_HEADER = 100
+_HEADER_FOOTNOTE = re.compile(rf"(?:{FOOTNOTE}|[{numerals.RAISED_DIGITS}]{{1,2}})$")
+_DELIMITER_IN_TEXT = re.compile(r"[,;]\S")
 _TOTALS = ("total", "totals", "grand_total", "sum", "average", "mean")
 #: The cells that say there is no value.
 BLANKS = ("", "-", "–", "—")
@@ -65,7 +69,7 @@ class Column:
 
     def with_cell(self, row: Row, cell: Cell) -> Row:
         """A row in which its cell is another."""
-        return Row(row.line, [*row.cells[: self.index], cell, *row.cells[self.index + 1 :]])
+        return row._replace(cells=[*row.cells[: self.index], cell, *row.cells[self.index + 1 :]])
 
 
 def is_numeric(cell: Cell) -> bool:
@@ -104,7 +108,16 @@ def _is_unit(text: str) -> bool:
 
 def recognize(row: Row, spellings: Mapping[str, str]) -> list[Column]:
     """The known columns that a row heads."""
-    return [column for k, cell in enumerate(row.cells) if (column := _recognize(k, cell, spellings))]
+    return [column for k, cell in enumerate(row.cells) if (column := _recognize_marked(k, cell, spellings))]
+
+
+def _recognize_marked(index: int, cell: Cell, spellings: Mapping[str, str]) -> Column | None:
+    """A header that may end in a footnote's mark. Unless that follows a bracket, it may be part of the unit."""
+    unmarked, marks = _HEADER_FOOTNOTE.subn("", str(cell)[: _LONGEST_HEADER + 1])
+    if not marks:
+        return _recognize(index, cell, spellings)
+    as_written = None if unmarked.endswith((")", "]")) else _recognize(index, cell, spellings)
+    return as_written or _recognize(index, unmarked, spellings)
 
 
 def _recognize(index: int, cell: Cell, spellings: Mapping[str, str]) -> Column | None:
@@ -265,24 +278,49 @@ def content_rows(table: Table, source: str) -> list[Row]:
     return [row for row in rows if row.line not in notes]
 
 
+class _NearMiss(NamedTuple):
+    """A row that has some of a header's columns."""
+
+    columns: list[Column]
+    row: Row
+
+    def in_words(self) -> str:
+        if not self.columns:
+            return f"no header was found in its first {MAX_PREAMBLE} lines."
+        known = {column.index for column in self.columns}
+        others = [repr(cell) for k, cell in enumerate(self.row.cells) if k not in known and cell not in ("", "#")]
+        not_known = f", as it is not known what is meant by {', '.join(others[:10])}" if others else ""
+        return f"its header has only {', '.join(repr(column.header) for column in self.columns)}{not_known}."
+
+
+_NO_HEADER = _NearMiss([], Row(0, []))
+
+
+def _nearer(first: _NearMiss, second: _NearMiss) -> _NearMiss:
+    return second if len(second.columns) > len(first.columns) else first
+
+
 def _find_header(
     sheet: Sheet, spellings: Mapping[str, str], enough: Callable[[Collection[str]], bool]
-) -> tuple[Table | None, list[Column]]:
+) -> tuple[Table | None, _NearMiss]:
     """The fullest header above the first row of numbers, with the rows read so far; and the nearest miss."""
     found: tuple[list[Column], Row] | None = None
-    seen, nearest = [], list[Column]()
+    seen = []
+    nearest = _NO_HEADER
     for row in itertools.islice(sheet.rows, MAX_PREAMBLE):
         seen.append(row)
         if any(is_numeric(cell) and not _is_unit(str(cell)) for cell in row.cells):
             if found and sum(cell != "" for cell in row.cells) >= len(found[0]) > 1 and not is_comment(row):
                 break
             continue
+        if sheet.delimiter == " " and len(_DELIMITER_IN_TEXT.findall(" ".join(map(str, row.cells)))) > 1:
+            continue  # its columns are not set apart by spaces
         columns = recognize(row, spellings)
         better = not found or len(columns) > len(found[0])
         better |= bool(found and len(columns) == len(found[0]) and is_comment(found[1]))
         if better and enough({column.name for column in columns}):
             found = columns, row
-        nearest = max(nearest, columns, key=len)
+        nearest = _nearer(nearest, _NearMiss(columns, row))
     if found is None:
         return None, nearest
     place = seen.index(found[1])
@@ -347,23 +385,24 @@ def read_tables(
     The fullest comes first.
     ``spellings`` maps folded headers to names, and ``lacking`` says what a header with only some of them needs.
     """
-    candidates, nearest, failure = list[tuple[Table, Sheet]](), list[Column](), None
+    candidates: list[tuple[Table, Sheet]] = []
+    nearest = _NO_HEADER
+    failure = None
     for sheet in sheets(table_bytes(path), path, encoding):
+        if candidates and sheet.delimiter == " ":
+            continue
         try:
-            table, columns = (
-                (None, []) if candidates and sheet.delimiter == " " else _find_header(sheet, spellings, enough)
-            )
+            table, near_miss = _find_header(sheet, spellings, enough)
         except InputError as error:  # perhaps only at the wrong delimiter
             failure = failure or error
             continue
         candidates += [(table, sheet)] if table else []
-        nearest = max(nearest, columns, key=len) if sheet.delimiter != " " or len(columns) > 1 else nearest
+        if sheet.delimiter != " " or len(near_miss.columns) > 1:
+            nearest = _nearer(nearest, near_miss)
     if not candidates:
         if failure:
             raise failure
-        found = f"its header has only {', '.join(repr(column.header) for column in nearest)}."
-        found = found if nearest else f"no header was found in its first {MAX_PREAMBLE} lines."
-        raise InputError(f"{found} {lacking({column.name for column in nearest})}")
+        raise InputError(f"{nearest.in_words()} {lacking({column.name for column in nearest.columns})}")
     candidates.sort(key=lambda pair: (-len(pair[0].columns), -len(pair[0].header.cells)))
     is_workbook = bool(candidates[0][1].name)
 

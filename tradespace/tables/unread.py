@@ -1,11 +1,12 @@
 """Tells the user which rows and columns of a table were not read."""
 
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
 from tradespace.core.errors import InputError, TradespaceWarning, fold
-from tradespace.tables.table import NOTE_HEADERS, Table, is_comment, warn_of_lines
+from tradespace.tables.rows import Row
+from tradespace.tables.table import NOTE_HEADERS, Table, is_comment, lines_in_words, warn_of_lines
 
 #: So many bad rows are each given their reason. The rest are only named.
 _MOST_EXPLAINED = 10
@@ -42,6 +43,17 @@ class BadRows:
         for line in lines[:_MOST_EXPLAINED]:
             warnings.warn(f"{source}: {self.faults[line]} {outcome}", TradespaceWarning, stacklevel=3)
         warn_of_lines(source, lines[_MOST_EXPLAINED:], "there are more faults. Mend the first ones to see them.")
+
+
+def warn_of_short_rows(table: Table, rows: Iterable[Row], source: str) -> None:
+    """Name the lines that end before a column which is read. A cell that is missing earlier would shift the others."""
+    last = max(column.index for column in table.columns if column.spelling not in NOTE_HEADERS)
+    if lines := [row.line for row in rows if row.width <= last]:
+        message = (
+            f"{source}: the header has more cells than {lines_in_words(lines)}, where the last columns are taken to be "
+            "the blank ones. Write a delimiter for each blank cell."
+        )
+        warnings.warn(message, TradespaceWarning, stacklevel=3)
 
 
 def unread_columns(table: Table, read: Collection[int], unremarkable: Collection[str] = ()) -> list[str]:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from tradespace.core.errors import InputError, TradespaceWarning, fold, unknown
 from tradespace.domain.launchers.launcher import C3, LIFT, ORBITS, Launcher
-from tradespace.tables.cells import Row
 from tradespace.tables.mixed_units import with_implied_units
+from tradespace.tables.rows import DITTO, Row
 from tradespace.tables.table import (
     BLANKS,
     Column,
@@ -27,7 +27,7 @@ from tradespace.tables.table import (
     warn_of_lines,
     with_unit_row,
 )
-from tradespace.tables.unread import BadRows, unread_columns, warn_of_columns
+from tradespace.tables.unread import BadRows, unread_columns, warn_of_columns, warn_of_short_rows
 
 _LONG_ORBIT_NAMES = {
     **dict.fromkeys(("low_earth", "low_earth_orbit"), "leo"),
@@ -119,6 +119,12 @@ class _Draft:
         """Where its masses hold, in words."""
         stated = (f"{each.orbit} at {each.conditions}" for each in self.capacities.values() if each.conditions)
         return list(dict.fromkeys(stated))
+
+    @property
+    def rising_lines(self) -> list[int]:
+        """The lines whose mass is greater than that at the next lower C3."""
+        curve = sorted(each for each in self.capacities.values() if isinstance(each.target, float))
+        return [higher.line for lower, higher in pairwise(curve) if higher.mass > lower.mass]
 
     def launcher(self, file_name: str) -> Launcher:
         masses = {target: each.mass for target, each in self.capacities.items()}
@@ -244,9 +250,11 @@ class _Reader:
         for name in (name for name in ("mass", *ORBITS) if name in columns):
             rows = with_implied_units(table, columns[name], rows, _PAYLOAD, self.source)
         for row in rows:
-            self.name = (columns["launcher"].text(row) or self.name) if "launcher" in columns else self.default_name
+            name = columns["launcher"].text(row) if "launcher" in columns else self.default_name
+            self.name = self.name if name in ("", DITTO) else name
             with self.bad_rows.at(row.line):
                 self._read_row(table, columns, row, self.name)
+        warn_of_short_rows(table, (row for row in rows if row.line not in self.bad_rows.faults), self.source)
 
     def _read_row(self, table: Table, columns: dict[str, Column], row: Row, launcher: str) -> None:
         table.check_width(row)
@@ -278,6 +286,8 @@ class _Reader:
                 f"a mass under {_PAYLOAD.usual[0]:g} kg is read in {lines_in_words(small)}. Give its true unit, as in "
                 "'LEO (t)', and write thousands with no point. Write it like '50 kg' to confirm."
             )
+        if rising := [line for draft in drafts for line in draft.rising_lines]:
+            self._warn(f"the mass rises with the C3 in {lines_in_words(rising)}, as no launcher's does. Check it.")
         if stated := [f"{draft.name} to {condition}" for draft in drafts for condition in draft.conditions]:
             listed = "; ".join(stated[:10]) + ("; and more" if len(stated) > 10 else "")
             self._warn(

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from tradespace.domain.small_bodies.elements import Elements, Entry
+from tradespace.domain.small_bodies.names import unpacked
 from tradespace.tables.table import warn_of_lines
 
 #: The format is recognized from so many characters. The heading of ``MPCORB.DAT`` takes a few thousand.
@@ -62,7 +63,7 @@ def _mpc_entry(place: str, line: str) -> Entry | None:
     else:
         return None
     packed = match["packed"].strip()
-    return Entry(place, name.strip() or packed, read, (packed, packed.lstrip("0")))
+    return Entry(place, name.strip() or packed, read, (packed, unpacked(packed)))
 
 
 def _jpl_asteroid(match: re.Match[str]) -> Elements:

@@ -116,7 +116,7 @@ def _bodies(entries: Iterable[Entry], source: str) -> dict[str, Body]:
     if _are_rounded(sizes):
         remarks.append(
             "the orbits' sizes have only about four digits, which can misplace a body by a million km on each "
-            "revolution. Export them from JPL with full precision."
+            "revolution. For real dates, use elements with more digits, such as JPL's at full precision."
         )
     for remark in remarks:
         _warn(f"{source}: {remark}")

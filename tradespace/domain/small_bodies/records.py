@@ -8,7 +8,7 @@ from tradespace.core import units
 from tradespace.core.errors import InputError, located
 from tradespace.domain.small_bodies.elements import DATES, QUANTITIES, Elements, Entry
 from tradespace.domain.small_bodies.fields import SPELLINGS, best_first, date_text
-from tradespace.tables.cells import Row
+from tradespace.tables.rows import Row
 from tradespace.tables.table import Column, recognize
 
 _Record = Mapping[str, object]

@@ -11,7 +11,7 @@ from pathlib import Path
 from tradespace.core.errors import InputError, TradespaceWarning, caller_level
 from tradespace.domain.small_bodies.elements import DATES, QUANTITIES, SIZES, Elements, Entry, lacking_element
 from tradespace.domain.small_bodies.fields import SPELLINGS, best_first, date_text
-from tradespace.tables.cells import Cell, Row
+from tradespace.tables.rows import Cell, Row
 from tradespace.tables.table import Column, Table, content_rows, is_numeric, read_tables, warn_of_sheets
 
 _BLANKS = ("", "-", "–", "—", "n/a", "N/A", "NA", "NaN", "nan", "null")

@@ -13,8 +13,8 @@ from tradespace.core.numerals import DECIMAL_MARKS, AmbiguousNumberError
 from tradespace.core.quantities import GLOSSARY, Quantity
 from tradespace.domain.thrusters import propellants
 from tradespace.domain.thrusters.laws import USUAL_EFFICIENCY, jet_efficiency
-from tradespace.tables.cells import Row
 from tradespace.tables.measurements import range_ends
+from tradespace.tables.rows import Row
 from tradespace.tables.table import BLANKS, Column, Table, is_numeric
 
 
@@ -24,7 +24,7 @@ def _flows(*kinds: str) -> str:
 
 
 # Where a table has several columns for one quantity, the earliest spelling here is used.
-SPELLINGS = {
+_PLAIN_SPELLINGS = {
     spelling: name
     for name, spellings in {
         "isp": "isp specific_impulse i_sp total_isp total_specific_impulse",
@@ -51,6 +51,13 @@ SPELLINGS = {
     }.items()
     for spelling in spellings.split()
 } | {"id [A]": "current", "id [mA]": "current"}  # with no unit, it is an identifier
+#: A survey's words for the one point that it lists. Maxima are not among them, as they need not be of one point.
+_QUALIFIED = ("nominal_{}", "{}_nominal", "rated_{}", "typical_{}", "{}_bol", "bol_{}", "{}_range")
+SPELLINGS = _PLAIN_SPELLINGS | {
+    form.format(spelling): _PLAIN_SPELLINGS[spelling]
+    for form in _QUALIFIED
+    for spelling in ("isp", "specific_impulse", "thrust", "power", "input_power")
+}
 #: The columns that make a row, in order of preference. Each is a way to get thrust, power and Isp, or the efficiency.
 _RECIPES = (
     ("thrust", "power", "isp"),
@@ -72,6 +79,7 @@ QUANTITIES = {
     **{name: GLOSSARY[name] for name in ("isp", "thrust", "power", "efficiency", *PRODUCT_FACTS)},
     **dict.fromkeys(_FLOWS, GLOSSARY["mass_flow"]),
     "anode_isp": GLOSSARY["isp"],
+    "life": replace(GLOSSARY["life"], usual=(100, 5e5), questioned=False),  # which settles what 10,000 means
     "voltage": Quantity("voltage", "V", "voltage"),
     "current": Quantity("current", "A", "current"),
 }

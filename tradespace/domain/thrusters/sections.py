@@ -10,8 +10,8 @@ from tradespace.core.errors import InputError, TradespaceWarning, fold
 from tradespace.core.quantities import GLOSSARY
 from tradespace.domain.thrusters import emtg, propellants
 from tradespace.domain.thrusters.points import PRODUCT_FACTS, QUANTITIES, SPELLINGS, PointReader, enough
-from tradespace.tables.cells import Row
 from tradespace.tables.mixed_units import with_implied_units
+from tradespace.tables.rows import DITTO, Row
 from tradespace.tables.table import (
     BLANKS,
     Column,
@@ -23,7 +23,7 @@ from tradespace.tables.table import (
     warn_of_lines,
     with_unit_row,
 )
-from tradespace.tables.unread import BadRows, unread_columns, warn_of_columns
+from tradespace.tables.unread import BadRows, unread_columns, warn_of_columns, warn_of_short_rows
 
 #: What a line above the rows may set, as in ``PPU efficiency: 0.93``.
 _SETTINGS = ("product", "propellant", *PRODUCT_FACTS)
@@ -37,6 +37,10 @@ _LEVEL = re.compile(
 _LEVEL_HEADER = re.compile(
     r"(?i).*(point|level|mode|setting|run|test|step|condition|note|comment|remark|source|date).*"
 )
+#: The signs before a fact that is known only as a bound, where to take the bound errs on the safe side.
+_SAFE_BOUNDS = {"life": ">≥", "throughput": ">≥", "ppu_efficiency": ">≥", "mass": "<≤", "processor_mass": "<≤"}
+_AS_ABOVE = (*BLANKS, DITTO)
+_MAKER_HEADERS = ("vendor", "manufacturer", "maker", "supplier", "company")
 #: The folded headers of columns that only label the rows.
 _ROW_LABELS = (
     "level",
@@ -62,6 +66,7 @@ class Section:
     points: list[dict[str, float]] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
     bad_rows: BadRows = field(default_factory=BadRows)
+    makers: set[str] = field(default_factory=set)
 
     @property
     def fault(self) -> InputError | None:
@@ -149,6 +154,8 @@ class _Sorter:
         self.state: dict[str, Any] = {"propellant": propellant}
         self.sections: dict[tuple[str | None, str | None], Section] = {}
         self.remarks: set[str] = set()
+        #: The rows that gave points, by the number of their header.
+        self.read_rows: dict[int, list[Row]] = {}
         #: The lines that were left out, by the reason.
         self.skipped: dict[str, list[int]] = {}
         #: The text since the last row of numbers; and the line that began a block which is no part of the table.
@@ -208,7 +215,11 @@ class _Sorter:
 
     def _data(self, row: Row) -> None:
         columns = self.reader.columns
-        if notes := [note for note in self.notes if not is_comment(note) and self.sections]:
+        notes = [note for note in self.notes if not is_comment(note) and self.sections]
+        if "product" in columns and columns["product"].cell(row) not in _AS_ABOVE:
+            for note in notes:
+                self._skip(note, "text with no figures is taken for a heading. Put # before it to silence this.")
+        elif notes:
             raise InputError(
                 f"line {row.line} looks like more of the table, after the text in line {notes[-1].line}. Put # before "
                 "that text if it is, write 'Thruster: NAME' there if it is another thruster, or remove these rows."
@@ -220,7 +231,7 @@ class _Sorter:
                 )
         self.notes.clear()
         for name in ("product", "propellant"):  # a blank means "as above", as under a merged cell
-            if name in columns and columns[name].cell(row) not in BLANKS:
+            if name in columns and columns[name].cell(row) not in _AS_ABOVE:
                 self.state[name] = columns[name].text(row)
         product, gas = self.state.get("product"), self.state["propellant"]
         gas = gas and propellants.propellant_name(gas)
@@ -229,6 +240,18 @@ class _Sorter:
             self.reader.table.check_width(row)  # a shifted row has no facts either
             self._take_facts(section, row)
             section.points += self.reader.points(row, gas, self.remarks)
+            self.read_rows.setdefault(len(self.readers) - 1, []).append(row)
+            self._take_maker(section, row)
+
+    def _take_maker(self, section: Section, row: Row) -> None:
+        for index, header in self.reader.table.other_headers.items():
+            if fold(header) in _MAKER_HEADERS and index < len(row.cells) and row.cells[index] not in _AS_ABOVE:
+                section.makers.add(fold(str(row.cells[index])))
+        if len(section.makers) > 1:
+            self.remarks.add(
+                f"the rows of several makers are read as one thruster, {section.product or 'with no name'}. Give each "
+                "product a name of its own, in a column 'Thruster'."
+            )
 
     def _take_facts(self, section: Section, row: Row) -> None:
         for name in PRODUCT_FACTS:
@@ -242,7 +265,10 @@ class _Sorter:
 
     def _fact(self, name: str, row: Row) -> float | None:
         """Read a product's fact from the row, or else from a setting above. One that cannot be read spoils nothing."""
-        if name in self.reader.columns and self.reader.columns[name].cell(row) not in BLANKS:
+        if (column := self.reader.columns.get(name)) and column.cell(row) not in _AS_ABOVE:
+            if column.text(row)[0] in _SAFE_BOUNDS[name]:
+                self.remarks.add(f"where the {name} is only a bound, as in {column.header!r}, that bound is used.")
+                row = column.with_cell(row, column.text(row)[1:].lstrip("= "))
             try:
                 return self.reader.value(name, row)
             except InputError as error:
@@ -312,6 +338,8 @@ def read_sections(table: Table, source: str, propellant: str | None) -> list[Sec
         warn_of_lines(source, lines, why)
     for section in (section for section in sorter.sections.values() if not section.fault):
         section.bad_rows.warn(source)
+    for number, rows in sorter.read_rows.items():
+        warn_of_short_rows(sorter.readers[number].table, rows, source)
     warn_of_columns(source, dict.fromkeys(name for reader in sorter.readers if reader.used for name in _unread(reader)))
     for remark in sorted(sorter.remarks)[:10]:
         warnings.warn(f"{source}: {remark}", TradespaceWarning, stacklevel=2)

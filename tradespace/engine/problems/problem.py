@@ -22,6 +22,7 @@ _NAME = re.compile(r"[^\W\d_]\w{0,99}")
 #: With no currency, pint would take these multiples for metres, Boltzmann's constant and bytes.
 _MULTIPLE_ALONE = re.compile(r"^[\s\d.,+-]+(?:M| k|(?<=\d)B)\s*$")
 _KELVIN_OR_THOUSAND = re.compile(r"^[\s\d.,+-]*\dK\s*$")
+_EUROS_OR_THOUSANDS = re.compile(r"(?=.*(?:€|EUR))(?:€|EUR)? ?[1-9]\d{0,2}\.\d{3} ?(?:€|EUR)?(?:/.*)?")
 _ENDS = ("min", "max", "equals")
 #: The keys in a value's table that hold no value of the quantity.
 _NOT_VALUES = ("by", "along", "spacing", "scipy", "count", "unit", "long_name", "like")
@@ -107,7 +108,15 @@ def _unit_written(text: str) -> str | None:
         raise InputError(f"{show(text)} has no unit that can be meant. Write it like '$45M', '45 million' or '45 m'.")
     if _KELVIN_OR_THOUSAND.search(text):
         units.object_to(f"{text!r} is read as kelvins. Write it like '300 K' to confirm, or '$300K'.", refuse=False)
-    return ("1" if read_unit(unit) == read_unit("%") else unit) if unit else None
+    if _EUROS_OR_THOUSANDS.fullmatch(text):
+        units.object_to(f"the point in {text!r} is read as a decimal one. Write thousands without it.", refuse=False)
+    if not unit:
+        return None
+    for word, _ in read_unit(unit):
+        if meaning := units.unlikely_meaning(word):
+            message = f"the {word!r} in {text!r} is read as a {meaning}. If you mean that, write it out to confirm."
+            units.object_to(message, refuse=False)
+    return "1" if read_unit(unit) == read_unit("%") else unit
 
 
 def _unit_of(value: object) -> str:
