@@ -193,3 +193,12 @@ def test_a_formula_varies_an_orbit_by_name_in_silence():
     varied = ts.chemical(**given, initial="gto", formulas={"initial_inclination": "6[deg]"})
     stated = ts.chemical(**given, initial={"periapsis_altitude": 250, "apoapsis_altitude": 35786, "inclination": 6})
     assert varied.delta_v == stated.delta_v
+
+
+def test_a_time_limit_that_a_leg_cannot_take_is_told_of():
+    drift = {"model": "node_drift", "drift_altitude": 400, "final_altitude": 550, "node_change": -30}
+    climb = {"model": "fixed_power", "initial": LOW["initial"], "final": {"altitude": 550, "inclination": 30}}
+    with pytest.warns(
+        ts.TradespaceWarning, match="time_limit does not hold for leg 'drift'.*constrain drift_trip_time"
+    ):
+        ts.mission(**HALL, time_limit=20, legs={"climb": climb, "drift": drift})

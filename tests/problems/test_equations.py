@@ -82,3 +82,18 @@ def test_counts_that_would_never_end_are_refused_at_once():
         ts.chemical(**SMALL, parameters=counts, formulas=formulas, minimize="s")
     counts = {name: {"value": ts.between(1, 12), "whole": True} for name in "wxyz"}
     assert ts.chemical(**SMALL, parameters=counts, formulas=formulas, minimize="s").s == 0
+
+
+def test_equations_whose_only_designs_lie_between_the_grids_points():
+    """The arcjet runs from 1000 to 1500 s. The rocket equation gives the Isp from the masses."""
+    free = {"power": ts.between(1, 100), "initial_mass": ts.between(100, 20_000), "isp": ts.between(500, 10_000)}
+    levels = {"trip_time": 47, "payload_mass": 527, "propellant_mass": 120}
+    constraints = {name: {"equals": level} for name, level in levels.items()}
+    found = ts.fixed_power(thruster="hydrogen-arcjet", delta_v=2, specific_mass=25, **free, constraints=constraints)
+    wet = 527 + 120 + 25 * float(found.power)
+    assert float(found.isp) == pytest.approx(2000 / 9.80665 / np.log(wet / (wet - 120)), rel=1e-7)
+
+
+def test_a_min_above_its_max_is_named():
+    with pytest.warns(ts.TradespaceWarning, match="the constraint on final_mass, as its min is above its max"):
+        ts.chemical(isp=300, delta_v=ts.between(1, 2), initial_mass=1000, constraints={"final_mass": (700, 600)})

@@ -1,6 +1,7 @@
 """A default that dominates the answer is told of, with a line that mends it."""
 
 import re
+import tomllib
 import warnings
 
 import numpy as np
@@ -21,8 +22,9 @@ def advice(path, **options):
     """The lines that a study's cautions say to write, as settings."""
     with warnings.catch_warnings(action="ignore"):
         cautions = ts.run(path, **options).attrs.get("cautions", "")
-    lines = re.findall(r"(?:Write|and) (\S+) = (\S+?)(?=, or state| and )", cautions)
-    return {key: value.strip('"') for key, value in lines}
+    lines = re.findall(r"(?:Write|and) (\w+ = .+?) in (\S+?)(?=, or state| and )", cautions)
+    tables = {table: tomllib.loads(f"keys = {{ {keys} }}")["keys"] for keys, table in lines}
+    return {f"{table}.{key}": value for table, keys in tables.items() for key, value in keys.items()}
 
 
 @pytest.mark.parametrize("chunks", [None, "auto"])
@@ -36,14 +38,14 @@ def test_a_node_that_nobody_stated(here, chunks, limit):
 
 def test_an_inclination_that_nobody_stated(here):
     (here / "a.toml").write_text(f"{CRAFT}{UP}initial = {{ altitude = 600, inclination = 53 }}\n")
-    assert (lines := advice("a.toml")) == {"legs.up.final.inclination": "53"}
+    assert (lines := advice("a.toml")) == {"legs.up.final.inclination": 53}
     assert float(ts.run("a.toml", settings=lines).delta_v) == pytest.approx(CLIMB, rel=1e-5)
 
 
 @pytest.mark.parametrize(
     ("start", "more", "lines"),
     [
-        ("inclination = 53, node = 120", "", {"legs.up.final.inclination": "53", "legs.up.final.node": "free"}),
+        ("inclination = 53, node = 120", "", {"legs.up.final.inclination": 53, "legs.up.final.node": "free"}),
         ("inclination = [0, 53]", "", {"formulas.up_final_inclination": "up_initial_inclination"}),
         (
             "node = 0",
@@ -67,7 +69,7 @@ def test_angles_that_matter_together_or_are_swept_or_supplied(here, start, more,
 def test_a_periapsis_that_nobody_stated():
     gto = ts.Orbit(periapsis_altitude=250, apoapsis_altitude=35786, inclination=6, argument_of_periapsis=178)
     raised = ts.Orbit(periapsis_altitude=5000, apoapsis_altitude=35786, inclination=5)
-    with pytest.warns(ts.TradespaceWarning, match='Write final.argument_of_periapsis = "free"'):
+    with pytest.warns(ts.TradespaceWarning, match='Write argument_of_periapsis = "free" in inputs.final'):
         ts.chemical(isp=320, initial_mass=3000, initial=gto, final=raised)
 
 

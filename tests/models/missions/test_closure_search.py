@@ -34,6 +34,23 @@ def test_a_heavy_drop_and_a_time_limit():
     assert float(closed.initial_mass) == pytest.approx(by_hand, rel=1e-11) == pytest.approx(1668.80867)
 
 
+def test_the_lighter_mass_lies_between_the_start_of_a_table_and_a_step():
+    """Only 6 kg of masses are within the table and still fly at the higher Isp."""
+    legs = {
+        "kick": {"model": "chemical", "isp": 315, "delta_v": 0.33519},
+        "up": {"model": "fixed_power", "delta_v": 2.928715, "time_limit": 161.7325, "drop_mass": 2318.48},
+        "hold": {"model": "station_keeping", "delta_v": 0.6, "duration": 4383, "cant_angle": 35, "drop_mass": 311.85},
+    }
+    inputs = {"thruster": "next-c", "power": 12.6581, "propellant_margin": 0.04, "legs": legs, "formulas": {}}
+    dry = "1472[kg] + interp(up_propellant_mass, [171.377, 504.291][kg], [25, 60][kg])"
+    masses = np.arange(4000, 6000, 0.01)
+    spare = spare_mass(inputs, "dry_mass", dry, masses)
+    lightest, *heavier = masses[1:][(spare[:-1] <= 0) & (spare[1:] > 0)]
+    closed = ts.mission(**inputs | {"formulas": {"dry_mass": dry}})
+    assert heavier
+    assert float(closed.initial_mass) == pytest.approx(lightest, abs=0.01)
+
+
 def test_a_mission_that_does_not_close_has_no_mass():
     craft = {"thruster": "spt-140", "specific_mass": 30, "payload_mass": 300}
     legs = {"a": {"model": "fixed_power", "delta_v": 2}}

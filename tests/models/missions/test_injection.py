@@ -137,3 +137,9 @@ def test_a_search_says_where_the_launcher_has_no_mass():
         result = ts.mission(launcher="ariane-62", orbit="gto", legs={"a": leg}, maximize="final_mass")
     assert float(result.a_initial_apoapsis_altitude) == pytest.approx(36_786)
     assert "some designs are outside_validity in the launch" in result.cautions
+
+
+def test_a_mass_to_escape_is_not_in_orbit_about_mars_in_silence():
+    leg = {"model": "chemical", "isp": 320, "body": "mars", "initial": {"altitude": 400}, "final": {"altitude": 900}}
+    with pytest.warns(ts.TradespaceWarning, match="in orbit about another body, with no capture"):
+        ts.mission(launcher="atlas-v-551", launch_c3=0, legs={"a": leg})

@@ -34,6 +34,14 @@ def problem_cautions(base: Model, problem: Problem, result: xr.Dataset) -> Itera
             )
         else:
             yield f"the constraint on {name} went unchecked: some designs have no such figure, and are kept."
+    for name in problem.bounds:
+        least, greatest = (result.variables.get(f"{name}_{end}") for end in ("min", "max"))
+        if (
+            least is not None
+            and greatest is not None
+            and (least.to_base_variable() > greatest.to_base_variable()).all()
+        ):
+            yield f"no design can meet the constraint on {name}, as its min is above its max. Exchange them."
     of = problem.objective[0] if problem.objective and problem.free else None
     for name, aims in base.chooses.items():
         is_chosen = name not in (*result.coords, *problem.free, *problem.formulas)

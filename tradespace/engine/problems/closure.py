@@ -163,7 +163,9 @@ class Closure:
                 points[owners[closes], kernels.STATUS] = OK
 
         enter(self.scan, may_close, kernels.FIRST, _ANY_MASS)
-        enter(self.scan.sparse, may_be_lighter, kernels.MASS, _LIGHTER_MASS)
+        if self.has_steps:
+            may_be_lighter |= may_close & (points[:, kernels.STATUS] <= LAST_VALID)
+        enter(self.scan.short, may_be_lighter, kernels.MASS, _LIGHTER_MASS)
 
 
 def closed(stages: Sequence[Stage], balance: Balance | None, markers: Sequence[str] = ()) -> list[Stage]:

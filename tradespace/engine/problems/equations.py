@@ -36,6 +36,8 @@ class _Effort(NamedTuple):
 _QUICK = _Effort({2: 20, 3: 9, 4: 6}, starts=16, step=1e-7, tolerance=1e-4)
 _SLOW = _Effort({2: 5, 3: 4, 4: 3}, starts=3, step=1e-4, tolerance=0.1)
 _MOST_ITERATIONS, _USUAL_ITERATIONS = 40, 6
+#: A finer grid has so many times the points along each unknown, and so many such grids are evaluated together.
+_FINER, _FINE_GRIDS_AT_ONCE = 3, 8
 _DAMPING = (1.0, 0.5, 0.125, 1 / 64)
 #: A positive range whose ends are in a greater ratio than this is scaled by its logarithm.
 _WIDE = 20.0
@@ -147,10 +149,21 @@ class _Newton:
         return np.stack(columns, axis=1)
 
     def _starts(self, arrays: Arrays, count: int, threads: int) -> tuple[Floats, Floats]:
-        """For each point, the grid's lowest local minima and their residuals. Those are NaN where there are fewer."""
-        effort, size = self.problem.effort, len(self.problem.unknowns)
-        grid_shape = (effort.grid[size],) * size
-        grid = np.indices(grid_shape).reshape(size, -1).T / (effort.grid[size] - 1)
+        """Each point's starts and their residuals. A grid that has no design at all is followed by a finer one."""
+        along_each = self.problem.effort.grid[len(self.problem.unknowns)]
+        starts, residuals = self._grid_minima(arrays, count, along_each, threads)
+        blank = np.flatnonzero(np.isnan(residuals).all(axis=(1, 2)))
+        for first in range(0, 0 if self.problem.is_slow else blank.size, _FINE_GRIDS_AT_ONCE):
+            some = blank[first : first + _FINE_GRIDS_AT_ONCE]
+            own = at_points(arrays, some)
+            starts[some], residuals[some] = self._grid_minima(own, some.size, _FINER * along_each, threads)
+        return starts, residuals
+
+    def _grid_minima(self, arrays: Arrays, count: int, along_each: int, threads: int) -> tuple[Floats, Floats]:
+        """For each point, a grid's lowest local minima and their residuals. Those are NaN where there are fewer."""
+        size = len(self.problem.unknowns)
+        grid_shape = (along_each,) * size
+        grid = np.indices(grid_shape).reshape(size, -1).T / (along_each - 1)
         owners = np.repeat(np.arange(count), len(grid))
         residuals = self._residuals(arrays, np.tile(grid, (count, 1)), owners, threads).reshape(count, len(grid), -1)
 
@@ -159,7 +172,7 @@ class _Newton:
             scaled = residuals / np.clip(typical, 1e-300, 1.0)  # so that an equation in a large unit counts too
             norms = np.nan_to_num(np.linalg.norm(scaled, axis=2), nan=np.inf, posinf=np.inf)
         minima = _local_minima(norms.reshape(count, *grid_shape)).reshape(count, -1)
-        lowest = np.argsort(minima, axis=1, kind="stable")[:, : effort.starts]
+        lowest = np.argsort(minima, axis=1, kind="stable")[:, : self.problem.effort.starts]
         rows = np.arange(count)[:, np.newaxis]
         is_minimum = minima[rows, lowest, np.newaxis] < np.inf
         return grid[lowest], np.where(is_minimum, residuals[rows, lowest], np.nan)

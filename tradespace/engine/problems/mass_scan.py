@@ -24,6 +24,8 @@ from tradespace.kernels.runtime.arrays import Floats
 #: For masses that fly in one stretch; and for those that may fly in many, which are scanned in steps of 0.4%.
 _SPARSE = Effort(32, 1 / 4096, 1e-10, 1e-10, 130, tells_failures=True)
 _DENSE = Effort(4096, 1 / 4096, 1e-10, 1e-10, 4500, tells_failures=True)
+#: For a short range. Its steps are few, and so are located closely: a root may lie just before one.
+_SHORT = Effort(32, 1 / 65536, 1e-10, 1e-10, 130, tells_failures=True)
 #: The residual that will do, as a fraction of the mass.
 _TOLERANCE = 1e-12
 _LOGARITHM = Quantity("the logarithm of the mass", "1", "logarithm of the mass over the first trial", -math.inf)
@@ -73,10 +75,10 @@ class MassScan:
         return MassScan(replace(self.search, stages=()), self.search.solver(inputs, {}))
 
     @property
-    def sparse(self) -> "MassScan":
-        """The same scan with few samples, for a short range."""
+    def short(self) -> "MassScan":
+        """The same scan, for a short range."""
         assert self.searcher
-        search = replace(self.search, effort=_SPARSE)
+        search = replace(self.search, effort=_SHORT)
         return MassScan(search, replace(self.searcher, search=search))
 
     def __call__(self, arrays: Arrays, first: Floats, factors: tuple[float, float], threads: int) -> Floats:

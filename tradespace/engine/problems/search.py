@@ -203,6 +203,7 @@ class Searcher:
             enumerates=quantity.whole,
             direction=search.direction,
             has_jumps=search.has_jumps,
+            locates_failures=effort.tells_failures,
         )
 
     def __call__(self, arrays: Arrays, threads: int) -> Arrays:

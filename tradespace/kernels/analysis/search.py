@@ -61,6 +61,8 @@ class Accuracy(NamedTuple):
     direction: float
     #: Whether a formula jumps. It may keep its lower value at the very x at which the hardware takes its upper one.
     has_jumps: bool
+    #: Whether to close in on every end of the designs, however poor the design beside it seems.
+    locates_failures: bool
 
 
 @borrowing
@@ -145,6 +147,8 @@ def _is_open(samples: Floats, k: int, best: int, at_minimum: bool, point: Floats
     has_step = samples[k, STEP] != samples[k + 1, STEP] if left and right else left or right
     is_hopeless = least < math.inf and min(samples[k, VIOLATION], samples[k + 1, VIOLATION]) > _FAR and left and right
     if ((has_step and not is_hopeless) or accuracy.enumerates) and width > accuracy.resolution * span:
+        return True
+    if accuracy.locates_failures and left != right and width > accuracy.resolution**2 * span:
         return True
     may_hide_point = has_step and not is_hopeless and accuracy.has_jumps and not accuracy.quantum
     if may_hide_point and not math.isnan(_round_number_within(low, high, point, accuracy)):

@@ -3,7 +3,7 @@
 A few designs are solved as they were given, and again with the angles as they were probably meant.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ import xarray as xr
 from tradespace.core.status import LAST_VALID
 from tradespace.domain.orbit import stated_fields
 from tradespace.engine.blocks.chunking import thinned
+from tradespace.engine.blocks.variables import unravel
 from tradespace.engine.evaluate import designs_of, solve
 from tradespace.engine.given import Input, Inputs
 from tradespace.engine.inputs import read_input
@@ -149,7 +150,7 @@ def _needed(model: Model, designs: Inputs, angles: list[_Angle], least: Floats) 
 
 
 def _lines_to_write(model: Model, inputs: Inputs, angles: Sequence[_Angle]) -> Iterator[str]:
-    """The study's lines that state some angles as they may have been meant."""
+    """What to write in which of a study's tables, to state some angles as they may have been meant."""
     gto = stated_fields("gto", "")
     for orbit in dict.fromkeys(angle.orbit for angle in angles):
         values = {}
@@ -159,24 +160,28 @@ def _lines_to_write(model: Model, inputs: Inputs, angles: Sequence[_Angle]) -> I
             elif angle.like in inputs and not inputs[angle.like].label.ndim:
                 values[angle.element] = f"{inputs[angle.like].label.values:g}"
             else:
-                yield f'formulas.{angle.name} = "{angle.like}"'
+                yield f'{angle.name} = "{angle.like}" in formulas'
         leg = model.leg_of(orbit)
-        key = f"legs.{leg}.{orbit.removeprefix(f'{leg}_')}" if leg else orbit
-        if any(_is_anywhere(inputs, f"{orbit}_{element}", value) for element, value in gto.items()):
-            yield from (f"{key}.{element} = {value}" for element, value in values.items())
-        else:  # a file cannot add to an orbit that it gives by name
-            elements = ", ".join(f"{element} = {value}" for element, value in (gto | values).items())
-            yield f"{key} = {{ {elements} }}"
+        table = f"legs.{leg}" if leg else "inputs"
+        key = orbit.removeprefix(f"{leg}_")
+        if not any(_is_anywhere(inputs, f"{orbit}_{element}", value) for element, value in gto.items()):
+            yield f"{key} = {{ {_assignments(gto | values)} }} in {table}"  # nothing can be added to a name
+        elif values:
+            yield f"{_assignments(values)} in {table}.{key}"
+
+
+def _assignments(values: Mapping[str, object]) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in values.items())
 
 
 def _samples(result: xr.Dataset, count: int) -> Iterator[dict[str, Any]]:
-    """The indices of the designs to try: the one of greatest ΔV, where that is known; and some spread over the sweep."""
+    """The indices of the designs to try: that of greatest ΔV, where it is known; and some spread over the sweep."""
     sizes = {str(dim): size for dim, size in result.variables["status"].sizes.items()}
     spread = thinned(sizes, count)
     delta_v = result.variables.get("delta_v")
     if spread and delta_v is not None and delta_v.chunks is None and delta_v.size <= _MOST_RANKED:
         greatest = np.argmax(np.nan_to_num(delta_v.values))
-        indices = dict(zip(delta_v.dims, np.unravel_index(greatest, delta_v.shape), strict=True))
+        indices = dict(zip(delta_v.dims, unravel(greatest, delta_v.shape), strict=True))
         yield {dim: [indices.get(dim, 0)] for dim in sizes}
     yield spread
 

@@ -99,7 +99,10 @@ def _to_escape(wiring: Handover, start: Start, *, is_flown_from: bool) -> None:
     is_elsewhere = wiring.is_elsewhere(start.body)
     reason = "it is to a launch_c3, but the mission starts in orbit about Earth. Give orbit in its place."
     wiring.require(_is_in_earth_orbit, start.is_escaped, is_elsewhere, reason=reason, status=OUTSIDE_VALIDITY)
-    if is_flown_from:
+    if not is_flown_from:
+        reason = "its mass is taken to be in orbit about another body, with no capture. Begin with a leg for that."
+        wiring.require(np.greater, is_elsewhere, start.is_escaped, reason=reason, status=OK)
+    else:
         reason = "a launcher leaves from Earth, but the first leg has another origin. Remove one."
         wiring.require(np.sign, is_elsewhere, reason=reason, status=OUTSIDE_VALIDITY)
 
@@ -138,8 +141,8 @@ def _to_orbit(wiring: Handover, start: Start, kind: str | None) -> str:
     wiring.require(_is_unusual_leo, kind, *orbit, reason=reason, status=OK)
     if "inclination" in start.orbit:
         reason = (
-            "`orbit` names a steeply inclined orbit, but the mission starts on an equatorial one, and so may be spared a "
-            "change of plane. Give the initial orbit its inclination."
+            "`orbit` names a steeply inclined orbit, but the mission starts on an equatorial one, and so may be "
+            "spared a change of plane. Give the initial orbit its inclination."
         )
         wiring.require(_lacks_inclination, kind, start.orbit["inclination"], reason=reason, status=OK)
     return kind

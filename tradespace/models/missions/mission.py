@@ -78,6 +78,12 @@ def _time_cautions(route: Route, result: xr.Dataset) -> Iterator[str]:
             f"the mission's time_limit holds for each of the legs {', '.join(limited)} by itself, and not for their "
             "sum. To bound the whole, constrain trip_time."
         )
+    for leg in route.legs if limited else ():
+        if "thruster" in leg.model.inputs and {"time_limit", "duration", "trip_time"}.isdisjoint(leg.model.inputs):
+            yield (
+                f"the mission's time_limit does not hold for leg {leg.name!r}, as {leg.model.name} takes none. To "
+                f"bound that leg, constrain {leg.name}_trip_time."
+            )
     has_choice = any(each.isp_range[0] < each.isp_range[1] for each in thrusters_of(result).values())
     for leg in route.legs if has_choice else ():
         is_hurried = "time_limit" in leg.model.inputs and not {"time_limit", "isp"} & {*leg.sources}
@@ -95,7 +101,7 @@ def _shared_isp_cautions(route: Route) -> Iterator[str]:
     if chemical and electric:
         yield (
             f"the mission's isp is flown by both the engine of leg {chemical[0]!r} and the thruster of leg "
-            f"{electric[0]!r}. Move it to the leg that it is meant for, as legs.{chemical[0]}.isp or legs.{electric[0]}.isp."
+            f"{electric[0]!r}. Move it to the leg that it is meant for, and give the other its own."
         )
 
 
