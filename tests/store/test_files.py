@@ -222,6 +222,7 @@ def test_each_kind_of_result_still_opens_and_runs(tmp_path, name):
         ("tanks", "which missions close"),
         ("equations", "the search for free inputs"),
         ("threshold", "comparisons at their threshold"),
+        ("impulse", r"misread the 'MN\*s' in its study"),
         ("money", None),
     ],
 )

@@ -6,6 +6,7 @@ import xarray as xr
 
 from tradespace.analysis.recommend.slicing import without_pending
 from tradespace.engine.evaluate import find_cautions
+from tradespace.results.corrections import misread_input
 from tradespace.results.limits import unchecked
 from tradespace.results.recover import inputs_of, model_of
 from tradespace.results.schema import is_loaded
@@ -33,6 +34,8 @@ def all_cautions(stored: xr.Dataset, ds: xr.Dataset, altered: str | None) -> Ite
         yield f"the stored values are shown unchecked, without what would need the model: {altered}"
     elif altered:
         yield f"the values are shown as they were given, and are not the model's own: {altered}"
+    if misread := misread_input(stored):
+        yield misread
     fresh = [] if altered else _from_values(ds)
     yield from fresh
     intact = stored.attrs.get("study") == ds.attrs["study"]

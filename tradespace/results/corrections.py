@@ -6,8 +6,12 @@ from typing import NamedTuple
 
 import xarray as xr
 
+from tradespace.core.numerals import RAISED_DIGITS
 from tradespace.core.status import LAST_VALID
 from tradespace.results.schema import find_model
+
+#: Meganewton-seconds, and a footnote's mark that became a digit.
+_MISREAD_TEXT = re.compile(rf"\bMN[ *·.]s\b|\d+[{RAISED_DIGITS}]")
 
 
 class _Correction(NamedTuple):
@@ -99,10 +103,25 @@ _CORRECTIONS = (
 )
 
 
+def _made_by(ds: xr.Dataset) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", str(ds.attrs.get("tradespace_version", "")))[:3]))
+
+
+def misread_input(ds: xr.Dataset) -> str | None:
+    """A caution if a result's study has text that its release misread. Its values then fit the misread inputs."""
+    found = _MISREAD_TEXT.search(str(ds.attrs.get("study", "")))
+    if not (found and () < _made_by(ds) < (0, 4)):
+        return None
+    return (
+        f"it was made by tradespace {ds.attrs['tradespace_version']}, which misread the {found[0]!r} in its study, and "
+        "it keeps that reading. Run the study's own file again."
+    )
+
+
 def corrected(ds: xr.Dataset, analysis: str | None = None) -> str | None:
     """Why a result's values, or those of one of its analyses, may rightly differ from what is computed now."""
     version = str(ds.attrs.get("tradespace_version", ""))
-    made_by = tuple(map(int, re.findall(r"\d+", version)[:3]))
+    made_by = _made_by(ds)
     fixes = [
         each.what
         for each in _CORRECTIONS

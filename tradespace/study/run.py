@@ -16,6 +16,7 @@ from tradespace.core.dates import read_dates
 from tradespace.core.errors import InputError, TradespaceWarning, located, pick
 from tradespace.core.paths import PathLike, user_path
 from tradespace.engine.arguments import Chunks
+from tradespace.results.corrections import misread_input
 from tradespace.results.files import load, looks_like_data
 from tradespace.results.schema import spread_dims
 from tradespace.study import audit
@@ -41,6 +42,8 @@ def _find(source: PathLike) -> Path:
 
 def _read_stored(path: Path, settings: Mapping[str, Any]) -> Study:
     with load(path) as loaded:
+        if misread := misread_input(loaded):
+            warnings.warn(f"{path.name}: {misread}", TradespaceWarning, stacklevel=4)
         stored = audit.described(loaded)
         if not (text := str(stored.attrs.get("study", ""))):
             raise InputError(f"{path} was not made by a model, so it holds no study. Give a study file.")

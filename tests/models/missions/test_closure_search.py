@@ -119,7 +119,7 @@ def spare_mass(inputs, name, wanted, masses):
     return (flown[name] - flown.wanted).values
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("CLOSURE_MISSIONS", 40))))
+@pytest.mark.parametrize("seed", sorted({*range(int(os.environ.get("CLOSURE_MISSIONS", 40))), 177, 1146}))
 def test_it_closes_wherever_a_grid_does(seed):
     inputs, name, wanted = random_mission(np.random.default_rng(seed))
     spare = spare_mass(inputs, name, wanted, GRID)

@@ -133,6 +133,7 @@ class Closure:
             elif owners.size:
                 given = at_points(flattened(arrays), owners) | {unknown: points[owners, kernels.MASS]}
         if not is_slow:
+            self._look_below_the_guess(arrays, points, threads)
             self._scan_the_rest(arrays, points, threads)
         return points[:, kernels.MASS].reshape(shape), points[:, kernels.STATUS].reshape(shape)
 
@@ -140,6 +141,18 @@ class Closure:
         """The mass that is wanted, or a guess where that depends on the answer; with whatever else is carried."""
         wanted = arrays.get(self.balance.wanted, np.full((1,) * ndim, _GUESS))
         return np.asarray(sum((np.nan_to_num(arrays[name]) for name in self.balance.carried), wanted))
+
+    def _look_below_the_guess(self, arrays: Arrays, points: Floats, threads: int) -> None:
+        """A first trial that was only a guess may be above a step. One flight at a lighter mass shows whether it is."""
+        assert self.residuals
+        if self.balance.wanted in arrays or not self.has_steps:
+            return
+        lighter = _LIGHTER_MASS[0] * points[:, kernels.MASS]
+        owners = np.flatnonzero((points[:, kernels.ON_ONE_STEP] != 0) & (lighter < points[:, kernels.FIRST]))
+        if owners.size:
+            given = at_points(flattened(arrays), owners) | {self.balance.unknown: lighter[owners]}
+            steps = self.residuals(given, threads)[STEP]
+            points[owners, kernels.ON_ONE_STEP] = steps == points[owners, kernels.LAST_STEP]
 
     def _scan_the_rest(self, arrays: Arrays, points: Floats, threads: int) -> None:
         """Scan the points that did not close and still may, and those that a lighter mass may close too."""

@@ -19,7 +19,7 @@ from tradespace.kernels.runtime.jit import borrowing, entry
 MASS, STATUS, FIRST, FROM_BELOW, ON_ONE_STEP = range(5)
 #: Then come a mass that is too light; one that is too heavy, with its status; and the last trial that could be flown,
 #: with its residual, its step and the slope there.
-_LOW, _HIGH, _FAILURE, _LAST, _RESIDUAL, _STEP, _SLOPE, POINT = range(5, 13)
+_LOW, _HIGH, _FAILURE, _LAST, _RESIDUAL, LAST_STEP, _SLOPE, POINT = range(5, 13)
 _MOST_ROUNDS = 100
 #: The factors on the first guess that are tried until some mass can be flown: if the guess is the mass that must
 #: arrive, and if it is only a guess.
@@ -58,12 +58,12 @@ def _step(point: Floats, sample: tuple[float, float, float], tolerances: tuple[f
             point[FROM_BELOW] = True
         if abs(residual) <= close * mass:
             return _finish(point, mass, OK)
-        if step == point[_STEP] and abs(mass - point[_LAST]) > 100 * loose * mass:
+        if step == point[LAST_STEP] and abs(mass - point[_LAST]) > 100 * loose * mass:
             slope = (residual - point[_RESIDUAL]) / (mass - point[_LAST])
             if slope <= 0 and max(residual, point[_RESIDUAL]) < 0 and point[_FAILURE] != OK:
                 return _finish(point, mass, INFEASIBLE)  # each further kilogram costs more than it brings
             point[_SLOPE] = slope if slope > 0 else point[_SLOPE]
-        point[_LAST], point[_RESIDUAL], point[_STEP] = mass, residual, step
+        point[_LAST], point[_RESIDUAL], point[LAST_STEP] = mass, residual, step
     if residual > 0 if status <= LAST_VALID else mass > point[_LAST]:
         point[_HIGH], point[_FAILURE] = mass, OK if status <= LAST_VALID else status
     else:
@@ -107,10 +107,10 @@ def advance(
         status = OUTSIDE_VALIDITY if status <= LAST_VALID and math.isnan(residuals[k]) else status
         if not tried:
             point[_LOW], point[_HIGH], point[_FAILURE] = 0.0, math.inf, INFEASIBLE
-            point[_LAST], point[_STEP], point[_SLOPE], point[FIRST] = math.nan, math.nan, 1.0, point[MASS]
+            point[_LAST], point[LAST_STEP], point[_SLOPE], point[FIRST] = math.nan, math.nan, 1.0, point[MASS]
             point[FROM_BELOW] = False
             point[ON_ONE_STEP] = True
-        if status > LAST_VALID or (tried and steps[k] != point[_STEP]):
+        if status > LAST_VALID or (tried and steps[k] != point[LAST_STEP]):
             point[ON_ONE_STEP] = False
         if math.isnan(point[MASS]):
             point[STATUS], goes_on = MISSING_INPUT, False
