@@ -238,10 +238,10 @@ def test_a_packed_designation_by_its_usual_form(here, packed, name):
 
 def test_a_study_picks_bodies_from_a_file(here):
     (here / "a.csv").write_text(HEADER + "".join(name + ORBIT for name in ("1 Rock", "2 Stone", "3 Pebble")))
-    inputs = 'target = { file = "a.csv", names = ["Rock", 3] }\ndeparture = "2031-01-01"\ntrip_time = 400\n'
+    inputs = 'target = { file = "a.csv", names = [3, "Rock"] }\ndeparture = "2031-01-01"\ntrip_time = 400\n'
     (here / "a.toml").write_text(f'model = "rendezvous"\n[inputs]\n{inputs}')
     ts.save(found := ts.run("a.toml"), "a.nc")
-    assert found.target.values.tolist() == ["1 Rock", "3 Pebble"]
+    assert found.target.values.tolist() == ["3 Pebble", "1 Rock"]
     assert ts.run("a.toml", settings={"target.names": "Stone"}).target == "2 Stone"
     (here / "a.csv").unlink()
-    assert ts.run("a.nc").target.values.tolist() == ["1 Rock", "3 Pebble"]
+    assert ts.run("a.nc").target.values.tolist() == ["3 Pebble", "1 Rock"]

@@ -249,7 +249,7 @@ def test_no_other_orbit_is_offered_as_a_correction(name):
 @pytest.mark.parametrize(
     ("text", "unit", "value"),
     [
-        *((text, "N s", 8.7e6) for text in ("8.7 MN·s", "8.7 MN*s", "8.7 MNs", "8700 kNs", "8.7e6 Ns")),
+        *((text, "N s", 8.7e6) for text in ("8.7 MN·s", "8.7 MN*s", "8.7 MNs", "8700 kNs", "8700 kN-sec", "8.7e6 Ns")),
         ("8.7 mN s", "N s", 8.7e-3),
         ("10 Nm", "J", 10),
         *((text, "1", 12) for text in ("12 pcs", "12 units", "12 pieces")),
@@ -264,7 +264,12 @@ def test_impulses_and_prices_by_the_piece(text, unit, value):
 
 @pytest.mark.parametrize(
     ("text", "warning"),
-    [("20 C", "read as a coulomb"), ("5 c/kWh", "speed of light"), ("€1.250", "is read as a decimal one")],
+    [
+        ("20 C", "read as a coulomb"),
+        ("150 G", "read as grams"),
+        ("5 c/kWh", "speed of light"),
+        ("€1.250", "is read as a decimal one"),
+    ],
 )
 def test_a_parameter_that_may_be_misread_says_how_it_was_read(text, warning):
     with warned(warning):

@@ -21,7 +21,9 @@ def save_workbook(rows, formats=()):
     book.save("a.xlsx")
 
 
-@pytest.mark.parametrize("cell", ["39¹", "39²", "39⁴", "39¹² mN", "39 (1)", "39 [a]", "39 (est.)", "39*†"])
+@pytest.mark.parametrize(
+    "cell", ["39¹", "39²", "39⁴", "39¹² mN", "39 (1)", "39 [a]", "39 (est.)", "39*†", "39ᵃ", "39ᵍ", '"39¹,²"']
+)
 def test_a_footnote_is_no_part_of_its_number(read, cell):
     found, told = read(ts.read_thruster, f"{HEADER}\nA,600,{cell},1500\n")
     assert_points(found, [(600, 39, 1500)])
@@ -69,6 +71,38 @@ def test_ditto_marks_and_headings_between_products(read):
     assert_points(found["A"], [(400, 25, 1400), (600, 39, 1500)])
     assert_points(found["B"], [(250, 9, 2900), (500, 18, 3000)])
     assert told.startswith("a.csv: line 4 is left out: text with no figures is taken for a heading")
+
+
+@pytest.mark.parametrize("ditto", ['"', '""""', "”", "do."])
+def test_ditto_marks_in_any_column(read, ditto):
+    rows = f"A,Xe,600,39,1500,Acme\n{ditto},{ditto},400,25,1400,{ditto}\nB,{ditto},500,18,3000,{ditto}\n"
+    found, told = read(ts.read_thrusters, f"Thruster,Gas,Power (W),Thrust (mN),Isp (s),Notes\n{rows}")
+    assert [(name, each.propellant, len(each.segments)) for name, each in found.items()] == [
+        ("A", "xenon", 2),
+        ("B", "xenon", 1),
+    ]
+    assert not told
+
+
+@pytest.mark.parametrize(
+    "notes",
+    [
+        ['"flight unit', "spare", 'dia 12"'],
+        ['"two\nlines, with, some, commas, too"', '", a comma first"', '"a,""b"","'],
+        ['"\nstarts with a break"', '""', '"1,2\n\n3"'],
+    ],
+)
+def test_quotation_marks_in_notes_cost_no_row(cases, notes):
+    rows = "".join(f"{name},1,900,{note}\n" for name, note in zip("abc", notes, strict=True))
+    found, told = cases(f"name,delta_v,initial_mass,notes\n{rows}")
+    assert found.case.values.tolist() == ["a", "b", "c"]
+    assert not told
+
+
+def test_a_workbook_that_shows_thousands_says_what_is_read(here):
+    save_workbook([["Launcher", "LEO (t)"], ["A", 22_800]], {"B2": "0.0,"})
+    with pytest.warns(ts.TradespaceWarning, match="full values are read: cell B2 is 22800"):
+        ts.read_launchers("a.xlsx")
 
 
 def test_a_quotation_that_never_closes_costs_its_row(read):

@@ -24,7 +24,9 @@ _MULTIPLE = re.compile(rf"(k| ?thousand| ?million| ?billion)(?! ?(?:{CURRENCY}))
 _EXPONENTS = {"k": 3, "thousand": 3, "million": 6, "billion": 9}
 #: The superscript digits, from 0 to 9. Straight after a number they are a footnote's mark or a power.
 RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_RAISED_AFTER_NUMBER = re.compile(rf"\d[{RAISED_DIGITS}⁻]")
+#: The superscript letters, as ranges in a pattern. Unicode's normal form would make units of them.
+RAISED_LETTERS = "ªⁱⁿʰ-ʸˡ-ˣᴬ-ᵡᶛ-ᶿ"
+_RAISED_AFTER_NUMBER = re.compile(rf"\d ?[{RAISED_DIGITS}{RAISED_LETTERS}⁻]")
 _OTHER_CURRENCY = re.compile(r"[£¥₹₩₽]")
 _SUPERSCRIPTS = str.maketrans({"²": "^2", "³": "^3", "⁻": "-", "¹": "1", "−": "-", "º": "°", "’": "'"})
 

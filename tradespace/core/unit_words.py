@@ -14,7 +14,7 @@ _EXACT_WORDS = {"MW": "MW", "MWe": "MW", "mW": "mW", "MN": "MN", "Mg": "Mg", "Mm
 _WORDS = {
     spelling: word
     for word, spellings in {
-        "1": "1 dimensionless fraction unit units piece pieces pcs each ea",
+        "1": "1 dimensionless fraction unit units piece pieces pc pcs each ea",
         "USD": "$ usd",
         "kUSD": "k$ kusd",
         "MUSD": "m$ musd",
@@ -82,7 +82,7 @@ _TEMPERATURE = re.compile(
     rf"(?<![^\W\d])(?:{_DEGREES} ?([CFK])|([CF]) degree|{_DEGREES}? ?(?i:(c)elsius|(f)ahrenheit))(?![^\W\d])"
 )
 #: An impulse or a torque with nothing between its two symbols, as in ``kNs``.
-_NEWTON_PRODUCT = re.compile(r"(?<![^\W\d])([mkM]?N)([sm])(?![^\W\d])")
+_NEWTON_PRODUCT = re.compile(r"(?<![^\W\d])([mkM]?N)-?(sec|s|m)(?![^\W\d])")
 #: What is left of a range such as ``10-20 kg``, once its first number has been read.
 _REST_OF_RANGE = re.compile(rf"(?:(?:{CURRENCY}) )?(?:[-–—]|\.+|to ) ?(?:{CURRENCY})?\d")
 _BEARING = re.compile(rf"({_DEGREES})? ?([NSEW]|(?i:north|south|east|west))")

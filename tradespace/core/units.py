@@ -31,6 +31,7 @@ _ENGINEERING_UNITS = frozenset(
     meter inch foot mile liter second hour year gram pound metric_ton newton force_pound force_kilogram pascal bar torr
     pound_force_per_square_inch standard_atmosphere joule watt watt_hour electron_volt ampere ampere_hour volt ohm tesla
     hertz revolutions_per_minute kelvin degree_C degree_F radian arcsecond arcminute gray mole bit byte baud ppm
+    cubic_centimeter volt_ampere
     """.split()
 )
 

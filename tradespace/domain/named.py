@@ -12,7 +12,7 @@ from tradespace.core.quantities import Quantity
 from tradespace.domain.body import Body
 from tradespace.domain.launchers.files import read_launchers
 from tradespace.domain.launchers.launcher import Launcher, launchers
-from tradespace.domain.small_bodies.read import read_bodies
+from tradespace.domain.small_bodies.read import named_bodies, read_bodies
 
 _ALL = "catalogue"
 
@@ -49,7 +49,7 @@ def find_named(
             return list(given.values())
         if is_selection(given, quantity):
             selection = pick_keys("key", given, ("file", "names"))
-            return list(read_bodies(locate(selection["file"]), selection.get("names"), encoding=encoding).values())
+            return named_bodies(locate(selection["file"]), selection.get("names"), encoding)
         keys = pick_keys("key", given, [field.name for field in fields(kind.make)])
         return [kind.make(**{"name": quantity.kind} | keys)]
     if isinstance(given, str) and fold(given) == _ALL and kind.catalogue():

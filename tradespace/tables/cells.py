@@ -1,15 +1,14 @@
 """A file of delimited text, a workbook or a Parquet table, as rows of cells."""
 
-import csv
 import io
-import itertools
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from tradespace.core.errors import InputError
 from tradespace.tables import markdown
-from tradespace.tables.rows import DITTO, MAX_ROWS, Row, Sheet, row_of, trimmed
+from tradespace.tables.delimited import delimited_rows
+from tradespace.tables.rows import MAX_ROWS, Row, Sheet, row_of, trimmed
 from tradespace.tables.text import decode, read_bytes
 from tradespace.tables.workbook import workbook_sheets
 
@@ -20,60 +19,10 @@ _WORD = re.compile(r'(?:"[^"]*"|[^\s(\[]+|[(\[][^)\]]*[)\]])(?:\s?(?:[(\[][^)\]]
 _MARKDOWN_RULE = re.compile(r"-:? ?\| ?:?-")
 
 
-class _OpenQuotationError(Exception):
-    """A quotation mark in some line is never closed."""
-
-    def __init__(self, line: int) -> None:
-        self.line = line
-
-
-def _rows_after(text: str, delimiter: str, skipped: int) -> Iterator[Row]:
-    """The rows of delimited text, after so many lines."""
-    at_row_start = True
-    ditto = re.compile(rf'(?:^|(?<=[{delimiter}])) *" *(?=[{delimiter}])')
-
-    def lines() -> Iterator[str]:
-        nonlocal at_row_start
-        for line in itertools.islice(io.StringIO(text), skipped, None):
-            if at_row_start and line.count('"') % 2:
-                line = line.replace('"', "") if line.lstrip().startswith("#") else ditto.sub(DITTO, line, count=1)
-            at_row_start = False
-            yield line
-        at_row_start = False
-        yield "\n"  # only a quotation that never closes takes this in
-
-    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
-    last = text.count("\n") + (not text.endswith("\n"))
-    start = skipped + 1
-    trim = trimmed if "\u200b" in text or "\xa0" in text else str.strip
-    try:
-        for cells in reader:
-            if start <= last < skipped + reader.line_num:
-                raise _OpenQuotationError(start)
-            yield row_of(start, list(map(trim, cells)), len(cells))
-            start = skipped + reader.line_num + 1
-            at_row_start = True
-    except csv.Error as error:
-        raise InputError(f"line {start}: {error}. Mend its quotation marks.") from None
-
-
-def _text_rows(text: str, delimiter: str) -> Iterator[Row]:
-    """The rows of delimited text. A quotation mark that is never closed is part of its cell, and ends with it."""
-    try:
-        yield from _rows_after(text, delimiter, 0)
-    except _OpenQuotationError as first:
-        cells = text.split("\n")[first.line - 1].split(delimiter)
-        yield row_of(first.line, list(map(trimmed, cells)), len(cells))
-        try:
-            yield from _rows_after(text, delimiter, first.line)
-        except _OpenQuotationError as second:
-            raise InputError(f"line {second.line}: a quotation mark is never closed. Close or remove it.") from None
-
-
 def _barred_rows(text: str) -> Iterator[Row]:
     """Columns split by bars. Markdown's marks are dropped, and its line under a header becomes `markdown.RULE`."""
     is_markdown = "|" in text and _MARKDOWN_RULE.search(text) is not None
-    for row in _text_rows(text, "|"):
+    for row in delimited_rows(text, "|"):
         if not is_markdown:
             yield row
         elif markdown.is_rule(cells := list(map(str, row.cells))):
@@ -107,7 +56,7 @@ def sheets(raw: bytes, path: Path, encoding: str | None) -> list[Sheet]:
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old .xls workbook, or an encrypted one. Save it as .xlsx or CSV.")
     text = decode(raw, path.name, encoding)
-    delimited = [Sheet("", delimiter, _text_rows(text, delimiter)) for delimiter in ",;\t"]
+    delimited = [Sheet("", delimiter, delimited_rows(text, delimiter)) for delimiter in ",;\t"]
     return [*delimited, Sheet("", "|", _barred_rows(text)), Sheet("", " ", _spaced_rows(text))]
 
 

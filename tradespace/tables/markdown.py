@@ -22,4 +22,5 @@ def plain_text(cell: str) -> str:
     """A cell without its emphasis, links and line breaks."""
     cell = _SUPERSCRIPT.sub(lambda match: superscript(match[1]), cell)
     cell = _EMPHASIS.sub(r"\2", _LINK.sub(r"\1", cell))
+    cell = re.sub(r"</?sub>|\\(?=[*_\[\]$<>])", "", cell)
     return re.sub(r"\s*<br ?/?>\s*", " ", cell).strip()

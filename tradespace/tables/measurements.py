@@ -2,7 +2,7 @@
 
 import re
 
-from tradespace.core.numerals import MAX_TEXT_LENGTH, RAISED_DIGITS
+from tradespace.core.numerals import MAX_TEXT_LENGTH, RAISED_DIGITS, RAISED_LETTERS
 
 #: The ways to say that a number is approximate, as a pattern.
 ABOUT = r"(?:[~∼≈≃]|(?i:approx\.?|about|ca\.?) ?) ?"
@@ -14,8 +14,9 @@ FOOTNOTE = r" ?\[\^?\d+\]|[*†‡]| \(\d\)| ?[(\[][abcef][)\]]"
 _AFTERWORD = re.compile(
     rf"(?:{FOOTNOTE}| \(?(?i:nom|nominal|typ|typical|est|estimated)\.?\)?| \([\d.,]+ ?lbs?\)){{1,4}}$"
 )
-#: A footnote's number, raised after a value's own. After a 10 it may be a power.
-_RAISED_MARK = re.compile(rf"(?<=\d)(?<!\b10)[{RAISED_DIGITS}]+")
+_RAISED = f"[{RAISED_DIGITS}{RAISED_LETTERS}]+"
+#: The marks of footnotes, raised after a number. Digits after a 10 may be a power.
+_RAISED_MARK = re.compile(rf"(?<=\d)(?!(?<=\b10)[{RAISED_DIGITS}]){_RAISED}(?:,{_RAISED})*")
 _NUMBER = r"\d[\d.,' ]*?(?:[eE][+-]?\d+)?"
 _TO = re.compile(r"[-–—−‒~…]|\.\.\.?| to ")
 _RANGE = re.compile(
@@ -26,7 +27,7 @@ _RANGE = re.compile(
 
 def superscript(text: str) -> str:
     """Text that a document raises, in characters that keep it apart from the number before it."""
-    return f"[{text}]" if text.isalpha() else text.translate(str.maketrans("0123456789-−", f"{RAISED_DIGITS}⁻⁻"))
+    return "*" if text.isalpha() else text.translate(str.maketrans("0123456789-−", f"{RAISED_DIGITS}⁻⁻"))
 
 
 def _without_afterword(text: str) -> str:

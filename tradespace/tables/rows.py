@@ -7,8 +7,8 @@ from tradespace.core.errors import InputError
 
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 200
-#: The cell that stands for a quotation mark alone, which says "as above".
-DITTO = "〃"
+#: The cells that say "as above".
+DITTOS = ('"', "”", "“", "″", "〃", "''", "do.", "ditto", "Ditto")
 
 #: Text without the spaces around it, or a workbook's number.
 Cell = str | float

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from tradespace.core.errors import InputError, show_bytes
+from tradespace.core.errors import InputError, TradespaceWarning, show_bytes
 from tradespace.core.unit_words import is_common_unit
 from tradespace.tables.measurements import superscript
 from tradespace.tables.rows import Cell, Row, Sheet, Unsaved, row_of, trimmed
@@ -67,18 +67,30 @@ def _unreadable(error: Exception) -> InputError:
     return InputError(f"it is not a readable .xlsx workbook ({error}). Save it again as .xlsx or CSV.")
 
 
+def _is_shown_divided(cell: Any) -> bool:
+    return isinstance(cell.value, int | float) and (cell.number_format or "").partition(";")[0].endswith(",")
+
+
 def _sheet_rows(sheet: Any, formulas: Any) -> Iterator[Row]:
+    divided = None
     try:
         for each in (sheet, formulas):
             if each is not None and each.parent.read_only:
                 each.reset_dimensions()  # the stated size is often wrong
         pairs = itertools.zip_longest(sheet.iter_rows(), formulas.iter_rows() if formulas else (), fillvalue=())
         for line, (cells, written) in enumerate(pairs, start=1):
+            divided = divided or next(filter(_is_shown_divided, cells), None)
             yield row_of(line, [_cell(*pair) for pair in itertools.zip_longest(cells, written[: len(cells)])])
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
         raise _unreadable(error) from None
+    if divided:
+        message = (
+            f"sheet {sheet.title!r} shows some numbers in thousands or millions, and their full values are read: cell "
+            f"{divided.coordinate} is {divided.value:.15g}. Check that the header's unit is that of the full value."
+        )
+        warnings.warn(message, TradespaceWarning, stacklevel=2)
 
 
 def workbook_sheets(raw: bytes) -> list[Sheet]:

@@ -66,10 +66,17 @@ def test_angles_that_matter_together_or_are_swept_or_supplied(here, start, more,
     np.testing.assert_allclose(ts.run("a.toml", settings=lines).delta_v, CLIMB, rtol=1e-5)
 
 
+def test_an_uncertain_inclination_is_followed_by_a_formula(here):
+    (here / "a.toml").write_text(f"{CRAFT}{UP}initial = {{ altitude = 600, inclination.uniform = [45, 55] }}\n")
+    assert advice("a.toml", settings={"uncertainty.samples": 16}) == {
+        "formulas.up_final_inclination": "up_initial_inclination"
+    }
+
+
 def test_a_periapsis_that_nobody_stated():
     gto = ts.Orbit(periapsis_altitude=250, apoapsis_altitude=35786, inclination=6, argument_of_periapsis=178)
     raised = ts.Orbit(periapsis_altitude=5000, apoapsis_altitude=35786, inclination=5)
-    with pytest.warns(ts.TradespaceWarning, match='Write argument_of_periapsis = "free" in inputs.final'):
+    with pytest.warns(ts.TradespaceWarning, match='Write argument_of_periapsis = "free" in final'):
         ts.chemical(isp=320, initial_mass=3000, initial=gto, final=raised)
 
 

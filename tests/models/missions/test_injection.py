@@ -130,11 +130,12 @@ def test_a_steep_launch_orbit_does_not_start_on_the_equator_in_silence(stated):
         assert "starts on an equatorial one" in ts.mission(launcher="ariane-62", orbit="sso", legs={"a": leg}).cautions
 
 
-def test_a_search_says_where_the_launcher_has_no_mass():
+@pytest.mark.parametrize("chunks", [None, "auto"])
+def test_a_search_says_where_the_launcher_has_no_mass(chunks):
     initial = {"periapsis_altitude": 250, "apoapsis_altitude": ts.between(20_000, 90_000), "inclination": 6}
     leg = {"model": "chemical", "isp": 320, "initial": initial, "final": "geo"}
     with warnings.catch_warnings(action="ignore"):
-        result = ts.mission(launcher="ariane-62", orbit="gto", legs={"a": leg}, maximize="final_mass")
+        result = ts.mission(launcher="ariane-62", orbit="gto", legs={"a": leg}, maximize="final_mass", chunks=chunks)
     assert float(result.a_initial_apoapsis_altitude) == pytest.approx(36_786)
     assert "some designs are outside_validity in the launch" in result.cautions
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from tradespace.core.errors import InputError, TradespaceWarning, fold, unknown
 from tradespace.domain.launchers.launcher import C3, LIFT, ORBITS, Launcher
 from tradespace.tables.mixed_units import with_implied_units
-from tradespace.tables.rows import DITTO, Row
+from tradespace.tables.rows import DITTOS, Row
 from tradespace.tables.table import (
     BLANKS,
     Column,
@@ -251,7 +251,7 @@ class _Reader:
             rows = with_implied_units(table, columns[name], rows, _PAYLOAD, self.source)
         for row in rows:
             name = columns["launcher"].text(row) if "launcher" in columns else self.default_name
-            self.name = self.name if name in ("", DITTO) else name
+            self.name = self.name if name in ("", *DITTOS) else name
             with self.bad_rows.at(row.line):
                 self._read_row(table, columns, row, self.name)
         warn_of_short_rows(table, (row for row in rows if row.line not in self.bad_rows.faults), self.source)

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from operator import itemgetter
 from pathlib import Path
 
 from tradespace.core.dates import DateRangeError
@@ -52,17 +53,18 @@ def _listed(texts: Sequence[str], separator: str = ", ") -> str:
     return separator.join(texts[:_MOST_LISTED]) + more
 
 
-def _pick(entries: Iterable[Entry], names: Sequence[object], source: str) -> list[Entry]:
-    """The entries that some names stand for, in the file's order. Every name must stand for at least one."""
+def _pick(entries: Iterable[Entry], names: Sequence[object], source: str) -> list[tuple[int, Entry]]:
+    """The entries that some names stand for, each with the index of its name. Every name must stand for one or more."""
     wanted = {search_key(str(name)): name for name in names}
     matches: dict[str, list[str]] = {key: [] for key in wanted}
-    picked: list[Entry] = []
+    indices = {key: index for index, key in enumerate(wanted)}
+    picked: list[tuple[int, Entry]] = []
     seen: list[str] = []
     for entry in entries:
         seen.append(entry.name)
         keys = search_keys(entry.name).union(*map(search_keys, entry.aliases)) & wanted.keys()
         if keys:
-            picked.append(entry)
+            picked.append((min(map(indices.__getitem__, keys)), entry))
         for key in keys:
             matches[key].append(entry.name)
     for key, found in matches.items():
@@ -123,10 +125,29 @@ def _bodies(entries: Iterable[Entry], source: str) -> dict[str, Body]:
     return bodies
 
 
+def _read(path: Path, names: object, encoding: str | None, *, in_order_named: bool) -> dict[str, Body]:
+    wanted = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    with located(path):
+        entries = map(_tidy, _entries(path, encoding))
+        if names is None or not wanted:
+            return _bodies(entries, path.name)
+        picked = _pick(entries, wanted, path.name)
+        if in_order_named:
+            picked.sort(key=itemgetter(0))
+        return _bodies((entry for _, entry in picked), path.name)
+
+
+def named_bodies(path: Path, names: object, encoding: str | None) -> list[Body]:
+    """The bodies of a file that a study names, in the order in which it names them."""
+    if names == []:
+        raise InputError("names is empty. Name some bodies, or leave it out to have them all.")
+    return list(_read(path, names, encoding, in_order_named=True).values())
+
+
 def read_bodies(
     path: PathLike, names: Iterable[str | int] | str | int | None = None, *, encoding: str | None = None
 ) -> dict[str, Body]:
-    """The asteroids and comets in a file, by name.
+    """The asteroids and comets in a file, by name and in the file's order.
 
     A body that is unbound or retrograde, or whose entry cannot be read, is left out with a warning.
 
@@ -141,10 +162,4 @@ def read_bodies(
     encoding
         The code page of text that is not Unicode.
     """
-    path = user_path(path)
-    if names is None:
-        names = []
-    wanted = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    with located(path):
-        entries = map(_tidy, _entries(path, encoding))
-        return _bodies(_pick(entries, wanted, path.name) if wanted else entries, path.name)
+    return _read(user_path(path), names, encoding, in_order_named=False)

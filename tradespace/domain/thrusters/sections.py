@@ -11,7 +11,7 @@ from tradespace.core.quantities import GLOSSARY
 from tradespace.domain.thrusters import emtg, propellants
 from tradespace.domain.thrusters.points import PRODUCT_FACTS, QUANTITIES, SPELLINGS, PointReader, enough
 from tradespace.tables.mixed_units import with_implied_units
-from tradespace.tables.rows import DITTO, Row
+from tradespace.tables.rows import DITTOS, Row
 from tradespace.tables.table import (
     BLANKS,
     Column,
@@ -39,7 +39,7 @@ _LEVEL_HEADER = re.compile(
 )
 #: The signs before a fact that is known only as a bound, where to take the bound errs on the safe side.
 _SAFE_BOUNDS = {"life": ">≥", "throughput": ">≥", "ppu_efficiency": ">≥", "mass": "<≤", "processor_mass": "<≤"}
-_AS_ABOVE = (*BLANKS, DITTO)
+_AS_ABOVE = (*BLANKS, *DITTOS)
 _MAKER_HEADERS = ("vendor", "manufacturer", "maker", "supplier", "company")
 #: The folded headers of columns that only label the rows.
 _ROW_LABELS = (
@@ -116,6 +116,7 @@ def _with_labels(reader: PointReader) -> PointReader:
         header = table.other_headers.get(index, "")
         column = Column("", "", header, "", index)
         labels = {cell for row in rows if isinstance(cell := column.cell(row), str) and cell and not is_numeric(cell)}
+        labels -= {*DITTOS}
         if labels and all(fold(label) in propellants.SPELLINGS for label in labels):
             columns.setdefault("propellant", column)
         elif (

@@ -23,6 +23,13 @@ _NAME = re.compile(r"[^\W\d_]\w{0,99}")
 _MULTIPLE_ALONE = re.compile(r"^[\s\d.,+-]+(?:M| k|(?<=\d)B)\s*$")
 _KELVIN_OR_THOUSAND = re.compile(r"^[\s\d.,+-]*\dK\s*$")
 _EUROS_OR_THOUSANDS = re.compile(r"(?=.*(?:€|EUR))(?:€|EUR)? ?[1-9]\d{0,2}\.\d{3} ?(?:€|EUR)?(?:/.*)?")
+#: Case is ignored in the symbols of masses and times, so these are not read as SI has them.
+_MAGNETIC_SYMBOLS = {
+    "T": ("tonnes", "tesla"),
+    "mT": ("tonnes", "millitesla"),
+    "G": ("grams", "gauss"),
+    "H": ("hours", "henry"),
+}
 _ENDS = ("min", "max", "equals")
 #: The keys in a value's table that hold no value of the quantity.
 _NOT_VALUES = ("by", "along", "spacing", "scipy", "count", "unit", "long_name", "like")
@@ -112,6 +119,9 @@ def _unit_written(text: str) -> str | None:
         units.object_to(f"the point in {text!r} is read as a decimal one. Write thousands without it.", refuse=False)
     if not unit:
         return None
+    if unit in _MAGNETIC_SYMBOLS:
+        read_as, other = _MAGNETIC_SYMBOLS[unit]
+        units.object_to(f"{text!r} is read as {read_as}. Write that to confirm, or else {other!r}.", refuse=False)
     for word, _ in read_unit(unit):
         if meaning := units.unlikely_meaning(word):
             message = f"the {word!r} in {text!r} is read as a {meaning}. If you mean that, write it out to confirm."

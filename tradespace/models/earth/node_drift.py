@@ -71,7 +71,7 @@ def _node_rate(altitude: xr.Variable, inclination: xr.Variable) -> xr.Variable:
 def _long_way_round(result: xr.Dataset) -> Iterator[str]:
     """A caution where the wait turns the node by over half a circle, which is more than was asked or the other way."""
     names = ("wait_time", "node_change", "drift_altitude", "final_altitude", "inclination")
-    if any(name not in result.variables or result.variables[name].chunks for name in names):
+    if any(name not in result.variables or result.variables[name].chunks is not None for name in names):
         return
     wait, asked, drift, final, inclination = (result.variables[name].to_base_variable() for name in names)
     turn = wait * (_node_rate(drift, inclination) - _node_rate(final, inclination))

@@ -157,17 +157,17 @@ def _lines_to_write(model: Model, inputs: Inputs, angles: Sequence[_Angle]) -> I
         for angle in (angle for angle in angles if angle.orbit == orbit):
             if not angle.like:
                 values[angle.element] = '"free"'
-            elif angle.like in inputs and not inputs[angle.like].label.ndim:
-                values[angle.element] = f"{inputs[angle.like].label.values:g}"
+            elif (like := inputs.get(angle.like)) and not like.label.ndim and like.distribution is None:
+                values[angle.element] = f"{like.label.values:g}"
             else:
                 yield f'{angle.name} = "{angle.like}" in formulas'
         leg = model.leg_of(orbit)
-        table = f"legs.{leg}" if leg else "inputs"
         key = orbit.removeprefix(f"{leg}_")
         if not any(_is_anywhere(inputs, f"{orbit}_{element}", value) for element, value in gto.items()):
-            yield f"{key} = {{ {_assignments(gto | values)} }} in {table}"  # nothing can be added to a name
+            whole = f"{key} = {{ {_assignments(gto | values)} }}"  # nothing can be added to a name
+            yield f"{whole} in legs.{leg}" if leg else whole
         elif values:
-            yield f"{_assignments(values)} in {table}.{key}"
+            yield f"{_assignments(values)} in {f'legs.{leg}.{key}' if leg else key}"
 
 
 def _assignments(values: Mapping[str, object]) -> str:
@@ -188,7 +188,7 @@ def _samples(result: xr.Dataset, count: int) -> Iterator[dict[str, Any]]:
 
 def _caution(model: Model, inputs: Inputs, plain: Model, designs: Inputs) -> str | None:
     """The caution about some designs of a call, which the ``plain`` model solves without a search."""
-    if "delta_v" not in plain.outputs or any(given.values.chunks for given in designs.values()):
+    if "delta_v" not in plain.outputs or any(given.values.chunks is not None for given in designs.values()):
         return None
     as_given = _delta_v(plain, designs)
     for angles in _readings(plain, designs):

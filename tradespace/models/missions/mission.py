@@ -118,11 +118,12 @@ def _join_cautions(legs: Legs, route: Route, result: xr.Dataset) -> Iterator[str
     """The joins that a result's designs break, and those that close part of a free input's range to its search."""
     read = {name for _, _, stages in route.plain_joins for name in reads_of(stages)}
     held = {name: result[name].reset_coords(drop=True) for name in legs.inputs if name in read & {*result.coords}}
-    small = {name: each for name, each in held.items() if not each.chunks and each.size <= _MOST_READ}
+    small = {name: each for name, each in held.items() if each.chunks is None and each.size <= _MOST_READ}
     inputs = {name: read_input(each, legs.quantities[name]) for name, each in small.items() if each.notnull().any()}
     yield from (reason for reason, _ in route.broken_joins(inputs))
     if ranges := dict(_searched_ranges(legs, held, result)):
-        yield from (reason for reason, _ in route.broken_joins(inputs | ranges, failures_only=True))
+        for reason, _ in route.broken_joins(inputs | ranges, failures_only=True):
+            yield f"{reason} A search may miss the few designs that are left, so narrow {' and '.join(ranges)}."
 
 
 def _cautions(legs: Legs, result: xr.Dataset) -> Iterator[str]:
