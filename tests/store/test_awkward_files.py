@@ -126,7 +126,7 @@ def test_a_slow_solver_gives_an_estimate_and_obeys_an_interrupt(here, how):
     ) as process:
         lines = (line for line in process.stderr if "ompiling" not in line and "warning" not in line)
         assert "points takes roughly" in next(lines)
-        assert "left" in next(lines)
+        assert any("left" in line for line in lines)  # the first lines come before the pace is known
         process.send_signal(signal.SIGINT)
         rest = process.stderr.read()
     assert ("Interrupted" if how == "run" else "KeyboardInterrupt") in rest

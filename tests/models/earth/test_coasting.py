@@ -46,7 +46,8 @@ def test_its_steering_arrives_when_flown(row):
 @pytest.mark.parametrize("thruster", ["next-c", "xenon-ion"])
 def test_more_time_never_costs_propellant(thruster):
     asked = {"initial": "gto", "final": "geo", "departure": "2027-03-20", "initial_mass": 1500, "cover_glass": 150}
-    asked |= {"thruster": thruster, "power": 13, "min_throttle": 0.6, "time_limit": [60, 130, 170, 260]}
+    asked |= {"thruster": thruster, "power": 13, "time_limit": [60, 130, 170, 260]}
+    asked |= {"min_throttle": 0.6} if thruster == "next-c" else {}  # a law throttles freely
     with pytest.warns(ts.TradespaceWarning, match="coasting"):
         always = ts.solar_transfer(**asked)
     coasts = ts.solar_transfer(**asked, coasting=True)

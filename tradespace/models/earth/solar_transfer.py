@@ -48,7 +48,7 @@ _QUANTITIES = (
     Quantity("eclipse", "min", "time in shadow on each revolution"),
     Quantity("power_fraction", "1", "share of the power at departure", share_of="first power"),
     Quantity("dose", "MeV/g", "displacement dose", better="min"),
-    Quantity("initial_dose", "MeV/g", "displacement dose at departure", needs="cover_glass"),
+    Quantity("initial_dose", "MeV/g", "displacement dose at departure"),
     Quantity("final_power_fraction", "1", "share of the array's power left", share_of="first power"),
     *(Quantity(f"costate_{name[-1]}", "1", f"costate of {name}") for name in ("ln p", "f", "g", "h", "k")),
     *hardware.MINIMIZED,
