@@ -80,6 +80,13 @@ def test_a_periapsis_that_nobody_stated():
         ts.chemical(isp=320, initial_mass=3000, initial=gto, final=raised)
 
 
+def test_a_periapsis_that_turns_away_from_the_node_during_a_wait():
+    legs = {"wait": {"model": "coast", "initial": "gto", "duration": 120}}
+    legs["burn"] = {"model": "chemical", "isp": 320, "final": "geo"}
+    with pytest.warns(ts.TradespaceWarning, match=r"wait_initial_argument_of_periapsis.*where 1\.8 km/s would do"):
+        ts.mission(initial_mass=3000, legs=legs)
+
+
 def test_an_orbit_by_name_is_written_out():
     line = 'initial = { periapsis_altitude = 250, apoapsis_altitude = 35786, inclination = 27, node = "free" }'
     with pytest.warns(ts.TradespaceWarning, match=re.escape(line)):

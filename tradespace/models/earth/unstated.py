@@ -90,20 +90,32 @@ def _unstated_inclinations(model: Model, inputs: Inputs) -> Iterator[_Angle]:
         yield _Angle(name.removesuffix("_inclination"), "inclination", meant, like)
 
 
+def _is_waited_on(model: Model, orbit: str) -> bool:
+    """Whether the leg that starts on an orbit only lets it turn."""
+    legs = list(model.legs)
+    owner = model.leg_of(orbit)
+    index = legs.index(owner) + orbit.endswith("final") if owner else 0
+    return any(
+        model.legs[leg].turns_orbit and "final" not in model.legs[leg].defaults for leg in legs[index : index + 1]
+    )
+
+
 def _unstated_orientations(model: Model, inputs: Inputs) -> Iterator[_Angle]:
     """The nodes and periapses that could matter. Each may be meant as free."""
     orbits = _orbits(model, inputs)
     angles = [f"{orbit}_{element}" for orbit in orbits for element in ("node", "argument_of_periapsis")]
     can_turn = any(leg.turns_orbit for leg in model.legs.values())
-    if not (can_turn or any(_is_anywhere(inputs, name, 0.0) for name in angles)):
+    is_turned = any(_is_anywhere(inputs, name, 0.0) for name in angles)
+    if not (can_turn or is_turned):
         return  # the orbits are lined up already
 
     inclined = [name for name in _inclinations(model, inputs) if _is_anywhere(inputs, name, 0.0)]
     eccentric = [orbit for orbit in orbits if _is_eccentric(inputs, orbit)]
     for orbit in orbits:
+        may_leave_the_nodes = bool(inclined) and (is_turned or _is_waited_on(model, orbit))
         matters = {
             "node": f"{orbit}_inclination" in inclined and len(inclined) > 1,
-            "argument_of_periapsis": orbit in eccentric and (len(eccentric) > 1 or bool(inclined)),
+            "argument_of_periapsis": orbit in eccentric and (len(eccentric) > 1 or may_leave_the_nodes),
         }
         for element in filter(matters.get, matters):
             if (given := inputs.get(f"{orbit}_{element}")) and given.is_unstated:
