@@ -13,8 +13,10 @@ from tradespace.core.errors import InputError, show
 
 _EPOCH, _DAY = np.datetime64("2000-01-01", "s"), np.timedelta64(86400, "s")
 _JULIAN = re.compile(r"(MJD2000(?= )|MJD|JD) ?(-?\d{1,7}(?:\.\d*)?)", re.IGNORECASE)
+#: The Julian date of 2000-01-01.
+JULIAN_2000 = 2451544.5
 #: What each count of days is at the start of 2000-01-01.
-_DAYS_AT_2000 = {"JD": 2451544.5, "MJD": 51544.0, "MJD2000": 0.0}
+_DAYS_AT_2000 = {"JD": JULIAN_2000, "MJD": 51544.0, "MJD2000": 0.0}
 #: A year and a day of that year, with a time, as in CCSDS messages.
 _ORDINAL = re.compile(r"\d{4}-\d{3}T.+")
 _DEFAULTS = datetime.datetime(2000, 1, 1), datetime.datetime(2004, 3, 3)

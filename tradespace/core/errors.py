@@ -6,6 +6,7 @@ import itertools
 import reprlib
 import sys
 import unicodedata
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -134,12 +135,17 @@ class Faults:
             raise self.error()
 
 
-def caller_level() -> int:
+def _caller_level() -> int:
     """The ``stacklevel`` at which a warning points at the user's own line."""
     frame, level = inspect.currentframe(), 0
     while frame and frame.f_globals.get("__name__", "").startswith("tradespace."):
         frame, level = frame.f_back, level + 1
     return level
+
+
+def warn_user(message: str) -> None:
+    """Give a warning that points at the user's own line."""
+    warnings.warn(message, TradespaceWarning, stacklevel=_caller_level())
 
 
 def say(message: str) -> None:

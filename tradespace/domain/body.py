@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 
 from tradespace.core import dates, units
 from tradespace.core.constants import ASTRONOMICAL_UNIT, BODIES, DAY
-from tradespace.core.errors import InputError, TradespaceWarning, caller_level, fold, located, show
+from tradespace.core.errors import InputError, fold, located, show, warn_user
 from tradespace.core.quantities import GLOSSARY, Quantity
 
 #: In the order of ERFA's numbers. Earth stands for the barycentre of Earth and the Moon.
@@ -20,8 +19,6 @@ PLANETS = ("mercury", "venus", "earth", "mars", "jupiter", "saturn", "uranus", "
 LAST_DAY = 365_000.0
 
 _SUN = BODIES["sun"][0] / 1e9  # km³/s²
-#: The Julian date of 2000-01-01.
-JULIAN_2000 = 2451544.5
 _AXIS = Quantity("semi_major_axis", "km", "semi-major axis", BODIES["sun"][1] / 1e3, mistaken_for="au")
 #: No known body stays this far from the Sun, in km. An orbit in metres that is read in km does.
 _REMOTE = 100 * ASTRONOMICAL_UNIT / 1e3
@@ -102,12 +99,10 @@ class Body:
                     "bare numbers are in km and km/s."
                 )
         if has_bare_axis and self._is_remote:
-            warnings.warn(
+            warn_user(
                 f"body {self.name!r}: semi_major_axis = {self.semi_major_axis:g} is in km, and so is "
                 f"{self.semi_major_axis * 1e3 / ASTRONOMICAL_UNIT:,.0f} au. If it is in metres, write "
-                f"'{self.semi_major_axis:g} m'; or write '{self.semi_major_axis:g} km' to confirm.",
-                TradespaceWarning,
-                stacklevel=caller_level(),
+                f"'{self.semi_major_axis:g} m'; or write '{self.semi_major_axis:g} km' to confirm."
             )
 
     @property
@@ -186,6 +181,6 @@ def state_of(body: str | Body, days: NDArray[np.float64]) -> NDArray[np.float64]
         return _coast(*body._at_epoch(), (days - dates.to_days(np.datetime64(body.epoch))) * DAY)
     import erfa
 
-    found = erfa.plan94(JULIAN_2000, days, PLANETS.index(body) + 1)
+    found = erfa.plan94(dates.JULIAN_2000, days, PLANETS.index(body) + 1)
     position, velocity = (found[part] @ TO_ECLIPTIC * (ASTRONOMICAL_UNIT / 1e3) for part in "pv")
     return np.concatenate([position, velocity / DAY], -1)

@@ -1,15 +1,13 @@
 """A satellite's mean orbit from its two-line element set (TLE) or its OMM, by the sgp4 library."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from tradespace.core import dates
-from tradespace.core.errors import InputError, TradespaceWarning, caller_level, fold, show, unknown
+from tradespace.core.errors import InputError, fold, show, unknown, warn_user
 from tradespace.domain import omm
-from tradespace.domain.body import JULIAN_2000
 
 if TYPE_CHECKING:
     from sgp4.api import Satrec
@@ -104,13 +102,13 @@ def _choose(sets: list[_ElementSet], wanted: str | int | None) -> _ElementSet:
 
 def _epoch(satellite: "Satrec") -> float:
     """The epoch, in days from 2000-01-01."""
-    return float(satellite.jdsatepoch - JULIAN_2000 + satellite.jdsatepochF)
+    return float(satellite.jdsatepoch - dates.JULIAN_2000 + satellite.jdsatepochF)
 
 
 def _without_drag(satellite: "Satrec") -> "Satrec":
     from sgp4 import api
 
-    epoch = _epoch(satellite) + JULIAN_2000 - _SGP4_DAY_ZERO
+    epoch = _epoch(satellite) + dates.JULIAN_2000 - _SGP4_DAY_ZERO
     drag_terms = (0.0, 0.0, 0.0)
     elements = (satellite.ecco, satellite.argpo, satellite.inclo, satellite.mo, satellite.no_kozai, satellite.nodeo)
     twin = api.Satrec()
@@ -151,10 +149,8 @@ def mean_elements(text: str, date: object = None, name: str | int | None = None)
         return _propagate(satellite, days)
     at_epoch = _propagate(satellite, 0.0)
     on_date = _propagate(_without_drag(satellite), days)
-    warnings.warn(
+    warn_user(
         f"the TLE is carried {_since_epoch(satellite, days)}. It keeps the size and shape that it had then, as if the "
-        "orbit were maintained. Its plane and its apsides drift freely, so its angles are rough.",
-        TradespaceWarning,
-        stacklevel=caller_level(),
+        "orbit were maintained. Its plane and its apsides drift freely, so its angles are rough."
     )
     return on_date | {key: at_epoch[key] for key in ("semi_major_axis", "eccentricity")}

@@ -2,7 +2,6 @@
 
 import json
 import math
-import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,7 +12,7 @@ import xarray as xr
 
 from tradespace._version import __version__
 from tradespace.core.dates import from_days
-from tradespace.core.errors import InputError, TradespaceWarning, caller_level, fold, pick, show
+from tradespace.core.errors import InputError, fold, pick, show, warn_user
 from tradespace.core.status import MEANINGS, MISSING_INPUT, NOT_CONVERGED
 from tradespace.core.units import check_array
 from tradespace.domain.thrusters.thruster import Thruster
@@ -26,7 +25,7 @@ from tradespace.engine.model import LEG, Model
 from tradespace.engine.problems.orbit_formulas import replaced_elements
 from tradespace.engine.problems.posed import Posed, posed, problem_of
 from tradespace.engine.problems.posing import read_call
-from tradespace.engine.stages import Solver, split_by
+from tradespace.engine.stages import Solver, split_by, written_by
 from tradespace.engine.timing import announce, block_nanoseconds
 from tradespace.engine.usage import unused_inputs, unused_parameters
 
@@ -234,7 +233,7 @@ def cautioned(result: xr.Dataset, cautions: Iterable[str]) -> xr.Dataset:
     if not (cautions := list(cautions)):
         return result
     for caution in cautions:
-        warnings.warn(caution, TradespaceWarning, stacklevel=caller_level())
+        warn_user(caution)
     return result.assign_attrs(
         cautions="\n".join(dict.fromkeys([*result.attrs.get("cautions", "").splitlines(), *cautions]))
     )
@@ -246,7 +245,7 @@ def _require_effect(model: Posed, inputs: Inputs) -> None:
     if not problem.free or any("equals" in ends for ends in problem.bounds.values()):
         return
     of, moving = model.aim(inputs)[0], split_by(model.kernel.design_stages(inputs), problem.free)[1]
-    has_effect = of in problem.free or any(of in stage.writes.values() for stage in moving)
+    has_effect = of in problem.free or of in written_by(moving)
     if has_effect and of not in problem.free and not model.is_slow(inputs):  # one kernel has many unrelated rows
         plain, random = posed(model, replace(problem, free=[], bounds={})), np.random.default_rng(0)
         trials = {name: given for name, given in inputs.items() if name in plain.inputs}

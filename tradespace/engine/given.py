@@ -74,6 +74,11 @@ class Input:
 Inputs: TypeAlias = Mapping[str, Input]
 
 
+def without_upstream(inputs: Inputs) -> dict[str, Input]:
+    """The inputs that have values of their own, and do not wait for an earlier stage."""
+    return {name: given for name, given in inputs.items() if not given.is_upstream}
+
+
 def constant(quantity: Quantity, value: float) -> Input:
     """An input that is one number."""
     return Input(quantity, xr.Variable((), value), xr.Variable((), value))

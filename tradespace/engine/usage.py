@@ -86,8 +86,11 @@ def unused_inputs(model: Model, inputs: Inputs, bounded: Collection[str]) -> Ite
 
 def unused_parameters(model: Model, inputs: Inputs, bounded: Collection[str]) -> Iterator[str]:
     """A caution for each parameter that nothing reads. One that labels the values of another input is read."""
+    used = _usage(model, frozenset(inputs)).used
     for name in problem_of(model).parameters:
+        if name in used or name in bounded:
+            continue
         others = (given for other, given in inputs.items() if other != name)
         is_label = name in inputs and (inputs[name].is_label or any(name in given.label.dims for given in others))
-        if not (is_label or name in bounded or name in _usage(model, frozenset(inputs)).used):
+        if not is_label:
             yield f"the parameter {name} has no effect: no formula reads it. Use it in one, or remove it."

@@ -103,6 +103,10 @@ def _are_turned(inclination: Any, low: Any, high: Any, *angles: Any) -> Any:
         return ((inclination % 180 != 0) & _differ(*angles[:2])) | ((high > low + 1) & _differ(*angles[2:]))
 
 
+def _status_if_any(status: int, *broken: Any) -> Any:
+    return np.where(sum(broken) > 0, status, OK)
+
+
 @dataclass
 class Handover:
     """One leg as it is wired. Its steps change ``names`` and ``state``, and add stages before and after its model's."""
@@ -141,6 +145,12 @@ class Handover:
     def require(self, is_broken: Callable[..., Any], *sources: str, reason: str, status: int = INFEASIBLE) -> None:
         """Add a join. In its reason, ``{last}`` stands for who left the craft as it is."""
         self.joins.append(Join(self.derive(is_broken, *sources), reason.format(last=self.state.last), status))
+
+    def enforce_joins(self, status: int, name: str) -> list[str]:
+        """Add the stage that gives this status to a design which may not be flown. Returns the names that it reads."""
+        if broken := [join.broken for join in self.joins if join.status != OK]:
+            self.before.append(pointwise_stage(partial(_status_if_any, status), broken, name, "status"))
+        return broken
 
     def is_elsewhere(self, body: str | None) -> str:
         """1 where an input names another body than Earth, and 0 where it does not."""

@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 
 from tradespace._version import __version__
 from tradespace.core.constants import BODIES, DAY
-from tradespace.core.dates import to_days
+from tradespace.core.dates import JULIAN_2000, to_days
 from tradespace.core.errors import InputError
-from tradespace.domain.body import JULIAN_2000, TO_ECLIPTIC, eccentric_anomaly
+from tradespace.domain.body import TO_ECLIPTIC, eccentric_anomaly
 from tradespace.store.time_scales import Days, tai_from_tdb, tai_from_utc, utc_texts
 
 _GRAVITY = BODIES["earth"][0] / 1e9

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tradespace.core.constants import DAY
-from tradespace.domain.body import JULIAN_2000
+from tradespace.core.dates import JULIAN_2000
 
 Days = NDArray[np.float64]
 

@@ -120,34 +120,31 @@ def _entry(table: object, name: str) -> object:
     return next((value for key, value in entries if fold(key) == fold(name)), None)
 
 
-def _formula_quantity(name: str, formula: object, bounds: object) -> Quantity | None:
-    """A bounded formula. If it states no unit, that of its bounds stands in, as its own is not yet known."""
-    stated = {"unit": unit} if (unit := _entry(formula, "unit")) else {}
+def _parameter_quantity(name: str, given: object) -> Quantity | None:
+    """The quantity of a parameter that is given so, if it is known."""
     try:
-        definition = read_parameters({name: {"value": bounds, **stated}})[0][name]
+        definition = read_parameters({name: given})[0][name]
     except InputError:  # it is reported when the study is read
         return None
+    if "like" in definition:
+        like = known_quantities().get(fold(definition["like"]))
+        return like and replace(like, name=name)
     return Quantity(name, definition["unit"], name, -HUGE, origin="user")
 
 
 def _quantity_at(document: dict[str, Any], path: list[str]) -> Quantity | None:
     """The input, parameter or bounded output that a setting gives a value to, if it is known."""
-    known = known_quantities()
-    if fold(path[0]) == "constraints" and path[1:] and (formula := _entry(_entry(document, "formulas"), path[1])):
-        return _formula_quantity(path[1], formula, _entry(_entry(document, "constraints"), path[1]))
-    if fold(path[0]) in ("inputs", "legs", "constraints"):
+    table = fold(path[0])
+    if table == "parameters" and path[1:]:
+        return _parameter_quantity(path[1], _entry(_entry(document, table), path[1]))
+    if table == "constraints" and path[1:] and (formula := _entry(_entry(document, "formulas"), path[1])):
+        # A formula's own unit is not yet known. If it states none, that of its bounds stands in.
+        stated = {"unit": unit} if (unit := _entry(formula, "unit")) else {}
+        return _parameter_quantity(path[1], {"value": _entry(_entry(document, table), path[1]), **stated})
+    if table in ("inputs", "legs", "constraints"):
+        known = known_quantities()
         return next((known[fold(key)] for key in reversed(path) if fold(key) in known), None)
-    if fold(path[0]) != "parameters" or len(path) < 2:
-        return None
-    name = path[1]
-    try:
-        definition = read_parameters({name: _entry(_entry(document, "parameters"), name)})[0][name]
-    except InputError:  # it is reported when the study is read
-        return None
-    if "like" in definition:
-        like = known.get(fold(definition["like"]))
-        return like and replace(like, name=name)
-    return Quantity(name, definition["unit"], name, -HUGE, origin="user")
+    return None
 
 
 def _question_setting(document: dict[str, Any], path: list[str], value: object) -> None:

@@ -1,11 +1,10 @@
 """What the headers of a table of bodies, or the keys of a JSON record, mean."""
 
 import re
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 
-from tradespace.core.errors import InputError, TradespaceWarning, caller_level, fold
+from tradespace.core.errors import InputError, fold, warn_user
 from tradespace.tables.table import Column
 
 #: Each field's spellings, the best first: JPL's, the Minor Planet Center's, those of GTOC, and plain words.
@@ -59,5 +58,5 @@ def date_text(number: float, column: Column) -> str:
     if number < 10_000 or "2000" in label:
         raise InputError(f"{column.header} = {number:.12g} does not say which day it counts from. {remedy}")
     message = f"column {column.header!r} is read as modified Julian dates, though some are then before 2000. {remedy}"
-    warnings.warn(message, TradespaceWarning, stacklevel=caller_level())
+    warn_user(message)
     return f"MJD {digits}"

@@ -8,7 +8,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from tradespace.core.dates import DateRangeError
-from tradespace.core.errors import InputError, TradespaceWarning, caller_level, located, show, unknown
+from tradespace.core.errors import InputError, located, show, unknown, warn_user
 from tradespace.core.paths import PathLike, user_path
 from tradespace.domain.body import Body
 from tradespace.domain.small_bodies.elements import Entry, body_from, size_of
@@ -44,10 +44,6 @@ def _tidy(entry: Entry) -> Entry:
     return entry._replace(name=" ".join(entry.name.split()))
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, TradespaceWarning, stacklevel=caller_level())
-
-
 def _listed(texts: Sequence[str], separator: str = ", ") -> str:
     more = f" and {len(texts) - _MOST_LISTED:,} more" if len(texts) > _MOST_LISTED else ""
     return separator.join(texts[:_MOST_LISTED]) + more
@@ -71,7 +67,7 @@ def _pick(entries: Iterable[Entry], names: Sequence[object], source: str) -> lis
         if not found:
             raise unknown("body", wanted[key], seen)
         if len(found) > 1:
-            _warn(f"{source}: {show(wanted[key])} stands for {len(found)} bodies: {_listed(found)}.")
+            warn_user(f"{source}: {show(wanted[key])} stands for {len(found)} bodies: {_listed(found)}.")
     return picked
 
 
@@ -121,7 +117,7 @@ def _bodies(entries: Iterable[Entry], source: str) -> dict[str, Body]:
             "revolution. For real dates, use elements with more digits, such as JPL's at full precision."
         )
     for remark in remarks:
-        _warn(f"{source}: {remark}")
+        warn_user(f"{source}: {remark}")
     return bodies
 
 

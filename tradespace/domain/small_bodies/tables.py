@@ -1,17 +1,16 @@
 """Bodies in a table with a header: JPL's CSV exports, the lists of the GTOC competitions, and users' own."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from tradespace.core.errors import InputError, TradespaceWarning, caller_level
+from tradespace.core.errors import InputError, warn_user
 from tradespace.domain.small_bodies.elements import DATES, QUANTITIES, SIZES, Elements, Entry, lacking_element
 from tradespace.domain.small_bodies.fields import SPELLINGS, best_first, date_text
-from tradespace.tables.rows import Cell, Row
+from tradespace.tables.rows import Row
 from tradespace.tables.table import Column, Table, content_rows, is_numeric, read_tables, warn_of_sheets
 
 _BLANKS = ("", "-", "–", "—", "n/a", "N/A", "NA", "NaN", "nan", "null")
@@ -58,18 +57,17 @@ def _elements(table: Table, row: Row) -> Elements:
     return Elements(numbers, {name: _date(table, filled[name], row) for name in DATES if name in filled})
 
 
-def _label(cell: Cell) -> str:
-    """A name as text. A workbook holds a number as a float, and GTOC puts names between apostrophes."""
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    return cell[1:-1] if len(cell) > 2 and cell[0] == cell[-1] == "'" else cell
+def _unquoted(name: str) -> str:
+    """GTOC puts names between apostrophes."""
+    return name[1:-1] if len(name) > 2 and name[0] == name[-1] == "'" else name
 
 
 def _entry(table: Table, labels: list[Column], row: Row) -> Entry:
     place = f"line {row.line}"
     filled = [column for column in labels if column.cell(row) not in _BLANKS]
-    name = _label(filled[0].cell(row)) if filled else place
-    aliases = tuple(_label(column.cell(row)) for column in filled[1:] if column.spelling != "id")  # an id is a serial
+    name = _unquoted(filled[0].text(row)) if filled else place
+    # An id is a serial, and no name.
+    aliases = tuple(_unquoted(column.text(row)) for column in filled[1:] if column.spelling != "id")
     return Entry(place, name, partial(_elements, table, row), aliases)
 
 
@@ -79,7 +77,7 @@ def _warn_of_unused_columns(table: Table, source: str) -> None:
     repeats = [column.header for column in table.columns if column not in first.values()]
     if unused := [*table.other_headers.values(), *repeats]:
         message = f"{source}: only names and orbital elements are read, and not {', '.join(map(repr, unused))}."
-        warnings.warn(message, TradespaceWarning, stacklevel=caller_level())
+        warn_user(message)
 
 
 def _warn_of_capital_q(table: Table, source: str) -> None:
@@ -90,7 +88,7 @@ def _warn_of_capital_q(table: Table, source: str) -> None:
             f"{source}: {sizes[0].header!r} is read as the {sizes[0].name} distance. To be sure, head it "
             "perihelion_distance or aphelion_distance."
         )
-        warnings.warn(message, TradespaceWarning, stacklevel=caller_level())
+        warn_user(message)
 
 
 def table_entries(path: Path, encoding: str | None) -> Iterator[Entry]:

@@ -8,7 +8,7 @@ import numpy as np
 from tradespace.core.quantities import Quantity
 from tradespace.core.status import LAST_VALID
 from tradespace.engine.blocks.solver import Arrays
-from tradespace.engine.given import Inputs
+from tradespace.engine.given import Inputs, without_upstream
 from tradespace.engine.problems.search import BROKEN, OBJECTIVE, SCORES, VIOLATION, held_by, inputs_of_trials
 from tradespace.engine.stages import Solver, Stage, nanoseconds_of, pipeline
 from tradespace.kernels.runtime.arrays import Integers
@@ -45,7 +45,7 @@ class BestOf:
         return sum(nanoseconds_of(way, {name: {} for name in self.inputs}) for way in self.ways)
 
     def solver(self, inputs: Inputs, outputs: Mapping[str, Quantity]) -> Solver:
-        given = {name: each for name, each in inputs.items() if not each.is_upstream}
+        given = without_upstream(inputs)
         wanted = {name: Quantity(name, "1", name, outlives_failure=True) for name in (*self.outputs, *SCORES)}
         return replace(self, ways=(), solvers=tuple(pipeline(way, given, wanted) for way in self.ways))
 

@@ -19,7 +19,7 @@ from tradespace.core.status import LAST_VALID, OK
 from tradespace.engine.blocks.pointwise import boxes, within
 from tradespace.engine.blocks.resources import allocate, in_shares
 from tradespace.engine.blocks.solver import SLOW, Arrays
-from tradespace.engine.given import Inputs
+from tradespace.engine.given import Inputs, without_upstream
 from tradespace.engine.methods import pointwise_stage
 from tradespace.engine.problems.mass_scan import MassScan, mass_scan, program_of
 from tradespace.engine.problems.scores import step_stages
@@ -90,7 +90,7 @@ class Closure:
         return _USUAL_ROUNDS * nanoseconds_of(self.stages, {name: {} for name in reads_of(self.stages)})
 
     def solver(self, inputs: Inputs, outputs: Mapping[str, Quantity]) -> Solver:
-        given = {name: each for name, each in inputs.items() if not each.is_upstream}
+        given = without_upstream(inputs)
         wanted = {name: Quantity(name, "1", name) for name in (self.balance.residual, STEP)}
         residuals = pipeline(self.stages, given, wanted)
         return replace(self, stages=(), scan=self.scan.ready(given), residuals=residuals, nanoseconds=self.cost(inputs))
@@ -190,7 +190,7 @@ def closed(stages: Sequence[Stage], balance: Balance | None, markers: Sequence[s
         return list(stages)
     fixed, dependent = split_by(stages, [balance.unknown])
     looped = needed_for(dependent, [balance.residual, *markers])
-    formulas = [name for stage in looped if program_of(stage) for name in stage.writes.values()]
+    formulas = written_by(filter(program_of, looped))
     moved = written_by(dependent)
     has_feedback = not {*balance.inputs}.isdisjoint([*formulas, *written_by(split_by(looped, formulas)[1])])
     is_irregular = formulas or moved & {*balance.inputs} or balance.gains_mass or balance.has_user_model

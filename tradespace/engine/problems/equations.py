@@ -13,7 +13,7 @@ import numpy as np
 
 from tradespace.core.quantities import Quantity
 from tradespace.engine.blocks.solver import Arrays
-from tradespace.engine.given import Inputs
+from tradespace.engine.given import Inputs, without_upstream
 from tradespace.engine.problems import scores
 from tradespace.engine.problems.best_of import index_of_best
 from tradespace.engine.problems.search import SCORES, at_points, held_by, in_batches, inputs_of_trials, quantum_of
@@ -82,7 +82,7 @@ class Equations:
         return self.samples * (nanoseconds_of(self.stages, {name: {} for name in names}) + 100)
 
     def solver(self, inputs: Inputs, outputs: Mapping[str, Quantity]) -> Solver:
-        given = {name: each for name, each in inputs.items() if not each.is_upstream}
+        given = without_upstream(inputs)
         wanted = [*SCORES, *(equation.variable for equation in self.equations)]
         trials = pipeline(self.stages, given, {name: Quantity(name, "1", name) for name in wanted})
         return _Newton(replace(self, stages=()), trials, self.cost(inputs))

@@ -17,7 +17,7 @@ from tradespace.core.status import LAST_VALID
 from tradespace.domain.thrusters.thruster import Thruster
 from tradespace.engine.blocks.resources import in_shares
 from tradespace.engine.blocks.solver import Arrays
-from tradespace.engine.given import Inputs
+from tradespace.engine.given import Inputs, without_upstream
 from tradespace.engine.stages import Solver, Stage, nanoseconds_of, pipeline, reads_of, written_by
 from tradespace.kernels.analysis import search as kernels
 from tradespace.kernels.runtime.arrays import Floats, Integers
@@ -170,7 +170,7 @@ class Search:
         return samples * (nanoseconds_of(self.stages, extents) + 20)
 
     def solver(self, inputs: Inputs, outputs: Mapping[str, Quantity]) -> "Searcher":
-        given = {name: each for name, each in inputs.items() if not each.is_upstream}
+        given = without_upstream(inputs)
         wanted = {name: Quantity(name, "1", name) for name in SCORES}
         wanted[STEP] = replace(wanted[STEP], outlives_failure=self.effort.tells_failures)
         scores = pipeline(self.stages, given, wanted)

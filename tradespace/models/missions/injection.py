@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from tradespace.core.errors import InputError
 from tradespace.core.status import OK, OUTSIDE_VALIDITY
 from tradespace.domain.launchers.launcher import ORBITS
-from tradespace.engine.methods import pointwise_stage
-from tradespace.kernels.runtime.arrays import Floats, Integers
+from tradespace.kernels.runtime.arrays import Floats
 from tradespace.models.handover import Handover, Start
 from tradespace.models.hardware import launch
 
@@ -82,10 +81,6 @@ def _lacks_inclination(kind: Floats, inclination: Floats) -> _Mask:
 
 def _is_in_earth_orbit(is_escaped: Floats, is_elsewhere: Floats) -> _Mask:
     return np.asarray((is_escaped == 0) & (is_elsewhere == 0))
-
-
-def _status(*broken: Floats) -> Integers:
-    return np.where(sum(broken) > 0, OUTSIDE_VALIDITY, OK)
 
 
 def _unless_broken(goal: Floats, *broken: Floats) -> Floats:
@@ -163,8 +158,7 @@ def wire_launch(
         sources["launch_c3"] = c3
     else:
         sources["orbit"] = _to_orbit(wiring, start, sources.get("orbit"))
-    if broken := [join.broken for join in wiring.joins if join.status != OK]:
+    if broken := wiring.enforce_joins(OUTSIDE_VALIDITY, "status of the injection"):
         goal = "launch_c3" if c3 else "orbit"
         sources[goal] = wiring.derive(_unless_broken, sources[goal], *broken)
-        wiring.before.append(pointwise_stage(_status, broken, "status of the injection", "status"))
     wiring.before += launch.launch_stages(sources, has_mass=has_mass)

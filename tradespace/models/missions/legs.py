@@ -9,7 +9,7 @@ import numpy as np
 
 from tradespace.core.constants import STANDARD_GRAVITY
 from tradespace.core.quantities import Quantity
-from tradespace.core.status import INFEASIBLE, MISSING_INPUT, OK
+from tradespace.core.status import INFEASIBLE, MISSING_INPUT
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.blocks.pointwise import in_strips
 from tradespace.engine.blocks.solver import Arrays
@@ -59,10 +59,6 @@ class _Viable:
 
 def _viable_stage(mass: str, margin: str, target: str) -> Stage:
     return Stage(_Viable(), {"mass": mass, "margin": margin}, {"value": target, "status": f"status of {target}"})
-
-
-def _join_status(*broken: Any) -> Any:
-    return np.where(sum(broken) > 0, INFEASIBLE, OK)
 
 
 def _leg_status(arriving_mass: Floats, *statuses: Integers) -> Integers:
@@ -254,8 +250,7 @@ def fly(name: str, model: Model, sources: Mapping[str, str], given: Collection[s
     state.mass, state.last = figures["final_mass"], f"leg {name!r}"
     state.power_source = leg.names.get("power_source", state.power_source)
 
-    if broken := [join.broken for join in leg.joins if join.status != OK]:
-        leg.before.append(pointwise_stage(_join_status, broken, f"{name} join status", "status"))
+    leg.enforce_joins(INFEASIBLE, f"{name} join status")
     stages = [*leg.before, *stages, *leg.after]
     stages.append(pointwise_stage(_leg_status, [arriving_mass, *statuses_of(stages)], f"{name} status"))
     return Leg(name, model, leg.names, options | figures | stay | {"status": f"{name} status"}, stages, leg.joins)
