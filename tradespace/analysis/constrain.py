@@ -5,7 +5,7 @@ from typing import Any
 import xarray as xr
 
 from tradespace.core.errors import InputError
-from tradespace.results.limits import apply_limits, read_limits
+from tradespace.results.constraints import apply_limits, read_limits
 from tradespace.results.recover import as_result
 from tradespace.results.variables import with_figures, without_analyses
 

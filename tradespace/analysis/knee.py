@@ -21,7 +21,7 @@ from tradespace.engine.evaluate import flag_attrs
 from tradespace.engine.problems.posed import problem_of
 from tradespace.kernels.analysis import knee as kernels
 from tradespace.results.recover import as_result
-from tradespace.results.schema import design_sizes, find_model, meaning_of
+from tradespace.results.run import design_sizes, find_model, meaning_of
 from tradespace.results.steps import MARKER, markers_along, steps_between
 from tradespace.results.variables import answer, companions, find_number, objective, quantity_of, relabel
 

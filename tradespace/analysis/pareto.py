@@ -17,7 +17,7 @@ from tradespace.engine.blocks.solver import Arrays
 from tradespace.engine.problems.posed import problem_of
 from tradespace.kernels.analysis.pareto import front, may_lead
 from tradespace.results.recover import as_result
-from tradespace.results.schema import find_model
+from tradespace.results.run import find_model
 from tradespace.results.variables import answer, find_dims, find_number, listed, with_status
 
 #: A group of at least this many points is thinned out before it is sorted.

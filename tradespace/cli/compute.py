@@ -12,7 +12,7 @@ from typing import Any
 import xarray as xr
 
 import tradespace.models  # noqa: F401 - registers them
-from tradespace.analysis.recommend.reasons import why_not
+from tradespace.analysis.recommend.failures import why_not
 from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.cli.compiling import tell_of_compiling
 from tradespace.cli.results import settings_of
@@ -26,7 +26,7 @@ from tradespace.report.answer import answer_for
 from tradespace.report.cautions import not_among
 from tradespace.results.files import load
 from tradespace.results.rows import as_words, readable
-from tradespace.results.schema import design_sizes
+from tradespace.results.run import design_sizes
 from tradespace.store.export import export
 from tradespace.store.save import check_output, save
 from tradespace.study.execute import check, evaluate_study

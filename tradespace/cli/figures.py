@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from tradespace import plot as figures
-from tradespace.analysis.recommend.slicing import cut
+from tradespace.analysis.slicing import cut
 from tradespace.cli.arguments import FIGURES
 from tradespace.cli.results import settings_of
 from tradespace.cli.terminal import out

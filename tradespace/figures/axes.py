@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from tradespace.analysis.knee import default_curve
-from tradespace.analysis.recommend.slicing import is_numeric, swept
-from tradespace.results.schema import meaning_of
+from tradespace.analysis.slicing import is_numeric, swept
+from tradespace.results.run import meaning_of
 
 
 def is_logarithmic(values: np.ndarray[Any, Any]) -> bool:

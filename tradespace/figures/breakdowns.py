@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from tradespace.analysis.recommend.slicing import amount, is_numeric, label_of, words_of
 from tradespace.analysis.sensitivity import sensitivity as find_sensitivities
 from tradespace.analysis.sensitivity import slopes_in, steps_in_words
+from tradespace.analysis.slicing import amount, is_numeric, label_of, words_of
 from tradespace.core.errors import TradespaceWarning
 from tradespace.core.status import LAST_VALID
 from tradespace.engine.problems.posed import Posed

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import xarray as xr
 
-from tradespace.analysis.recommend.slicing import label_of
+from tradespace.analysis.slicing import label_of
 from tradespace.results.rows import pretty_unit
-from tradespace.results.schema import meaning_of
+from tradespace.results.run import meaning_of
 
 #: Okabe and Ito's colours with brown for black, then Paul Tol's: all are told apart with the common colour blindnesses.
 PALETTE = (

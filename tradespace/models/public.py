@@ -13,7 +13,7 @@ from tradespace.engine.history import history
 from tradespace.engine.inputs import read_inputs
 from tradespace.engine.model import MODELS, Model
 from tradespace.engine.problems.posing import pose
-from tradespace.results.limits import Limits, apply_limits, read_limits
+from tradespace.results.constraints import Limits, apply_limits, read_limits
 
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from tradespace.analysis.recommend.choose import recommended_design
 from tradespace.analysis.recommend.flights import flights_in
-from tradespace.analysis.recommend.slicing import Slice
+from tradespace.analysis.slicing import Slice
 from tradespace.core.errors import InputError, pick
 from tradespace.engine.model import LEG
 from tradespace.figures import breakdowns, flights, missions

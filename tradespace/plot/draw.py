@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from tradespace.analysis.recommend.slicing import Slice
+from tradespace.analysis.slicing import Slice
 from tradespace.figures.chart import Chart, Marks
 from tradespace.figures.style import PALE
 from tradespace.plot import style

@@ -12,16 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter, MaxNLocator
 
 from tradespace.analysis.knee import default_curve, knee
-from tradespace.analysis.recommend.slicing import (
-    MOST_CURVES,
-    Slice,
-    cut,
-    is_numeric,
-    judged_by,
-    label_of,
-    main_axes,
-    words_of,
-)
+from tradespace.analysis.slicing import MOST_CURVES, Slice, cut, is_numeric, judged_by, label_of, main_axes, words_of
 from tradespace.core.errors import InputError
 from tradespace.core.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM
 from tradespace.figures.axes import band_label, is_logarithmic, soars, usual_axes

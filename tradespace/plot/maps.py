@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from tradespace.analysis.best import best
 from tradespace.analysis.recommend.choose import recommend
-from tradespace.analysis.recommend.slicing import cut, is_numeric, judged_by, main_axes, swept
+from tradespace.analysis.slicing import cut, is_numeric, judged_by, main_axes, swept
 from tradespace.core.dates import show_date
 from tradespace.core.errors import InputError, pick
 from tradespace.domain.thrusters.catalogue import find_thruster
@@ -24,7 +24,7 @@ from tradespace.plot.draw import draw
 from tradespace.plot.lines import Selection, label_x, use_dates, use_log_scale
 from tradespace.results.recover import as_result, thrusters_of
 from tradespace.results.rows import select as select_part
-from tradespace.results.schema import meaning_of
+from tradespace.results.run import meaning_of
 from tradespace.results.variables import find_number, listed, objective, options_of
 
 _MAP_CELLS = 60_000

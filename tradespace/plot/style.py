@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tradespace.analysis.recommend.slicing import Slice
+from tradespace.analysis.slicing import Slice
 from tradespace.figures.style import GREY, with_unit
 
 SIZE = (8.0, 4.2)

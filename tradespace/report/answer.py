@@ -9,21 +9,21 @@ import xarray as xr
 
 from tradespace.analysis.recommend import choose
 from tradespace.analysis.recommend.aim import Aim
-from tradespace.analysis.recommend.feasibility import remedies, take_census, verdict
-from tradespace.analysis.recommend.reasons import Reason, reasons
-from tradespace.analysis.recommend.slicing import cut, label_of, numbered, swept, without_pending, words_of
+from tradespace.analysis.recommend.census import remedies, take_census, verdict
+from tradespace.analysis.recommend.failures import Reason, reasons
+from tradespace.analysis.slicing import cut, label_of, numbered, swept, without_pending, words_of
 from tradespace.core.columns import paragraph
 from tradespace.core.errors import InputError
 from tradespace.figures.missions import mass_budget
 from tradespace.report import objections
 from tradespace.report.cautions import all_cautions
+from tradespace.report.details import View, details_of, selection, view_of
 from tradespace.report.summary import Summary
-from tradespace.report.view import View, details_of, selection, view_of
 from tradespace.results.audit import why_altered
 from tradespace.results.recover import as_result, inputs_of, model_of, recompute
 from tradespace.results.rows import readable
 from tradespace.results.rows import select as select_part
-from tradespace.results.schema import meaning_of
+from tradespace.results.run import meaning_of
 from tradespace.study import audit
 
 #: The terminal shows so many rows of a standing, and so many of the choices that are ruled out.

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 
 import xarray as xr
 
-from tradespace.analysis.recommend.slicing import without_pending
+from tradespace.analysis.slicing import without_pending
 from tradespace.engine.evaluate import find_cautions
+from tradespace.results.constraints import unchecked
 from tradespace.results.corrections import misread_input
-from tradespace.results.limits import unchecked
 from tradespace.results.recover import inputs_of, model_of
-from tradespace.results.schema import is_loaded
+from tradespace.results.run import is_loaded
 from tradespace.results.variables import constraints_of
 
 _MOST_READ = 2_000_000

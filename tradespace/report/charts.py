@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from tradespace.analysis.recommend.choose import Advice, curves_of, knee_at, unknown_figures
-from tradespace.analysis.recommend.slicing import (
+from tradespace.analysis.slicing import (
     MOST_CURVES,
     Slice,
     cut,

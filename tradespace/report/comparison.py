@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tradespace.analysis.recommend.slicing import amount, cut, numbered, without_pending, words_of
+from tradespace.analysis.slicing import amount, cut, numbered, without_pending, words_of
 from tradespace.core.columns import paragraph
 from tradespace.core.status import LAST_VALID
 from tradespace.domain.named import defined_in
@@ -20,7 +20,7 @@ from tradespace.report.summary import Summary, headline_of
 from tradespace.results.recover import as_result, model_of, thrusters_of
 from tradespace.results.rows import heading, readable
 from tradespace.results.rows import select as select_part
-from tradespace.results.schema import design_sizes, work_per_point
+from tradespace.results.run import design_sizes, work_per_point
 from tradespace.results.variables import own_variables
 
 #: More shared designs than this are compared on an even sample.

@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from tradespace.analysis.recommend.choose import Advice
-from tradespace.analysis.recommend.slicing import amount, cut, label_of, name_of, words_of
+from tradespace.analysis.slicing import amount, cut, label_of, name_of, words_of
 from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.analysis.uncertainty.spread import rivals_of, spread
 from tradespace.report.summary import Summary
 from tradespace.results.rows import rows
-from tradespace.results.schema import meaning_of
+from tradespace.results.run import meaning_of
 from tradespace.results.variables import options_of, variables_of, without_analyses
 
 _MOST_ROWS = 12

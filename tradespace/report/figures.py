@@ -10,13 +10,13 @@ import xarray as xr
 
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.flights import flights_of
-from tradespace.analysis.recommend.slicing import MOST_CURVES, cut, main_axes
 from tradespace.analysis.sensitivity import continuous_inputs
+from tradespace.analysis.slicing import MOST_CURVES, cut, main_axes
 from tradespace.engine.model import LEG
 from tradespace.figures import breakdowns, flights, fronts, missions, style
 from tradespace.figures.chart import Chart
 from tradespace.results.recover import inputs_of, model_of, thrusters_of
-from tradespace.results.schema import work_per_point
+from tradespace.results.run import work_per_point
 from tradespace.results.variables import options_of
 
 _SAMPLES, _STACK_POINTS, _FRONT_POINTS, _DOTS = 120, 60, 200_000, 300

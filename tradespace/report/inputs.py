@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from tradespace.analysis.recommend.slicing import amount, label_of
+from tradespace.analysis.slicing import amount, label_of
 from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.engine.model import LEG
 from tradespace.engine.problems.posed import problem_of
 from tradespace.report.wording import bounds_in_words
 from tradespace.results.recover import model_of
-from tradespace.results.schema import spread_dims
+from tradespace.results.run import spread_dims
 from tradespace.results.variables import constraints_of
 
 _MOST_LISTED = 8

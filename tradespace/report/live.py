@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tradespace.analysis.recommend.slicing import MOST_CURVES, is_numeric, label_of, words_of
+from tradespace.analysis.slicing import MOST_CURVES, is_numeric, label_of, words_of
 from tradespace.figures.axes import has_window
 from tradespace.figures.style import with_unit
 from tradespace.report import charts, figures
 from tradespace.report.answer import Answer, answer_at
-from tradespace.report.view import View
+from tradespace.report.details import View
 from tradespace.report.wording import name_design
 from tradespace.results.rows import readable
-from tradespace.results.schema import work_per_point
+from tradespace.results.run import work_per_point
 from tradespace.results.variables import own_variables
 
 #: The page holds the answers for at most this many settings, and fewer if solving them would take this long.

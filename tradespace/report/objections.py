@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import xarray as xr
 
 from tradespace.analysis.recommend.choose import Advice
-from tradespace.analysis.recommend.slicing import amount, is_numeric, label_of, words_of
+from tradespace.analysis.slicing import amount, is_numeric, label_of, words_of
 from tradespace.core.quantities import GLOSSARY
 from tradespace.core.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM
 from tradespace.report.refinement import finer_designs, what_binds
 from tradespace.results.recover import as_plain, model_of, thrusters_of
-from tradespace.results.schema import meaning_of
+from tradespace.results.run import meaning_of
 from tradespace.results.variables import constraints_of
 
 #: Few spacecraft have run more electric thrusters at once.

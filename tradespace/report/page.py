@@ -9,8 +9,8 @@ from typing import Any
 
 import xarray as xr
 
-from tradespace.analysis.recommend.feasibility import take_census
-from tradespace.analysis.recommend.slicing import MOST_CURVES
+from tradespace.analysis.recommend.census import take_census
+from tradespace.analysis.slicing import MOST_CURVES
 from tradespace.core.paths import PathLike, user_path
 from tradespace.report.answer import Answer, answer_for
 from tradespace.report.inputs import inputs_in_words

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 
 from tradespace.analysis.recommend.aim import Aim
 from tradespace.analysis.recommend.choose import Advice
-from tradespace.analysis.recommend.slicing import amount, cut, label_of, words_of
+from tradespace.analysis.slicing import amount, cut, label_of, words_of
 from tradespace.core.errors import InputError, pick, pick_keys
 from tradespace.core.quantities import ORBIT_FIELDS
 from tradespace.core.status import LAST_VALID
 from tradespace.engine.evaluate import solve
 from tradespace.engine.inputs import read_input
 from tradespace.engine.problems.posed import Posed, problem_of
-from tradespace.results.limits import rule_out
+from tradespace.results.constraints import rule_out
 from tradespace.results.recover import inputs_of, model_of
-from tradespace.results.schema import work_per_point
+from tradespace.results.run import work_per_point
 from tradespace.results.variables import constraints_of
 from tradespace.study.input_table import place_of
 

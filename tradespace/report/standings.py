@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 
 from tradespace.analysis.recommend.choose import Advice, Place, unknown_figures
-from tradespace.analysis.recommend.reasons import Reason, reasons
-from tradespace.analysis.recommend.slicing import amount, label_of, words_of
+from tradespace.analysis.recommend.failures import Reason, reasons
+from tradespace.analysis.slicing import amount, label_of, words_of
 from tradespace.core.status import LAST_VALID
 from tradespace.engine.blocks.variables import unravel
 from tradespace.report.summary import Summary, headlines
 from tradespace.results.rows import heading, readable
-from tradespace.results.schema import meaning_of
+from tradespace.results.run import meaning_of
 
 _MOST_ROWS, _MOST_FIGURES = 40, 4
 

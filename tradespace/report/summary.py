@@ -10,7 +10,7 @@ from tradespace.core.status import LAST_VALID
 from tradespace.engine.model import LEG
 from tradespace.figures.missions import mass_budget
 from tradespace.results.rows import pieces, rows
-from tradespace.results.schema import find_model
+from tradespace.results.run import find_model
 from tradespace.results.variables import analysis_of, options_of
 
 _LEG_COLUMNS = "stay_time trip_time thrust_time delta_v propellant_mass final_mass isp life_used".split()

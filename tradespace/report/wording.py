@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from tradespace.analysis.recommend.choose import Advice, Knee, unknown_figures
-from tradespace.analysis.recommend.slicing import amount, cut, label_of, words_of
+from tradespace.analysis.slicing import amount, cut, label_of, words_of
 from tradespace.engine.model import LEG
 from tradespace.engine.problems.posed import problem_of
 from tradespace.report import objections
@@ -15,7 +15,7 @@ from tradespace.report.standings import difference
 from tradespace.report.summary import headline_of, one_power
 from tradespace.results.recover import model_of
 from tradespace.results.rows import pretty_unit, readable
-from tradespace.results.schema import meaning_of
+from tradespace.results.run import meaning_of
 from tradespace.results.variables import constraints_of
 
 _MOST_FIGURES = 10

@@ -14,10 +14,10 @@ from tradespace.core.errors import AlteredError, InputError
 from tradespace.core.status import LAST_VALID
 from tradespace.engine.blocks.chunking import thinned
 from tradespace.engine.evaluate import offered_outputs
+from tradespace.results.constraints import rule_out
 from tradespace.results.corrections import corrected
-from tradespace.results.limits import rule_out
 from tradespace.results.recover import as_result, differs, inputs_of, model_of, recompute, solve_like
-from tradespace.results.schema import design_sizes, work_per_point
+from tradespace.results.run import design_sizes, work_per_point
 from tradespace.results.variables import constraints_of, own_variables, without_analyses
 
 #: A result of at most this many points, and nanoseconds of work, is checked whole.

@@ -8,7 +8,7 @@ import xarray as xr
 
 from tradespace.core.numerals import RAISED_DIGITS
 from tradespace.core.status import LAST_VALID
-from tradespace.results.schema import find_model
+from tradespace.results.run import find_model
 
 #: Meganewton-seconds, and a footnote's mark that became a digit.
 _MISREAD_TEXT = re.compile(rf"\bMN[ *·.]s\b|\d+[{RAISED_DIGITS}]")

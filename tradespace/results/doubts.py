@@ -14,7 +14,7 @@ from tradespace.core.quantities import Quantity
 from tradespace.engine.blocks.chunking import evenly
 from tradespace.engine.evaluate import solve
 from tradespace.results.recover import inputs_of, model_of
-from tradespace.results.schema import meaning_of
+from tradespace.results.run import meaning_of
 from tradespace.results.variables import quantity_of
 
 #: What to do about an unlikely number.

@@ -27,7 +27,7 @@ from tradespace.engine.inputs import read_input
 from tradespace.engine.model import LEG, Model, known_quantities, model_named
 from tradespace.engine.problems.posed import Posed
 from tradespace.results.corrections import corrected
-from tradespace.results.schema import find_model
+from tradespace.results.run import find_model
 
 #: A small value in each unit whose usual values are far below 1.
 _SMALL_SCALES = {"kg/m3": 1e-16, "kg/s": 1e-9, "m/s2": 1e-7, "N": 1e-7, "kW/kg": 1e-4}

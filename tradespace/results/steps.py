@@ -17,7 +17,7 @@ from tradespace.engine.evaluate import offered_outputs
 from tradespace.engine.model import LEG
 from tradespace.engine.problems.scores import has_steps
 from tradespace.results.recover import inputs_of, solve_like, thrusters_of
-from tradespace.results.schema import find_model
+from tradespace.results.run import find_model
 
 #: How the names of markers start among an analysis' arrays. No variable's name has a space.
 MARKER = "step marker "

@@ -14,7 +14,7 @@ from tradespace.core.errors import InputError, fold, pick, show
 from tradespace.core.quantities import PREFIXES, Quantity
 from tradespace.engine.model import LEG
 from tradespace.engine.problems.posed import problem_of
-from tradespace.results.schema import find_model, meaning_of, spread_dims
+from tradespace.results.run import find_model, meaning_of, spread_dims
 
 #: The attribute that names the analysis which made a variable.
 _MADE_BY = "analysis"

@@ -19,7 +19,7 @@ from tradespace._version import __version__
 from tradespace.core.errors import InputError, show
 from tradespace.engine.blocks.chunking import BLOCK_BYTES, BLOCK_POINTS, choose_chunks
 from tradespace.results.files import FORMAT, ORIGINAL_NAMES
-from tradespace.results.schema import design_sizes
+from tradespace.results.run import design_sizes
 from tradespace.study.audit import described
 
 #: HDF5 allows 4 GB in a chunk.

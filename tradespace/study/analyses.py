@@ -20,10 +20,10 @@ from tradespace.core.errors import Faults, InputError, fold, pick, show
 from tradespace.core.quantities import ANALYSES
 from tradespace.engine.problems.posed import problem_of
 from tradespace.kernels.analysis import knee as knee_kernels
+from tradespace.results.constraints import apply_limits, read_limits
 from tradespace.results.doubts import Doubt, read_level
-from tradespace.results.limits import apply_limits, read_limits
 from tradespace.results.recover import model_of
-from tradespace.results.schema import spread_dims
+from tradespace.results.run import spread_dims
 from tradespace.results.steps import stepped_outputs
 from tradespace.results.variables import analysis_named, constraints_of, listed, named_variables, objective
 from tradespace.study.document import as_table, keyed

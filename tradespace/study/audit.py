@@ -26,7 +26,7 @@ from tradespace.models.public import Call
 from tradespace.results.audit import is_same, parts_to_check, why_altered, with_all_outputs
 from tradespace.results.corrections import corrected
 from tradespace.results.recover import as_result, inputs_of, model_of, thrusters_of, without_borrowed_labels
-from tradespace.results.schema import design_sizes, find_model, is_loaded, spread_dims
+from tradespace.results.run import design_sizes, find_model, is_loaded, spread_dims
 from tradespace.results.variables import (
     analysis_of,
     constraints_of,

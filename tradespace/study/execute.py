@@ -12,7 +12,7 @@ from tradespace.engine.arguments import Chunks
 from tradespace.engine.evaluate import cautioned, evaluate, outline
 from tradespace.engine.model import LEG
 from tradespace.models.public import Call
-from tradespace.results.schema import work_per_point
+from tradespace.results.run import work_per_point
 from tradespace.study.input_table import case_columns
 from tradespace.study.read import Study
 

@@ -14,7 +14,7 @@ from tradespace.engine.model import Model
 from tradespace.engine.problems.posed import problem_of
 from tradespace.results.asked import is_rule_stated
 from tradespace.results.recover import thrusters_of
-from tradespace.results.schema import find_model
+from tradespace.results.run import find_model
 from tradespace.results.variables import constraints_of, options_of, own_variables
 
 _LONGEST_LIST = 1000

@@ -18,7 +18,7 @@ from tradespace.core.paths import PathLike, user_path
 from tradespace.engine.arguments import Chunks
 from tradespace.results.corrections import misread_input
 from tradespace.results.files import load, looks_like_data
-from tradespace.results.schema import spread_dims
+from tradespace.results.run import spread_dims
 from tradespace.study import audit
 from tradespace.study import document as toml
 from tradespace.study.bundled import bundled

@@ -7,11 +7,11 @@ from typing import Any
 import xarray as xr
 
 from tradespace.analysis.knee import read_rule, usual_rule
-from tradespace.analysis.recommend.slicing import by_leg, cut, judged_by, swept
+from tradespace.analysis.slicing import by_leg, cut, judged_by, swept
 from tradespace.core.errors import InputError, fold
 from tradespace.engine.problems.posed import problem_of
 from tradespace.results.asked import asked_for, is_rule_stated
-from tradespace.results.schema import design_sizes, find_model, meaning_of
+from tradespace.results.run import design_sizes, find_model, meaning_of
 from tradespace.results.variables import constraints_of, listed, objective
 
 

@@ -11,17 +11,17 @@ from numpy.typing import NDArray
 
 from tradespace.analysis.knee import USUAL_ELASTICITY, knee
 from tradespace.analysis.recommend.aim import Aim, aim_of
-from tradespace.analysis.recommend.slicing import Slice, cut, label_of, usual_place
+from tradespace.analysis.slicing import Slice, cut, label_of, usual_place
 from tradespace.core.errors import InputError, TradespaceWarning
 from tradespace.core.status import KNEE_MEANINGS, LAST_VALID
 from tradespace.engine.blocks.lazy import aligned
 from tradespace.engine.blocks.variables import unravel
 from tradespace.engine.model import LEG
 from tradespace.engine.problems.posed import problem_of
-from tradespace.results.limits import unchecked_in
+from tradespace.results.constraints import unchecked_in
 from tradespace.results.recover import as_result
 from tradespace.results.rows import select as select_part
-from tradespace.results.schema import design_sizes, find_model, meaning_of
+from tradespace.results.run import design_sizes, find_model, meaning_of
 from tradespace.results.steps import stepped_outputs
 from tradespace.results.variables import constraints_of, objective
 

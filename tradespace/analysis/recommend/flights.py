@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from tradespace.analysis.recommend.choose import recommended_design
-from tradespace.analysis.recommend.slicing import Slice
+from tradespace.analysis.slicing import Slice
 from tradespace.core.errors import InputError
 from tradespace.engine.history import history
 from tradespace.results.recover import as_plain, inputs_of, model_of

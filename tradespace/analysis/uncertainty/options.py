@@ -13,7 +13,7 @@ from tradespace.core.quantities import Quantity
 from tradespace.domain.distribution import Distribution, recorded
 from tradespace.engine.evaluate import offered_outputs, outline_of
 from tradespace.results.recover import inputs_of, model_of
-from tradespace.results.schema import design_sizes, meaning_of
+from tradespace.results.run import design_sizes, meaning_of
 from tradespace.results.variables import goal_for, listed
 
 SAMPLES, QUANTILES = 1024, (0.05, 0.5, 0.95)

@@ -17,7 +17,7 @@ from tradespace.engine.blocks.pointwise import within
 from tradespace.engine.blocks.resources import in_shares
 from tradespace.engine.blocks.solver import Arrays
 from tradespace.engine.stages import Solver
-from tradespace.results.limits import Limits, breaks
+from tradespace.results.constraints import Limits, breaks
 
 #: A piece has about this many evaluations, so that its arrays stay in the cache; or this many nanoseconds of them.
 _PIECE_POINTS, _PIECE_NANOSECONDS = 300_000, 1e9

@@ -20,7 +20,7 @@ from tradespace.engine.evaluate import offered_outputs, outline_of
 from tradespace.engine.grid import Grid, lay_out
 from tradespace.engine.problems.posed import problem_of
 from tradespace.results.recover import inputs_of, model_of
-from tradespace.results.schema import SPREAD_DIMS
+from tradespace.results.run import SPREAD_DIMS
 from tradespace.results.variables import answer, constraints_of
 
 #: The knee's spread takes only the first samples, since each costs a whole curve.

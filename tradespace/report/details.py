@@ -14,7 +14,7 @@ import xarray as xr
 from tradespace.analysis.best import best
 from tradespace.analysis.knee import usual_rule
 from tradespace.analysis.recommend.choose import Advice, curves_of, knee_at
-from tradespace.analysis.recommend.slicing import cut, label_of, main_axes, swept, words_of
+from tradespace.analysis.slicing import cut, label_of, main_axes, swept, words_of
 from tradespace.core.errors import InputError
 from tradespace.engine.model import LEG
 from tradespace.report.confidence import Confidence, confidence

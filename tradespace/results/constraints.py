@@ -21,7 +21,7 @@ from tradespace.engine.problems.cautions import is_lacking
 from tradespace.engine.problems.problem import flat_constraints, read_ends
 from tradespace.results.doubts import Doubt, read_level
 from tradespace.results.recover import inputs_of, model_of
-from tradespace.results.schema import find_model, meaning_of
+from tradespace.results.run import find_model, meaning_of
 from tradespace.results.variables import constraints_of, numeric_names, quantity_of
 
 #: The least and the greatest value of some variables, under the keys ``min`` and ``max`` where they have one.

@@ -16,7 +16,7 @@ from tradespace.engine.model import LEG
 from tradespace.results.asked import asked_for
 from tradespace.results.audit import with_all_outputs
 from tradespace.results.rows import pretty_unit, readable
-from tradespace.results.schema import design_sizes, meaning_of
+from tradespace.results.run import design_sizes, meaning_of
 from tradespace.results.variables import analysis_of, objective, without_analyses
 
 MOST_CURVES = 12

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from tradespace.analysis.recommend.reasons import eased, first_failed_leg
-from tradespace.analysis.recommend.slicing import Slice, amount, cut, words_of
+from tradespace.analysis.recommend.failures import eased, first_failed_leg
+from tradespace.analysis.slicing import Slice, amount, cut, words_of
 from tradespace.core.status import LAST_VALID, MEANINGS, MISSING_INPUT, OUTSIDE_VALIDITY
 from tradespace.engine.blocks.variables import unravel
 from tradespace.engine.problems.posed import Posed
 from tradespace.results.recover import inputs_of, model_of
 from tradespace.results.rows import pieces
-from tradespace.results.schema import design_sizes, meaning_of, work_per_point
+from tradespace.results.run import design_sizes, meaning_of, work_per_point
 from tradespace.results.variables import constraints_of
 
 #: The status of a larger result is counted on an even sample of it.

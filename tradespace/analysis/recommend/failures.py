@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from tradespace.analysis.recommend.slicing import amount, words_of
+from tradespace.analysis.slicing import amount, words_of
 from tradespace.core.errors import InputError
 from tradespace.core.quantities import HUGE
 from tradespace.core.status import INFEASIBLE, LAST_VALID, MISSING_INPUT, NOT_CONVERGED, OUTSIDE_VALIDITY
@@ -20,7 +20,7 @@ from tradespace.engine.inputs import read_input
 from tradespace.engine.model import LEG, Model
 from tradespace.engine.problems.posed import Posed, posed, problem_of
 from tradespace.results.recover import inputs_of, model_of
-from tradespace.results.schema import is_loaded, work_per_point
+from tradespace.results.run import is_loaded, work_per_point
 from tradespace.results.variables import constraints_of
 
 #: No reason is sought that would take longer than this to find, in nanoseconds.
