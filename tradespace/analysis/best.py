@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from tradespace.engine.blocks import lazy
 from tradespace.engine.blocks import variables as blocks
-from tradespace.engine.blocks.pointwise import blank_of
-from tradespace.engine.blocks.resources import allocate, in_shares, thread_count
+from tradespace.engine.blocks.batches import Box, for_each_batch
+from tradespace.engine.blocks.pointwise import blank_of, boxes
+from tradespace.engine.blocks.resources import allocate, thread_count
 from tradespace.engine.blocks.solver import Arrays
 from tradespace.kernels.analysis.best import rank
 from tradespace.results.recover import as_result
@@ -68,21 +69,23 @@ class _Search:
         found = {name: allocate((count,), source.dtype) for name, source in (by_rival | by_design).items()}
         found |= {name: allocate((count,), float) for name in (["margin"] if whole else ["margin", _SCORE, _SECOND])}
 
-        def search(begin: int, end: int) -> None:
-            scores, winners = np.empty((2, _STRIP)), np.empty((2, _STRIP), np.intp)
-            for start in range(begin, end, _STRIP):
-                strip, size = slice(start, min(start + _STRIP, end)), min(_STRIP, end - start)
-                rank(values, status, self.sign, order, inner, start, scores, winners, found["margin"][strip])
-                none = np.flatnonzero(scores[0, :size] == -np.inf)
-                for sources, index in zip((by_rival, by_design), winners[:, :size], strict=True):
-                    for name, source in sources.items():
-                        source.take(index, out=found[name][strip], mode="clip")  # the default mode copies twice
-                        if none.size and (blank := blank_of(source.dtype)) is not None:
-                            found[name][strip][none] = blank
-                if not whole:
-                    found[_SCORE][strip], found[_SECOND][strip] = scores[:, :size]
+        def search(batch: Box, own_threads: int) -> None:
+            (strip,) = batch
+            size = min(_STRIP, count - strip.start)
+            scores = np.empty((2, _STRIP))
+            winners = np.empty((2, _STRIP), np.intp)
+            rank(values, status, self.sign, order, inner, strip.start, scores, winners, found["margin"][strip])
+            none = np.flatnonzero(scores[0, :size] == -np.inf)
+            for sources, index in zip((by_rival, by_design), winners[:, :size], strict=True):
+                for name, source in sources.items():
+                    source.take(index, out=found[name][strip], mode="clip")  # the default mode copies twice
+                    if none.size and (blank := blank_of(source.dtype)) is not None:
+                        found[name][strip][none] = blank
+            if not whole:
+                found[_SCORE][strip], found[_SECOND][strip] = scores[:, :size]
 
-        in_shares(search, count, values.size * _NANOSECONDS_PER_RIVAL, threads)
+        strips = list(boxes((count,), _STRIP))
+        for_each_batch(search, strips, threads, nanoseconds=values.size * _NANOSECONDS_PER_RIVAL)
         reduced = [1 if axis in axes else size for axis, size in enumerate(shape)]
         return {name: values.reshape(reduced) for name, values in found.items()}
 

@@ -5,7 +5,6 @@ stage's *method* keeps its own, so that the same model can be flown as several l
 """
 
 import math
-import threading
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
@@ -14,8 +13,8 @@ import numpy as np
 
 from tradespace.core.quantities import Quantity
 from tradespace.core.status import LAST_VALID, OK
-from tradespace.engine.blocks.pointwise import blank_out, boxes, in_strips, within
-from tradespace.engine.blocks.resources import allocate, in_shares
+from tradespace.engine.blocks.batches import in_batches
+from tradespace.engine.blocks.pointwise import blank_out, boxes, in_strips
 from tradespace.engine.blocks.solver import SLOW, Arrays
 from tradespace.engine.given import Input, Inputs, upstream_placeholder
 
@@ -229,19 +228,11 @@ class Pipeline:
     def _box_by_box(self, steps: Sequence[Step], values: Arrays, arrays: Arrays, threads: int) -> Arrays:
         """Where most figures only pass between stages, do not hold them for the whole block at once."""
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-        parts, results, lock = list(boxes(shape, _BOX)), dict[str, Any](), threading.Lock()
 
-        def work(first: int, last: int) -> None:
-            for box in parts[first:last]:
-                own, given = ({name: within(a, box) for name, a in each.items()} for each in (values, arrays))
-                for name, found in self._finish(steps, own, given, 1).items():
-                    with lock:
-                        if name not in results:
-                            results[name] = allocate((*found.shape[: -len(shape)], *shape), found.dtype)
-                    results[name][(..., *box)] = found
+        def finish(own: Arrays, own_threads: int) -> Arrays:
+            return self._finish(steps, own, {name: own[name] for name in arrays}, own_threads)
 
-        in_shares(work, len(parts), 10.0 * math.prod(shape), threads)
-        return results
+        return in_batches(finish, values, shape, list(boxes(shape, _BOX)), threads, nanoseconds=10.0 * math.prod(shape))
 
     def gather(self, values: Arrays, arrays: Arrays, threads: int) -> Arrays:
         """Spread the outputs on the whole block. One that a stage made at that size is used as it is."""

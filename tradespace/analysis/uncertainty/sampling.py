@@ -1,5 +1,6 @@
 """Solves a model for every sample of its uncertain inputs, a few designs at a time, and keeps only statistics."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,11 +11,9 @@ import numpy as np
 from tradespace.analysis.knee import Finder
 from tradespace.analysis.uncertainty import statistics
 from tradespace.analysis.uncertainty.statistics import Samples
-from tradespace.core.progress import Progress
 from tradespace.domain.distribution import Distribution
+from tradespace.engine.blocks.batches import in_batches
 from tradespace.engine.blocks.chunking import choose_chunks
-from tradespace.engine.blocks.pointwise import within
-from tradespace.engine.blocks.resources import in_shares
 from tradespace.engine.blocks.solver import Arrays
 from tradespace.engine.stages import Solver
 from tradespace.results.constraints import Limits, breaks
@@ -132,21 +131,14 @@ class InPieces:
         sizes = dict(zip(self.dims, np.broadcast_shapes(*(array.shape for array in arrays.values())), strict=True))
         designs = max(1, int(min(_PIECE_POINTS / self.reduce.trials.size, _PIECE_NANOSECONDS / self.nanoseconds)))
         lengths = choose_chunks(sizes, designs, self.cheap, {dim: sizes[dim] for dim in self.whole})
-        starts = list(np.ndindex(*(-(-sizes[dim] // lengths[dim]) for dim in sizes)))
-        outer, results = threads if len(starts) > 2 * threads else 1, dict[str, Any]()
-
-        def work(first: int, last: int) -> None:
-            for start in starts[first:last]:
-                where = [slice(k * length, (k + 1) * length) for k, length in zip(start, lengths.values(), strict=True)]
-                piece = {name: within(array, tuple(where)) for name, array in arrays.items()}
-                for name, values in self.reduce(piece, threads // outer).items():
-                    lead, own = np.split(np.shape(values), [np.ndim(values) - len(sizes)])
-                    shape = [int(n) if dim in self.whole else sizes[dim] for dim, n in zip(sizes, own, strict=True)]
-                    if name not in results:
-                        results.setdefault(name, np.empty((*map(int, lead), *shape)))
-                    results[name][(..., *where)] = values
-                bar.advance()
-
-        with Progress(len(starts)) as bar:
-            in_shares(work, len(starts), self.nanoseconds * math.prod(sizes.values()), outer, one_by_one=True)
-        return results
+        spans = ([slice(k, k + lengths[dim]) for k in range(0, size, lengths[dim])] for dim, size in sizes.items())
+        return in_batches(
+            self.reduce,
+            arrays,
+            list(sizes.values()),
+            list(itertools.product(*spans)),
+            threads,
+            nanoseconds=self.nanoseconds * math.prod(sizes.values()),
+            shows_progress=True,
+            uncut=[axis for axis, dim in enumerate(sizes) if dim in self.whole],
+        )

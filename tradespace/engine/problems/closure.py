@@ -7,17 +7,16 @@ are scanned; see `mass_scan`.
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace.core.progress import Progress
 from tradespace.core.quantities import Quantity
 from tradespace.core.status import LAST_VALID, OK
-from tradespace.engine.blocks.pointwise import boxes, within
-from tradespace.engine.blocks.resources import allocate, in_shares
+from tradespace.engine.blocks.batches import in_batches
+from tradespace.engine.blocks.pointwise import boxes
 from tradespace.engine.blocks.solver import SLOW, Arrays
 from tradespace.engine.given import Inputs, without_upstream
 from tradespace.engine.methods import pointwise_stage
@@ -96,22 +95,20 @@ class Closure:
         return replace(self, stages=(), scan=self.scan.ready(given), residuals=residuals, nanoseconds=self.cost(inputs))
 
     def __call__(self, arrays: Arrays, threads: int) -> Arrays:
-        shape, is_slow = np.broadcast_shapes(*(array.shape for array in arrays.values())), self.nanoseconds >= SLOW
-        parts = list(boxes(shape, _SLOW_BATCH if is_slow else _QUICK_BATCH))
-        found = {"value": allocate(shape, np.float64), "outcome": allocate(shape, np.int8)}
-        outer = 1 if is_slow or len(parts) < threads else threads
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+        is_slow = self.nanoseconds >= SLOW
+        return in_batches(
+            partial(self._close, is_slow=is_slow),
+            arrays,
+            shape,
+            list(boxes(shape, _SLOW_BATCH if is_slow else _QUICK_BATCH)),
+            threads,
+            nanoseconds=math.prod(shape) * self.nanoseconds,
+            is_slow=is_slow,
+            shows_progress=is_slow,
+        )
 
-        def work(first: int, last: int) -> None:
-            for box in parts[first:last]:
-                own = {name: within(array, box) for name, array in arrays.items()}
-                found["value"][box], found["outcome"][box] = self._close(own, threads // outer, is_slow)
-                bar.advance()
-
-        with Progress(len(parts), shown=is_slow) as bar:
-            in_shares(work, len(parts), math.prod(shape) * self.nanoseconds, outer, one_by_one=True)
-        return found
-
-    def _close(self, arrays: Arrays, threads: int, is_slow: bool) -> tuple[Any, Any]:
+    def _close(self, arrays: Arrays, threads: int, is_slow: bool) -> Arrays:
         """While most points are open the inputs keep their own axes, so that each stage does no more than it must."""
         assert self.residuals
         unknown, residual, wanted = self.balance[:3]
@@ -135,7 +132,8 @@ class Closure:
         if not is_slow:
             self._look_below_the_guess(arrays, points, threads)
             self._scan_the_rest(arrays, points, threads)
-        return points[:, kernels.MASS].reshape(shape), points[:, kernels.STATUS].reshape(shape)
+        outcome = points[:, kernels.STATUS].astype(np.int8)
+        return {"value": points[:, kernels.MASS].reshape(shape), "outcome": outcome.reshape(shape)}
 
     def _first_trial(self, arrays: Arrays, ndim: int) -> Floats:
         """The mass that is wanted, or a guess where that depends on the answer; with whatever else is carried."""

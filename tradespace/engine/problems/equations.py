@@ -16,7 +16,7 @@ from tradespace.engine.blocks.solver import Arrays
 from tradespace.engine.given import Inputs, without_upstream
 from tradespace.engine.problems import scores
 from tradespace.engine.problems.best_of import index_of_best
-from tradespace.engine.problems.search import SCORES, at_points, held_by, in_batches, inputs_of_trials, quantum_of
+from tradespace.engine.problems.search import SCORES, at_points, held_by, inputs_of_trials, quantum_of, solve_points
 from tradespace.engine.stages import Solver, Stage, nanoseconds_of, pipeline
 from tradespace.kernels.runtime.arrays import Floats, Integers
 
@@ -121,11 +121,10 @@ class _Newton:
     def __call__(self, arrays: Arrays, threads: int) -> Arrays:
         problem = self.problem
         size = len(problem.unknowns)
-        values = in_batches(
+        values = solve_points(
             self._solve,
             arrays,
             threads,
-            answers=size,
             samples=problem.samples,
             nanoseconds=self.nanoseconds,
             is_slow=problem.is_slow,

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tradespace.core.progress import Progress
 from tradespace.core.quantities import Quantity
 from tradespace.core.status import LAST_VALID
 from tradespace.domain.thrusters.thruster import Thruster
-from tradespace.engine.blocks.resources import in_shares
+from tradespace.engine.blocks.batches import in_batches
+from tradespace.engine.blocks.pointwise import boxes
 from tradespace.engine.blocks.solver import Arrays
 from tradespace.engine.given import Inputs, without_upstream
 from tradespace.engine.stages import Solver, Stage, nanoseconds_of, pipeline, reads_of, written_by
@@ -85,17 +85,16 @@ def counts_between(low: Floats, high: Floats) -> float:
     return float(np.fmin(np.fmax.reduce(high - low + 1, axis=None, initial=1.0), MOST_COUNTS))
 
 
-def in_batches(
+def solve_points(
     solve: Callable[[Arrays, int, int], Floats],
     arrays: Arrays,
     threads: int,
     *,
-    answers: int,
     samples: float,
     nanoseconds: float,
     is_slow: bool,
 ) -> Floats:
-    """Call ``solve(arrays, count, threads)`` on flat batches of the points, and gather its rows of ``answers``.
+    """Call ``solve(arrays, count, threads)`` on flat batches of the points, and gather its rows of answers.
 
     ``samples`` and ``nanoseconds`` say what one point takes. The result has the arrays' shape behind the rows.
     """
@@ -104,20 +103,21 @@ def in_batches(
     batch = _SLOW_BATCH if is_slow else min(_QUICK_BATCH, math.ceil(_MOST_SAMPLES / samples))
     if count > batch and not is_slow:  # as many for each thread
         batch = math.ceil(count / (threads * math.ceil(count / (threads * batch))))
-    flat = flattened(arrays)
-    found = np.empty((answers, count))
-    batches = math.ceil(count / batch)
-    outer = threads if batches >= threads and not is_slow else 1
 
-    def work(first: int, last: int) -> None:
-        for start in range(first * batch, last * batch, batch):
-            some = slice(start, min(start + batch, count))
-            found[:, some] = solve(at_points(flat, some), some.stop - start, threads // outer)
-            bar.advance()
+    def solve_batch(own: Arrays, own_threads: int) -> Arrays:
+        return {"answers": solve(own, max(array.size for array in own.values()), own_threads)}
 
-    with Progress(batches, shown=batches > 1 and count * nanoseconds > 2e9) as bar:
-        in_shares(work, batches, count * nanoseconds, outer, one_by_one=True)
-    return found.reshape(answers, *shape)
+    found = in_batches(
+        solve_batch,
+        flattened(arrays),
+        (count,),
+        list(boxes((count,), batch)),
+        threads,
+        nanoseconds=count * nanoseconds,
+        is_slow=is_slow,
+        shows_progress=count > batch and count * nanoseconds > 2e9,
+    )
+    return found["answers"].reshape(-1, *shape)
 
 
 def flattened(arrays: Arrays) -> Arrays:
@@ -210,11 +210,10 @@ class Searcher:
         search = self.search
         low, high = (arrays[name] for name in search.bounds)
         samples = counts_between(low, high) if search.quantity.whole else search.effort.samples
-        found = in_batches(
+        found = solve_points(
             self._search,
             arrays,
             threads,
-            answers=len(Search.outputs),
             samples=samples,
             nanoseconds=self.nanoseconds,
             is_slow=search.is_slow,
