@@ -17,17 +17,10 @@ from tradespace.engine.blocks.pointwise import blank_of, boxes
 from tradespace.engine.blocks.resources import allocate, thread_count
 from tradespace.engine.blocks.solver import Arrays
 from tradespace.kernels.analysis.best import rank
-from tradespace.results.recover import as_result
-from tradespace.results.variables import (
-    answer,
-    companions,
-    find_dims,
-    goal_for,
-    objective,
-    relabel,
-    with_figures,
-    with_status,
-)
+from tradespace.results.objective import goal_for, objective
+from tradespace.results.parse import read_result, with_figures
+from tradespace.results.run import Run
+from tradespace.results.variables import answer, companions, find_dims, relabel, with_status
 
 #: What a block must remember of its winners, to be compared with other blocks. No variable has these names.
 _SCORE, _SECOND, _PLACE = "the score", "the second score", "the place"
@@ -128,10 +121,15 @@ def best(
         runner-up in the unit of ``of``, NaN if there is none. Where nothing is feasible, numbers are NaN and
         names are empty.
     """
-    ds = with_figures(as_result(ds), [of])
-    of = objective(ds, of)[0]
-    goal = goal_for(ds, of, goal)
-    variables = with_status(ds, [of])
+    run = with_figures(read_result(ds), [of])
+    of = objective(run, of)[0]
+    return find_best(run, over, of, goal_for(run, of, goal))
+
+
+def find_best(run: Run, over: str | Sequence[str], of: str, goal: str) -> xr.Dataset:
+    """The answer of `best`, for an objective that has been read."""
+    ds = run.data
+    variables = with_status(ds, [of], lasting=[of] if run.quantity(of).outlives_failure else [])
     lead = next(iter(variables))
     over = find_dims(variables[lead], "over", over)
     variables |= companions(ds, lead, over)

@@ -5,9 +5,10 @@ from typing import Any
 import xarray as xr
 
 from tradespace.core.errors import InputError
-from tradespace.results.constraints import apply_limits, read_limits
-from tradespace.results.recover import as_result
-from tradespace.results.variables import with_figures, without_analyses
+from tradespace.results.constraints import apply_bounds, read_bounds
+from tradespace.results.parse import read_result, with_figures
+from tradespace.results.run import Run
+from tradespace.results.variables import without_analyses
 
 
 def constrain(ds: xr.Dataset, **bounds: Any) -> xr.Dataset:
@@ -24,8 +25,8 @@ def constrain(ds: xr.Dataset, **bounds: Any) -> xr.Dataset:
     **bounds
         ``name=(least, greatest)`` for any variable or coordinate, inclusive; None leaves an end open.
     """
-    ds = as_result(ds)
-    if "status" not in ds:
+    run = read_result(ds)
+    if "status" not in run:
         raise InputError("this Dataset has no 'status' to mark. Constrain a model's result, then analyse it.")
-    ds = with_figures(without_analyses(ds), bounds)
-    return apply_limits(ds, read_limits(ds, bounds))
+    run = with_figures(Run.of(without_analyses(run.data)), bounds)
+    return apply_bounds(run, read_bounds(run, bounds))

@@ -14,9 +14,10 @@ from tradespace.engine.blocks.pointwise import in_strips
 from tradespace.engine.blocks.solver import Arrays
 from tradespace.engine.blocks.variables import reduce_along
 from tradespace.kernels.analysis.crossover import crossings
-from tradespace.results.recover import as_result
+from tradespace.results.objective import goal_for, objective
+from tradespace.results.parse import read_result
 from tradespace.results.steps import markers_along, steps_between
-from tradespace.results.variables import answer, find_dims, find_label, goal_for, listed, objective, relabel
+from tradespace.results.variables import answer, find_dims, find_label, listed, relabel
 
 _REFINEMENTS = 6
 
@@ -92,10 +93,11 @@ def crossover(
         ``crossover_<along>`` and ``crossover_<of>`` at the lowest crossing, NaN if they never cross where both
         are feasible; ``crossover_leader``, the better one just above it; and ``crossover_count``.
     """
-    ds = as_result(ds)
-    of = objective(ds, of)[0]
-    sense = goal_for(ds, of, goal)
-    usual = default_curve(ds)
+    run = read_result(ds)
+    ds = run.data
+    of = objective(run, of)[0]
+    sense = goal_for(run, of, goal)
+    usual = default_curve(run)
     (along,) = find_dims(ds.variables[of], "along", usual[0] if along is None and usual else along)[:1]
     (over,) = find_dims(ds.variables[of], "over", over)[:1]
     rivals = ds[over].values[:3].tolist() if between is None else listed("between", between)
@@ -115,7 +117,7 @@ def crossover(
     attrs["count"] = {"long_name": "number of crossovers", "units": "1"}
     dtypes: dict[str, Any] = {along: np.float64, of: np.float64, "leader": np.array(leaders).dtype, "count": np.int32}
     variables = {"first": first, "second": second, along: ds.variables[along]}
-    for name, marker in markers_along(ds, of, along).items():
+    for name, marker in markers_along(run.with_data(ds), of, along).items():
         variables |= {f"{name} of {place}": marker.isel({over: place}, missing_dims="ignore") for place in places}
     found = reduce_along("crossover", finder, variables, [along], dtypes)
     results = {f"crossover_{name}": xr.Variable(v.dims, v.data, attrs[name]) for name, v in found.items()}

@@ -2,9 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -12,18 +11,19 @@ import xarray as xr
 from tradespace.analysis.curves import as_curves, ordered, value_at
 from tradespace.core import units
 from tradespace.core.errors import InputError, TradespaceWarning, fold, pick, show
-from tradespace.core.quantities import TIME_AXES, Quantity
+from tradespace.core.quantities import Quantity
 from tradespace.core.status import KNEE_MEANINGS, LAST_VALID, MEANINGS
 from tradespace.engine.blocks.resources import in_shares
 from tradespace.engine.blocks.solver import Arrays
 from tradespace.engine.blocks.variables import reduce_along
 from tradespace.engine.evaluate import flag_attrs
-from tradespace.engine.problems.posed import problem_of
+from tradespace.engine.presentation import USUAL_OBJECTIVE
 from tradespace.kernels.analysis import knee as kernels
-from tradespace.results.recover import as_result
-from tradespace.results.run import design_sizes, find_model, meaning_of
-from tradespace.results.steps import MARKER, markers_along, steps_between
-from tradespace.results.variables import answer, companions, find_number, objective, quantity_of, relabel
+from tradespace.results.objective import usual_goal
+from tradespace.results.parse import read_result
+from tradespace.results.run import Run
+from tradespace.results.steps import MARKER, markers_along, stepped_outputs, steps_between
+from tradespace.results.variables import answer, companions, find_number, number_spelt, quantity_of, relabel
 
 _NO_KNEE = LAST_VALID + 1
 _NANOSECONDS_PER_SAMPLE = 2
@@ -48,7 +48,7 @@ def _warn_if_coarse(found: Any, dim: str, unit: str) -> None:
             f"{dim} is sampled too coarsely to place every knee within {TOLERANCE:.0%}; knee_error says how far off "
             f"each may be. A step of {step:g}{'' if unit == '1' else ' ' + unit} would do.",
             TradespaceWarning,
-            stacklevel=5,
+            stacklevel=6,
         )
 
 
@@ -124,42 +124,72 @@ class Finder:
         return results
 
 
-def _curves(ds: xr.Dataset) -> list[tuple[str, str, str]]:
-    """The model's knees whose dimension is swept, in order of preference."""
-    model = find_model(ds)
-    knees = model.knees if model else {name: (name, "payload_fraction") for name in TIME_AXES}
-    swept = [(dim, *curve) for dim, curve in knees.items() if dim in ds.dims]
-    if model is None:
-        return swept
-    aim, goal = model.aim(ds.coords)
-    if model.legs and (aim, goal) == ("initial_mass", "min"):  # what arrives is then given
-        return [(dim, along, "propellant_mass" if of == "final_mass" else of) for dim, along, of in swept]
-    # Once there is a payload, it is what trades against time.
-    has_payload = aim in ("payload_mass", "payload_fraction")
-    if has_payload and callable(model.base.objective) and not problem_of(model).objective:
-        return [(dim, "trip_time", aim) for dim, _, _ in swept]
-    return swept
+class KneeRule(NamedTuple):
+    """How to find the knees of the curves of ``of`` against ``along``, which run along the dimension ``dim``."""
+
+    dim: str
+    along: str
+    of: str
+    method: str
+    slope: float | None = None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The arguments of `knee`, as a result records them."""
+        slope = {} if self.slope is None else {"slope": self.slope}
+        return {"along": self.along, "of": self.of, "method": self.method, **slope}
 
 
-def default_curve(ds: xr.Dataset) -> tuple[str, str, str] | None:
-    """The dimension, ``along`` and ``of`` of a result's usual knee, if that dimension is swept."""
-    return next(iter(_curves(ds)), None)
+def curves(run: Run) -> list[tuple[str, str, str]]:
+    """The dimension, ``along`` and ``of`` of each of the model's knees whose dimension is swept, by preference."""
+    presentation = run.presentation
+    swept = [(dim, curve) for dim, curve in presentation.knees.items() if dim in run.sizes]
+    swept.sort(key=lambda each: run.sizes[each[0]] == 1)  # a list of one is only a value
+    return [(dim, *presentation.curve_for(curve, run.objective)) for dim, curve in swept]
 
 
-def _find_curve(ds: xr.Dataset, along: str | None, of: str | None) -> tuple[str, str, str]:
-    fitting = [curve for curve in _curves(ds) if along is not None and curve[0] == fold(str(along))] or _curves(ds)
-    usual_dim, usual_along, usual_of = fitting[0] if fitting else (None, None, "payload_fraction")
-    if along is None and usual_along is None:
-        swept = ", ".join(design_sizes(ds)) or "nothing"
-        raise InputError(f"a knee needs a curve, and no time is swept. Sweep one, or set along (swept: {swept}).")
-    along = find_number(ds, "along", usual_along if along is None else along)
+def default_curve(run: Run) -> tuple[str, str, str] | None:
+    """The first of the `curves`, if there is any."""
+    return next(iter(curves(run)), None)
+
+
+def curves_of(run: Run, *names: str) -> Run:
+    """Some variables of a run, with those that show its steps."""
+    kept = {*names, *stepped_outputs(run)}
+    return run.with_data(run.data.drop_vars([name for name in run.data.data_vars if name not in kept]))
+
+
+def _with_usual(run: Run, along: object, of: object) -> tuple[str | None, object, object]:
+    """The model's dimension for a curve, and its two variables with the model's own for any that is not given."""
+    fitting = [curve for curve in curves(run) if along is not None and curve[0] == fold(str(along))] or curves(run)
+    usual_dim, usual_along, usual_of = fitting[0] if fitting else (None, None, USUAL_OBJECTIVE[0])
+    along = usual_along if along is None else along
     if of is None:
-        of = usual_along if along == usual_of and usual_along else usual_of
-    of = find_number(ds, "of", of)
-    dim = next((name for name in (along, of, usual_dim) if name in ds.dims), None)
-    if dim is None or along == of or not all(dim in ds[name].dims for name in (along, of)):
-        raise InputError(f"{of} against {along} is not a curve of this result. Set along to a swept quantity.")
-    return dim, along, of
+        of = usual_along if number_spelt(run.data, along) == usual_of and usual_along else usual_of
+    return usual_dim, along, of
+
+
+def _dim_of(run: Run, along: str, of: str, usual_dim: str | None) -> str | None:
+    dim = next((name for name in (along, of, usual_dim) if name in run.data.dims), None)
+    return dim if along != of and all(dim in run[name].dims for name in (along, of)) else None
+
+
+def has_curve(run: Run, along: object = None, of: object = None) -> bool:
+    """Whether `read_rule` would find a curve of these."""
+    usual_dim, along, of = _with_usual(run, along, of)
+    x, y = number_spelt(run.data, along), number_spelt(run.data, of)
+    return bool(x and y and _dim_of(run, x, y, usual_dim))
+
+
+def _find_curve(run: Run, along: object, of: object) -> tuple[str, str, str]:
+    usual_dim, along, of = _with_usual(run, along, of)
+    if along is None:
+        swept = ", ".join(run.sizes) or "nothing"
+        raise InputError(f"a knee needs a curve, and no time is swept. Sweep one, or set along (swept: {swept}).")
+    x, y = find_number(run.data, "along", along), find_number(run.data, "of", of)
+    if (dim := _dim_of(run, x, y, usual_dim)) is None:
+        raise InputError(f"{y} against {x} is not a curve of this result. Set along to a swept quantity.")
+    return dim, x, y
 
 
 def _read_slope(slope: Any, method: str, x: Quantity, y: Quantity) -> float | None:
@@ -183,26 +213,25 @@ def _read_slope(slope: Any, method: str, x: Quantity, y: Quantity) -> float | No
 
 
 def read_rule(
-    ds: xr.Dataset, along: str | None = None, of: str | None = None, method: str = "chord", slope: Any = None
-) -> tuple[str, dict[str, Any]]:
-    """The dimension that a knee's curves run along, and the arguments of `knee` as a result records them."""
+    run: Run, along: str | None = None, of: str | None = None, method: str = "chord", slope: Any = None
+) -> KneeRule:
+    """The rule that the arguments of `knee` make."""
     method = pick("knee method", method, kernels.METHODS)
-    dim, along, of = _find_curve(ds, along, of)
-    gain = _read_slope(slope, method, *(quantity_of(name, ds.variables[name]) for name in (along, of)))
-    return dim, {"along": along, "of": of, "method": method} | ({} if gain is None else {"slope": gain})
+    dim, along, of = _find_curve(run, along, of)
+    gain = _read_slope(slope, method, *(quantity_of(name, run[name]) for name in (along, of)))
+    return KneeRule(dim, along, of, method, gain)
 
 
-def usual_rule(ds: xr.Dataset, along: str | None = None, of: str | None = None) -> dict[str, Any]:
+def usual_rule(run: Run, along: str | None = None, of: str | None = None) -> KneeRule:
     """The rule that a recommendation follows unless told another. It depends on neither the range nor the units."""
-    _, along, of = _find_curve(ds, along, of)
-    falls = objective(ds, of)[1] == "min"
-    return {"along": along, "of": of, "method": "elasticity", "slope": USUAL_ELASTICITY * (-1 if falls else 1)}
+    dim, along, of = _find_curve(run, along, of)
+    falls = usual_goal(run, of) == "min"
+    return KneeRule(dim, along, of, "elasticity", -USUAL_ELASTICITY if falls else USUAL_ELASTICITY)
 
 
-def finder_of(dim: str, unit: str, axis: int, rule: Mapping[str, Any]) -> Finder:
-    """What finds the knees by a rule that has been read."""
-    method = kernels.METHODS.index(rule["method"])
-    return Finder(dim, unit, axis, rule["along"], rule["of"], method, rule.get("slope", 0.0))
+def finder_of(rule: KneeRule, unit: str, axis: int) -> Finder:
+    """What finds the knees by a rule, in blocks whose curves run along one axis."""
+    return Finder(rule.dim, unit, axis, rule.along, rule.of, kernels.METHODS.index(rule.method), rule.slope or 0.0)
 
 
 def knee(
@@ -246,10 +275,15 @@ def knee(
     TradespaceWarning
         If the axis is too coarse to place a knee within 5%. A lazy answer warns as it is computed.
     """
-    ds = as_result(ds)
-    dim, rule = read_rule(ds, along, of, method, slope)
-    ds, along, of = ordered(ds, dim), str(rule["along"]), str(rule["of"])
-    lead = max(of, along, key=lambda name: ds[name].ndim)
+    run = read_result(ds)
+    return find_knees(run, read_rule(run, along, of, method, slope))
+
+
+def find_knees(run: Run, rule: KneeRule, *, warns: bool = True) -> xr.Dataset:
+    """The answer of `knee`. It ``warns`` of an axis that is too coarse."""
+    dim, along, of = rule[:3]
+    run = run.with_data(ds := ordered(run.data, dim))
+    lead = max(of, along, key=lambda name: run[name].ndim)
     variables = {name: v for name, v in companions(ds, lead, [dim]).items() if v.dtype.kind in "fiu"}
     variables |= {name: ds.variables[name] for name in (along, of, dim)}
 
@@ -257,13 +291,13 @@ def knee(
     codes = [
         name
         for name in reported
-        if meaning_of(ds, name).stepped in ("always", "in units") or "flag_values" in variables[name].attrs
+        if run.quantity(name).stepped in ("always", "in units") or "flag_values" in variables[name].attrs
     ]
     stepped = tuple(name for name in reported if variables[name].dtype.kind != "f" or name in codes)
     smooth = tuple(name for name in reported if name not in stepped)
     axis = ds[lead].dims.index(dim)
     unit = quantity_of(dim, variables[dim]).unit
-    finder = replace(finder_of(dim, unit, axis, rule), smooth=smooth, stepped=stepped)
+    finder = replace(finder_of(rule, unit, axis), smooth=smooth, stepped=stepped, warns=warns)
     attrs = {name: relabel(variables[name], name, "at the knee") for name in (dim, *reported)}
     if attrs.pop("status", None):
         attrs["design_status"] = flag_attrs("status of the design at the knee", (*MEANINGS[:_NO_KNEE], "no_knee"))
@@ -272,6 +306,6 @@ def knee(
     attrs["range_end"] = relabel(variables[along], along, "where the feasible curve ends")
     attrs["status"] = flag_attrs("status of the knee", KNEE_MEANINGS)
     dtypes = {name: np.int8 if name in ("status", "design_status") else np.float64 for name in attrs}
-    found = reduce_along("knee", finder, variables | markers_along(ds, lead, dim), [dim], dtypes)
+    found = reduce_along("knee", finder, variables | markers_along(run, lead, dim), [dim], dtypes)
     results = {f"knee_{name}": xr.Variable(v.dims, v.data, attrs[name]) for name, v in found.items()}
-    return answer(ds, results, "knee_status", rule)
+    return answer(ds, results, "knee_status", rule.options)

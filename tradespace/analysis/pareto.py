@@ -14,10 +14,8 @@ from tradespace.core.status import LAST_VALID
 from tradespace.engine.blocks import lazy
 from tradespace.engine.blocks import variables as blocks
 from tradespace.engine.blocks.solver import Arrays
-from tradespace.engine.problems.posed import problem_of
 from tradespace.kernels.analysis.pareto import front, may_lead
-from tradespace.results.recover import as_result
-from tradespace.results.run import find_model
+from tradespace.results.parse import read_result
 from tradespace.results.variables import answer, find_dims, find_number, listed, with_status
 
 #: A group of at least this many points is thinned out before it is sorted.
@@ -140,17 +138,18 @@ def pareto(
     xarray.Dataset
         ``pareto``, true on the front. Designs that tie in every objective are all on it, or none is.
     """
-    ds = as_result(ds)
+    run = read_result(ds)
+    ds = run.data
     most = [find_number(ds, "maximize", name) for name in listed("maximize", maximize)]
     least = [find_number(ds, "minimize", name) for name in listed("minimize", minimize)]
-    if stated := problem_of(find_model(ds)).objective:
+    if stated := run.problem.objective:
         name, goal = stated
         if len(most + least) < 2 and name not in most + least:
             (most if goal == "max" else least).append(name)
     signs = dict.fromkeys(most, -1.0) | dict.fromkeys(least, 1.0)
     if not signs or len(signs) < len(most) + len(least):
         raise InputError(f"maximize = {most} and minimize = {least}: name each objective once, in one of them.")
-    variables = with_status(ds, list(signs))
+    variables = with_status(ds, list(signs), lasting=[name for name in signs if run.quantity(name).outlives_failure])
     lead = next(iter(variables.values()))
     chosen = find_dims(lead, "over", lead.dims if over is None else over)
     over = [str(dim) for dim in lead.dims if dim in chosen]

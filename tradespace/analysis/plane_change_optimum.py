@@ -7,8 +7,10 @@ from tradespace.core.constants import DAY, STANDARD_GRAVITY
 from tradespace.core.errors import InputError
 from tradespace.core.quantities import GLOSSARY
 from tradespace.domain.orbit import Orbit
+from tradespace.engine.attributes import Record, with_cautions
 from tradespace.models.earth.optimal_transfer import optimal_transfer
-from tradespace.results.recover import as_plain, as_result, model_of, stored_input
+from tradespace.results.parse import read_result
+from tradespace.results.recover import as_plain
 from tradespace.results.variables import answer
 
 
@@ -22,12 +24,15 @@ def plane_change_optimum(ds: xr.Dataset) -> xr.Dataset:
     xarray.Dataset
         ``optimum_trip_time``, ``optimum_propellant_mass``, ``optimum_delta_v`` and ``optimum_lowest_altitude``.
     """
-    ds = as_result(ds)
-    if (model := model_of(ds).name) != "plane_change":
+    run = read_result(ds)
+    ds = run.data
+    if (model := run.required_model().name) != "plane_change":
         raise InputError(f"the optimum is for a result of plane_change, not of {model}. Leave it out.")
 
+    plain = as_plain(run)
+
     def bare(name: str) -> xr.DataArray:  # under other dimensions' names, which no input of the transfer has
-        stored = stored_input(as_plain(ds), name)
+        stored = plain.stored_input(name)
         return xr.DataArray(stored.data, dims=[f"its {dim}" for dim in stored.dims])
 
     shape = {name: bare(name) for name in ("semi_major_axis", "eccentricity", "argument_of_periapsis")}
@@ -47,6 +52,4 @@ def plane_change_optimum(ds: xr.Dataset) -> xr.Dataset:
     for name, variable in found.items():
         attrs = {"long_name": f"{GLOSSARY[name].description} of the optimal transfer", "units": GLOSSARY[name].unit}
         results[f"optimum_{name}"] = xr.Variable(variable.dims, variable.data, attrs)
-    cautions = [*ds.attrs.get("cautions", "").splitlines(), *transfer.attrs.get("cautions", "").splitlines()]
-    optimum = answer(ds, results, "optimum_delta_v", {})
-    return optimum.assign_attrs(cautions="\n".join(cautions)) if cautions else optimum
+    return with_cautions(answer(ds, results, "optimum_delta_v", {}), Record(transfer.attrs).cautions)

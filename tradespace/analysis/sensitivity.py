@@ -1,7 +1,7 @@
 """How much an output moves with each input."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -10,20 +10,34 @@ import numpy as np
 import xarray as xr
 
 from tradespace.core.errors import InputError, pick
+from tradespace.core.quantities import Quantity
+from tradespace.engine.attributes import cautioned
 from tradespace.engine.blocks import variables as blocks
+from tradespace.engine.blocks.lazy import aligned
 from tradespace.engine.blocks.pointwise import pointwise
-from tradespace.engine.evaluate import cautioned, flag_attrs, offered_outputs, solve
+from tradespace.engine.blocks.resources import thread_count
+from tradespace.engine.evaluate import flag_attrs, solve
 from tradespace.engine.given import Input, Inputs
+from tradespace.engine.grid import lay_out
+from tradespace.engine.model import LEG
 from tradespace.models.public import call_of, model_behind
-from tradespace.results.recover import as_result, inputs_of, model_of, recompute
+from tradespace.results.parse import read_result, with_figures
+from tradespace.results.recover import recompute
+from tradespace.results.run import Run
 from tradespace.results.steps import differ, markers_in, stepped_outputs
-from tradespace.results.variables import answer, own_variables, variables_of, with_figures
+from tradespace.results.variables import answer, options_of, own_variables, variables_of
 
 #: The step in ln(input). Both the truncation error and that from the solvers' last digits are about 1e-8.
 _STEP = 1e-4
 #: A 1% change crosses a step that matters if the output then misses its slope by more than this, in percent.
 _NOTABLE = 0.05
 _SIDES = ("none", "above", "below", "both")
+#: The steps in ln(input) for a slope, and for a change of 1%.
+_SMALL, _PERCENT = (_STEP, -_STEP), (math.log(1.01), math.log(0.99))
+#: Up to so many changed designs are solved in one call, along this dimension.
+_MOST_AT_ONCE, _CHANGE = 20_000, "the change"
+
+_Outputs = Mapping[Any, xr.Variable]
 
 
 def continuous_inputs(inputs: Inputs) -> dict[str, Input]:
@@ -31,10 +45,10 @@ def continuous_inputs(inputs: Inputs) -> dict[str, Input]:
     return {name: given for name, given in inputs.items() if given.is_number and not given.quantity.whole}
 
 
-def _nudged(given: Input, step: float) -> Input:
-    """The input times e^step, and missing where that is not valid. Its labels stay as they were."""
-    values = given.values.to_base_variable() * np.exp(step)
-    return replace(given, values=values.where((values >= given.quantity.low) & (values <= given.quantity.high)))
+def _scaled(values: Any, quantity: Quantity, step: Any) -> Any:
+    """Some values of an input times e^step, and NaN where that is not valid."""
+    scaled = values * np.exp(step)
+    return xr.where((scaled >= quantity.low) & (scaled <= quantity.high), scaled, np.nan)
 
 
 def _slope(centre: Any, above: Any, below: Any) -> Any:
@@ -93,21 +107,27 @@ def _steps(name: str, of: str, slope: xr.Variable, centre: _Trial, sides: Sequen
     return {f"sensitivity_step_{name}": flags, **found}
 
 
-def slopes_in(found: xr.Dataset) -> dict[str, xr.DataArray]:
+def slopes_in(found: xr.Dataset) -> dict[str, xr.Variable]:
     """The slopes in an answer of `sensitivity`, by input."""
-    slopes = (name for name in variables_of(found, "sensitivity") if found[name].attrs.get("units") == "1")
-    return {name.removeprefix("sensitivity_"): found[name] for name in slopes}
+    slopes = (name for name in variables_of(found, "sensitivity") if found.variables[name].attrs.get("units") == "1")
+    return {name.removeprefix("sensitivity_"): found.variables[name] for name in slopes}
 
 
-def steps_in_words(design: xr.Dataset, name: str) -> list[str]:
-    """What happens to one design on each side where a 1% change of an input crosses a step."""
+def jumps_of(design: xr.Dataset, name: str) -> dict[str, float]:
+    """For one design, the true change in percent on each side where a 1% change of an input does not follow the slope.
+
+    The sides are "more" and "less". The change is NaN where there is no design.
+    """
     side = _SIDES[int(design.get(f"sensitivity_step_{name}", 0))]
-    changes = {
-        word: float(design[f"sensitivity_{each}_{name}"])
-        for each, word in (("above", "more"), ("below", "less"))
-        if side in (each, "both")
-    }
-    return [f"1% {word} gives {'no design' if math.isnan(x) else f'{x:+.2g}%'}" for word, x in changes.items()]
+    sides = (("above", "more"), ("below", "less"))
+    return {word: float(design[f"sensitivity_{each}_{name}"]) for each, word in sides if side in (each, "both")}
+
+
+def jumps_in_words(jumps: Mapping[str, float]) -> str:
+    """Such as "1% more gives no design"."""
+    return " and ".join(
+        f"1% {word} gives {'no design' if math.isnan(x) else f'{x:+.2g}%'}" for word, x in jumps.items()
+    )
 
 
 def _cautions(found: xr.Dataset, of: str) -> Iterator[str]:
@@ -115,11 +135,98 @@ def _cautions(found: xr.Dataset, of: str) -> Iterator[str]:
         steps = found.get(f"sensitivity_step_{name}")
         if steps is not None and steps.chunks is None and (count := np.count_nonzero(steps)):
             first = found.isel((steps > 0).argmax(list(steps.dims))) if steps.dims else found
+            jumps = jumps_of(first, name)
+            is_edge = all(map(math.isnan, jumps.values()))
+            crosses = "leaves the designs that can be flown" if is_edge else "crosses a step of the hardware"
             where = f" in {count:,} of {steps.size:,} designs. In the first" if steps.size > 1 else ". There"
-            yield (
-                f"a 1% change of {name} crosses a step of the hardware{where}, the slope of {of} does not hold: "
-                f"{' and '.join(steps_in_words(first, name))}."
-            )
+            yield f"a 1% change of {name} {crosses}{where}, the slope of {of} does not hold: {jumps_in_words(jumps)}."
+
+
+#: An input, and the step in its logarithm.
+_Change = tuple[str, float]
+
+
+def _one_by_one(run: Run, outputs: list[str], changes: Sequence[_Change], chunks: object) -> Iterator[_Outputs | None]:
+    """Some outputs after each change; None where the model refuses it, as it does a periapsis above the apoapsis."""
+    for name, step in changes:
+        given = run.inputs[name]
+        inputs = run.inputs | {
+            name: replace(given, values=_scaled(given.values.to_base_variable(), given.quantity, step))
+        }
+        try:
+            run.model.validation.check(inputs)
+        except InputError:
+            yield None
+        else:
+            yield solve(run.model, inputs, outputs, chunks).variables
+
+
+def _all_at_once(run: Run, outputs: list[str], changes: Sequence[_Change]) -> Iterator[_Outputs]:
+    """Do as `_one_by_one` does, in one call with a further axis. A search takes as many rounds for all as for one."""
+    grid = lay_out(run.model, run.inputs)
+    dims = [_CHANGE, *grid.sizes]
+    arrays = {name: aligned(given.values.values, given.values.dims, dims) for name, given in grid.inputs.items()}
+    for name in dict(changes):
+        steps = aligned([step if each == name else 0.0 for each, step in changes], [_CHANGE], dims)
+        arrays[name] = _scaled(arrays[name], run.inputs[name].quantity, steps)
+    found = run.model.solver(grid.inputs, outputs)(arrays, thread_count())
+    variables = {
+        name: xr.Variable([LEG, *dims] if run.quantity(name).by_leg else dims, found[name]) for name in outputs
+    }
+    for index in range(len(changes)):
+        yield {name: variable.isel({_CHANGE: index}) for name, variable in variables.items()}
+
+
+def _trials(run: Run, of: str, centre: _Trial, changes: list[_Change], chunks: object) -> dict[_Change, _Trial]:
+    """The output and its step markers after each change. A percent of zero changes nothing."""
+    outputs = list(dict.fromkeys([of, *stepped_outputs(run)]))
+    values = {name: run.inputs[name].values for name, _ in changes}
+    real = [(name, step) for name, step in changes if values[name].chunks is not None or values[name].values.any()]
+    is_small = centre.values.chunks is None and centre.values.size * len(real) <= _MOST_AT_ONCE
+    solved = _all_at_once(run, outputs, real) if real and is_small else _one_by_one(run, outputs, real, chunks)
+    found = dict.fromkeys(changes, centre)
+    for change, each in zip(real, solved, strict=True):
+        found[change] = _Trial(centre.values * np.nan, centre.markers) if each is None else _trial_of(run, of, each)
+    return found
+
+
+def _trial_of(run: Run, of: str, outputs: _Outputs) -> _Trial:
+    stepped = {name: outputs[name] for name in stepped_outputs(run)}
+    return _Trial(outputs[of], list(markers_in(run, stepped, with_curves=False).values()))
+
+
+def find_sensitivities(run: Run, of: str | None, chunks: object = None) -> xr.Dataset:
+    """The answer of `sensitivity`, without its cautions."""
+    model = run.required_model()
+    if not (inputs := continuous_inputs(run.inputs)):
+        raise InputError(
+            f"no input of this {model.name} is a number that can change by 1%. Compare its choices instead."
+        )
+    numbers = [name for name in run.outputs if model.quantity(name).kind == "number"]
+    of = pick("output", run.objective[0] if of is None else of, numbers)
+    data = {name: run[name] for name in own_variables(run.data)}
+    if chunks is None and not data and run.data.chunks:
+        chunks = "auto"
+    if blocks.is_lazy(data):
+        data, lengths = blocks.chunked(data)
+        chunks = chunks or {dim: int(np.max(length)) for dim, length in lengths.items()}
+    held = run.with_data(xr.Dataset(data, run.data.coords, run.data.attrs))
+    centre = _trial_of(run, of, recompute(held, [of, *stepped_outputs(run)], chunks).variables)
+
+    has_steps = [name for name, given in inputs.items() if centre.markers and given.quantity.stepped == "never"]
+    changes = [
+        *((name, step) for name in inputs for step in _SMALL),
+        *((name, step) for name in has_steps for step in _PERCENT),
+    ]
+    trials = _trials(run, of, centre, changes, chunks)
+    slopes, steps = {}, dict[str, xr.Variable]()
+    for name in inputs:
+        slope = pointwise(_slope, float, centre.values, *(trials[name, step].smooth_from(centre) for step in _SMALL))
+        attrs = {"long_name": f"d ln({of}) / d ln({name})", "units": "1"}
+        slopes[f"sensitivity_{name}"] = xr.Variable(slope.dims, slope.data, attrs)
+        if name in has_steps:
+            steps |= _steps(name, of, slope, centre, [trials[name, step] for step in _PERCENT])
+    return answer(run.data, slopes | steps, next(iter(slopes)), {"of": of})
 
 
 def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, **inputs: Any) -> xr.Dataset:
@@ -149,50 +256,16 @@ def sensitivity(model: Callable[..., Any] | xr.Dataset, of: str | None = None, *
         If a 1% change crosses a step, in a result that is not lazy.
     """
     chunks = inputs.pop("chunks", None)
-    if callable(model) and (call := call_of(model_behind(model), inputs | {"chunks": chunks}, of)).constraints:
-        model, inputs = call.evaluate(), {}
-    ds = call.outline() if callable(model) else with_figures(as_result(model), [of])
-    if not callable(model) and inputs:
-        raise InputError(f"a result brings its own inputs. Leave out {', '.join(inputs)}, or give the model itself.")
-    spec, given = model_of(ds), inputs_of(ds)
-    if not continuous_inputs(given):
-        raise InputError(
-            f"no input of this {spec.name} is a number that can change by 1%. Compare its choices instead."
-        )
-    of = pick(
-        "output",
-        spec.aim(given)[0] if of is None else of,
-        [n for n in offered_outputs(spec, given) if spec.quantity(n).kind == "number"],
-    )
-    data = {} if callable(model) else {name: ds.variables[name] for name in own_variables(ds)}
-    if chunks is None and not data and ds.chunks:
-        chunks = "auto"
-    if blocks.is_lazy(data):
-        data, lengths = blocks.chunked(data)
-        chunks = chunks or {dim: int(np.max(length)) for dim, length in lengths.items()}
-
-    stepped = stepped_outputs(ds)
-
-    def trial_of(outputs: xr.Dataset) -> _Trial:
-        return _Trial(outputs.variables[of], list(markers_in(ds, outputs[stepped], with_curves=False).values()))
-
-    def nudge(name: str, step: float) -> _Trial:
-        value = given[name]
-        if value.values.chunks is None and not value.values.values.any():  # a percent of zero changes nothing
-            return centre
-        try:
-            return trial_of(solve(spec, given | {name: _nudged(value, step)}, [of, *stepped], chunks))
-        except InputError:  # such as the periapsis of a circle, raised above its apoapsis
-            return _Trial(centre.values * np.nan, centre.markers)
-
-    centre = trial_of(recompute(xr.Dataset(data, ds.coords, ds.attrs), [of, *stepped], chunks))
-    results, steps = {}, dict[str, xr.Variable]()
-    for name, value in continuous_inputs(given).items():
-        sides = (nudge(name, step).smooth_from(centre) for step in (_STEP, -_STEP))
-        slope = pointwise(_slope, float, centre.values, *sides)
-        attrs = {"long_name": f"d ln({of}) / d ln({name})", "units": "1"}
-        results[f"sensitivity_{name}"] = xr.Variable(slope.dims, slope.data, attrs)
-        if centre.markers and value.quantity.stepped == "never":
-            steps |= _steps(name, of, slope, centre, [nudge(name, math.log(factor)) for factor in (1.01, 0.99)])
-    found = answer(ds, results | steps, next(iter(results)), {"of": of})
-    return cautioned(found, _cautions(found, of))
+    if not callable(model):
+        run = with_figures(read_result(model), [of])
+        if inputs:
+            raise InputError(
+                f"a result brings its own inputs. Leave out {', '.join(inputs)}, or give the model itself."
+            )
+    elif (call := call_of(model_behind(model), inputs | {"chunks": chunks}, of)).constraints:
+        run = Run.of(call.evaluate())
+    else:
+        outline = call.outline()
+        run = Run.of(outline.drop_vars(list(outline.data_vars)))
+    found = find_sensitivities(run, of, chunks)
+    return cautioned(found, _cautions(found, options_of(found)["sensitivity"]["of"]))

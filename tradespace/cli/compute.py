@@ -12,21 +12,24 @@ from typing import Any
 import xarray as xr
 
 import tradespace.models  # noqa: F401 - registers them
-from tradespace.analysis.recommend.failures import why_not
+from tradespace.analysis.recommend.failures import nearest_misses
 from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.cli.compiling import tell_of_compiling
 from tradespace.cli.results import settings_of
 from tradespace.cli.terminal import out, table, tell
+from tradespace.core.cautions import is_told
 from tradespace.core.errors import InputError, TradespaceWarning, show, show_bytes
 from tradespace.core.paths import same_file, user_path
 from tradespace.core.status import LAST_VALID
+from tradespace.engine.attributes import Record
+from tradespace.engine.budget import Budget
 from tradespace.engine.model import LEG
 from tradespace.kernels.runtime.jit import on_compile
 from tradespace.report.answer import answer_for
-from tradespace.report.cautions import not_among
+from tradespace.report.reasons import reason_for
 from tradespace.results.files import load
 from tradespace.results.rows import as_words, readable
-from tradespace.results.run import design_sizes
+from tradespace.results.run import Run
 from tradespace.store.export import export
 from tradespace.store.save import check_output, save
 from tradespace.study.execute import check, evaluate_study
@@ -86,7 +89,7 @@ def run(options: Namespace) -> None:
                 v.nbytes // (2 if storage["float32"] and v.dtype == float else 1) for v in result.data_vars.values()
             )
             shape = " × ".join(f"{count} {dim}" for dim, count in outline["status"].sizes.items())
-            out(str(result.attrs.get("title", study.path.stem)))
+            out(Record(result.attrs).title or study.path.stem)
             out(f"{outline['status'].size:,} points ({shape}), {show_bytes(size)}" if shape else "One design")
             save(result, output, force=options.force, **storage)
         try:
@@ -99,9 +102,10 @@ def run(options: Namespace) -> None:
 def _present(result: xr.Dataset, output: Path, options: Namespace) -> None:
     """Print a saved result's answer, and write the table and the page that were asked for."""
     with load(output) if any(v.chunks for v in result.variables.values()) else result as stored:
-        answer = answer_for(stored, is_fresh=True)
-        for caution in not_among(answer.subject.cautions, result.attrs.get("cautions", "").splitlines()):
-            warnings.warn(caution, TradespaceWarning, stacklevel=1)
+        answer = answer_for(Run.of(stored), is_fresh=True)
+        for caution in answer.subject.cautions:
+            if not is_told(caution, Record(result.attrs).cautions):
+                warnings.warn(str(caution), TradespaceWarning, stacklevel=1)
         out(f"\n{answer.text(details=options.details)}")
         out(f"\nWrote {output}")
         if options.export:
@@ -119,6 +123,11 @@ def _plain(variable: xr.Variable) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _why_not(design: xr.Dataset) -> str:
+    (miss,) = nearest_misses(Run.of(design), [{}], None, Budget())
+    return str(reason_for(miss))
+
+
 def solve(options: Namespace) -> None:
     """Print one design."""
     with on_compile(tell_of_compiling):
@@ -126,10 +135,10 @@ def solve(options: Namespace) -> None:
         outline, _ = check(study)
         if uncertain := list(distributions_of(outline)):
             raise InputError(f"solve prints one design, but {uncertain[0]} is a distribution. Sample it in a study.")
-        if swept := list(design_sizes(outline)):
+        if swept := list(outline.sizes):
             raise InputError(f"solve prints one design, but {swept[0]} has several values. Sweep it in a study.")
         result = evaluate_study(study).compute()
-        reason = f"It {why_not(result)}." if result["status"] > LAST_VALID else None
+        reason = f"It {_why_not(result)}." if result["status"] > LAST_VALID else None
         result = result.drop_dims(LEG, errors="ignore")
     inputs, outputs = (
         {str(name): result.variables[name] for name in group} for group in (result.coords, result.data_vars)

@@ -17,8 +17,9 @@ from tradespace.plot.style import new_axes
 from tradespace.report.page import write_report
 from tradespace.results.doubts import read_level
 from tradespace.results.files import load
+from tradespace.results.objective import objective
+from tradespace.results.parse import read_result
 from tradespace.results.rows import select
-from tradespace.results.variables import objective
 from tradespace.store.workspace import replacing
 
 _FORMATS = ("png", "svg", "pdf")
@@ -27,8 +28,8 @@ _FORMATS = ("png", "svg", "pdf")
 def _references(result: xr.Dataset, arguments: list[str], of: str | None = None) -> dict[str, Any]:
     """The lines to draw. An unlikely number is refused, as everywhere in a command."""
     lines = settings_of(arguments)
-    design = cut(result, [], 1).data if lines else result
     for label, value in lines.items():
+        design = cut(read_result(result), [], 1).run
         with located(f"--reference {label}"):
             read_level(design, objective(design, of)[0], value, "refuse")
     return lines

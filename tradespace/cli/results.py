@@ -16,8 +16,9 @@ from tradespace.core.paths import same_file, user_path
 from tradespace.report import answer, comparison
 from tradespace.report.summary import summaries
 from tradespace.results.files import load
-from tradespace.results.recover import as_result
+from tradespace.results.parse import read_result
 from tradespace.results.rows import select
+from tradespace.results.run import Run
 from tradespace.results.variables import options_of, variables_of
 from tradespace.store import export as exporting
 from tradespace.store.save import save
@@ -39,14 +40,14 @@ def settings_of(arguments: Iterable[str]) -> dict[str, Any]:
 
 def print_summary(result: xr.Dataset) -> None:
     """Print the tables that sum a result up."""
-    for summary in summaries(result, _MOST_ROWS):
+    for summary in summaries(Run.of(result), _MOST_ROWS):
         out(f"\n{summary}")
 
 
 def recommend(options: Namespace) -> None:
     """Print a result's recommendation."""
     with load(options.result) as result:
-        found = answer.answer_for(as_result(result), settings_of(options.select))
+        found = answer.answer_for(read_result(result), settings_of(options.select))
         for caution in found.subject.cautions:
             tell(f"warning: {caution}")
         out(found.text(details=options.details))
@@ -66,7 +67,7 @@ def knee(options: Namespace) -> None:
         if "slope" in asked:
             asked.setdefault("method", "marginal")
         if "knee_status" in result and not asked:
-            result = refreshed(result, ["knee"])
+            result = refreshed(read_result(result), ["knee"]).data
         if "knee_status" in result and not asked:
             knees = result[variables_of(result, "knee")]
         elif "status" not in result:

@@ -32,9 +32,64 @@ _TO_SI = {
 }
 
 
+#: Who sets an input. The designer always makes a "choice". A "trade" is the designer's too, but more of it nearly always
+#: does better, so only an objective or a knee can settle it. A "requirement" is the mission's.
+Role = Literal["choice", "trade", "requirement"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """The part of a quantity that says how users' values are read and questioned."""
+
+    #: A bare number outside this range was probably meant in ``mistaken_for``.
+    usual: tuple[float, float] = (-math.inf, math.inf)
+    mistaken_for: str = ""
+    #: Whether such a number may well be meant, so that even in a file it gets only a warning.
+    may_be_unusual: bool = False
+    #: False where bare numbers need no questioning, as they have been confirmed.
+    questioned: bool = True
+    #: Whether it is a height, which a radius may be mistaken for.
+    is_altitude: bool = False
+    #: Words that an input takes in place of a number, each with the value that tells a kernel so.
+    words: tuple[tuple[str, float], ...] = ()
+    #: A second unit that is read as the quantity's own.
+    alias: str = ""
+    #: Whether it may be given upside down, as specific mass is in W/kg.
+    reciprocal: bool = False
+    #: The input without which it has no effect, in a model that takes both.
+    needs: str = ""
+    #: The input that may be given in place of an orbit.
+    replaced_by: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Judging:
+    """The part of a quantity that the analyses and the answer read."""
+
+    #: Whether more or less of it is better, if that is plain.
+    better: Literal["max", "min"] | None = None
+    #: A swept input with no role is held at one value, as a requirement is.
+    role: Role | None = None
+    #: 1 if more of an input makes a mission easier, and −1 if less does.
+    eases: int = 0
+    #: The output that an input holds within a limit. Without the input, the model says how much of it is needed.
+    bounds: str = ""
+    #: Who defined it. A formula that has no value is a fault, where a model's figure may only be unknown.
+    origin: Literal["model", "formula", "user"] = "model"
+    #: What it is a share of, if it is shown in percent.
+    share_of: str = ""
+    #: Whether a map of it needs a logarithmic scale.
+    spans_decades: bool = False
+    #: How a sentence says that a design has a value of it, such as "takes {}".
+    phrase: str = ""
+    #: In a mission: the leg that it belongs to, and the name that the leg's model has for it.
+    leg: str | None = None
+    name_in_leg: str = ""
+
+
 @dataclass(frozen=True)
-class Quantity:
-    """A named input or output."""
+class Quantity(Reading, Judging):
+    """A named input or output. Its own fields are what the computation needs."""
 
     name: str
     unit: str
@@ -47,45 +102,24 @@ class Quantity:
     whole: bool = False
     #: Whether an output jumps from one value to the next: always, or only on a thruster that comes in units or in rows.
     stepped: Literal["never", "always", "in units", "in rows"] = "never"
-    #: Whether more or less of it is better, if that is plain.
-    better: Literal["max", "min"] | None = None
-    #: Whether the designer chooses it, or the mission requires it. Any other swept input is held at one value.
-    role: Literal["choice", "requirement"] | None = None
-    #: 1 if more of an input makes a mission easier, and −1 if less does.
-    eases: int = 0
-    #: The output that an input holds within a limit. Without the input, the model says how much of it is needed.
-    bounds: str = ""
-    #: The input without which it has no effect, in a model that takes both.
-    needs: str = ""
-    #: The input that may be given in place of an orbit.
-    replaced_by: str = ""
-    #: What it is a share of, if it is shown in percent.
-    share_of: str = ""
-    #: Whether it is a height, which a radius may be mistaken for.
-    is_altitude: bool = False
     #: Whether a mission has a value of it for each leg.
     by_leg: bool = False
-    #: Who defined it. A formula that has no value is a fault, where a model's figure may only be unknown.
-    origin: Literal["model", "formula", "user"] = "model"
     #: Whether an output says why there is no design, and so keeps its value there.
     outlives_failure: bool = False
     #: The factor to SI, for a kernel's quantity in a unit that no other has.
     si_factor: float | None = None
-    #: A bare number outside this range was probably meant in ``mistaken_for``.
-    usual: tuple[float, float] = (-math.inf, math.inf)
-    mistaken_for: str = ""
-    #: Whether such a number may well be meant, so that even in a file it gets only a warning.
-    may_be_unusual: bool = False
-    #: Words that an input takes in place of a number, each with the value that tells a kernel so.
-    words: tuple[tuple[str, float], ...] = ()
     #: What the values 0, 1, 2 and so on of an output mean, if they are codes.
     flags: tuple[str, ...] = ()
-    #: False where bare numbers need no questioning, as they have been confirmed.
-    questioned: bool = True
-    #: A second unit that is read as ``unit``.
-    alias: str = ""
-    #: Whether it may be given upside down, as specific mass is in W/kg.
-    reciprocal: bool = False
+
+    @property
+    def own_name(self) -> str:
+        """Its name without that of any leg."""
+        return self.name_in_leg or self.name
+
+    @property
+    def is_time(self) -> bool:
+        """Whether it is a span of time."""
+        return self.kind == "number" and self.unit == "d"
 
     @property
     def is_option(self) -> bool:
@@ -145,7 +179,7 @@ def choice(name: str, description: str, *choices: str, **more: Any) -> Quantity:
 
 def ends_of(quantity: Quantity) -> tuple[Quantity, Quantity]:
     """The two bounds of a free input."""
-    plain = replace(quantity, words=(), role=None, eases=0, stepped="never")
+    plain = replace(quantity, words=(), role=None, eases=0, stepped="never", name_in_leg="")
     return (
         replace(plain, name=f"{quantity.name}_from", description=f"least {quantity.description} to try"),
         replace(plain, name=f"{quantity.name}_to", description=f"greatest {quantity.description} to try"),
@@ -157,9 +191,9 @@ def less_is_better(*names: str) -> tuple[Quantity, ...]:
     return tuple(replace(GLOSSARY[name], better="min") for name in names)
 
 
-def _wear(name: str, description: str, share_of: str = "") -> Quantity:
+def _wear(name: str, description: str, **more: Any) -> Quantity:
     """How much of a thruster's life is used. It may pass 1, but a bound of tens of lives is meant in percent."""
-    return Quantity(name, "1", description, usual=(0, 10), mistaken_for="%", may_be_unusual=True, share_of=share_of)
+    return Quantity(name, "1", description, usual=(0, 10), mistaken_for="%", may_be_unusual=True, **more)
 
 
 _FREE = (("free", -math.inf),)
@@ -176,17 +210,17 @@ ORBIT_FIELDS = (
 
 _SHARED = (
     # The mission
-    time_span("thrust_time", "thrust time", eases=1),
+    time_span("thrust_time", "thrust time", eases=1, role="trade"),
     time_span("outbound_time", "outbound time"),
-    time_span("trip_time", "trip time", eases=1),
-    time_span("time_limit", "longest trip time allowed", eases=1, bounds="trip_time"),
+    time_span("trip_time", "trip time", eases=1, role="trade", phrase="takes {}"),
+    time_span("time_limit", "longest trip time allowed", eases=1, role="trade", bounds="trip_time"),
     time_span("burn_time", "time that whole thrusters burn for"),
     time_span("duration", "duration", eases=1),
     time_span("elapsed_time", "elapsed time"),
     Quantity("elapsed_fraction", "1", "share of the thrust time elapsed", 0, 1),
     Quantity("delta_v", "km/s", "velocity increment", usual=(0, 300), mistaken_for="m/s", eases=-1),
     Quantity("characteristic_length", "km", "characteristic length", TINY, usual=(0, 2e10), mistaken_for="m"),
-    Quantity("j_parameter", "m2/s3", "integral of acceleration squared", TINY),
+    Quantity("j_parameter", "m2/s3", "integral of acceleration squared", TINY, spans_decades=True),
     # The vehicle
     Quantity("thruster", "", "thruster", kind="thruster", role="choice"),
     Quantity(
@@ -221,7 +255,7 @@ _SHARED = (
     Quantity("propulsion_mass", "kg", "propulsion system mass"),
     Quantity("hardware_mass", "kg", "mass of the thrusters and their processors"),
     Quantity("propellant_mass", "kg", "propellant mass"),
-    Quantity("power", "kW", "electric power", TINY, mistaken_for="W", eases=1),
+    Quantity("power", "kW", "electric power", TINY, mistaken_for="W", eases=1, role="trade", phrase="needs {}"),
     Quantity("max_power", "kW", "cap on power", TINY, mistaken_for="W", eases=1, bounds="power"),
     Quantity("power_used", "kW", "power used"),
     Quantity("power_per_mass", "kW/kg", "power per initial mass"),
@@ -229,8 +263,24 @@ _SHARED = (
     Quantity("thrust", "N", "thrust"),
     Quantity("mass_flow", "kg/s", "propellant mass flow"),
     Quantity("acceleration", "m/s2", "initial acceleration"),
-    Quantity("thruster_count", "1", "number of thrusters", 1, whole=True, stepped="in units", role="choice"),
-    Quantity("thrusters_running", "1", "number of thrusters running", whole=True, stepped="in units"),
+    Quantity(
+        "thruster_count",
+        "1",
+        "number of thrusters",
+        1,
+        whole=True,
+        stepped="in units",
+        role="choice",
+        phrase="needs {} thrusters",
+    ),
+    Quantity(
+        "thrusters_running",
+        "1",
+        "number of thrusters running",
+        whole=True,
+        stepped="in units",
+        phrase="runs {} thrusters",
+    ),
     Quantity("whole_thrusters", "", "whether thrusters run only at their rows' full power", kind="switch"),
     Quantity("min_throttle", "1", "least share of its power at which a row runs", TINY, 1, mistaken_for="%"),
     Quantity("supplied_share", "1", "share of the thrusters' power that is supplied"),
@@ -252,7 +302,7 @@ _SHARED = (
     Quantity("processor_mass", "kg", "mass of one power processor", TINY),
     Quantity("life", "h", "running life of one thruster", TINY),
     Quantity("throughput", "kg", "propellant that one thruster can process", TINY),
-    _wear("life_used", "share of thruster life used", share_of="life"),
+    _wear("life_used", "share of thruster life used", share_of="life", phrase="needs {} of its life"),
     _wear("hours_used", "share of the thrusters' running life used"),
     _wear("throughput_used", "share of the thrusters' throughput used"),
     Quantity("b", "1", "efficiency at infinite Isp", TINY, 1, mistaken_for="%"),
@@ -262,7 +312,7 @@ _SHARED = (
     Quantity("origin", "", "body of departure", kind="body", choices=tuple(BODIES)),
     Quantity("target", "", "body of arrival", kind="body", choices=tuple(BODIES)),
     height("lowest_altitude", "lowest altitude on the way"),
-    Quantity("threshold", "1", "coasting threshold", 0, BELOW_ONE, mistaken_for="%"),
+    Quantity("threshold", "1", "coasting threshold", 0, BELOW_ONE, mistaken_for="%", role="trade"),
     height("minimum_altitude", "least altitude allowed"),
     height("initial_altitude", "initial altitude"),
     height("final_altitude", "final altitude"),

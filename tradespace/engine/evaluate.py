@@ -1,6 +1,5 @@
 """From the arguments of a model call to its Dataset."""
 
-import json
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -10,21 +9,24 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tradespace._version import __version__
+from tradespace.core.cautions import Caution
 from tradespace.core.dates import from_days
-from tradespace.core.errors import InputError, fold, pick, show, warn_user
+from tradespace.core.errors import InputError, fold, pick, show
 from tradespace.core.status import MEANINGS, MISSING_INPUT, NOT_CONVERGED
 from tradespace.core.units import check_array
 from tradespace.domain.thrusters.thruster import Thruster
+from tradespace.engine import attributes, budget
+from tradespace.engine.attributes import cautioned
 from tradespace.engine.blocks import lazy
 from tradespace.engine.blocks.chunking import block_points, choose_chunks, read_chunks, thinned
 from tradespace.engine.blocks.resources import require_memory, thread_count
+from tradespace.engine.budget import Budget
 from tradespace.engine.given import Input, Inputs
 from tradespace.engine.grid import Grid, lay_out
 from tradespace.engine.model import LEG, Model
 from tradespace.engine.problems.orbit_formulas import replaced_elements
-from tradespace.engine.problems.posed import Posed, posed, problem_of
-from tradespace.engine.problems.posing import read_call
+from tradespace.engine.problems.posed import posed
+from tradespace.engine.problems.posing import read_call, require_bounds_in_order
 from tradespace.engine.stages import Solver, split_by, written_by
 from tradespace.engine.timing import announce, block_nanoseconds
 from tradespace.engine.usage import unused_inputs, unused_parameters
@@ -32,7 +34,7 @@ from tradespace.engine.usage import unused_inputs, unused_parameters
 #: NumPy cannot describe a larger array of doubles.
 _MOST_POINTS = 1e18
 #: Cautions are read from a result of up to this many points. For a larger or lazy one, a sample is solved.
-_MOST_WATCHED, _SAMPLE_POINTS, _SAMPLE_NANOSECONDS = 50_000_000, 20_000, 3e8
+_MOST_WATCHED, _SAMPLE_POINTS = 50_000_000, 20_000
 #: A point with a free input is a hundred evaluations or more.
 _SAMPLE_SEARCHES = 200
 #: An axis of up to this many thrusters or other options is whole in that sample.
@@ -47,22 +49,29 @@ def flag_attrs(description: str, meanings: Sequence[str]) -> dict[str, Any]:
 
 def offered_outputs(model: Model, inputs: Inputs) -> list[str]:
     """The outputs that these inputs yield. One that was given as an input is a coordinate instead."""
-    withheld = {*model.check(inputs), *inputs}
+    withheld = {*model.validation.check(inputs), *inputs}
     return [name for name in model.outputs if name not in withheld]
 
 
-def _choose_outputs(model: Model, inputs: Inputs, asked: Any) -> list[str]:
+def usual_outputs(model: Model, inputs: Inputs, named: Collection[object] = ()) -> list[str]:
+    """Those of them that a result has by default. One that no thruster has the figures for must be ``named``."""
     offered = offered_outputs(model, inputs)
+    unknown = set(model.validation.unknown(inputs)).difference(named)
+    return [name for name in offered if name not in unknown]
+
+
+def _choose_outputs(model: Model, inputs: Inputs, asked: Any) -> list[str]:
     if asked is None:
-        return offered
+        return usual_outputs(model, inputs)
+    offered = offered_outputs(model, inputs)
     if not isinstance(asked, Iterable):
         raise InputError(f"outputs = {show(asked)}: give a list of names, such as {offered[:2]}.")
     names = []
     for name in [asked] if isinstance(asked, str) else asked:
         if fold(str(name)) in set(model.outputs) - {*offered, *inputs}:
             raise InputError(
-                f"output {show(name)} does not follow from these inputs. Masses, power and thrust need "
-                "payload_mass or initial_mass; thruster_count, a table with power; and life_used, a thruster's life."
+                f"output {show(name)} does not follow from these inputs. Give those that it needs, such as a "
+                "payload_mass or an initial_mass for masses, power and thrust."
             )
         names.append(fold(name) if fold(str(name)) in inputs else pick("output", name, [*offered, "status"]))
     return [name for name in dict.fromkeys(names) if name in offered]
@@ -106,7 +115,7 @@ def _solve_later(model: Model, solver: Solver, grid: Grid, names: Sequence[str],
     )
     fixed = inherited | read_chunks(asked, grid.sizes)
     thrusters = [name for name, given in grid.inputs.items() if given.quantity.kind == "thruster"]
-    whole = [*model.cheap_dims(grid.extents), *model.knees, *thrusters]
+    whole = [*model.cheap_dims(grid.extents), *model.presentation.knees, *thrusters]
     chunks = choose_chunks(grid.sizes, points, whole, fixed)
     variables = {name: given.values for name, given in grid.inputs.items()}
     blocks = lazy.map_blocks(model.name, partial(_on_one_thread, solver), variables, chunks)
@@ -131,19 +140,17 @@ def _label(model: Model, grid: Grid, data: Mapping[str, Any]) -> xr.Dataset:
             values = values.map_blocks(from_days, dtype="M8[ns]") if hasattr(values, "dask") else from_days(values)
         variables[name] = xr.Variable((*_by_leg(model, name), *grid.sizes), values, described)
     coords = dict(grid.coords)
-    attrs = model.attrs | {"tradespace_version": __version__}
-    if thrusters := _thrusters(grid):
-        attrs["thrusters"] = json.dumps({name: thruster.definition for name, thruster in thrusters.items()})
+    attrs = attributes.of_model(model) | attributes.of_thrusters(_thrusters(grid))
     if any(_by_leg(model, name) for name in data):
         coords[LEG] = xr.Variable(LEG, list(model.legs), {"long_name": "leg"})
-    return xr.Dataset(variables, coords, attrs)
+    return lazy.marked_as_pending(xr.Dataset(variables, coords, attrs), variables)
 
 
 def outline(model: Model, arguments: Mapping[str, Any]) -> xr.Dataset:
     """A call's result with every value missing. It checks the call and costs neither time nor memory."""
     model, inputs = read_call(model, arguments, uncertain=True)
     found = outline_of(model, inputs)
-    model.solver(inputs, offered_outputs(model, inputs))  # its kernels begin to compile
+    model.solver(inputs, usual_outputs(model, inputs))  # its kernels begin to compile
     return found
 
 
@@ -177,7 +184,7 @@ def designs_of(
     """
     grid = lay_out(model, inputs)
     few = {name: replace(given.at(places), was_sorted=False) for name, given in grid.inputs.items()}
-    problem = problem_of(model)
+    problem = model.problem
     plain = posed(model, replace(problem, free=[], bounds={}))
     for name in problem.free:
         quantity = plain.quantity(name)
@@ -194,12 +201,12 @@ def solve_sample(model: Model, inputs: Inputs, outputs: Sequence[str]) -> xr.Dat
     """Some outputs at points spread over the sweep, its corners among them; None if that would take long."""
     grid = lay_out(model, inputs)
     options = {dim for given in inputs.values() if given.quantity.is_option for dim in given.values.dims}
-    points = _SAMPLE_SEARCHES if problem_of(model).free else _SAMPLE_POINTS
+    points = _SAMPLE_SEARCHES if model.problem.free else _SAMPLE_POINTS
     places = thinned(grid.sizes, points, [dim for dim in options if grid.sizes[str(dim)] <= _MOST_OPTIONS])
     few = {name: replace(given.at(places), was_sorted=False) for name, given in grid.inputs.items()}
     if (
         any(given.values.chunks for given in few.values())
-        or model.nanoseconds(lay_out(model, few).extents) > _SAMPLE_NANOSECONDS
+        or model.nanoseconds(lay_out(model, few).extents) > budget.CAUTIONS
     ):
         return None
     return solve(model, few, outputs)
@@ -210,41 +217,42 @@ def _failed_solves(model: Model, inputs: Inputs, result: xr.Dataset) -> Iterator
     if status is None or status.chunks or model.declaration or not (model.legs or model.is_slow(inputs)):
         return
     if status.values.max() >= NOT_CONVERGED and (lost := np.count_nonzero(status.values == NOT_CONVERGED)):
-        yield (
-            f"the solver found no answer for some designs: {lost} of {status.size} are not_converged. That does not "
-            "show them to be infeasible, and nearby inputs often solve."
+        yield Caution(
+            "the solver found no answer for some designs",
+            f"{lost} of {status.size} are not_converged. That does not show them to be infeasible, and nearby inputs "
+            "often solve.",
         )
 
 
-def find_cautions(model: Model, inputs: Inputs, result: xr.Dataset, bounded: Collection[str] = ()) -> list[str]:
-    """What the user should be told about a result. An output that they have ``bounded`` needs no watching."""
+def find_cautions(
+    model: Model, inputs: Inputs, result: xr.Dataset, bounded: Collection[str] = (), allowance: Budget | None = None
+) -> list[str]:
+    """What the user should be told about a result. An output that they have ``bounded`` needs no watching.
+
+    The ``allowance`` is told if the outputs that some cautions need would take too long to solve for.
+    """
+    validation = model.validation
     failures = list(_failed_solves(model, inputs, result))
-    about_inputs = [*unused_inputs(model, inputs, bounded), *model.default_cautions(model, inputs, result)]
-    bounded = [name for name in bounded if name not in problem_of(model).formulas]
-    result = result.drop_vars({*bounded} & {*model.warning_outputs}, errors="ignore") if bounded else result
-    watched = [name for name in offered_outputs(model, inputs) if name in model.warning_outputs and name not in bounded]
+    about_inputs = [*unused_inputs(model, inputs, bounded), *validation.default_cautions(model, inputs, result)]
+    exempt = {*bounded} & {*validation.warning_outputs} - {*model.problem.formulas}
+    result = result.drop_vars(exempt, errors="ignore") if exempt else result
+    watched = [
+        name for name in usual_outputs(model, inputs) if name in validation.warning_outputs and name not in exempt
+    ]
     if not all(name in result and not result[name].chunks and result[name].size <= _MOST_WATCHED for name in watched):
-        result = solve_sample(model, inputs, watched) or result.drop_vars(watched, errors="ignore")
-    return list(dict.fromkeys([*about_inputs, *model.cautions(result), *failures]))
+        sample = solve_sample(model, inputs, watched)
+        if sample is None and allowance:
+            allowance.omit(f"the cautions about {', '.join(model.quantity(name).description for name in watched)}")
+        result = result.drop_vars(watched, errors="ignore") if sample is None else sample
+    return list(dict.fromkeys([*about_inputs, *validation.cautions(result), *failures]))
 
 
-def cautioned(result: xr.Dataset, cautions: Iterable[str]) -> xr.Dataset:
-    """Warn of each caution, and add it to those that the result carries."""
-    if not (cautions := list(cautions)):
-        return result
-    for caution in cautions:
-        warn_user(caution)
-    return result.assign_attrs(
-        cautions="\n".join(dict.fromkeys([*result.attrs.get("cautions", "").splitlines(), *cautions]))
-    )
-
-
-def _require_effect(model: Posed, inputs: Inputs) -> None:
+def _require_effect(model: Model, inputs: Inputs) -> None:
     """Refuse an objective that the free inputs do not move, unless they are there to solve an equation."""
     problem = model.problem
     if not problem.free or any("equals" in ends for ends in problem.bounds.values()):
         return
-    of, moving = model.aim(inputs)[0], split_by(model.kernel.design_stages(inputs), problem.free)[1]
+    of, moving = model.aim(inputs)[0], split_by(model.design_stages(inputs), problem.free)[1]
     has_effect = of in problem.free or of in written_by(moving)
     if has_effect and of not in problem.free and not model.is_slow(inputs):  # one kernel has many unrelated rows
         plain, random = posed(model, replace(problem, free=[], bounds={})), np.random.default_rng(0)
@@ -269,21 +277,23 @@ def evaluate(
     arguments: Mapping[str, Any],
     bounded: Collection[str] = (),
     *,
+    named: Collection[str] = (),
     uncertain: bool = False,
     again: bool = False,
 ) -> xr.Dataset:
     """Evaluate a model on the arguments of its public function, defaults included.
 
     If inputs may be ``uncertain``, each such input is taken at its median. A result that is run ``again`` is refused
-    only for what cannot be computed.
+    only for what cannot be computed. An output that is ``bounded`` or ``named`` is kept even if it is all unknown.
     """
     model, inputs = read_call(model, arguments, uncertain=uncertain)
-    model.check(inputs)
-    if isinstance(model, Posed):
-        _require_effect(model, inputs)
+    outputs = usual_outputs(model, inputs, [*bounded, *named])
     if not again:
-        model.refuse(inputs)
+        require_bounds_in_order(model, inputs)
+        _require_effect(model, inputs)
+        model.validation.refuse(inputs)
     announce(model, inputs)
-    result = solve(model, inputs, arguments.get("outputs"), arguments.get("chunks"))
+    asked = arguments.get("outputs")
+    result = solve(model, inputs, outputs if asked is None else asked, arguments.get("chunks"))
     unused = [*replaced_elements(model, arguments), *(() if again else unused_parameters(model, inputs, bounded))]
     return cautioned(result, [*unused, *find_cautions(model, inputs, result, bounded)])

@@ -8,6 +8,7 @@ import xarray as xr
 
 from tradespace.core.errors import InputError, show
 from tradespace.core.status import LAST_VALID, MEANINGS
+from tradespace.engine import attributes
 from tradespace.engine.blocks.lazy import aligned
 from tradespace.engine.given import Inputs
 from tradespace.engine.grid import lay_out
@@ -25,7 +26,7 @@ def history(model: Model, inputs: Inputs, samples: Any = 201) -> xr.Dataset:
         raise InputError(f"samples = {show(samples)}: give a whole number from 2 to {_MOST_SAMPLES}.")
     if swept := [name for name, given in inputs.items() if given.values.ndim]:
         raise InputError(f"{swept[0]} has several values, and a trajectory is one design's. Give one.")
-    withheld = set(model.check(inputs))
+    withheld = set(model.validation.check(inputs))
     names = [name for name in model.trajectory_outputs if name not in withheld]
     across = {name: axis for name, axis in model.trajectory_axes.items() if name in names}
     axes = {_SHARE: np.linspace(0, 1, samples), **dict(across.values())}
@@ -50,4 +51,4 @@ def history(model: Model, inputs: Inputs, samples: Any = 201) -> xr.Dataset:
         for name in names
     }
     coords = {name: value for name, value in grid.coords.items() if _SHARE not in value.dims and name not in variables}
-    return xr.Dataset(variables, coords, {"trajectory_of": model.name, "references": "\n".join(model.references)})
+    return xr.Dataset(variables, coords, attributes.of_trajectory(model))

@@ -13,6 +13,7 @@ from tradespace.domain.thrusters.segments import segment_table
 from tradespace.engine.blocks.pointwise import is_within
 from tradespace.engine.blocks.resources import thread_count
 from tradespace.engine.blocks.solver import Arrays, BlockSolver
+from tradespace.engine.constraint import Cause
 from tradespace.engine.given import Inputs, constant
 from tradespace.engine.stages import Method, Pointwise, Solver, Stage
 from tradespace.kernels.runtime.background import compile_ahead
@@ -128,7 +129,12 @@ class _Check:
 
 def check_stage(name: str) -> Stage:
     """A stage for an input that no kernel reads."""
-    return Stage(_Check(), {"value": name}, {"status": f"status of {name}"})
+    return Stage(_Check(), {"value": name}, {"status": f"status of {name}"}, causes=(Cause(f"has no {name}", name),))
+
+
+def status_stage(function: Callable[..., Any] | None, sources: Collection[str], target: str, *causes: Cause) -> Stage:
+    """A stage that writes a status, with the reasons for which it may fail."""
+    return replace(pointwise_stage(function, sources, target, "status"), causes=causes)
 
 
 def is_check(stage: Stage) -> bool:

@@ -1,33 +1,33 @@
 """What the engine is told about a model, and the register of models."""
 
 import inspect
-import json
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
-
-import xarray as xr
+from typing import Any
 
 from tradespace.core.errors import InputError, pick
 from tradespace.core.quantities import GLOSSARY, Quantity
 from tradespace.engine.arguments import SETTINGS, Arguments, signature_of
 from tradespace.engine.blocks.solver import SLOW
+from tradespace.engine.constraint import Constraint
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import Chain, Computation
+from tradespace.engine.presentation import Objective, Presentation
 from tradespace.engine.problems.closure import Balance, closed
+from tradespace.engine.problems.problem import Problem, Summand
 from tradespace.engine.stages import Extents, Pipeline, Stage, nanoseconds_of, pipeline
+from tradespace.engine.validation import Validation
 from tradespace.kernels.runtime.tile import Kernel
 
-#: An output that makes one design better than another, and which way.
-Aim = tuple[str, Literal["max", "min"]]
 #: The dimension of a mission's legs. Designs do not vary along it.
 LEG = "leg"
+_NO_PROBLEM = Problem()
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A model's arguments, its mathematics, and what the layers above need to know to serve it."""
+    """A model's arguments and its mathematics, with what checks its inputs and what presents its results."""
 
     name: str
     arguments: type[Arguments]
@@ -37,50 +37,26 @@ class Model:
     order: str = ""
     #: Its quantities that the glossary lacks, or that mean more here than they do there.
     declares: tuple[Quantity, ...] = ()
-    #: What the model takes for granted or leaves out, a sentence each.
-    assumptions: tuple[str, ...] = ()
-    #: Its usual aim, or what finds that from the names of the inputs that were given.
-    objective: Aim | Callable[[Collection[Any]], Aim] = ("payload_fraction", "max")
-    #: What an analyst reads first, in order; by default its outputs.
-    headline: tuple[str, ...] = ()
-    #: The wholes that its outputs add up to, each with the words for its parts.
-    breakdowns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    #: The default knee: the inputs it may be sought over, in order of preference, with ``along`` and ``of``.
-    knees: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-    #: Refuses inputs that do not go together, and names the outputs that these inputs cannot yield.
-    check: Callable[[Inputs], Iterable[str]] = lambda inputs: ()
-    #: Refuses inputs with which no design could be, where the model would only flag each. A stored result is spared.
-    refuse: Callable[[Inputs], None] = lambda inputs: None
-    #: The balance that it must close to find one of its own inputs, in a call with these.
-    balance: Callable[[Collection[str]], Balance | None] = lambda given: None
-    #: As a leg of a mission: what takes its start from the last leg, and hands on its end. See `models/handover.py`.
-    as_leg: Callable[[Any], None] | None = None
-    #: As a leg: whether the node and the periapsis turn with the time that it takes.
-    turns_orbit: bool = False
-    #: What the user should be told about a result that is in memory, or about the inputs of a lazy one.
-    cautions: Callable[[xr.Dataset], Iterable[str]] = lambda result: ()
-    #: What the user should be told about the inputs that they left to a default, given the whole model of the call.
-    default_cautions: Callable[["Model", Inputs, xr.Dataset], Iterable[str]] = lambda model, inputs, result: ()
-    #: The outputs that the cautions read. Where a result is lazy or lacks them, they are solved for on a sample.
-    warning_outputs: tuple[str, ...] = ()
+    validation: Validation = field(default_factory=Validation)
+    presentation: Presentation = field(default_factory=Presentation)
     #: Outputs that serve other models, and are not offered to users.
     internal: tuple[str, ...] = ()
     #: Outputs that a later stage reads, and that cannot be given.
     derived: tuple[str, ...] = ()
-    #: What holds one design back that its status does not tell, a sentence each.
-    limits: Callable[[xr.Dataset], Iterable[str]] = lambda design: ()
-    #: Where it has no history of its own: one design's flights in so many samples, by leg or by a more exact method.
-    flights: Callable[[xr.Dataset, int], dict[str, xr.Dataset]] = lambda design, samples: {}
+    #: Words that an optional number takes in place of a value; each means the same as leaving it out.
+    words: Mapping[str, str] = field(default_factory=dict)
+    #: The name of the bound of each constraint that it may set itself; see `limit_stage`.
+    limits: tuple[str, ...] = ()
+    #: As a leg of a mission: what takes its start from the last leg, and hands on its end. See `models/handover.py`.
+    as_leg: Callable[[Any], None] | None = None
+    #: As a leg: whether the node and the periapsis turn with the time that it takes.
+    turns_orbit: bool = False
     #: Where the kernel can give one design's history: the outputs that it has at each moment, and their names then.
     trajectory_outputs: Mapping[str, str] = field(default_factory=dict)
     #: Those of them that also vary along a second axis, each with that input and its values.
     trajectory_axes: Mapping[str, tuple[str, Any]] = field(default_factory=dict)
-    #: The inputs that it chooses for payload if they are not given, each with the outputs that this is best for.
-    chooses: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     #: What a result must record of a user's model, to be read without it. A built-in model has none.
     declaration: Mapping[str, Any] | None = None
-    #: Words that an optional number takes in place of a value; each means the same as leaving it out.
-    words: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def computation(self) -> Computation:
@@ -139,8 +115,17 @@ class Model:
         return {}
 
     def leg_of(self, name: str) -> str | None:
-        """The leg whose name an input or a figure starts with."""
-        return max((leg for leg in self.legs if name.startswith(f"{leg}_")), key=len, default=None)
+        """The leg that an input or a figure belongs to."""
+        quantity = self.quantities.get(name) or self.base.figures.get(name)
+        return quantity.leg if quantity else None
+
+    def balance(self, given: Collection[str]) -> Balance | None:
+        """The balance that it must close to find one of its own inputs, in a call with these."""
+        return None
+
+    def bounded_by(self, name: str, given: Collection[str]) -> list[str]:
+        """The names among its stages of the values that an input holds within a limit."""
+        return [self.quantity(name).bounds]
 
     @property
     def figures(self) -> dict[str, Quantity]:
@@ -161,22 +146,49 @@ class Model:
         return self
 
     @property
-    def attrs(self) -> dict[str, str]:
-        """What its results record of it."""
-        attrs = {"model": self.name, "references": "\n".join(self.references)}
-        if self.legs:
-            attrs["legs"] = json.dumps({name: leg.name for name, leg in self.legs.items()})
-        if own := {each.name: each.declaration for each in (self, *self.legs.values()) if each.declaration}:
-            attrs["user_models"] = json.dumps(own)
-        return attrs
+    def problem(self) -> Problem:
+        """What the user has added to it, which may be nothing."""
+        return _NO_PROBLEM
+
+    @property
+    def supplied(self) -> list[str]:
+        """The inputs of its `base` that a formula or a search supplies."""
+        return []
+
+    @property
+    def bindings(self) -> tuple[str, ...]:
+        """What each value of its output ``binding`` stands for."""
+        return ()
+
+    def names_read_by(self, formula: str) -> set[str]:
+        """Every name that one of its formulas reads, directly or through other formulas."""
+        return set()
+
+    def terms_of(self, formula: str) -> list[Summand]:
+        """The terms that one of its formulas adds up."""
+        return []
+
+    def design_stages(self, given: Collection[str]) -> list[Stage]:
+        """The stages that evaluate one design, with any free input given and no constraint of the user's enforced."""
+        return self.stages(given)
+
+    def constraints(self, given: Collection[str]) -> list[Constraint]:
+        """The user's constraints whose bounds are inputs."""
+        return []
 
     def with_legs(self, legs: object) -> "Model":
         """The mission of these legs, given as a mapping from each one's name to its model's."""
         raise InputError(f"{self.name} has no legs. Remove them, or use the model 'mission'.")
 
-    def aim(self, given: Collection[Any]) -> Aim:
+    def aim(self, given: Collection[Any]) -> Objective:
         """What makes a design better, in a call with these inputs."""
-        return self.objective(given) if callable(self.objective) else self.objective
+        objective = self.presentation.objective
+        return objective(given) if callable(objective) else objective
+
+    @property
+    def is_loaded(self) -> bool:
+        """Whether it can be solved, and is not only known from a result's record of it."""
+        return all(MODELS.get(each.name) is each for each in (self.base, *self.legs.values()) if each.declaration)
 
     @property
     def summary(self) -> str:
@@ -213,11 +225,6 @@ class Model:
     def quantity(self, name: str) -> Quantity:
         """What an input or an output means."""
         return self.quantities[name]
-
-
-def unless(**follows: bool) -> tuple[str, ...]:
-    """For a model's check: the outputs, among those named, that do not follow from a call's inputs."""
-    return tuple(name for name, does_follow in follows.items() if not does_follow)
 
 
 MODELS: dict[str, Model] = {}

@@ -16,6 +16,7 @@ from tradespace.core.status import LAST_VALID, OK
 from tradespace.engine.blocks.batches import in_batches
 from tradespace.engine.blocks.pointwise import blank_out, boxes, in_strips
 from tradespace.engine.blocks.solver import SLOW, Arrays
+from tradespace.engine.constraint import Cause, Constraint
 from tradespace.engine.given import Input, Inputs, upstream_placeholder
 
 #: From the inputs' arrays, which broadcast, and a number of threads, to the outputs.
@@ -84,6 +85,12 @@ class Stage:
     #: The method's inputs that are the same for every call, and what its names mean. Any other name is a plain number.
     constants: Inputs = field(default_factory=dict)
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    #: What its failure means: the leg that it is part of, the model's own constraint that it enforces, or else the
+    #: reasons that it may have. A last resort is blamed only where no other stage fails.
+    leg: str | None = None
+    constraint: Constraint | None = None
+    causes: tuple[Cause, ...] = ()
+    is_last_resort: bool = False
 
     def quantity(self, name: str) -> Quantity:
         """What one of the method's names means."""

@@ -13,7 +13,6 @@ from tradespace.engine.blocks.solver import SLOW, Arrays
 from tradespace.engine.given import Inputs
 from tradespace.engine.grid import Grid, lay_out
 from tradespace.engine.model import Model
-from tradespace.engine.problems.posed import problem_of
 from tradespace.engine.problems.search import USUAL_COUNTS, counts_between
 from tradespace.engine.stages import Solver
 from tradespace.kernels.runtime.cache import cache_root
@@ -78,7 +77,7 @@ def block_nanoseconds(model: Model, grid: Grid) -> float:
 
 def _counts_to_try(model: Model, inputs: Inputs) -> dict[str, float]:
     """How many values each free count has. One that is itself the objective stops at its first feasible value."""
-    free = [name for name in problem_of(model).free if model.quantity(name).whole and name != model.aim(inputs)[0]]
+    free = [name for name in model.problem.free if model.quantity(name).whole and name != model.aim(inputs)[0]]
     ends = {name: (inputs[f"{name}_from"].values, inputs[f"{name}_to"].values) for name in free}
     return {name: counts_between(low.min().values, high.max().values) for name, (low, high) in ends.items()}
 

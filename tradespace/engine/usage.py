@@ -8,7 +8,6 @@ from tradespace.core.errors import nearest
 from tradespace.engine.given import Input, Inputs
 from tradespace.engine.methods import is_check
 from tradespace.engine.model import MODELS, Model
-from tradespace.engine.problems.posed import Posed, problem_of
 from tradespace.engine.stages import needed_for, statuses_of
 
 #: A name as like an input's as this is taken for a misspelling of it.
@@ -25,9 +24,8 @@ class _Usage(NamedTuple):
 @lru_cache(maxsize=256)
 def _usage(model: Model, given: frozenset[str]) -> _Usage:
     """A stage counts if some output or status depends on it, and if it does more than check its input."""
-    problem = problem_of(model)
-    stages = model.kernel.design_stages(given) if isinstance(model, Posed) else model.stages(given)
-    stages = [stage for stage in stages if not is_check(stage)]
+    problem = model.problem
+    stages = [stage for stage in model.design_stages(given) if not is_check(stage)]
     used = {*problem.bounds, *problem.objective[:1]}
     lacking = {}
     for stage in needed_for(stages, [*model.outputs, *statuses_of(stages)]):
@@ -57,7 +55,7 @@ def _why_unused(model: Model, name: str, usage: _Usage) -> str:
 def _why_no_input(model: Model, name: str) -> str | None:
     """Why a name is no input of a model, if it seems to be meant as one."""
     built_in = [each for each in MODELS.values() if not each.declaration]
-    leg = model.leg_of(name)
+    leg = max((leg for leg in model.legs if name.startswith(f"{leg}_")), key=len, default=None)
     own_name = name.removeprefix(f"{leg}_") if leg else name
     if any(own_name in each.outputs for each in built_in):
         return None
@@ -69,7 +67,7 @@ def _why_no_input(model: Model, name: str) -> str | None:
 
 def unused_inputs(model: Model, inputs: Inputs, bounded: Collection[str]) -> Iterator[str]:
     """A caution for each input that has no effect, and for each formula that seems to supply one and does not."""
-    problem = problem_of(model)
+    problem = model.problem
     usage = _usage(model, frozenset(inputs))
     base = model.base
     for name in (*inputs, *problem.free, *problem.formulas):
@@ -87,7 +85,7 @@ def unused_inputs(model: Model, inputs: Inputs, bounded: Collection[str]) -> Ite
 def unused_parameters(model: Model, inputs: Inputs, bounded: Collection[str]) -> Iterator[str]:
     """A caution for each parameter that nothing reads. One that labels the values of another input is read."""
     used = _usage(model, frozenset(inputs)).used
-    for name in problem_of(model).parameters:
+    for name in model.problem.parameters:
         if name in used or name in bounded:
             continue
         others = (given for other, given in inputs.items() if other != name)

@@ -21,7 +21,9 @@ from tradespace.engine.blocks.solver import SLOW, Arrays
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import Checked
 from tradespace.engine.model import Model
+from tradespace.engine.presentation import Presentation
 from tradespace.engine.stages import Solver
+from tradespace.engine.validation import Validation
 
 #: Long inputs are given to a function so many points at a time.
 _BOX = 65536
@@ -171,9 +173,10 @@ def user_model(declaration: Mapping[str, Any], function: Callable[..., Any] | No
         Checked(method),
         references=(),
         declares=quantities,
-        assumptions=(f"{name} is a user's own model. {declaration['summary']}",),
-        objective=(of, goal or "max"),
-        cautions=lambda result: () if declaration["vectorized"] else _cautions(name, result),
+        validation=Validation(cautions=lambda result: () if declaration["vectorized"] else _cautions(name, result)),
+        presentation=Presentation(
+            assumptions=(f"{name} is a user's own model. {declaration['summary']}",), objective=(of, goal or "max")
+        ),
         declaration=declaration,
     )
 

@@ -3,11 +3,10 @@
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from tradespace.analysis.knee import default_curve
-from tradespace.analysis.slicing import is_numeric, swept
-from tradespace.results.run import meaning_of
+from tradespace.analysis.slicing import is_numeric
+from tradespace.results.run import Run
 
 
 def is_logarithmic(values: np.ndarray[Any, Any]) -> bool:
@@ -18,29 +17,30 @@ def is_logarithmic(values: np.ndarray[Any, Any]) -> bool:
     return bool(steps.max() < 2.5 * steps.min())
 
 
-def band_label(data: xr.Dataset) -> str:
+def band_label(run: Run) -> str:
     """What the band around an uncertain curve spans."""
-    low, high = 100 * data["quantile"].values[[0, -1]]
+    low, high = 100 * run["quantile"].values[[0, -1]]
     return f"{low:g}% to {high:g}% of samples"
 
 
-def soars(ds: xr.Dataset, name: str) -> bool:
+def soars(run: Run, name: str) -> bool:
     """Whether values need a logarithmic scale, as those do that soar while the payload vanishes."""
-    finite, is_share = ds[name].values[np.isfinite(ds[name].values)], meaning_of(ds, name).share_of
+    finite, is_share = run[name].values[np.isfinite(run[name].values)], run.quantity(name).share_of
     return bool(not is_share and finite.size and finite.min() > 0 and finite.max() > 8 * np.median(finite))
 
 
-def usual_axes(data: xr.Dataset, dim: str, of: str) -> tuple[str, str]:
+def usual_axes(run: Run, dim: str, of: str) -> tuple[str, str]:
     """What goes across and upward for curves along a dimension: the knee's own two variables, if one is the aim."""
-    usual = default_curve(data)
+    usual = default_curve(run)
     return (usual[1], usual[2]) if usual and usual[0] == dim and of in usual[1:] else (dim, of)
 
 
-def second_axis(ds: xr.Dataset, x: str | None) -> str | None:
+def second_axis(run: Run, x: str | None) -> str | None:
     """The longest other numeric dimension."""
-    return max((dim for dim in swept(ds) if dim != x and is_numeric(ds, dim)), key=ds.sizes.__getitem__, default=None)
+    return max((dim for dim in run.swept if dim != x and is_numeric(run, dim)), key=run.sizes.__getitem__, default=None)
 
 
-def has_window(ds: xr.Dataset) -> bool:
-    """Whether both the departure and the trip time are swept."""
-    return {"departure", "trip_time"} <= set(swept(ds))
+def has_window(run: Run) -> bool:
+    """Whether both inputs of its model's launch window are swept."""
+    window = run.presentation.window
+    return bool(window) and {*window} <= {*run.swept}

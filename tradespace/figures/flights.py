@@ -1,7 +1,6 @@
 """Figures of one flight: its path, and its state over time."""
 
 import numpy as np
-import xarray as xr
 
 from tradespace.core.constants import ASTRONOMICAL_UNIT, BODIES
 from tradespace.core.dates import to_days
@@ -10,13 +9,14 @@ from tradespace.domain.body import state_of
 from tradespace.engine.inputs import read_input
 from tradespace.figures.chart import Chart, Marks
 from tradespace.figures.style import GREY, PALETTE, with_unit
+from tradespace.results.run import Run
 
 _AU, _EARTH = ASTRONOMICAL_UNIT / 1e3, BODIES["earth"][1] / 1e3
 #: A spiral is drawn as so many revolutions in each of these colours, from its start to its end.
 _REVOLUTIONS, _EPOCHS = 5, ("#443983", "#31688E", "#21918C", "#35B779", "#A5C63A")
 
 
-def history(flight: xr.Dataset, of: str | None = None) -> Chart:
+def history(flight: Run, of: str | None = None) -> Chart:
     """A variable over time: by default both apsides of a transfer, or the thrust of a cruise."""
     time, title = flight["elapsed_time"].values, with_unit(flight, "elapsed_time")
     if of is None and "periapsis_altitude" in flight:
@@ -37,9 +37,9 @@ def history(flight: xr.Dataset, of: str | None = None) -> Chart:
     return Chart(f"The {flight[of].attrs['long_name']} on the way.", title, with_unit(flight, of), marks)
 
 
-def _spiral(flight: xr.Dataset) -> Chart:
+def _spiral(flight: Run) -> Chart:
     count, anomaly = _REVOLUTIONS * len(_EPOCHS), np.r_[np.linspace(0, 2 * np.pi, 61), np.nan]
-    some = flight.isel(elapsed_time=np.linspace(0, flight.sizes["elapsed_time"] - 1, count).astype(int))
+    some = flight.isel({"elapsed_time": np.linspace(0, flight.sizes["elapsed_time"] - 1, count).astype(int)})
     a, e = (some[name].values[:, None] for name in ("semi_major_axis", "eccentricity"))
     tilt, node, omega = (np.radians(some[n].values[:, None]) for n in ("inclination", "node", "argument_of_periapsis"))
     in_plane = a * (np.cos(anomaly) - e + 1j * np.sqrt(1 - e * e) * np.sin(anomaly)) * np.exp(1j * omega) / 1e3
@@ -52,11 +52,11 @@ def _spiral(flight: xr.Dataset) -> Chart:
     return Chart("Some revolutions of the flight, seen from the north.", *titles, marks, is_map=True)
 
 
-def _voyage(flight: xr.Dataset) -> Chart:
+def _voyage(flight: Run) -> Chart:
     (x, y), is_on = (flight[name].values / _AU for name in "xy"), flight["thrust"].values > 0
     start, marks = float(to_days(flight["departure"].values)), []
     for end, colour, k in (("origin", PALETTE[0], 0), ("target", PALETTE[1], -1)):
-        (body,) = read_input(flight[end], GLOSSARY[end]).chosen
+        (body,) = read_input(flight.data[end], GLOSSARY[end]).chosen
         places = state_of(body, start + flight["elapsed_time"].values) / _AU
         marks.append(Marks("line", places[:, 0], places[:, 1], colour, str(flight[end].values), size=0.8))
         marks.append(Marks("dots", places[[k], 0], places[[k], 1], colour, size=7))
@@ -69,6 +69,16 @@ def _voyage(flight: xr.Dataset) -> Chart:
     return Chart("The flight, seen from the north.", *titles, marks, is_map=True)
 
 
-def path(flight: xr.Dataset) -> Chart:
+def path(flight: Run) -> Chart:
     """The spiral of a transfer; or a cruise with its thrust arcs, and each body's path over the same time."""
     return _spiral(flight) if "periapsis_altitude" in flight else _voyage(flight)
+
+
+def charts_of(flight: Run, *, is_leg: bool) -> list[Chart]:
+    """All that a report shows of a flight. Of a mission's leg, it shows less."""
+    others = [] if is_leg else [name for name in ("inclination", "power_fraction", "eclipse") if name in flight]
+    throttle = (
+        [history(flight.isel({"elapsed_time": slice(None, None, 2)}), "throttle")] if "throttle" in flight else []
+    )
+    changing = [history(flight, name) for name in others if np.ptp(flight[name].values) > 0.01]
+    return [path(flight), history(flight), *throttle, *changing]

@@ -11,16 +11,18 @@ from tradespace.domain.thrusters.thruster import Thruster
 from tradespace.figures import style
 from tradespace.figures.axes import soars
 from tradespace.figures.chart import Chart, Marks
+from tradespace.results.run import Run
 from tradespace.results.variables import find_number
 
 
-def pareto(data: xr.Dataset, most: Sequence[str], least: Sequence[str], dims: Sequence[str], points: int) -> Chart:
+def pareto(run: Run, most: Sequence[str], least: Sequence[str], dims: Sequence[str], points: int) -> Chart:
     """A front among the other designs, in its first two objectives. Each set of dots has at most so many points."""
-    y, x = (find_number(data, "an objective", name) for name in [*most, *least][:2])
-    data, fronts, others = data.assign(find_front(data, most, least, dims).data_vars), [], list[Marks]()
-    for group, label, colour in style.series(data, "thruster" if "thruster" in dims else None):
+    y, x = (find_number(run.data, "an objective", name) for name in [*most, *least][:2])
+    run = run.with_data(run.data.assign(find_front(run.data, most, least, dims).data_vars))
+    fronts, others = list[Marks](), list[Marks]()
+    for group, label, colour in style.series(run, run.thruster_dim if run.thruster_dim in dims else None):
         is_on, xs, ys, status = (
-            a.values.ravel() for a in xr.broadcast(*(group[n] for n in ("pareto", x, y, "status")))
+            a.values.ravel() for a in xr.broadcast(*(group.data[n] for n in ("pareto", x, y, "status")))
         )
         front, behind = (np.flatnonzero(chosen) for chosen in (is_on, ~is_on & (status <= LAST_VALID)))
         front, behind = (k[np.linspace(0, k.size - 1, min(k.size, points)).astype(int)] for k in (front, behind))
@@ -28,9 +30,9 @@ def pareto(data: xr.Dataset, most: Sequence[str], least: Sequence[str], dims: Se
         others.append(
             Marks("dots", xs[behind], ys[behind], style.tint(colour), "" if others else "dominated", size=2.5)
         )
-    scales = [axis for axis, name in (("x", x), ("y", y)) if soars(data, name)]
+    scales = [axis for axis, name in (("x", x), ("y", y)) if soars(run, name)]
     return Chart(
-        "The Pareto front.", style.with_unit(data, x), style.with_unit(data, y), others + fronts, logarithmic=scales
+        "The Pareto front.", style.with_unit(run, x), style.with_unit(run, y), others + fronts, logarithmic=scales
     )
 
 

@@ -1,53 +1,42 @@
 """Figures of one mission, leg by leg."""
 
 import numpy as np
-import xarray as xr
 
-from tradespace.engine.model import LEG
 from tradespace.figures.chart import Chart, Marks
 from tradespace.figures.style import TONES
 from tradespace.results.rows import readable
+from tradespace.results.run import Run
 
-_CARRIED = {"reserve_mass": "reserve", "tank_mass": "tanks", "propulsion_mass": "power system"}
-
-
-def _by_leg(design: xr.Dataset, name: str) -> np.ndarray:
-    return np.nan_to_num(design[f"{LEG}_{name}"].values) if f"{LEG}_{name}" in design else np.zeros(design.sizes[LEG])
+_TONES = {"total": TONES[0], "burnt": TONES[3], "carried": TONES[1]}
 
 
-def mass_budget(design: xr.Dataset) -> list[tuple[str, float]]:
-    """The wet mass, and then the parts that add up to it. A mass that is taken on counts as negative."""
-    parts = []
-    burnt = _by_leg(design, "initial_mass") - _by_leg(design, "final_mass")
-    for leg, mass in zip(design[LEG].values, burnt, strict=True):
-        parts.append((f"taken on for {leg}", -float(design.get(f"{leg}_add_mass", 0))))
-        parts.append((f"dropped before {leg}", float(design.get(f"{leg}_drop_mass", 0))))
-        parts.append((f"burnt in {leg}", float(mass)))
-    carried = [(words, float(design.get(name, 0))) for name, words in _CARRIED.items()]
-    left = float(_by_leg(design, "final_mass")[-1])
-    last = "payload" if carried[1][1] or carried[2][1] else "dry mass"
-    parts = [part for part in (*parts, *carried) if part[1]] + [(last, left - sum(mass for _, mass in carried))]
-    return [("wet mass", sum(mass for _, mass in parts)), *parts]
-
-
-def budget(design: xr.Dataset) -> Chart:
-    """A waterfall from the wet mass to the payload."""
-    names, masses = map(np.array, zip(*mass_budget(design), strict=True))
-    bases, rows = np.r_[0, masses[0] - np.cumsum(masses[1:-1]), 0], np.arange(names.size)
-    kinds = np.select([(rows == 0) | (rows == rows[-1]), np.char.startswith(names, "burnt")], [0, 3], 1)
-    marks = [Marks("bars", masses[kinds == k], rows[kinds == k], TONES[k], base=bases[kinds == k]) for k in (0, 3, 1)]
-    notes = [(str(name), f"{readable(abs(mass))} kg") for name, mass in zip(names, masses, strict=True)]
+def budget(design: Run) -> Chart | None:
+    """A waterfall from the wet mass to the payload; None if the model has no mass budget."""
+    if not (items := design.presentation.mass_budget(design)):
+        return None
+    masses = np.array([item.mass for item in items])
+    bases = np.r_[0, masses[0] - np.cumsum(masses[1:-1]), 0]
+    marks = []
+    for kind, tone in _TONES.items():
+        rows = np.flatnonzero([item.kind == kind for item in items])
+        marks.append(Marks("bars", masses[rows], rows, tone, base=bases[rows]))
+    notes = [(item.words, f"{readable(abs(item.mass))} kg") for item in items]
     return Chart("The mass budget.", "Mass (kg)", "", marks, notes)
 
 
-def timeline(design: xr.Dataset) -> Chart:
-    """When each leg is flown."""
-    stays, lengths, burns = (_by_leg(design, f"{name}_time") for name in ("stay", "trip", "thrust"))
-    starts, places, rows = np.cumsum(stays + lengths) - lengths, np.arange(lengths.size), []
-    for leg, stay, length, burn in zip(design[LEG].values, stays, lengths, burns, strict=True):
-        parts = [f"{readable(length)} d" if length else "at once"]
-        parts += [f"{readable(burn)} d thrusting"] if 0 < burn < 0.995 * length else []
-        rows.append((str(leg), ", ".join([*parts, *([f"after {readable(stay)} d of waiting"] if stay else [])])))
+def timeline(design: Run) -> Chart | None:
+    """When each leg is flown; None if the model has no legs."""
+    if not (legs := design.presentation.timeline(design)):
+        return None
+    rows = []
+    for leg in legs:
+        parts = [f"{readable(leg.lasting)} d" if leg.lasting else "at once"]
+        parts += [f"{readable(leg.thrusting)} d thrusting"] if 0 < leg.thrusting < 0.995 * leg.lasting else []
+        parts += [f"after {readable(leg.waiting)} d of waiting"] if leg.waiting else []
+        rows.append((leg.leg, ", ".join(parts)))
+    stays, lengths, burns = np.array([(leg.waiting, leg.lasting, leg.thrusting) for leg in legs]).T
+    starts = np.cumsum(stays + lengths) - lengths
+    places = np.arange(len(legs))
     marks = [
         Marks("bars", lengths, places, TONES[2], "not thrusting", starts),
         Marks("bars", burns, places, TONES[0], "thrusting, in all", starts),

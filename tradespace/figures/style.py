@@ -1,13 +1,10 @@
 """Colours and labels, the same in every figure."""
 
-import json
 from collections.abc import Sequence
 
-import xarray as xr
-
-from tradespace.analysis.slicing import label_of
 from tradespace.results.rows import pretty_unit
-from tradespace.results.run import meaning_of
+from tradespace.results.run import Run
+from tradespace.results.words import label_of, words_of
 
 #: Okabe and Ito's colours with brown for black, then Paul Tol's: all are told apart with the common colour blindnesses.
 PALETTE = (
@@ -42,13 +39,18 @@ def tint(colour: str) -> str:
     return "#" + "".join(f"{round(0.55 * int(colour[k : k + 2], 16) + 0.45 * 255):02X}" for k in (1, 3, 5))
 
 
-def with_unit(ds: xr.Dataset, name: str) -> str:
+def with_unit(run: Run, name: str) -> str:
     """A variable's name with its unit."""
-    words = str(ds[name].attrs.get("long_name", name))
-    if ds[name].dtype.kind in "fiu" and name != "case":
-        is_share = meaning_of(ds, name).share_of == "initial mass"
-        words += f" ({pretty_unit(ds[name]) or ('of initial mass' if is_share else '–')})"
+    words = str(run[name].attrs.get("long_name", name))
+    if run[name].dtype.kind in "fiu" and name != "case":
+        is_share = run.quantity(name).share_of == "initial mass"
+        words += f" ({pretty_unit(run[name]) or ('of initial mass' if is_share else '–')})"
     return words[:1].upper() + words[1:]
+
+
+def legend_title(run: Run, hue: str | None) -> str:
+    """What tells some curves apart. Thrusters need no title."""
+    return "" if hue is None or hue == run.thruster_dim else words_of(run, hue)
 
 
 def thruster_colours(names: Sequence[str]) -> dict[str, str]:
@@ -61,29 +63,23 @@ def thruster_colours(names: Sequence[str]) -> dict[str, str]:
     return colours
 
 
-def colours_of(ds: xr.Dataset) -> dict[str, str]:
-    """The colours of all the thrusters that a result was made with, so that no slice of it changes them."""
-    names = [
-        *json.loads(ds.attrs.get("thrusters", "{}")),
-        *(ds["thruster"].values.ravel() if "thruster" in ds.dims else ()),
-    ]
+def colours_of(run: Run) -> dict[str, str]:
+    """The colours of all the thrusters that a run was made with, so that no slice of it changes them."""
+    names = [*run.record.thrusters, *(run[dim].values.ravel() if (dim := run.thruster_dim) else ())]
     return thruster_colours(list(dict.fromkeys(map(str, names))))
 
 
-def series(ds: xr.Dataset, hue: str | None) -> list[tuple[xr.Dataset, str, str]]:
+def series(run: Run, hue: str | None) -> list[tuple[Run, str, str]]:
     """Each curve's data, label and colour."""
-    colours = colours_of(ds)
+    colours = colours_of(run)
     if hue is None:
-        name = label_of(ds, "thruster") if "thruster" in ds.coords and not ds["thruster"].ndim else ""
-        return [(ds, name, colours.get(name, PALETTE[0]))]
-    labels = [label_of(ds, hue, k) for k in range(ds.sizes[hue])]
+        name = next(iter(run.thrusters)) if run.has_model and len(run.thrusters) == 1 and not run.thruster_dim else ""
+        return [(run, name, colours.get(name, PALETTE[0]))]
     # Curves of one thruster must not borrow the colours of others.
     others = ("#332288", "#44AA99", "#AA4499", *PALETTE[8::-1]) if colours else PALETTE
-    return [
-        (
-            ds.isel({hue: k}),
-            label,
-            colours[label] if meaning_of(ds, hue).kind == "thruster" and label in colours else others[k % len(others)],
-        )
-        for k, label in enumerate(labels)
-    ]
+    found = []
+    for index in range(run.sizes[hue]):
+        label = label_of(run, hue, index)
+        is_thruster = run.quantity(hue).kind == "thruster" and label in colours
+        found.append((run.isel({hue: index}), label, colours[label] if is_thruster else others[index % len(others)]))
+    return found

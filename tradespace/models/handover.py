@@ -15,8 +15,9 @@ import numpy as np
 from tradespace.core.constants import BODIES
 from tradespace.core.quantities import GLOSSARY, ORBIT_FIELDS
 from tradespace.core.status import INFEASIBLE, OK
+from tradespace.engine.constraint import Cause
 from tradespace.engine.given import constant
-from tradespace.engine.methods import Compiled, lookup_stage, pointwise_stage
+from tradespace.engine.methods import Compiled, lookup_stage, pointwise_stage, status_stage
 from tradespace.engine.stages import Stage
 from tradespace.kernels.orbits.coast import precess
 from tradespace.kernels.orbits.ellipse import FREE
@@ -148,8 +149,11 @@ class Handover:
 
     def enforce_joins(self, status: int, name: str) -> list[str]:
         """Add the stage that gives this status to a design which may not be flown. Returns the names that it reads."""
-        if broken := [join.broken for join in self.joins if join.status != OK]:
-            self.before.append(pointwise_stage(partial(_status_if_any, status), broken, name, "status"))
+        enforced = [join for join in self.joins if join.status != OK]
+        broken = [join.broken for join in enforced]
+        causes = (Cause(f"cannot go on, as {join.reason.rstrip('.')}", flag=join.broken) for join in enforced)
+        if enforced:
+            self.before.append(status_stage(partial(_status_if_any, status), broken, name, *causes))
         return broken
 
     def is_elsewhere(self, body: str | None) -> str:

@@ -8,12 +8,14 @@ import xarray as xr
 
 from tradespace.core.errors import InputError, fold, show
 from tradespace.engine.arguments import SETTINGS, Arguments, docstring_of
+from tradespace.engine.attributes import Bounds
 from tradespace.engine.evaluate import evaluate, outline
 from tradespace.engine.history import history
 from tradespace.engine.inputs import read_inputs
 from tradespace.engine.model import MODELS, Model
 from tradespace.engine.problems.posing import pose
-from tradespace.results.constraints import Limits, apply_limits, read_limits
+from tradespace.results.constraints import apply_bounds, read_bounds
+from tradespace.results.run import Run
 
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
@@ -32,12 +34,12 @@ class Call(NamedTuple):
 
     def evaluate(self, *, uncertain: bool = False) -> xr.Dataset:
         """Its result. Whatever is constrained is among the outputs."""
-        limits: Limits = read_limits(self.outline(), self.constraints) if self.constraints else {}
+        bounds: Bounds = read_bounds(Run.of(self.outline()), self.constraints) if self.constraints else {}
         outputs = self.arguments.get("outputs")
-        if limits and isinstance(outputs, Iterable):
-            outputs = [*([outputs] if isinstance(outputs, str) else outputs), *limits]
-        result = evaluate(self.model, self.arguments | {"outputs": outputs}, limits, uncertain=uncertain)
-        return apply_limits(result, limits) if limits else result
+        if bounds and isinstance(outputs, Iterable):
+            outputs = [*([outputs] if isinstance(outputs, str) else outputs), *bounds]
+        result = evaluate(self.model, self.arguments | {"outputs": outputs}, bounds, uncertain=uncertain)
+        return apply_bounds(Run.of(result), bounds) if bounds else result
 
 
 def call_of(model: Model, keywords: Mapping[str, Any], *named: object) -> Call:
@@ -85,7 +87,7 @@ def public_array(arguments: Callable[_Parameters, Arguments], model: Model) -> C
 
     def compute(given: Mapping[str, Any]) -> Any:
         result = call_of(model, given).evaluate()
-        return result if "problem" in result.attrs else result[model.outputs[0]]
+        return result if Run.of(result).problem.text else result[model.outputs[0]]
 
     return public_as(arguments, model, compute)
 

@@ -1,6 +1,5 @@
 """Figures of one variable along one axis."""
 
-import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,17 +10,21 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter, MaxNLocator
 
-from tradespace.analysis.knee import default_curve, knee
-from tradespace.analysis.slicing import MOST_CURVES, Slice, cut, is_numeric, judged_by, label_of, main_axes, words_of
+from tradespace.analysis import slicing
+from tradespace.analysis.knee import KneeRule, default_curve, find_knees, has_curve, read_rule, usual_rule
+from tradespace.analysis.recommend.aim import judged_by
+from tradespace.analysis.recommend.choose import recommend
+from tradespace.analysis.slicing import MOST_CURVES, Slice, cut, is_numeric, main_axes
 from tradespace.core.errors import InputError
 from tradespace.core.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM
 from tradespace.figures.axes import band_label, is_logarithmic, soars, usual_axes
-from tradespace.figures.style import GREY, PALE, colours_of, series
+from tradespace.figures.style import GREY, PALE, colours_of, legend_title, series
 from tradespace.plot import style
 from tradespace.results.doubts import read_level
-from tradespace.results.recover import as_result, thrusters_of
-from tradespace.results.rows import select as select_part
-from tradespace.results.variables import find_number, objective, options_of
+from tradespace.results.parse import read_result
+from tradespace.results.run import Run
+from tradespace.results.variables import find_number
+from tradespace.results.words import label_of
 
 Selection = Mapping[str, Any] | None
 
@@ -31,37 +34,47 @@ _DASHES = (0, (3, 2))
 _REFERENCE_DASHES = ((0, (6, 2, 1, 2)), (0, (1, 1.5)), (0, (9, 3)))
 
 
+def selected(ds: xr.Dataset, select: Selection) -> Run:
+    """The part of a user's result that a figure is of."""
+    return slicing.select(read_result(ds), select)
+
+
 def curve_slice(
     ds: xr.Dataset, along: str | None, select: Selection, *, one: bool = False
 ) -> tuple[Slice, str, str | None]:
     """The curves to draw, the dimension they run along, and the one that tells them apart."""
-    ds = as_result(ds)
-    ds = select_part(ds, select)
-    x, hue = main_axes(ds, along)
+    run = selected(ds, select)
+    x, hue = main_axes(run, along)
     if x is None:
         raise InputError("this is one design, so there is no curve to draw. Sweep an input, or select less.")
     if one:
         hue = None
-    if hue and ds.sizes[hue] > MOST_CURVES:
-        raise InputError(f"{ds.sizes[hue]} curves are too many to tell apart. Select at most {MOST_CURVES} of {hue}.")
-    points = _POINTS_ON_A_CURVE if is_numeric(ds, x) else _MOST_CATEGORIES
-    return cut(ds, [x, hue], points * (ds.sizes[hue] if hue else 1), spread=True), x, hue
+    if hue and run.sizes[hue] > MOST_CURVES:
+        raise InputError(f"{run.sizes[hue]} curves are too many to tell apart. Select at most {MOST_CURVES} of {hue}.")
+    points = _POINTS_ON_A_CURVE if is_numeric(run, x) else _MOST_CATEGORIES
+    return cut(run, [x, hue], points * (run.sizes[hue] if hue else 1), spread=True), x, hue
 
 
-def knees_of(ds: xr.Dataset, dim: str) -> xr.Dataset | None:
-    """The knees along a dimension by the stored method, or else the usual ones."""
-    usual, options = default_curve(ds), options_of(ds).get("knee", {})
-    stored_here = dim in (options.get("along"), options.get("of")) or bool(usual and usual[0] == dim)
-    if not stored_here or dim not in ds.dims or not all(name in ds.variables for name in usual or ()):
+def _knee_rule(run: Run, dim: str, of: str) -> KneeRule | None:
+    """The rule to mark knees by: the one that a recommendation follows on these curves, or that was asked for.
+
+    Knees of payload mean nothing on a figure of cost, where the aim is cost.
+    """
+    asked, curve = run.asked("knee") or {}, default_curve(run) or ()
+    names = asked.get("along"), asked.get("of")
+    if not (of in curve or run.objective[0] in curve or of == names[1]) or not has_curve(run, *names):
         return None
-    return knee(ds, **options)
+    rule = read_rule(run, **asked) if run.is_knee_method_stated else usual_rule(run, *names)
+    if run.has_model and (advice := recommend(run)) and advice.rule:
+        rule = advice.rule
+    return rule if rule.dim == dim else None
 
 
-def label_x(ax: Axes, ds: xr.Dataset, x: str) -> np.ndarray[Any, Any]:
+def label_x(ax: Axes, run: Run, x: str) -> np.ndarray[Any, Any]:
     """Set up the horizontal axis for a dimension, and return the positions of its values."""
-    ax.set_xlabel(style.axis_label(ds, x))
-    if not is_numeric(ds, x):
-        labels = [style.plain(label_of(ds, x, k), 22) for k in range(ds.sizes[x])]
+    ax.set_xlabel(style.axis_label(run, x))
+    if not is_numeric(run, x):
+        labels = [style.plain(label_of(run, x, k), 22) for k in range(run.sizes[x])]
         ax.set_xticks(
             range(len(labels)),
             labels,
@@ -69,7 +82,7 @@ def label_x(ax: Axes, ds: xr.Dataset, x: str) -> np.ndarray[Any, Any]:
             ha="center" if len(labels) > 8 else "right",
         )
         return np.arange(len(labels))
-    values = ds[x].values
+    values = run[x].values
     if values.dtype.kind == "M":
         return use_dates(ax, "x", values)
     if is_logarithmic(values):
@@ -113,18 +126,13 @@ def reference(ax: Axes, value: float, label: str) -> Line2D:
     return line
 
 
-def _knees_matter(data: xr.Dataset, of: str) -> bool:
-    """Whether to mark knees. Those of payload mean nothing on a figure of cost, where the aim is cost."""
-    curve = default_curve(data) or ()
-    return of in curve or objective(data, None)[0] in curve or of == options_of(data).get("knee", {}).get("of")
-
-
 def _draw(ax: Axes, part: Slice, dim: str, hue: str | None, along: str, of: str) -> list[tuple[Any, str]]:
     """Curves of ``of`` against ``along``, dashed where an Isp limit binds, with their knees."""
-    data, joined = part.data, is_numeric(part.data, dim)
+    data, joined = part.run, is_numeric(part.run, dim)
     positions = label_x(ax, data, dim) if along == dim else None
-    knees = knees_of(data, dim) if _knees_matter(data, of) else None
-    has_band = f"quantile_{of}" in data and data.sizes.get("quantile", 0) > 1
+    rule = _knee_rule(data, dim, of)
+    knees = find_knees(data, rule) if rule else None
+    has_band = f"quantile_{of}" in data and data.data.sizes.get("quantile", 0) > 1
     entries: list[tuple[Any, str]] = []
     any_limited = any_knee = False
     has_optimum = all(f"optimum_{name}" in data for name in (along, of))
@@ -155,7 +163,7 @@ def _draw(ax: Axes, part: Slice, dim: str, hue: str | None, along: str, of: str)
             any_knee |= bool(at["knee_status"] == 0)
             ax.plot(at[f"knee_{along}"].item(), at[f"knee_{of}"].item(), "D", color=colour, mec="white", ms=8, zorder=5)
         if has_optimum:
-            ax.plot(curve[f"optimum_{along}"], curve[f"optimum_{of}"], "*", color=colour, ms=12, zorder=5)
+            ax.plot(curve[f"optimum_{along}"].values, curve[f"optimum_{of}"].values, "*", color=colour, ms=12, zorder=5)
     if has_optimum:
         entries.append((Line2D([], [], color=GREY, marker="*", ms=12, ls=""), "always-thrusting optimum"))
     if has_band:
@@ -163,8 +171,8 @@ def _draw(ax: Axes, part: Slice, dim: str, hue: str | None, along: str, of: str)
     if any_limited:
         look: dict[str, Any] = {"ls": _DASHES} if joined else {"ls": "", "marker": "o", "mfc": "white"}
         entries.append((Line2D([], [], color=GREY, **look), "at an Isp limit"))
-    if any_knee:
-        entries.append((Line2D([], [], color=GREY, marker="D", mec="white", ms=8, ls=""), "knee"))
+    if any_knee and rule:
+        entries.append((Line2D([], [], color=GREY, marker="D", mec="white", ms=8, ls=""), f"{rule.method} knee"))
     if along != dim:
         ax.set_xlabel(style.axis_label(data, along))
     ax.set_ylabel(style.axis_label(data, of))
@@ -173,10 +181,6 @@ def _draw(ax: Axes, part: Slice, dim: str, hue: str | None, along: str, of: str)
     if high - low < 1e-6 * low:  # a level curve, whose rounding errors would fill the figure
         ax.set_ylim(0.99 * low, 1.01 * high)
     return entries
-
-
-def _title(data: xr.Dataset, hue: str | None) -> str:
-    return "" if hue in (None, "thruster") else words_of(data, str(hue))
 
 
 def trade(
@@ -203,16 +207,16 @@ def trade(
         Horizontal lines by label, such as ``{"chemical stage": 0.33}``.
     """
     part, dim, hue = curve_slice(ds, along, select)
-    x, y = dim, judged_by(part.data)[0] if of is None else find_number(part.data, "of", of)
+    x, y = dim, judged_by(part.run)[0] if of is None else find_number(part.run.data, "of", of)
     if of is None and along is None:
-        x, y = usual_axes(part.data, dim, y)
+        x, y = usual_axes(part.run, dim, y)
     ax = style.axes_or_new(ax)
     entries = _draw(ax, part, dim, hue, x, y)
-    if soars(part.data, y):
+    if soars(part.run, y):
         use_log_scale(ax, "y")
-    style.finish(ax, part, entries, _title(part.data, hue))
-    stored = json.loads(part.data.attrs.get("report", "{}"))
-    given = {label: read_level(part.data, y, value) for label, value in (references or {}).items()}
+    style.finish(ax, part, entries, legend_title(part.run, hue))
+    stored = part.run.record.report
+    given = {label: read_level(part.run, y, value) for label, value in (references or {}).items()}
     for label, value in {**(stored["references"] if stored.get("of") == y else {}), **given}.items():
         reference(ax, value, label)
     return ax
@@ -221,15 +225,22 @@ def trade(
 def isp(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None) -> Axes:
     """The optimal Isp, with each thruster's range as a bar beside it. The arguments are those of `trade`."""
     part, dim, hue = curve_slice(ds, along, select)
-    data, ax = part.data, style.axes_or_new(ax)
+    data, ax = part.run, style.axes_or_new(ax)
     varies = "initial_isp" in data
-    entries = _draw(ax, part, dim, hue, dim, "initial_isp" if varies else find_number(data, "the Isp", "isp"))
+    entries = _draw(ax, part, dim, hue, dim, "initial_isp" if varies else find_number(data.data, "the Isp", "isp"))
     if varies and is_numeric(data, dim):
         for curve, _, colour in series(data, hue):
-            ax.fill_between(curve[dim], curve["initial_isp"], curve["final_isp"], color=colour, alpha=0.15, lw=0)
+            ax.fill_between(
+                curve[dim].values,
+                curve["initial_isp"].values,
+                curve["final_isp"].values,
+                color=colour,
+                alpha=0.15,
+                lw=0,
+            )
         entries.append((Line2D([], [], color=PALE, lw=8), "from initial to final"))
         ax.set_ylabel("Specific impulse (s)")
-    thrusters, colours = thrusters_of(data), colours_of(data)
+    thrusters, colours = data.thrusters, colours_of(data)
     if bounded := [name for name, each in thrusters.items() if np.isfinite(each.isp_range[1])]:
         scale = ax.xaxis.get_transform()
         left, right = scale.transform(np.array(ax.get_xlim()))
@@ -247,11 +258,10 @@ def isp(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, sel
                 scalex=False,
             )
         entries.append((Line2D([], [], color=GREY, marker="|", mew=4, ms=10, alpha=0.6, ls=""), "thruster's range"))
-    return style.finish(ax, part, entries, _title(part.data, hue))
+    return style.finish(ax, part, entries, legend_title(part.run, hue))
 
 
 def power(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None) -> Axes:
     """The power, or the power for each kg of payload if no mass was given. The arguments are those of `trade`."""
-    ds = as_result(ds)
-    has_mass = {"payload_mass", "initial_mass"} & set(ds.coords)
+    has_mass = {"payload_mass", "initial_mass"} & set(read_result(ds).data.coords)
     return trade(ds, ax, along=along, of="power" if has_mass else "power_per_payload", select=select)

@@ -9,23 +9,24 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from tradespace.analysis.best import best
+from tradespace.analysis.recommend.aim import judged_by
 from tradespace.analysis.recommend.choose import recommend
-from tradespace.analysis.slicing import cut, is_numeric, judged_by, main_axes, swept
+from tradespace.analysis.slicing import cut, is_numeric, main_axes
 from tradespace.core.dates import show_date
 from tradespace.core.errors import InputError, pick
 from tradespace.domain.thrusters.catalogue import find_thruster
 from tradespace.domain.thrusters.thruster import Thruster
 from tradespace.figures import fronts
 from tradespace.figures.axes import has_window, is_logarithmic, second_axis
+from tradespace.figures.maps import order_of_merit, valid_values
 from tradespace.figures.style import PALE, colours_of, thruster_colours, tint
 from tradespace.plot import style
 from tradespace.plot.draw import draw
-from tradespace.plot.lines import Selection, label_x, use_dates, use_log_scale
-from tradespace.results.recover import as_result, thrusters_of
-from tradespace.results.rows import select as select_part
-from tradespace.results.run import meaning_of
-from tradespace.results.variables import find_number, listed, objective, options_of
+from tradespace.plot.lines import Selection, label_x, selected, use_dates, use_log_scale
+from tradespace.results.objective import goal_for, usual_goal
+from tradespace.results.parse import with_figures
+from tradespace.results.run import Run
+from tradespace.results.variables import find_number, listed
 
 _MAP_CELLS = 60_000
 _FRONT_POINTS = 1_000_000
@@ -48,21 +49,20 @@ def winner(
     select: Selection = None,
 ) -> Axes:
     """A map of the best thruster over two swept inputs: ``along`` across, and ``against`` upward."""
-    ds = as_result(ds)
-    ds = select_part(ds, select)
-    x = main_axes(ds, along)[0]
-    y = second_axis(ds, x) if against is None else pick("swept dimension for against", against, swept(ds))
-    if "thruster" not in ds.dims or x is None or y is None or x == y or not (is_numeric(ds, x) and is_numeric(ds, y)):
+    run = with_figures(selected(ds, select), [of])
+    x, thruster = main_axes(run, along)[0], run.thruster_dim
+    y = second_axis(run, x) if against is None else pick("swept dimension for against", against, run.swept)
+    if thruster is None or x is None or y is None or x == y or not (is_numeric(run, x) and is_numeric(run, y)):
         raise InputError("a map of winners needs several thrusters and two swept numbers. Sweep them, or select less.")
-    part = cut(ds, [x, y, "thruster"], _MAP_CELLS * ds.sizes["thruster"])
-    data, colours = part.data, colours_of(ds)
-    aim, sign = judged_by(data)
-    found = (
-        (best(data, of=of) if of else best(data, of=aim, goal="max" if sign > 0 else "min"))["best_thruster"]
-        .transpose(y, x)
-        .values
-    )
-    names = [name for name in [*map(str, data["thruster"].values), ""] if (found == name).any()]
+    part = cut(run, [x, y, thruster], _MAP_CELLS * run.sizes[thruster])
+    data, colours = part.run, colours_of(run)
+    name, sign = judged_by(data)
+    if of:
+        name = find_number(data.data, "of", of)
+        sign = 1.0 if goal_for(data, name) == "max" else -1.0
+    order, values = order_of_merit(data, thruster, [y, x], name, sign)
+    found = np.where(np.isnan(values[0]), "", data[thruster].values.astype(str)[order[0]])
+    names = [name for name in [*map(str, data[thruster].values), ""] if (found == name).any()]
     codes = sum(k * (found == name) for k, name in enumerate(names))
     fills = [tint(colours[name]) if name else PALE for name in names]
 
@@ -93,25 +93,24 @@ def winner(
 
 def window(ds: xr.Dataset, ax: Axes | None = None, *, of: str | None = None, select: Selection = None) -> Axes:
     """The launch window: a variable over departure date and trip time, through the recommended design."""
-    ds = select_part(as_result(ds), select)
-    if not has_window(ds):
+    run = selected(ds, select)
+    if not has_window(run):
         raise InputError("a launch window needs several departures and trip times. Sweep both, or select less.")
-    advice = recommend(ds)
-    part = cut(ds, ["departure", "trip_time"], _MAP_CELLS, advice.places if advice else None)
-    data, ax = part.data, style.axes_or_new(ax)
-    name = judged_by(data)[0] if of is None else find_number(data, "of", of)
-    values, dates = data[name].transpose("trip_time", "departure").values, label_x(ax, data, "departure")
+    advice = recommend(run)
+    x, y = run.presentation.window
+    part = cut(run, [x, y], _MAP_CELLS, advice.indices if advice else None)
+    data, ax = part.run, style.axes_or_new(ax)
+    name = judged_by(data)[0] if of is None else find_number(data.data, "of", of)
+    values, dates = valid_values(data, name, [y, x]), label_x(ax, data, x)
     known = values[np.isfinite(values)]
-    scale = "log" if name == "j_parameter" and known.size else "linear"
-    colours = "viridis" if objective(data, name)[1] == "max" else "viridis_r"
-    mesh = ax.pcolormesh(
-        _edges(dates), _edges(data["trip_time"].values), values, cmap=colours, norm=scale, rasterized=True
-    )
+    scale = "log" if data.quantity(name).spans_decades and known.size else "linear"
+    colours = "viridis" if usual_goal(data, name) == "max" else "viridis_r"
+    mesh = ax.pcolormesh(_edges(dates), _edges(data[y].values), values, cmap=colours, norm=scale, rasterized=True)
     ax.figure.colorbar(mesh, ax=ax, label=style.axis_label(data, name), location="top", aspect=40)
-    ax.set(ylabel=style.axis_label(data, "trip_time"), facecolor=PALE)
+    ax.set(ylabel=style.axis_label(data, y), facecolor=PALE)
     entries: list[tuple[Any, str]] = [(Patch(color=PALE), "no design")] if known.size < values.size else []
     if advice:
-        date, time = (ds[dim].values[advice.places[dim]] for dim in ("departure", "trip_time"))
+        date, time = (run[dim].values[advice.indices[dim]] for dim in (x, y))
         (star,) = ax.plot(use_dates(ax, "x", date), time, "*", color="white", mec="black", ms=14, clip_on=False)
         entries.append((star, f"recommended: {show_date(date)}"))
     style.finish(ax, None, entries)
@@ -132,22 +131,21 @@ def pareto(
 
     By default the objectives are those of the stored analysis, or else the model's own against the main axis.
     """
-    ds = as_result(ds)
-    stored = options_of(ds).get("pareto", {})
-    ds = select_part(ds, select)
-    x, hue = main_axes(ds)
+    run = selected(ds, select)
+    stored = run.whole.analyses.get("pareto", {})
+    x, hue = main_axes(run)
     most, least = listed("maximize", maximize), listed("minimize", minimize)
     if not (most or least):
         most, least = stored.get("maximize", []), stored.get("minimize", [])
-    wanted = [pick("swept dimension for over", dim, swept(ds)) for dim in listed("over", over)]
-    dims = wanted or [dim for dim in stored.get("over", [x, hue]) if dim in ds.dims]
-    part = cut(ds, dims, _FRONT_POINTS)
-    data = part.data
-    if not (most or least) and x is not None and is_numeric(ds, x) and x != "departure":
+    wanted = [pick("swept dimension for over", dim, run.swept) for dim in listed("over", over)]
+    dims = wanted or [dim for dim in stored.get("over", [x, hue]) if dim in run.sizes]
+    part = cut(run, dims, _FRONT_POINTS)
+    data = part.run
+    if not (most or least) and x is not None and is_numeric(run, x) and run.quantity(x).kind != "date":
         of, sign = judged_by(data)
-        rival = "trip_time" if "trip_time" in data else x
+        rival = next(filter(data.is_output, run.presentation.times[:1]), x)
         most, least = (
-            ([of], [rival]) if sign > 0 else ([rival], [of]) if meaning_of(data, rival).share_of else ([], [of, rival])
+            ([of], [rival]) if sign > 0 else ([rival], [of]) if data.quantity(rival).share_of else ([], [of, rival])
         )
     if len(most) + len(least) < 2 or not dims:
         raise InputError("a front needs two objectives and a sweep. Name the objectives in maximize and minimize.")
@@ -157,7 +155,8 @@ def pareto(
 def efficiency(thrusters: xr.Dataset | str | Thruster | Sequence[str | Thruster], ax: Axes | None = None) -> Axes:
     """Efficiency against Isp, for a result's thrusters or for any others. A table's rows are dots."""
     if isinstance(thrusters, xr.Dataset):
-        defined, colours = thrusters_of(thrusters), colours_of(thrusters)
+        run = Run.of(thrusters)
+        defined, colours = run.thrusters, colours_of(run)
         if not defined:
             raise InputError("this result has no thrusters. Choose another figure.")
         chosen = list(defined.values())

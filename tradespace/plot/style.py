@@ -4,12 +4,12 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tradespace.analysis.slicing import Slice
 from tradespace.figures.style import GREY, with_unit
+from tradespace.results.run import Run
 
 SIZE = (8.0, 4.2)
 
@@ -22,9 +22,9 @@ def plain(text: object, width: int = 30) -> str:
     return "\n".join(lines).replace("$", r"\$")
 
 
-def axis_label(ds: xr.Dataset, name: str) -> str:
+def axis_label(run: Run, name: str) -> str:
     """A variable's name with its unit, for matplotlib."""
-    return plain(with_unit(ds, name), 50)
+    return plain(with_unit(run, name), 50)
 
 
 def new_axes() -> Axes:

@@ -1,192 +1,188 @@
 """The recommendation: the one source of what the terminal, a notebook and the page say."""
 
+import json
+import shlex
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import xarray as xr
 
+from tradespace.analysis import slicing
 from tradespace.analysis.recommend import choose
 from tradespace.analysis.recommend.aim import Aim
-from tradespace.analysis.recommend.census import remedies, take_census, verdict
-from tradespace.analysis.recommend.failures import Reason, reasons
-from tradespace.analysis.slicing import cut, label_of, numbered, swept, without_pending, words_of
+from tradespace.analysis.recommend.choose import Advice
 from tradespace.core.columns import paragraph
-from tradespace.core.errors import InputError
-from tradespace.figures.missions import mass_budget
-from tradespace.report import objections
+from tradespace.engine.budget import Budget
 from tradespace.report.cautions import all_cautions
-from tradespace.report.details import View, details_of, selection, view_of
-from tradespace.report.summary import Summary
-from tradespace.results.audit import why_altered
-from tradespace.results.recover import as_result, inputs_of, model_of, recompute
-from tradespace.results.rows import readable
-from tradespace.results.rows import select as select_part
-from tradespace.results.run import meaning_of
+from tradespace.report.details import details_of
+from tradespace.report.lines import Line, in_columns
+from tradespace.report.standings import REMARK
+from tradespace.report.summary import Summary, budget_of, legs_of
+from tradespace.report.verdicts import RULED_OUT, Verdict, for_design, for_no_design
+from tradespace.results.audit import is_checked_whole, why_altered
+from tradespace.results.parse import read_result
+from tradespace.results.rows import as_label, readable
+from tradespace.results.run import Run
+from tradespace.results.variables import own_variables
+from tradespace.results.words import label_of, words_of
 from tradespace.study import audit
 
-#: The terminal shows so many rows of a standing, and so many of the choices that are ruled out.
+#: The terminal shows so many rows of a standing, and so many of the reasons for which choices are ruled out.
 _FEW_ROWS, _FEW_REASONS = 5, 3
-_MOST_POINTS = 100_000
+#: So many inputs that move with a swept one are named with it.
+_MOST_MOVING = 6
 
 
 @dataclass(frozen=True)
 class Subject:
-    """A result, and the part of it that is to be answered for."""
+    """A run as it was stored, as its data describe it, and the part of it that is to be answered for."""
 
-    stored: xr.Dataset
-    whole: xr.Dataset
-    part: xr.Dataset
+    stored: Run
+    whole: Run
+    part: Run
     #: Why its values are not the model's own, if they are not.
     altered: str | None
+    budget: Budget = field(default_factory=Budget)
 
     @cached_property
     def selected(self) -> list[str]:
         """The dimensions that were cut down."""
+        sizes = self.part.data.sizes
         return [
-            str(d) for d, size in self.whole.sizes.items() if self.part.sizes.get(d) != size and d in self.part.coords
+            str(d) for d, size in self.whole.data.sizes.items() if sizes.get(d) != size and self.part.is_input(str(d))
         ]
 
     @cached_property
     def cautions(self) -> list[str]:
-        """Those about the whole result."""
-        return list(all_cautions(self.stored, self.whole, self.altered))
+        """Those about the whole run."""
+        return list(all_cautions(self.stored, self.whole, self.altered, self.budget))
 
 
 def _first_rows(table: Summary) -> Summary:
-    rows = table.rows[:_FEW_ROWS]
-    if table.notes and not any(row[-1] for row in rows):  # no row that is left is unproven
-        table = replace(table, headings=table.headings[:-1], rows=[row[:-1] for row in table.rows], notes=[])
-    rest = [f"--details shows {len(table.rows) - len(rows)} more."] if len(table.rows) > len(rows) else []
-    return replace(table, rows=table.rows[:_FEW_ROWS], notes=[*table.notes, *rest])
+    rest = len(table.rows) - _FEW_ROWS
+    table = replace(table, rows=table.rows[:_FEW_ROWS])
+    if REMARK in table.keys and not any(row[table.keys.index(REMARK)] for row in table.rows):
+        table = replace(table.without(REMARK), notes=[])
+    return replace(table, notes=[*table.notes, f"--details shows {rest} more."]) if rest > 0 else table
+
+
+def _shortened(line: Line) -> Line:
+    if line.label != RULED_OUT or len(line.texts) <= _FEW_REASONS + 1:
+        return line
+    return line._replace(texts=[*line.texts[:_FEW_REASONS], "--details shows the others."])
 
 
 class Answer:
-    """All that is said at one setting of the swept parameters."""
+    """All that is said at one setting of the swept parameters.
 
-    def __init__(self, subject: Subject, advice: choose.Advice | None, at: Mapping[str, int] | None = None) -> None:
-        self.subject, self._at = subject, dict(at or {})
-        self.view: View | None = view_of(subject.part, advice, bool(subject.altered)) if advice else None
+    Where there is no ``advice``, that is for the indices ``at``; or, with none, for the whole subject.
+    """
 
-    @cached_property
-    def _failure(self) -> tuple[str, list[str]]:
-        """Where there is no design: what to call that, and the remedies."""
-        here = self.subject.part.isel(self._at)
-        census = take_census(here)
-        hints = (
-            ["Use the model's own result, to learn what to relax."] if self.subject.altered else remedies(here, census)
+    def __init__(self, subject: Subject, advice: Advice | None, at: Mapping[str, int] | None = None) -> None:
+        self.subject = subject
+        self.advice = advice
+        self._at = dict(advice.held if advice else at or {})
+        self._budget = Budget()
+        budget = None if subject.altered else self._budget
+        part = subject.part
+        self.verdict: Verdict = (
+            for_design(part, advice, budget) if advice else for_no_design(part.isel(self._at), budget)
         )
-        return verdict(census), hints
 
     @property
     def headline(self) -> str:
         """The design in a line, or that there is none."""
-        return self.view.words.headline if self.view else self._failure[0]
+        return self.verdict.headline
 
     @cached_property
-    def ruled_out(self) -> dict[str, Reason]:
-        """The reason for each named choice that has no valid design."""
-        if self.view:
-            return {label: reason for each in self.view.standings for label, reason in each.ruled_out.items()}
+    def held(self) -> list[str]:
+        """The swept parameters, and the inputs that move with them."""
+        part = self.subject.part
+        dims = [dim for dim in part.swept if dim in self._at]
+        others = (name for name in map(str, part.data.coords) if name not in part.data.dims and part[name].ndim)
+        return [*dims, *[name for name in others if {*part[name].dims} <= {*dims}][:_MOST_MOVING]]
+
+    @cached_property
+    def setting(self) -> list[tuple[str, str]]:
+        """The name and the value of each of those."""
         here = self.subject.part.isel(self._at)
-        choices = [dim for dim in swept(here) if meaning_of(here, dim).role == "choice"]
-        if self.subject.altered or not (named := [dim for dim in choices if meaning_of(here, dim).is_option]):
-            return {}
-        dim = min(named, key=lambda each: meaning_of(here, each).kind != "thruster")
-        data = cut(here, swept(here) if here["status"].size <= _MOST_POINTS else choices, _MOST_POINTS).data
-        return {label_of(data, dim, k): reason for k, reason in reasons(data, dim, "").items()}
-
-    @cached_property
-    def _limits(self) -> list[str]:
-        if self.view is None:
-            return self._failure[1]
-        return [*([] if self.subject.altered else objections.checks(self.view.design)), *self.view.words.limits]
+        return [(words_of(here, name), label_of(here, name)) for name in self.held]
 
     @property
-    def _setting(self) -> list[tuple[str, str]]:
+    def _whole_setting(self) -> list[tuple[str, str]]:
         part = self.subject.part
-        labels = {
-            d: [label_of(part, d, k) for k in (range(part.sizes[d]) if d in part.dims else [None])]
-            for d in self.subject.selected
-        }
-        held = (
-            self.view.setting if self.view else [(words_of(part, d), label_of(part, d, k)) for d, k in self._at.items()]
-        )
-        return [*((words_of(part, dim), ", ".join(each)) for dim, each in labels.items()), *held]
+        selected = []
+        for dim in self.subject.selected:
+            indices = range(part[dim].size) if part[dim].ndim else [None]
+            selected.append((words_of(part, dim), ", ".join(label_of(part, dim, index) for index in indices)))
+        return [*(each for each in selected if each[0] not in dict(self.setting)), *self.setting]
 
     @property
     def _selection(self) -> str:
-        part, view = self.subject.part, self.view
-        at = {dim: view.advice.places[dim] for dim in view.held if dim in part.dims} if view else self._at
-        return selection(part.isel(at), dict.fromkeys([*self.subject.selected, *at]))
+        """The arguments of a command that pick this setting."""
+        here = self.subject.part.isel(self._at)
+        arguments = []
+        for dim in dict.fromkeys([*self.subject.selected, *(dim for dim in self.held if dim in self._at)]):
+            labels = [as_label(value) for value in here[dim].values.flat]
+            value = f"[{', '.join(map(json.dumps, labels))}]" if here[dim].ndim else labels[0]
+            arguments.append(f"--select {shlex.quote(f'{dim}={value}')}")
+        return " ".join(arguments)
 
     @cached_property
+    def lines(self) -> list[Line]:
+        """What is said under the headline. It ends with anything that would have taken too long to work out."""
+        _ = self.subject.cautions  # they tell the subject's budget what they leave out
+        omitted = [*self.subject.budget.omitted, *self._budget.omitted]
+        left_out = [f"For want of time, this does not give {'; nor '.join(omitted)}."] if omitted else []
+        return [line for line in (*self.verdict.lines, Line("Left out", left_out)) if line.texts]
+
+    @cached_property
+    def _mission_tables(self) -> list[Summary]:
+        design = self.advice.design if self.advice else None
+        return [legs_of(design), budget_of(design)] if design and design.presentation.mass_budget(design) else []
+
+    @property
     def _tables(self) -> list[Summary]:
-        view = self.view
-        return (
-            [*(each.table for each in view.standings if len(each.table.rows) > 1), *view.mission_tables] if view else []
-        )
+        return [*(table for table in self.verdict.standings if len(table.rows) > 1), *self._mission_tables]
 
-    def _reasons(self, most: int | None) -> Iterator[str]:
-        groups = [each.ruled_out for each in self.view.standings] if self.view else [self.ruled_out]
-        for group in groups:
-            alike: dict[str, list[str]] = {}
-            for label, reason in group.items():
-                alike.setdefault(str(reason), []).append(label)
-            for text, labels in list(alike.items())[:most]:
-                yield f"{'Each of ' if labels[1:] else ''}{', '.join(labels)} {text}."
-            if most and (rest := sum(map(len, list(alike.values())[most:]))):
-                yield f"{rest} more {'are' if rest > 1 else 'is'} ruled out."
+    @cached_property
+    def _details(self) -> list[Summary]:
+        return details_of(self.subject.part, self.advice, self.verdict.details) if self.advice else []
 
-    def _paragraphs(self, *, details: bool) -> Iterator[str]:
-        view, setting = self.view, ", ".join(f"{name} = {value}" for name, value in self._setting)
-        yield paragraph(self.headline, "Recommended: ") if view else f"{self.headline}."
-        texts = [f"This is for {setting}." if setting else ""]
-        if view:
-            sure = (
-                [view.confidence.lead, *view.confidence.details[: None if details else -1]] if view.confidence else []
-            )
-            texts += [
-                " ".join(sure),
-                view.words.aim if details else "",
-                f"{view.words.why} {view.words.margin}".strip(),
-            ]
-        yield from map(paragraph, filter(None, texts))
-        yield from (
-            paragraph(text, "  - ") for text in (*self._limits, *self._reasons(None if details else _FEW_REASONS))
-        )
+    def _brief_tables(self) -> Iterator[str]:
+        assert self.advice
+        design, standings = self.advice.design, self.verdict.standings
+        yield from (f"\n{_first_rows(table)}" for table in standings[:1] if len(table.rows) > 1)
+        for table in standings[1:]:
+            names = ", ".join(row[0] for row in table.rows)
+            yield paragraph(f"Each {words_of(design, table.keys[0])} that works: {names}.", "")
+        if self._mission_tables:
+            wet, *parts = design.presentation.mass_budget(design)
+            terms = " + ".join(f"{readable(part.mass)} {part.words}" for part in parts).replace("+ -", "− ")
+            yield f"\n{self._mission_tables[0]}"
+            yield paragraph(f"{wet.words.capitalize()} {readable(wet.mass)} kg = {terms}.", "")
 
     def text(self, *, details: bool = False) -> str:
         """The answer in one screen; or with ``details``, with every row and the tables behind it."""
-        lines, view = list(self._paragraphs(details=details)), self.view
-        if view and details:
-            lines += [f"\n{table}" for table in (*self._tables, *details_of(self.subject.part, view))]
-        elif view:
-            first = [each.table for each in view.standings[:1] if len(each.table.rows) > 1]
-            lines += [f"\n{_first_rows(table)}" for table in first]
-            for each in view.standings[1:]:
-                names = ", ".join(row[0] for row in each.table.rows)
-                lines.append(paragraph(f"Each {words_of(view.design, each.dim)} that works: {names}.", ""))
-            if view.mission_tables:
-                (_, wet), *parts = mass_budget(view.design)
-                budget = " + ".join(f"{readable(mass)} {words}" for words, mass in parts).replace("+ -", "− ")
-                lines += [f"\n{view.mission_tables[0]}", paragraph(f"Wet mass {readable(wet)} kg = {budget}.", "")]
-        return "\n".join(lines)
+        setting = ", ".join(f"{name} = {value}" for name, value in self._whole_setting)
+        lines = self.lines if details else [_shortened(line) for line in self.lines if not line.is_detail]
+        parts = [paragraph(self.headline, "Recommended: ") if self.advice else f"{self.headline}."]
+        parts += in_columns([Line("For", [setting] if setting else []), *lines])
+        if self.advice:
+            parts += (f"\n{table}" for table in (*self._tables, *self._details)) if details else self._brief_tables()
+        return "\n".join(parts)
 
     def html(self, *, details: bool) -> dict[str, str]:
-        """The sentences and the tables, which the page holds for each setting."""
+        """The lines and the tables, which the page holds for each setting."""
         from tradespace.report.templates import render  # Jinja is slow to import
 
-        view = self.view
-        words = {"limits": self._limits, "reasons": list(self._reasons(None)), "headline": self.headline}
-        further = details_of(self.subject.part, view) if view and details else []
+        words = {"setting": self._whole_setting, "selection": self._selection, "lines": self.lines}
         return {
-            "recommendation": render(
-                "recommendation", view=view, setting=self._setting, selection=self._selection, **words
-            ),
+            "recommendation": render("recommendation", verdict=self.verdict, **words),
             "tables": render("tables", tables=self._tables),
-            "details": render("tables", tables=further),
+            "details": render("tables", tables=self._details if details else []),
         }
 
 
@@ -200,15 +196,19 @@ class Recommendation:
     headline : str
         That design in a line.
     ruled_out : dict
-        For each other thruster or launcher that has no valid design, the reason. That has the ``limit`` which it broke,
-        the ``leg``, what it ``needed`` and what is ``allowed``; as text, it is a sentence.
+        For each other thruster or launcher that has no valid design, the reason. Its ``breaches`` are the limits that
+        the nearest design breaks. Each has the ``limit``, the ``leg``, what is ``needed`` and what is ``allowed``, and
+        the reason itself has those of the first. As text, it is the rest of a sentence.
     cautions : list of str
         What there is to know before relying on the result.
     """
 
     def __init__(self, answer: Answer) -> None:
-        self._answer, self.design = answer, answer.view.design if answer.view else None
-        self.headline, self.ruled_out, self.cautions = answer.headline, answer.ruled_out, answer.subject.cautions
+        self._answer = answer
+        self.design = answer.advice.design.data if answer.advice else None
+        self.headline = answer.headline
+        self.ruled_out = answer.verdict.ruled_out
+        self.cautions = [str(caution) for caution in answer.subject.cautions]
 
     def __repr__(self) -> str:
         return self._answer.text()
@@ -219,30 +219,24 @@ class Recommendation:
         return render("notebook", parts=self._answer.html(details=False), cautions=self.cautions)
 
 
-def _audit(ds: xr.Dataset, advice: choose.Advice | None) -> str | None:
-    """The audit's verdict. It samples a large result, so the recommended design is checked too."""
-    try:
-        inputs_of(design := cut(ds, [], 1, advice.places if advice else None).data)
-        recompute(design)
-    except InputError as error:
-        return str(error)
-    return why_altered(ds)
+def _audit(part: Run, advice: Advice | None) -> str | None:
+    """The audit's verdict. It samples a large run, so the recommended design is checked too."""
+    is_sampled = own_variables(part.data) and not is_checked_whole(part)
+    return (why_altered(advice.design) if advice and is_sampled else None) or why_altered(part)
 
 
-def answer_for(result: xr.Dataset, select: Mapping[str, Any] | None = None, *, is_fresh: bool = False) -> Answer:
-    """The recommendation. A result that ``is_fresh`` from its study needs no audit."""
-    model_of(result)
-    whole = result if is_fresh else audit.described(result).assign_attrs(thrusters=result.attrs.get("thrusters", "{}"))
-    part = select_part(numbered(without_pending(whole)), select)
+def answer_for(run: Run, select: Mapping[str, Any] | None = None, *, is_fresh: bool = False) -> Answer:
+    """The recommendation. A run that ``is_fresh`` from its study needs no audit."""
+    run.required_model()
+    whole = run if is_fresh else audit.with_true_study(run)
+    part = slicing.select(slicing.numbered(slicing.without_pending(whole)), select)
     advice = choose.recommend(part)
-    if advice is None and (somewhere := take_census(part).feasible_at):
-        advice = choose.recommend(part, somewhere)
-    return Answer(Subject(result, whole, part, None if is_fresh else _audit(part, advice)), advice)
+    return Answer(Subject(run, whole, part, None if is_fresh else _audit(part, advice)), advice)
 
 
 def answer_at(subject: Subject, at: Mapping[str, int], aim: Aim) -> Answer:
     """The recommendation at one setting of the swept parameters."""
-    return Answer(subject, choose.recommend(subject.part, at, aim), at)
+    return Answer(subject, choose.advise(subject.part, aim, at), at)
 
 
 def recommend(result: xr.Dataset, select: Mapping[str, Any] | None = None) -> Recommendation:
@@ -251,8 +245,8 @@ def recommend(result: xr.Dataset, select: Mapping[str, Any] | None = None) -> Re
     Parameters
     ----------
     result
-        That of any model or study. Only slices of it are read.
+        That of any model or study. It is read a block at a time.
     select
         A value, or a list of values, for any swept dimension. Other swept parameters are held at their middle values.
     """
-    return Recommendation(answer_for(as_result(result), select))
+    return Recommendation(answer_for(read_result(result), select))

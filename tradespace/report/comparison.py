@@ -5,27 +5,27 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from tradespace.analysis.slicing import amount, cut, numbered, without_pending, words_of
+from tradespace.analysis import slicing
+from tradespace.analysis.differences import Pair, Shared, changes_in, conversion
 from tradespace.core.columns import paragraph
 from tradespace.core.status import LAST_VALID
-from tradespace.domain.named import defined_in
-from tradespace.engine.blocks.chunking import thinned
-from tradespace.engine.problems.posed import problem_of
-from tradespace.report.answer import Recommendation, recommend
-from tradespace.report.inputs import inputs_in_words
-from tradespace.report.summary import Summary, headline_of
-from tradespace.results.recover import as_result, model_of, thrusters_of
+from tradespace.engine.model import LEG
+from tradespace.report.answer import Answer, Recommendation, answer_for
+from tradespace.report.headline import headline_of
+from tradespace.report.inputs import constraints_in_words, inputs_in_words, values_in_words
+from tradespace.report.summary import Summary
+from tradespace.results.parse import read_result
 from tradespace.results.rows import heading, readable
-from tradespace.results.rows import select as select_part
-from tradespace.results.run import design_sizes, work_per_point
-from tradespace.results.variables import own_variables
+from tradespace.results.run import Run
+from tradespace.results.words import amount, words_of
 
-#: More shared designs than this are compared on an even sample.
-_MOST_POINTS, _MOST_NANOSECONDS = 1_000_000, 2e10
+#: Outputs that agree to this fraction have not changed.
 _ROUNDING = 1e-9
+#: The table has so many rows. For each leg of a mission, it has those of so many of the chief figures.
+_MOST_ROWS, _CHIEF = 14, 3
+_NOT_GIVEN = "not given"
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,116 +59,131 @@ class Comparison:
         return render("notebook", sentences=self._sentences, parts={"tables": render("tables", tables=self._tables)})
 
 
-def _described(ds: xr.Dataset) -> dict[str, str]:
-    objective = problem_of(model_of(ds)).objective
-    return {
-        "model": model_of(ds).name,
-        **dict(inputs_in_words(ds)),
-        **({"objective": "{1}imize {0}".format(*objective)} if objective else {}),
-    }
+def _overall(pair: Pair) -> Iterator[tuple[str, tuple[str, str]]]:
+    """The model, its legs and the objective, if they differ."""
 
+    def described(run: Run) -> dict[str, str]:
+        legs = ", ".join(f"{leg} ({model.name})" for leg, model in run.model.legs.items())
+        objective = "{1}imize {0}".format(*run.problem.objective) if run.problem.objective else ""
+        return {"model": run.model.name, LEG: legs or _NOT_GIVEN, "objective": objective or _NOT_GIVEN}
 
-def _definitions(ds: xr.Dataset) -> dict[str, Any]:
-    return thrusters_of(ds) | {
-        name: each for coord in ds.coords.values() for name, each in defined_in(coord.attrs).items()
-    }
-
-
-def _inputs(a: xr.Dataset, b: xr.Dataset) -> Iterator[tuple[str, tuple[str, str]]]:
-    first, second = _described(a), _described(b)
-    for name in first | second:
-        texts = first.get(name, "not given"), second.get(name, "not given")
-        if texts[0] != texts[1]:
-            yield name, texts
-        elif name in a.coords and name in b.coords and not a.variables[name].equals(b.variables[name]):
-            is_number = a[name].dtype.kind == "f" and not a[name].ndim and not b[name].ndim
-            yield name, (repr(float(a[name])), repr(float(b[name]))) if is_number else (texts[0], "other values")
-    old, new = _definitions(a), _definitions(b)
-    yield from ((name, ("one definition", "another")) for name in old if name in new and old[name] != new[name])
-
-
-def _places(ds: xr.Dataset, dim: str, other: xr.Dataset) -> Any:
-    """Where each of a result's labels along a dimension is in the other, or −1. Numbers match to rounding."""
-
-    def labels(each: xr.Dataset) -> pd.Index:
-        values = np.atleast_1d(each[dim].values)
-        return pd.Index([f"{v:.11g}" for v in values] if values.dtype.kind == "f" else values)
-
-    theirs = labels(other)
-    return (
-        theirs.get_indexer(labels(ds))
-        if theirs.is_unique
-        else np.where(labels(ds).equals(theirs), np.arange(ds.sizes[dim]), -1)
+    old, new = described(pair.first), described(pair.second)
+    stated = pair.first.problem.objective
+    is_renamed = [*map(pair.name, stated)] == pair.second.problem.objective
+    yield from (
+        (key, (old[key], new[key])) for key in old if old[key] != new[key] and not (key == "objective" and is_renamed)
     )
 
 
-def _shared(a: xr.Dataset, b: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset, bool] | None:
-    """Both on the designs that both have, in memory; and whether those are only a sample."""
-    for dim in map(str, dict.fromkeys([*a.dims, *b.dims])):
-        if dim in a.dims and dim in b.dims:
-            if not ((places := _places(a, dim, b)) >= 0).any():
-                return None
-            a, b = a.isel({dim: places >= 0}), b.isel({dim: places[places >= 0]})
-            b = b.assign_coords({dim: a.variables[dim]})
-        elif all(dim in each.coords and each[dim].ndim <= 1 for each in (a, b)):  # one sweeps what the other holds
-            swept, held = (a, b) if dim in a.dims else (b, a)
-            if held[dim].ndim == 0 and (here := np.flatnonzero(_places(swept, dim, held) == 0)).size:
-                a, b = (each.isel({dim: here[0]}, missing_dims="ignore") for each in (a, b))
-    sizes = design_sizes(a) | design_sizes(b)
-    work = max(work_per_point(each) if "status" not in each or each["status"].chunks else 1 for each in (a, b))
-    places = thinned(sizes, min(_MOST_POINTS, _MOST_NANOSECONDS / work))
-    parts = (each.isel(places, missing_dims="ignore") for each in (a, b))
-    first, second = (cut(each, design_sizes(each), _MOST_POINTS).data for each in parts)
-    return first, second, bool(places)
+def _changed_inputs(pair: Pair) -> Iterator[tuple[str, tuple[str, str]]]:
+    """Each is shown with as many digits as it takes to tell the two apart."""
+    names = list(pair.changed_inputs())
+    worded = [[dict(inputs_in_words(run, digits)) for run in (pair.first, pair.second)] for digits in (6, 15) if names]
+    for name in names:
+        texts = [(old.get(pair.old_names.get(name, ""), _NOT_GIVEN), new.get(name, _NOT_GIVEN)) for old, new in worded]
+        yield name, next((each for each in texts if each[0] != each[1]), (texts[0][0], "other values"))
 
 
-def _changes(a: xr.Dataset, b: xr.Dataset) -> xr.Dataset:
-    names = [
-        name
-        for name in dict.fromkeys([*headline_of(b), *own_variables(b)])
-        if name in a.data_vars and name in b.data_vars
-    ]
-    numbers = [
-        n
-        for n in names
-        if a[n].dtype.kind == b[n].dtype.kind == "f" and a[n].attrs.get("units", "") == b[n].attrs.get("units")
-    ]
-    found = {
-        name: xr.Variable((change := b.variables[name] - a.variables[name]).dims, change.data, b[name].attrs)
-        for name in numbers
-    }
-    return xr.Dataset(found, {dim: each.variables[dim] for each in (a, b) for dim in each.indexes})
+def _changed_constraints(pair: Pair) -> Iterator[tuple[str, tuple[str, str]]]:
+    """A bound that is an input is listed under that input's name, unless the other run has it as a plain number."""
+    old_names = {pair.name(each.variable): each.variable for each in pair.first.constraints}
+    for name, kind in pair.changed_constraints():
+        sides = (pair.first, old_names.get(name, name)), (pair.second, name)
+        if any(own in run.record.bounds for run, own in sides):
+            old, new = (constraints_in_words(run).get(own, _NOT_GIVEN) for run, own in sides)
+            yield f"constraint on {name}", (old, new if new != old else "other values")
+        else:
+            bounds = ((run, f"{own}_{kind}") for run, own in sides)
+            old, new = (values_in_words(run, bound, 10) if bound in run else _NOT_GIVEN for run, bound in bounds)
+            yield f"{name}_{kind}", (old, new if new != old else "other values")
 
 
-def _table_of(changes: xr.Dataset, a: xr.Dataset) -> Summary:
-    rows, same = [], 0
-    for name, change in changes.data_vars.variables.items():
-        if not np.isfinite(change.values).any():
+def _differences(pair: Pair) -> dict[str, tuple[str, str]]:
+    definitions = ((name, ("one definition", "another")) for name in pair.changed_definitions())
+    return dict([*_overall(pair), *_changed_inputs(pair), *_changed_constraints(pair), *definitions])
+
+
+def _figures(changes: xr.Dataset, shared: Shared) -> Iterator[tuple[str, xr.Variable, xr.Variable]]:
+    """The heading, the first value and the change of each output. A mission's chief figures follow leg by leg."""
+    run = shared.second
+    names = [str(name) for name in changes.data_vars]
+    chief = [f"{LEG}_{name}" for name in run.model.base.presentation.headline[:_CHIEF]]
+    totals = [name for name in names if not run.is_by_leg(name)]
+    leading = [name for name in totals if name in headline_of(run)]
+    for name in leading:
+        yield heading(name, run[name]), shared.first.variables[name], changes.variables[name]
+    for index, leg in enumerate(run[LEG].values.tolist() if LEG in changes.dims else ()):
+        for name in (name for name in chief if name in names):
+            old, change = (each.variables[name].isel({LEG: index}) for each in (shared.first, changes))
+            if f"{leg}_{run.quantity(name).own_name}" not in totals:
+                yield heading(f"{leg}_{run.quantity(name).own_name}", run[name]), old, change
+    for name in (name for name in totals if name not in leading):
+        yield heading(name, run[name]), shared.first.variables[name], changes.variables[name]
+
+
+def _table_of(changes: xr.Dataset, shared: Shared) -> Summary:
+    rows, unchanged = [], 0
+    is_one_design = all(size == 1 for dim, size in changes.sizes.items() if dim != LEG)
+    for words, old, change in _figures(changes, shared):
+        first, values = (each.set_dims(change.sizes).values for each in (old, change))
+        is_known = np.isfinite(values)
+        first, values = first[is_known], values[is_known]
+        values = np.where(np.abs(values) <= _ROUNDING * np.abs(first), 0.0, values)
+        if not values.any():
+            unchanged += bool(values.size)
             continue
-        with np.errstate(all="ignore"):
-            share = (change / abs(a.variables[name])).values
-        if not (abs(share) > _ROUNDING).any():
-            same += 1
-            continue
-        real, share = (np.where(abs(share) <= _ROUNDING, 0.0, each) for each in (change.values, share))
-        figures = [f(real) for f in (np.nanmin, np.nanmedian, np.nanmax)] + [100 * np.nanmedian(share)]
-        rows.append([heading(name, change), *map(readable, figures)])
-    notes = [f"{same} outputs did not change."] if same else []
-    return Summary(
-        "Change from the first to the second", ["output", "least", "median", "greatest", "median (%)"], rows, notes
+        percents = 100 * values[first != 0] / np.abs(first[first != 0])
+        figures = [first[0], first[0] + values[0], values[0]] if is_one_design else np.quantile(values, [0, 0.5, 1])
+        rows.append([words, *map(readable, [*figures, np.median(percents) if percents.size else np.nan])])
+    headings = (
+        ["first", "second", "change", "change (%)"] if is_one_design else ["least", "median", "greatest", "median (%)"]
+    )
+    notes = [f"{len(rows) - _MOST_ROWS} more changed."] * (len(rows) > _MOST_ROWS)
+    notes += [f"{unchanged} did not change."] * bool(unchanged)
+    return Summary.of_words(
+        "Change from the first to the second",
+        ["output", *headings],
+        rows[:_MOST_ROWS],
+        [" ".join(notes)] if notes else [],
     )
 
 
-def _moved(first: Recommendation, second: Recommendation) -> Iterator[str]:
+def _objective_moved(pair: Pair, first: Answer, second: Answer) -> Iterator[str]:
+    if not (first.advice and second.advice and pair.name(first.advice.aim.of) == (of := second.advice.aim.of)):
+        return
+    old, new = first.advice.design, second.advice.design
+    if (factor := conversion(old.quantity(first.advice.aim.of).unit, new.quantity(of).unit)) is None:
+        return
+    was, now = factor * old.value(first.advice.aim.of), new.value(of)
+    if abs(now - was) > _ROUNDING * abs(was):
+        relative = f" ({(now - was) / abs(was):+.1%})" if was * now > 0 else ""
+        yield f"The {words_of(new, of)} goes from {amount(new, of, was)} to {amount(new, of, now)}{relative}."
+
+
+def _moved(pair: Pair, first: Answer, second: Answer) -> Iterator[str]:
     if first.headline == second.headline:
         yield f"The recommendation is the same: {first.headline}."
         return
-    yield from (f"The first recommends {first.headline}.", f"The second recommends {second.headline}.")
-    if first.design is not None and second.design is not None:
-        a, b, of = first.design, second.design, model_of(second.design).aim(second.design.coords)[0]
-        if of in a.variables and of in b.variables and float(a[of]) and a[of].attrs == b[of].attrs:
-            ends = " to ".join(amount(each, of) for each in (a, b))
-            yield f"The {words_of(b, of)} goes from {ends} ({float(b[of]) / float(a[of]) - 1:+.1%})."
+    for which, answer in (("first", first), ("second", second)):
+        setting = ", ".join(f"{name} = {value}" for name, value in answer.setting)
+        where = f", for {setting}" if setting and first.setting != second.setting else ""
+        yield (
+            f"The {which} recommends {answer.headline}{where}."
+            if answer.advice
+            else f"The {which} has no valid design."
+        )
+    yield from _objective_moved(pair, first, second)
+
+
+def _validity(shared: Shared) -> tuple[str, int]:
+    """How many designs are valid in each, in words; and how many are in both."""
+    was, now = (each.variables["status"] <= LAST_VALID for each in (shared.first, shared.second.data))
+    both, only_first, only_second = (int(each.sum()) for each in (was & now, was & ~now, ~was & now))
+    which = f"{'a sample of' if shared.is_sample else 'the'} {(was & now).size:,} designs that both have"
+    return (
+        f"Of {which}, {both:,} are valid in both, {only_first:,} only in the first and {only_second:,} only in the second.",
+        both,
+    )
 
 
 def compare(a: xr.Dataset, b: xr.Dataset, *, select: Mapping[str, Any] | None = None) -> Comparison:
@@ -181,23 +196,19 @@ def compare(a: xr.Dataset, b: xr.Dataset, *, select: Mapping[str, Any] | None = 
     select
         A value, or a list of values, for any dimension that both sweep.
     """
-    a, b = (select_part(as_result(each), select) for each in (a, b))
-    inputs, answers = dict(_inputs(a, b)), (recommend(a), recommend(b))
+    pair = Pair(*(Run.of(slicing.select(read_result(each), select).data) for each in (a, b)))
+    first, second = answer_for(pair.first), answer_for(pair.second)
+    inputs = _differences(pair)
+    sentences = [*_moved(pair, first, second), *([] if inputs else ["The inputs are the same."])]
     rows = [[name, *texts] for name, texts in inputs.items()]
-    sentences, changes = [*_moved(*answers), *([] if rows else ["The inputs are the same."])], xr.Dataset()
-    tables = [Summary("Inputs that differ", ["input", "first", "second"], rows, [])] if rows else []
-    if shared := _shared(*(numbered(without_pending(each)) for each in (a, b))):
-        first, second, is_sample = shared
-        was, now = (each.variables["status"] <= LAST_VALID for each in (first, second))
-        counts = [int(each.sum()) for each in (was & now, was & ~now, ~was & now)]
-        sentences.append(
-            f"Of {'a sample of ' if is_sample else 'the '}{(was & now).size:,} designs that both have, "
-            f"{counts[0]:,} are "
-            f"valid in both, {counts[1]:,} only in the first and {counts[2]:,} only in the second."
-        )
-        table = _table_of(changes := _changes(first, second), first)
+    tables = [Summary.of_words("Inputs that differ", ["input", "first", "second"], rows, [])] if rows else []
+    changes = xr.Dataset()
+    if shared := pair.shared():
+        validity, valid_in_both = _validity(shared)
+        changes = changes_in(shared, headline_of(shared.second))
+        table = _table_of(changes, shared)
         tables += [table] if table.rows else []
-        sentences += ["No output changed."] if counts[0] and not table.rows else []
+        sentences += [validity, *(["No output changed."] if valid_in_both and not table.rows else [])]
     else:
         sentences.append("They have no design in common.")
-    return Comparison(inputs, answers, changes, sentences, tables)
+    return Comparison(inputs, (Recommendation(first), Recommendation(second)), changes, sentences, tables)

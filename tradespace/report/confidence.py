@@ -8,13 +8,15 @@ import numpy as np
 import xarray as xr
 
 from tradespace.analysis.recommend.choose import Advice
-from tradespace.analysis.slicing import amount, cut, label_of, name_of, words_of
+from tradespace.analysis.slicing import cut
 from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.analysis.uncertainty.spread import rivals_of, spread
 from tradespace.report.summary import Summary
+from tradespace.results.corrections import corrected
 from tradespace.results.rows import rows
-from tradespace.results.run import meaning_of
-from tradespace.results.variables import options_of, variables_of, without_analyses
+from tradespace.results.run import Run
+from tradespace.results.variables import without_analyses
+from tradespace.results.words import amount, in_units, name_of, words_of
 
 _MOST_ROWS = 12
 
@@ -34,35 +36,45 @@ def _percent(share: Any) -> str:
     return "over 99%" if 0.99 < share < 1 else "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
 
 
-def _among_rivals(ds: xr.Dataset, advice: Advice) -> tuple[xr.Dataset, dict[str, Any]]:
+def _among_rivals(run: Run, advice: Advice) -> tuple[Run, dict[str, Any]]:
     """The design and its rivals at the same inputs. If some have been selected away, the rest compete afresh."""
-    options = options_of(ds)["uncertainty"]
-    over = [dim for dim in options["over"] if dim in ds.dims]
-    data = cut(ds, over, np.iinfo(int).max, advice.places, spread=True).data
-    if "chance_best" in data and over and data["chance_best"].attrs.get("rivals") != rivals_of(data, over):
+    options = run.analyses["uncertainty"]
+    over = [dim for dim in options["over"] if dim in run.sizes]
+    rivals = cut(run, over, np.iinfo(int).max, advice.indices, spread=True).run
+    data = rivals.data
+    is_outdated = "chance_best" in data and (
+        data["chance_best"].attrs.get("rivals") != rivals_of(data, over)
+        or (run.constraints and corrected(run, "uncertainty"))
+    )
+    if over and is_outdated:
         fresh = spread(without_analyses(data), **options | {"over": over, "sobol": False, "knee": False})
-        data = data.assign(chance_best=fresh.variables["chance_best"])
-    return data, options | {"over": over if "chance_best" in data else []}
+        rivals = run.with_data(data.assign(chance_best=fresh.variables["chance_best"]))
+    return rivals, options | {"over": over if "chance_best" in rivals else []}
 
 
-def _range_of(design: xr.Dataset, name: str, like: str) -> str | None:
+def _range_of(design: Run, name: str, like: str) -> str | None:
+    """Where a variable lies in most samples, with as many digits as it takes to tell the two ends apart."""
     values, levels = design[name].values if name in design else [np.nan], design["quantile"].values
     if levels.size < 2 or np.isnan(values).any():
         return None
-    low, high = (amount(design, like, float(values[k])) for k in (0, -1))
-    return f"between {low} and {high} in {levels[-1] - levels[0]:.0%}"
+    share = f"{levels[-1] - levels[0]:.0%}"
+    for exactly in (False, True):
+        low, high = (in_units(design.quantity(like), float(values[k]), exactly=exactly) for k in (0, -1))
+        if low != high:
+            return f"between {low} and {high} in {share}"
+    return f"at {amount(design, like, values[0])} in at least {share}"
 
 
-def _details(design: xr.Dataset, options: dict[str, Any], advice: Advice) -> Iterator[str]:
+def _details(design: Run, options: dict[str, Any], advice: Advice) -> Iterator[str]:
     of, rule = options["of"], options["knee"]
     if span := _range_of(design, f"quantile_{of}", of):
         yield f"Its {words_of(design, of)} lies {span} of the feasible samples."
-    has_same_rule = advice.knee and rule == advice.knee.rule and "chance_knee" in design
+    has_same_rule = advice.rule and rule == advice.rule.options and "chance_knee" in design
     if has_same_rule and (span := _range_of(design, f"quantile_knee_{rule['along']}", rule["along"])):
         rest = 1 - float(design["chance_knee"])
         yield f"Its knee lies {span} of the samples" + (f" that have one; {_percent(rest)} do not." if rest else ".")
-    if "sobol_total" in design and "uncertain" in design.dims and design["sobol_total"].notnull().any():
-        k, count = int(np.nanargmax(design["sobol_total"].values)), design.sizes["uncertain"]
+    if "sobol_total" in design and "uncertain" in design.data.dims and design["sobol_total"].notnull().any():
+        k, count = int(np.nanargmax(design["sobol_total"].values)), design["uncertain"].size
         count = max(count, len(distributions_of(design)))
         share = f"it has a part in {min(float(design['sobol_total'][k]), 1):.0%} of the variance"
         yield (
@@ -71,7 +83,7 @@ def _details(design: xr.Dataset, options: dict[str, Any], advice: Advice) -> Ite
         )
 
 
-def _tables(data: xr.Dataset, design: xr.Dataset, options: dict[str, Any]) -> Iterator[Summary]:
+def _tables(data: xr.Dataset, design: Run, options: dict[str, Any]) -> Iterator[Summary]:
     of, over = options["of"], options["over"]
     columns = {
         name: data[name] for name in ("chance_best", "chance_feasible") if name in data and (over or "best" not in name)
@@ -83,10 +95,10 @@ def _tables(data: xr.Dataset, design: xr.Dataset, options: dict[str, Any]) -> It
     if len(over) == 1:
         order = np.lexsort([-table["chance_feasible"].values, -table["chance_best"].values])
         table = table.isel({over[0]: order})
-    headings, body, total = rows(table, list(columns), _MOST_ROWS)
+    keys, headings, body, total = rows(table, list(columns), _MOST_ROWS)
     notes = [f"The first {len(body)} of {total}."] if total > len(body) else []
-    yield Summary(f"Chances, and the spread of the {words_of(design, of)}", headings, body, notes)
-    if "sobol_total" in design and design.sizes.get("uncertain", 0) > 1 and design["sobol_total"].notnull().any():
+    yield Summary(f"Chances, and the spread of the {words_of(design, of)}", keys, headings, body, notes)
+    if "sobol_total" in design and design.data.sizes.get("uncertain", 0) > 1 and design["sobol_total"].notnull().any():
 
         def index(kind: str, k: int) -> list[str]:
             value, high = (float(design[f"sobol_{kind}{end}"][k]) for end in ("", "_high"))
@@ -95,7 +107,7 @@ def _tables(data: xr.Dataset, design: xr.Dataset, options: dict[str, Any]) -> It
         names, ranked = design["uncertain"].values, np.argsort(-design["sobol_total"].values)
         body = [[words_of(design, str(names[k])), *index("first", k), *index("total", k)] for k in ranked]
         note = "These are the Sobol indices of the recommended design, with their 95% confidence intervals."
-        yield Summary(
+        yield Summary.of_words(
             "Shares of the variance",
             ["input", "by itself", "its error", "with the others", "their error"],
             body,
@@ -103,26 +115,24 @@ def _tables(data: xr.Dataset, design: xr.Dataset, options: dict[str, Any]) -> It
         )
 
 
-def confidence(ds: xr.Dataset, advice: Advice) -> Confidence | None:
+def confidence(run: Run, advice: Advice) -> Confidence | None:
     """How sure the recommendation is; None if no input was uncertain."""
     if (
-        not variables_of(ds, "uncertainty")
-        or "quantile" not in ds.dims
-        or ds["chance_feasible"].ndim < len(advice.places)
+        "uncertainty" not in run.analyses
+        or "quantile" not in run.data.dims
+        or run["chance_feasible"].ndim < len(run.sizes)
     ):
         return None
-    data, options = _among_rivals(ds, advice)
-    design = data.isel({dim: advice.places[dim] for dim in data["chance_feasible"].dims if isinstance(dim, str)})
+    rivals, options = _among_rivals(run, advice)
+    data = rivals.data
+    design = rivals.isel(advice.indices)
     feasible, count = _percent(design["chance_feasible"]), f"{options['samples']:,} samples"
     lead, details = f"The chance that this design is feasible is {feasible}, over {count}.", []
     if options["over"] and data["chance_best"].size > 1:
-        winner = ", ".join(
-            label_of(design, dim) if meaning_of(design, dim).kind == "thruster" else name_of(design, dim)
-            for dim in options["over"]
-        )
+        winner = ", ".join(name_of(design, dim) for dim in options["over"])
         lead = f"The chance that {winner} is the right choice is {_percent(design['chance_best'])}, over {count}."
         details.append(f"The chance that this design is feasible is {feasible}.")
         if (options["of"], options["goal"] == "max") != (advice.aim.of, advice.aim.sign > 0):
             lead = f"{lead[:-1]}, judged by {words_of(design, options['of'])}."
-    details += [*_details(design, options, advice), "Every other figure takes each uncertain input at its median."]
+    details += [*_details(design, options, advice), "Every other figure is at the inputs' medians."]
     return Confidence(lead, details, list(_tables(data, design, options)))

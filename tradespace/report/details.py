@@ -1,169 +1,133 @@
-"""All that a report says about one setting of the swept parameters: the recommendation, how sure it is, and tables."""
+"""The further tables that stand behind an answer: its analyses at that setting, and its knee by each rule."""
 
-import json
-import shlex
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import takewhile
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from tradespace.analysis.best import best
-from tradespace.analysis.knee import usual_rule
-from tradespace.analysis.recommend.choose import Advice, curves_of, knee_at
-from tradespace.analysis.slicing import cut, label_of, main_axes, swept, words_of
-from tradespace.core.errors import InputError
-from tradespace.engine.model import LEG
-from tradespace.report.confidence import Confidence, confidence
-from tradespace.report.standings import Standing, standings
-from tradespace.report.summary import Summary, budget_of, legs_of, summaries
-from tradespace.report.wording import Sentences, word
-from tradespace.results.rows import heading, readable
-from tradespace.results.variables import options_of, variables_of
+from tradespace.analysis.best import find_best
+from tradespace.analysis.knee import curves_of, find_knees, read_rule, usual_rule
+from tradespace.analysis.recommend.choose import Advice
+from tradespace.analysis.slicing import cut, main_axes
+from tradespace.core.status import LAST_VALID
+from tradespace.engine.blocks.pointwise import keep_only
+from tradespace.report.summary import Summary, summaries
+from tradespace.results.constraints import is_unproven
+from tradespace.results.rows import as_label, heading, readable
+from tradespace.results.run import Run
 from tradespace.study import audit
 
-_MOST_ROWS, _MOST_MOVING = 30, 6
+_MOST_ROWS = 30
 _TABLE_POINTS = 2_000_000
+#: The analyses that have a table, in the order in which one may build on another.
+_TABULATED = ("knee", "best", "crossover")
 
 
-@dataclass(frozen=True)
-class View:
-    """The answer at one setting of the swept parameters."""
-
-    advice: Advice
-    design: xr.Dataset
-    words: Sentences
-    confidence: Confidence | None
-    standings: list[Standing]
-    #: The swept parameters.
-    held: list[str]
-
-    @property
-    def setting(self) -> list[tuple[str, str]]:
-        """The name and the value of each swept parameter, and of each input that moves with one."""
-        return [(words_of(self.design, name), label_of(self.design, name)) for name in self.held]
-
-    @property
-    def mission_tables(self) -> list[Summary]:
-        """Its legs and its mass budget, if it has them."""
-        has_legs = "leg_final_mass" in self.design and LEG in self.design.dims
-        return [legs_of(self.design), budget_of(self.design)] if has_legs else []
-
-
-def selection(ds: xr.Dataset, dims: Iterable[str]) -> str:
-    """The arguments that pick what a result holds along some dimensions."""
-
-    def text(value: Any) -> str:
-        return f"{value:.6g}" if isinstance(value, float) else readable(value)
-
-    lists = {
-        dim: ", ".join(json.dumps(text(v)) if ds[dim].ndim else text(v) for v in ds[dim].values.flat) for dim in dims
-    }
-    return " ".join(
-        f"--select {shlex.quote(f'{d}=[{each}]' if ds[d].ndim else f'{d}={each}')}" for d, each in lists.items()
-    )
-
-
-def view_of(ds: xr.Dataset, advice: Advice, altered: bool) -> View:
-    """Put advice into words. The statistics of ``altered`` data are not shown, since they are about other values."""
-    design, dims = cut(ds, [], 1, advice.places).data, [dim for dim in swept(ds) if dim not in advice.aim.free]
-    along = [str(name) for name, v in ds.coords.items() if name not in ds.dims and v.ndim and {*v.dims} <= {*dims}]
-    sure = None if altered else confidence(ds, advice)
-    words = word(ds, design, advice, altered)
-    return View(advice, design, words, sure, standings(advice, altered), [*dims, *along[:_MOST_MOVING]])
-
-
-def by_each_rule(ds: xr.Dataset, advice: Advice) -> Iterator[Summary]:
+def _by_each_rule(advice: Advice) -> Iterator[Summary]:
     """The knee of the recommended design's curve, by the rule that was followed and by the others."""
-    if advice.knee is None:
+    if (used := advice.rule) is None:
         return
-    used, line = advice.knee.rule, cut(ds, [advice.aim.traded], _TABLE_POINTS, advice.places).data
-    along, of = used["along"], used["of"]
-    usual, line = usual_rule(line, along, of), curves_of(line, along, of)
-    methods = ("chord", "rate") if usual["slope"] > 0 else ("chord",)
-    others = [{"along": along, "of": of, "method": method} for method in methods]
+    line = curves_of(advice.candidates.line(used.dim, advice.ranking[0]), used.along, used.of)
+    usual = usual_rule(line, used.along, used.of)
+    methods = ("chord", "rate") if (usual.slope or 0) > 0 else ("chord",)
+    others = [used._replace(method=method, slope=None) for method in methods]
     body = []
-    for rule in [used, *(rule for rule in (usual, *others) if rule != used)]:
-        found = knee_at(line, rule)
-        name = rule["method"] + (f" {readable(rule['slope'])}" if "slope" in rule else "")
-        if rule is used:
-            name += " (used)"
-        body.append([name, *(readable(found[f"knee_{n}"].item()) for n in (along, of))])
-    notes = ["A dash means that the knee is not within the sweep."] if any(row[1] == "-" for row in body) else []
-    yield Summary(
-        "The recommended curve's knee, by each rule",
-        ["rule", *(heading(n, line.variables[n]) for n in (along, of))],
-        body,
-        notes,
-    )
+    for rule in dict.fromkeys([used, usual, *others]):
+        found = find_knees(line, rule, warns=False)
+        name = rule.method + ("" if rule.slope is None else f" {readable(rule.slope)}") + " (used)" * (rule == used)
+        body.append([name, *(readable(found[f"knee_{each}"].item()) for each in (used.along, used.of))])
+    notes = ["A dash means that the sweep does not place the knee."] if any(row[1] == "-" for row in body) else []
+    headings = ["rule", *(heading(name, line[name]) for name in (used.along, used.of))]
+    yield Summary.of_words("The recommended curve's knee, by each rule", headings, body, notes)
 
 
-def _analyses(ds: xr.Dataset, advice: Advice) -> list[Summary]:
-    """The result's analyses, worked out afresh on the slice. The knees follow the recommendation's rule."""
-    if (cases := ds.sizes.get("case", 0)) > _MOST_ROWS and "case" not in advice.aim.free:
-        start = min(advice.places["case"], cases - _MOST_ROWS)
-        places = advice.places | {"case": advice.places["case"] - start}
-        tables = _analyses(ds.isel(case=slice(start, start + _MOST_ROWS)), replace(advice, places=places))
-        note = f"These are {_MOST_ROWS} of the {cases:,} cases; export writes all."
-        return [replace(table, notes=[note, *table.notes]) if "case" in table.headings else table for table in tables]
-    (x, hue), asked = main_axes(ds), options_of(ds)
-    asked = {kind: asked[kind] for kind in ("knee", "best", "crossover") if kind in asked}
-    if not advice.aim.is_rule_stated:
+def _asked(run: Run, advice: Advice, x: str | None) -> dict[str, Mapping[str, Any]]:
+    """The analyses to show. The knees follow the recommendation's rule."""
+    asked: dict[str, Mapping[str, Any]] = dict(run.analyses)
+    if advice.rule:
+        asked["knee"] = advice.rule.options
+    elif not advice.aim.is_rule_stated:
         asked.pop("knee", None)
-    if asked.get("best", {}).get("over") == ["thruster"] and advice.aim.free == ("thruster",) and x != "case":
-        del asked["best"]  # the ranking says more
-    asked |= {"knee": advice.knee.rule} if advice.knee else {}
-    free = [x, hue, *(dim for kind, options in asked.items() for dim in audit.reduced_by(ds, kind, options))]
-    is_held = [dim for dim in (x, hue) if dim not in advice.aim.free and dim != "case"]
-    part = cut(ds, [dim for dim in free if dim not in is_held or dim in free[2:]], _TABLE_POINTS, advice.places)
-    data = answers = part.data.drop_vars([*variables_of(part.data, "knee"), *variables_of(part.data, "best")])
+    if "best" in asked and asked["best"]["over"] == [run.thruster_dim] == list(advice.aim.free) and x != "case":
+        del asked["best"]  # the standing says more
+    return {kind: asked[kind] for kind in _TABULATED if kind in asked}
+
+
+def _best_proven(run: Run, over: list[str], of: str, goal: str) -> xr.Dataset:
+    """As `best` does; but an unproven design wins only where no proven one is valid, as in a recommendation."""
+    unproven = is_unproven(run)
+    if unproven.ndim and run.is_output(of) and of in run.model.outputs:
+        is_outranked = unproven & (~unproven & (run["status"] <= LAST_VALID)).any(over)
+        run = run.with_data(keep_only(run.data, ["status", of], ~is_outranked))
+    return find_best(run, over, of, goal)
+
+
+def _analysed(run: Run, kind: str, options: Mapping[str, Any]) -> xr.Dataset:
+    if kind == "knee":
+        return find_knees(run, read_rule(run, **options), warns=False)
+    if kind == "best":
+        return _best_proven(run, options["over"], options["of"], options["goal"])
+    return audit.analyse_again(run, kind, options)
+
+
+def _analyses(run: Run, advice: Advice, indices: Mapping[str, int]) -> list[Summary]:
+    """The run's analyses, worked out afresh on the slice through a design."""
+    aim, (x, hue) = advice.aim, main_axes(run)
+    asked = _asked(run, advice, x)
+    reduced = [dim for kind, options in asked.items() for dim in audit.reduced_by(run, kind, options)]
+    shown = [dim for dim in (x, hue) if dim in aim.free or dim == "case" or dim in reduced]
+    part = cut(run, [*shown, *reduced], _TABLE_POINTS, indices)
+    designs = answers = part.run
     for kind, options in asked.items():
-        with suppress(InputError):  # its axis has been selected away
-            found = knee_at(answers, options) if kind == "knee" else audit.analyse_again(answers, kind, options)
-            answers = answers.assign(found.data_vars.variables)
-    if answers is data and "thruster" in data.dims and data["status"].ndim > 1:
-        answers = data.assign(
-            best(data, of=advice.aim.of, goal="max" if advice.aim.sign > 0 else "min").data_vars.variables
-        )
-    if answers is data and {*data["status"].dims} <= {*advice.aim.choices} and advice.aim.choices:
+        if audit.can_analyse(answers, kind, options):
+            answers = run.with_data(answers.data.assign(_analysed(answers, kind, options).data_vars.variables))
+    if answers is designs and (thruster := designs.thruster_dim) and designs["status"].ndim > 1:
+        found = _best_proven(designs, [thruster], aim.of, "max" if aim.sign > 0 else "min")
+        answers = run.with_data(designs.data.assign(found.data_vars.variables))
+    if answers is designs and aim.choices and {*designs.sizes} <= {*aim.choices}:
         return []  # the standings say more
-    tables = summaries(answers, _MOST_ROWS) if answers is not data else _about_the_pick(data, advice)
+    tables = _about_the_pick(designs, indices) if answers is designs else summaries(answers, _MOST_ROWS)
     if part.caption and tables:
         tables[0].notes.append(f"At {part.caption}.")
     return tables
 
 
-def _about_the_pick(data: xr.Dataset, advice: Advice) -> list[Summary]:
+def _for_nearby_cases(run: Run, advice: Advice) -> list[Summary]:
+    """Of a long table of cases, only a few from the one that the answer is for."""
+    cases, indices = run.sizes.get("case", 0), advice.indices
+    if cases <= _MOST_ROWS or "case" in advice.aim.free:
+        return _analyses(run, advice, indices)
+    start = min(indices["case"], cases - _MOST_ROWS)
+    few = run.isel({"case": slice(start, start + _MOST_ROWS)})
+    tables = _analyses(few, advice, indices | {"case": indices["case"] - start})
+    note = f"These are {_MOST_ROWS} of the {cases:,} cases; export writes all."
+    return [replace(table, notes=[note, *table.notes]) if "case" in table.keys else table for table in tables]
+
+
+def _about_the_pick(designs: Run, indices: Mapping[str, int]) -> list[Summary]:
     """The designs, cut down to those about the recommended one if they are many."""
-    if data["status"].size <= _MOST_ROWS:
-        return summaries(data, _MOST_ROWS)
-    dims = data["status"].dims
-    reach = max(1, int(_MOST_ROWS ** (1 / len(dims))))
+    if designs.size <= _MOST_ROWS:
+        return summaries(designs, _MOST_ROWS)
+    reach = max(1, int(_MOST_ROWS ** (1 / len(designs.sizes))))
     starts = {
-        dim: int(np.clip(advice.places[str(dim)] - reach // 2, 0, max(data.sizes[dim] - reach, 0))) for dim in dims
+        dim: int(np.clip(indices[dim] - reach // 2, 0, max(size - reach, 0))) for dim, size in designs.sizes.items()
     }
-    tables = summaries(data.isel({dim: slice(k, k + reach) for dim, k in starts.items()}), _MOST_ROWS)
-    tables[0].notes.append(f"These are the nearest of {data['status'].size:,} designs; export writes all.")
+    tables = summaries(designs.isel({dim: slice(k, k + reach) for dim, k in starts.items()}), _MOST_ROWS)
+    tables[0].notes.append(f"These are the nearest of {designs.size:,} designs; export writes all.")
     return tables
 
 
-def _marked(table: Summary, design: xr.Dataset) -> Summary:
-    """A table whose first columns are dimensions, with the recommended design's row."""
-    names = list(takewhile(lambda name: name in design.coords, (each.split(" (")[0] for each in table.headings)))
-    own = [
-        f"{float(design[n]):.6g}" if design[n].dtype.kind == "f" else readable(design[n].values[()])
-        for n in names
-        if not design[n].ndim
-    ]
-    rows = [k for k, row in enumerate(table.rows) if own and row[: len(own)] == own]
-    return replace(table, marked=rows[0]) if len(rows) == 1 < len(table.rows) else table
+def _marked(table: Summary, design: Run) -> Summary:
+    """A table with the recommended design's row marked, if its columns for dimensions tell which that is."""
+    dims = [key for key in table.keys if key in design.whole.sizes and design.is_input(key)]
+    own = {table.keys.index(dim): as_label(design[dim].values[()]) for dim in dims}
+    rows = [number for number, row in enumerate(table.rows) if all(row[k] == label for k, label in own.items())]
+    return replace(table, marked=rows[0]) if own and len(rows) == 1 < len(table.rows) else table
 
 
-def details_of(ds: xr.Dataset, view: View) -> list[Summary]:
-    """The further tables that stand behind a view."""
-    analyses = [table for table in _analyses(ds, view.advice) if table.title != "Legs"]
-    tables = [*(view.confidence.tables if view.confidence else []), *analyses]
-    return [*(_marked(table, view.design) for table in tables), *by_each_rule(ds, view.advice)]
+def details_of(run: Run, advice: Advice, first: list[Summary]) -> list[Summary]:
+    """Some tables, and then those of the analyses."""
+    tables = [*first, *_for_nearby_cases(run, advice)]
+    return [*(_marked(table, advice.design) for table in tables), *_by_each_rule(advice)]

@@ -6,18 +6,15 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.flights import flights_of
-from tradespace.analysis.sensitivity import continuous_inputs
+from tradespace.analysis.sensitivity import continuous_inputs, find_sensitivities
 from tradespace.analysis.slicing import MOST_CURVES, cut, main_axes
-from tradespace.engine.model import LEG
 from tradespace.figures import breakdowns, flights, fronts, missions, style
 from tradespace.figures.chart import Chart
-from tradespace.results.recover import inputs_of, model_of, thrusters_of
-from tradespace.results.run import work_per_point
-from tradespace.results.variables import options_of
+from tradespace.results.run import Run
+from tradespace.results.variables import variables_of
 
 _SAMPLES, _STACK_POINTS, _FRONT_POINTS, _DOTS = 120, 60, 200_000, 300
 #: A sensitivity solves a design again this many times, or thereabouts.
@@ -31,65 +28,57 @@ class Group(NamedTuple):
     nanoseconds: float = 0.0
 
 
-def _of_the_mission(design: xr.Dataset, of: str) -> Iterator[Chart | None]:
+def _of_the_mission(design: Run, of: str) -> Iterator[Chart | None]:
     yield breakdowns.terms(design, of)
-    if "leg_trip_time" in design and LEG in design.dims:
-        yield from (missions.budget(design), missions.timeline(design))
+    yield missions.budget(design)
+    yield missions.timeline(design)
 
 
-def _of_the_flights(design: xr.Dataset) -> Iterator[Chart]:
+def _of_the_flights(design: Run) -> Iterator[Chart]:
     for leg, flight in flights_of(design, _SAMPLES).items():
-        changing = [
-            name
-            for name in ("inclination", "power_fraction", "eclipse")
-            if name in flight and np.ptp(flight[name].values) > 0.01
-        ]
-        names = [None, *(["throttle"] if "throttle" in flight else []), *([] if leg else changing)]
-        charts = [
-            flights.path(flight),
-            *(
-                flights.history(flight.isel(elapsed_time=slice(None, None, 2 if name == "throttle" else 1)), name)
-                for name in names
-            ),
-        ]
-        yield from (
-            replace(chart, caption=f"Leg {leg}: {chart.caption[0].lower()}{chart.caption[1:]}") if leg else chart
-            for chart in charts
-        )
+        for chart in flights.charts_of(Run.of(flight), is_leg=bool(leg)):
+            yield replace(chart, caption=f"Leg {leg}: {chart.caption[0].lower()}{chart.caption[1:]}") if leg else chart
 
 
-def _sensitivity(design: xr.Dataset, of: str) -> Iterator[Chart]:
-    is_output = of in model_of(design).outputs and of in design.data_vars
-    if is_output and continuous_inputs(inputs_of(design)) and (chart := breakdowns.sensitivity(design, of)).rows:
+def _sensitivity(run: Run, advice: Advice) -> Iterator[Chart]:
+    design, of = advice.design, advice.aim.of
+    if of not in design.outputs or not continuous_inputs(design.inputs):
+        return
+    if run.analyses.get("sensitivity") == {"of": of}:
+        found = run.data[variables_of(run.data, "sensitivity")].isel(advice.indices, missing_dims="ignore").compute()
+    else:
+        found = find_sensitivities(design, of)
+    if (chart := breakdowns.sensitivity(design, found)).rows:
         yield chart
 
 
-def _of_the_sweep(ds: xr.Dataset, advice: Advice) -> Iterator[Chart | None]:
-    if (dim := main_axes(ds)[0]) and model_of(ds).breakdowns:
-        line = cut(ds, [dim], _STACK_POINTS, advice.places).data
-        yield from (breakdowns.stack(line, dim, whole) for whole in model_of(ds).breakdowns)
-    front = options_of(ds).get("pareto", {})
-    dims = [dim for dim in front.get("over", ()) if dim in ds.dims]
+def _of_the_sweep(run: Run, advice: Advice) -> Iterator[Chart | None]:
+    if (dim := main_axes(run)[0]) and run.presentation.breakdowns:
+        line = cut(run, [dim], _STACK_POINTS, advice.indices).run
+        yield from (breakdowns.stack(line, dim, whole) for whole in run.presentation.breakdowns)
+    front = run.analyses.get("pareto", {})
+    dims = [dim for dim in front.get("over", ()) if dim in run.sizes]
     if dims and len(front["maximize"] + front["minimize"]) > 1:
-        data = cut(ds, dims, _FRONT_POINTS, advice.places).data
-        yield fronts.pareto(data, front["maximize"], front["minimize"], dims, _DOTS)
+        part = cut(run, dims, _FRONT_POINTS, advice.indices).run
+        yield fronts.pareto(part, front["maximize"], front["minimize"], dims, _DOTS)
 
 
-def groups(ds: xr.Dataset, advice: Advice, design: xr.Dataset, altered: bool) -> list[Group]:
-    """The same groups, in the same order, for every design of a result. Of ``altered`` data nothing is solved again."""
-    found = [Group(partial(_of_the_mission, design, advice.aim.of)), Group(partial(_of_the_sweep, ds, advice))]
+def groups(run: Run, advice: Advice, altered: bool) -> list[Group]:
+    """The same groups, in the same order, for every design of a run. Of ``altered`` data nothing is solved again."""
+    design = advice.design
+    found = [Group(partial(_of_the_mission, design, advice.aim.of)), Group(partial(_of_the_sweep, run, advice))]
     if altered:
         return found
-    work = work_per_point(design) if model_of(design).is_slow(inputs_of(design)) else 0.0
+    work = design.nanoseconds if design.model.is_slow(design.inputs) else 0.0
     return [
         *found,
         Group(partial(_of_the_flights, design), 3 * work),
-        Group(partial(_sensitivity, design, advice.aim.of), _NUDGES * work),
+        Group(partial(_sensitivity, run, advice), _NUDGES * work),
     ]
 
 
-def efficiencies(ds: xr.Dataset) -> Chart | None:
+def efficiencies(run: Run) -> Chart | None:
     """The same at every setting."""
-    thrusters = list(thrusters_of(ds).values())
+    thrusters = list(run.thrusters.values())
     varies = any(np.ptp([part.b for part in each.segments]) or each.segments[0].d for each in thrusters)
-    return fronts.efficiency(thrusters, style.colours_of(ds)) if varies and len(thrusters) <= MOST_CURVES else None
+    return fronts.efficiency(thrusters, style.colours_of(run)) if varies and len(thrusters) <= MOST_CURVES else None

@@ -1,42 +1,80 @@
-"""A result's inputs, formulas and constraints in words."""
+"""A run's inputs, formulas and constraints in words."""
 
 from collections.abc import Iterator
 
-import xarray as xr
+import numpy as np
 
-from tradespace.analysis.slicing import amount, label_of
 from tradespace.analysis.uncertainty.options import distributions_of
+from tradespace.engine.constraint import Constraint
 from tradespace.engine.model import LEG
-from tradespace.engine.problems.posed import problem_of
-from tradespace.report.wording import bounds_in_words
-from tradespace.results.recover import model_of
-from tradespace.results.run import spread_dims
-from tradespace.results.variables import constraints_of
+from tradespace.results.rows import pretty_unit
+from tradespace.results.run import Run
+from tradespace.results.variables import spread_dims
+from tradespace.results.words import in_units, label_of, words_for
 
 _MOST_LISTED = 8
+_KINDS = {"min": "at least", "max": "at most", "equals": "exactly"}
 
 
-def inputs_in_words(ds: xr.Dataset) -> Iterator[tuple[str, str]]:
+def _label(run: Run, name: str, index: int | None, digits: int) -> str:
+    if run[name].dtype.kind != "f":
+        return label_of(run, name, index)
+    value = run[name].values if index is None else run[name].values[index]
+    return f"{float(value):.{digits}g} {pretty_unit(run[name])}".strip()
+
+
+def values_in_words(run: Run, name: str, digits: int = 6) -> str:
+    """One coordinate."""
+    coordinate = run[name]
+    if name == LEG and run.model.legs:
+        return ", ".join(f"{leg} ({model.name})" for leg, model in run.model.legs.items())
+    if not coordinate.ndim:
+        return _label(run, name, None, digits)
+    dim = str(coordinate.dims[0])
+    if coordinate.ndim > 1 or (dim != name and (coordinate.size > _MOST_LISTED or not run.is_input(dim))):
+        return f"varies with {', '.join(map(str, coordinate.dims))}"
+    if dim != name:
+        return ", ".join(f"{_label(run, name, k, digits)} for {label_of(run, dim, k)}" for k in range(coordinate.size))
+    if coordinate.size <= _MOST_LISTED:
+        return ", ".join(_label(run, name, k, digits) for k in range(coordinate.size))
+    return f"{coordinate.size:,} values from {_label(run, name, 0, digits)} to {_label(run, name, -1, digits)}"
+
+
+def _bound_in_words(run: Run, constraint: Constraint) -> str:
+    bound = constraint.bound
+    if isinstance(bound, str) and bound in run and run[bound].size > 1:
+        return values_in_words(run, bound)
+    value = (
+        float(np.ravel(run[bound].values)[0]) if isinstance(bound, str) and bound in run else run.bound_of(constraint)
+    )
+    return in_units(constraint.quantity, value, exactly=True)
+
+
+def constraints_in_words(run: Run) -> dict[str, str]:
+    """For each constrained variable, all its bounds."""
+    bounds: dict[str, list[str]] = {}
+    for each in run.constraints:
+        if each.kind != "equals" or each.sign > 0:
+            bounds.setdefault(each.variable, []).append(f"{_KINDS[each.kind]} {_bound_in_words(run, each)}")
+    return {name: f"{words_for(run.quantity(name))} {' and '.join(texts)}" for name, texts in bounds.items()}
+
+
+def inputs_in_words(run: Run, digits: int = 6) -> Iterator[tuple[str, str]]:
     """The name and the value of each."""
-    uncertain = distributions_of(ds)
-    for name, coordinate in ds.drop_vars(spread_dims(ds)).coords.items():
-        if name == LEG and "legs" in ds.attrs:
-            text = ", ".join(f"{leg} ({model.name})" for leg, model in model_of(ds).legs.items())
-        elif each := uncertain.get(str(name)):
-            low, high = (amount(ds, str(name), value) for value in each.at([0.05, 0.95]))
+    uncertain = distributions_of(run)
+    for name in (name for name in map(str, run.data.coords) if name not in spread_dims(run.data)):
+        if each := uncertain.get(name):
+            low, high = (f"{value:.{digits - 2}g} {pretty_unit(run[name])}".strip() for value in each.at([0.05, 0.95]))
             family = each.definition.get("scipy", "tabulated")
-            text = f"uncertain ({family}): median {label_of(ds, str(name))}, and 90% from {low} to {high}"
-        elif not coordinate.ndim:
-            text = label_of(ds, str(name))
-        elif coordinate.dims != (name,):
-            text = f"varies with {', '.join(map(str, coordinate.dims))}"
-        elif coordinate.size <= _MOST_LISTED:
-            text = ", ".join(label_of(ds, str(name), k) for k in range(coordinate.size))
+            yield (
+                name,
+                f"uncertain ({family}): median {values_in_words(run, name, digits)}, and 90% from {low} to {high}",
+            )
         else:
-            text = f"{coordinate.size:,} values from {label_of(ds, str(name), 0)} to {label_of(ds, str(name), -1)}"
-        yield str(name), text
-    for name, definition in problem_of(model_of(ds)).formulas.items():
-        unit = model_of(ds).quantity(name).unit
+            yield name, values_in_words(run, name, digits)
+    for name, definition in run.problem.formulas.items():
+        unit = run.model.quantity(name).unit
         yield name, f"= {definition['formula']}" + ("" if unit == "1" else f", in {unit}")
-    for name, bounds in constraints_of(ds).items():
-        yield f"constraint on {name}", bounds_in_words(ds, name, bounds)
+    for name, text in constraints_in_words(run).items():
+        if name in run.record.bounds:
+            yield f"constraint on {name}", text

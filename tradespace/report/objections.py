@@ -1,79 +1,119 @@
-"""What a reviewer would ask about a recommended design and its runner-up."""
+"""What a reviewer would ask about a recommended design: what limits it, what is in doubt, and what a finer sweep gains."""
 
 from collections.abc import Iterator
 
-import xarray as xr
-
 from tradespace.analysis.recommend.choose import Advice
-from tradespace.analysis.slicing import amount, is_numeric, label_of, words_of
-from tradespace.core.quantities import GLOSSARY
-from tradespace.core.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM
-from tradespace.report.refinement import finer_designs, what_binds
-from tradespace.results.recover import as_plain, model_of, thrusters_of
-from tradespace.results.run import meaning_of
-from tradespace.results.variables import constraints_of
+from tradespace.analysis.recommend.failures import Edge, edges_of
+from tradespace.analysis.recommend.refinement import refinements
+from tradespace.analysis.slicing import is_numeric, ranks_along
+from tradespace.engine.budget import Budget
+from tradespace.report.headline import name_design
+from tradespace.report.reasons import failure_in_words
+from tradespace.results.constraints import unknown_figures
+from tradespace.results.recover import as_plain
+from tradespace.results.run import Run
+from tradespace.results.words import amount, in_units, label_of, words_for, words_of
+from tradespace.study.input_table import key_of
 
-#: Few spacecraft have run more electric thrusters at once.
-_MANY_THRUSTERS = 4
-
-
-def flaws(design: xr.Dataset) -> Iterator[str]:
-    """What counts against any design, each as the rest of a sentence about it."""
-
-    def value(name: str) -> float:
-        return float(design.variables[name].max()) if name in design.variables else 0.0
-
-    count = value("thrusters_running") or value("leg_thrusters_running") or value("thruster_count")
-    if count > _MANY_THRUSTERS:
-        yield f"needs {count:g} thrusters running at once"
-    if 0 < (supplied := value("supplied_share")) < 0.999:
-        yield (
-            f"cannot fly as it stands: its power is only {supplied:.0%} of what its {count:g} thruster(s) need at this "
-            "operating point"
-        )
-    if value("binding_limit") == GLOSSARY["binding_limit"].flags.index("max_power"):
-        yield f"is held back by the power cap of {amount(design, 'max_power')}, which binds"
-    if value("life_used") > 1:
-        yield f"wears its thrusters out: it needs {amount(design, 'life_used')} of their life"
+#: A design is near a constraint within this fraction of its bound.
+_NEAR = 0.05
 
 
-def _isp_limits(design: xr.Dataset, altered: bool) -> Iterator[str]:
-    status = int(design["status"])
-    if status in (ISP_AT_MINIMUM, ISP_AT_MAXIMUM):
-        end, way = ("lowest", "lower") if status == ISP_AT_MINIMUM else ("highest", "higher")
-        if all(len(each.segments) > 1 or not each.is_table for each in thrusters_of(design).values()):
-            yield f"The thruster runs at its {end} Isp: a {way} one at that efficiency law would do better."
-    if not altered and "isp_limits" in design.coords and not design["isp_limits"]:
-        low, high = thrusters_of(design)[label_of(design, "thruster")].isp_range
-        if any(not low <= design[name] <= high for name in ("isp", "initial_isp", "final_isp") if name in design):
-            yield f"Isp limits are off, and this Isp is outside the thruster's range of {low:g} to {high:g} s."
+def _held_by(design: Run, name: str) -> str:
+    return f"It is held by the {words_of(design, name)}, {amount(design, name) if design.is_output(name) else label_of(design, name)}"
 
 
-def limits(ds: xr.Dataset, design: xr.Dataset, advice: Advice, altered: bool) -> Iterator[str]:
-    """What holds the recommended design back, a sentence each."""
-    yield from _isp_limits(design, altered)
-    for name, bounds in constraints_of(ds).items():
-        if name in design.variables and not design[name].ndim:
-            near = [bound for bound in bounds.values() if abs(float(design[name]) - bound) <= 0.05 * abs(bound)]
-            for bound in near[:1]:
-                yield (
-                    f"At {amount(design, name)}, its {words_of(design, name)} is within 5% of the constraint of "
-                    f"{amount(design, name, bound)}."
-                )
-    yield from what_binds(design)
-    yield from () if altered else finer_designs(ds, design, advice)
-    yield from (f"It {flaw}." for flaw in flaws(design))
-    if "life_used" in design and design["life_used"].isnull() and "life_used" not in constraints_of(ds):
-        yield "The life of its thruster is not known, so nothing here shows that it lasts."
-    for dim in advice.aim.free:
-        if (
-            is_numeric(ds, dim)
-            and advice.places[dim] in (0, ds.sizes[dim] - 1)
-            and meaning_of(ds, dim).stepped != "in units"
-        ):
-            yield f"It lies at the edge of the swept {words_of(design, dim)}: the best may be beyond."
+def _beyond(design: Run, edge: Edge) -> str:
+    """What stops a free input from going further."""
+    first = edge.failure.breaches[0] if edge.failure.breaches else None
+    if first and first.quantity.bounds:
+        return f"{_held_by(design, first.limit)}."
+    words = f"With any {'more' if edge.sign > 0 else 'less'} {words_of(design, edge.name)}, it"
+    if first and first.limit == edge.name:
+        return f"{words} cannot fly{f' in leg {first.leg}' if first.leg else ''}."
+    return f"{words} {failure_in_words(edge.failure)}."
 
 
-def checks(design: xr.Dataset) -> list[str]:
+def _what_binds(design: Run, explained: set[str], budget: Budget | None) -> Iterator[str]:
+    """What keeps a design whose inputs were solved for from being better."""
+    if not design.value("binding", 0) > 0:
+        return
+    name = design.model.bindings[int(design.value("binding"))]
+    ends = [f"{free}_{end}" for free in design.problem.free for end in ("from", "to")]
+    if name in design:
+        yield _held_by(design, name) + (": the best may be beyond." if name in ends else ".")
+    elif name == "step":
+        yield "It lies on a step of the hardware or of a formula, beyond which the objective is worse."
+    elif edges := edges_of(design, budget) if budget else []:
+        yield from dict.fromkeys(_beyond(design, edge) for edge in edges if edge.name not in explained)
+    elif not explained:
+        yield "Just beyond it, the model has no design."
+
+
+def _near_constraints(design: Run) -> Iterator[str]:
+    binding = design.model.bindings[int(design.value("binding"))] if design.value("binding", 0) > 0 else None
+    for each in design.constraints:
+        if each.kind == "equals" or each.bound == binding or each.variable not in design or design[each.variable].ndim:
+            continue
+        value, bound = design.value(each.variable), design.bound_of(each)
+        if abs(value - bound) <= _NEAR * abs(bound):
+            limit = in_units(each.quantity, bound, exactly=True)
+            yield f"Its {words_for(each.quantity)} is {in_units(each.quantity, value)}, against a limit of {limit}."
+
+
+def _edges_of_the_sweep(advice: Advice) -> Iterator[str]:
+    """A count of thrusters is seldom open to more. A knee's own line says where it is."""
+    run = advice.candidates.run
+    for dim in advice.aim.choices:
+        is_open = is_numeric(run, dim) and run.quantity(dim).stepped != "in units"
+        if is_open and advice.ranking[0][dim] in ranks_along(run, dim)[[0, -1]] and not _ties_along(advice, dim):
+            yield f"It lies at the edge of the swept {words_of(run, dim)}: the best may be beyond."
+
+
+def _ties_along(advice: Advice, dim: str) -> bool:
+    return bool(advice.tie and (advice.tie.others.along(dim) != advice.ranking[0][dim]).any())
+
+
+def limits(advice: Advice, budget: Budget | None) -> list[str]:
+    """What holds the recommended design back. There is no ``budget`` if its values are not the model's own."""
+    design = advice.design
+    own = list(design.presentation.active_limits(design))
+    binding = _what_binds(design, {name for phrase in own for name in phrase.names}, budget)
+    return [*binding, *(phrase.text for phrase in own), *_near_constraints(design), *_edges_of_the_sweep(advice)]
+
+
+def doubts(advice: Advice) -> Iterator[str]:
+    """What counts against it, and what is not known of it."""
+    design = advice.design
+    presentation = design.presentation
+    for name in unknown_figures(design):
+        yield f"No design is shown to meet the constraints. This one's {words_of(design, name)} is not known."
+    yield from (f"It {objection}." for objection in presentation.objections(design))
+    yield from presentation.doubts(design)
+    uncharged = presentation.uncharged_mass(design)
+    is_delivered = uncharged is not None and advice.aim.of in uncharged.comes_off and advice.aim.sign > 0
+    if uncharged and is_delivered and (winner := advice.winner_if_charged(uncharged.variable)):
+        yield uncharged.caution.format(winner=name_design(advice.candidates.design(winner), advice))
+
+
+def cross_checks(design: Run) -> list[str]:
     """What the model finds when it flies the design by a more exact method."""
-    return list(model_of(design).limits(as_plain(design)))
+    return list(design.presentation.cross_checks(as_plain(design)))
+
+
+def _between(run: Run, dim: str) -> str:
+    """The line of a study that frees a swept input over the same range."""
+    low, high = (label_of(run, dim, int(index)) for index in ranks_along(run, dim)[[0, -1]])
+    return f'{key_of(run.model, dim)} = {{ between = ["{low}", "{high}"] }}'
+
+
+def finer_sweeps(advice: Advice) -> Iterator[str]:
+    """Where a swept input would do better if it were free."""
+    run, of = advice.candidates.run, advice.aim.of
+    for dim, kind, gain in refinements(advice):
+        if kind == "possible":
+            remark = f"The next swept {words_of(run, dim)} is ruled out, so a better design may lie between them."
+        else:
+            verb = "would gain at least" if kind == "found" else "may gain about"
+            remark = f"A finer sweep of {words_of(run, dim)} {verb} {amount(advice.design, of, gain)}."
+        yield f"{remark} To find the best, write {_between(run, dim)}."

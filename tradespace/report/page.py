@@ -10,13 +10,13 @@ from typing import Any
 import xarray as xr
 
 from tradespace.analysis.recommend.census import take_census
-from tradespace.analysis.slicing import MOST_CURVES
 from tradespace.core.paths import PathLike, user_path
 from tradespace.report.answer import Answer, answer_for
+from tradespace.report.charts import is_crowded
 from tradespace.report.inputs import inputs_in_words
 from tradespace.report.live import make_live
 from tradespace.report.templates import render
-from tradespace.results.recover import as_result, model_of, thrusters_of
+from tradespace.results.parse import read_result
 from tradespace.store.workspace import replacing
 
 #: The whole page stays under this, so that it can be mailed.
@@ -34,23 +34,23 @@ def _scripts() -> dict[str, str]:
 
 def _page(answer: Answer, references: Mapping[str, Any], source: str) -> str:
     subject = answer.subject
-    ds, model, census = subject.whole, model_of(subject.whole), take_census(subject.part)
+    run, model, census = subject.whole, subject.whole.model, take_census(subject.part)
     context: dict[str, Any] = {
-        "title": ds.attrs.get("title", f"{model.name} result"),
+        "title": run.record.title or f"{model.name} result",
         "model": model,
-        "attrs": ds.attrs,
+        "version": run.record.version,
         "selected": subject.selected,
         "census": census,
         "total": sum(census.counts.values()),
-        "inputs": list(inputs_in_words(ds)),
+        "inputs": list(inputs_in_words(run)),
         "cautions": subject.cautions,
-        "thrusters": [] if subject.altered else list(thrusters_of(subject.part).values())[:50],
-        "study": None if subject.altered else ds.attrs["study"],
+        "thrusters": [] if subject.altered else list(subject.part.thrusters.values())[:50],
+        "study": None if subject.altered else run.record.study,
         "source": source,
         "parts": answer.html(details=True),
-        "crowded": subject.part.sizes.get("thruster", 0) > MOST_CURVES,
+        "crowded": is_crowded(subject.part),
     }
-    if answer.view is None:
+    if answer.advice is None:
         return render("page", **context)
     context["scripts"] = _scripts()
     room = _MOST_BYTES - len(render("page", **context).encode())
@@ -96,4 +96,4 @@ def write_report(
     pathlib.Path
         The path written.
     """
-    return write_page(answer_for(as_result(ds), select), user_path(path), references or {}, source)
+    return write_page(answer_for(read_result(ds), select), user_path(path), references or {}, source)

@@ -1,26 +1,23 @@
 """The short tables that sum a result up, for the terminal and for the report."""
 
-from dataclasses import dataclass
-
-import xarray as xr
+from dataclasses import dataclass, replace
 
 from tradespace.analysis.knee import TOLERANCE
 from tradespace.core.columns import in_columns, paragraph
 from tradespace.core.status import LAST_VALID
 from tradespace.engine.model import LEG
-from tradespace.figures.missions import mass_budget
+from tradespace.report.headline import headline_of
 from tradespace.results.rows import pieces, rows
-from tradespace.results.run import find_model
-from tradespace.results.variables import analysis_of, options_of
+from tradespace.results.run import Run
+from tradespace.results.variables import variables_of
 
-_LEG_COLUMNS = "stay_time trip_time thrust_time delta_v propellant_mass final_mass isp life_used".split()
 _HEADLINES_SHOWN = 5
 
 _KNEE_NOTES = {
     "empty": "no design on the curve is feasible",
     "straight": "the curve does not bend",
-    "below_range": "the knee lies below the feasible part of the sweep",
-    "above_range": "the knee lies above the sweep: extend it",
+    "below_range": "the knee lies before the curve's second feasible sample: sweep more finely there, or from lower",
+    "above_range": "the knee lies after the curve's last feasible sample but one: extend the sweep",
     "too_few_points": "fewer than three designs on the curve are feasible",
     "in_gap": "the knee lies beside designs that are ruled out",
 }
@@ -31,11 +28,24 @@ class Summary:
     """A table with its title and the remarks under it."""
 
     title: str
+    #: What each column holds, which is a variable's name where there is one; and its heading.
+    keys: list[str]
     headings: list[str]
     rows: list[list[str]]
     notes: list[str]
     #: The row of the recommended design.
     marked: int | None = None
+
+    @classmethod
+    def of_words(cls, title: str, headings: list[str], rows: list[list[str]], notes: list[str]) -> "Summary":
+        """A table whose columns are no variables."""
+        return cls(title, [f"the {heading}" for heading in headings], headings, rows, notes)
+
+    def without(self, key: str) -> "Summary":
+        """The same table less one column."""
+        kept = [index for index, each in enumerate(self.keys) if each != key]
+        keys, headings, *rows = ([row[index] for index in kept] for row in (self.keys, self.headings, *self.rows))
+        return replace(self, keys=keys, headings=headings, rows=rows)
 
     def __str__(self) -> str:
         rows = [["*" if k == self.marked else "", *row] for k, row in enumerate(self.rows)]
@@ -43,88 +53,76 @@ class Summary:
         return "\n".join([self.title, table, *(paragraph(note, "") for note in self.notes)])
 
 
-def headline_of(ds: xr.Dataset) -> tuple[str, ...]:
-    """What an analyst reads first of a result's model, in order."""
-    model = find_model(ds)
-    names = model.headline or model.outputs if model else ()
-    if model and model.legs and not any(str(name).endswith(("tankage_factor", "specific_mass")) for name in ds.coords):
-        return tuple(name for name in names if name != "payload_mass")  # with nothing taken off, it is the dry mass
-    return names
-
-
-def one_power(names: list[str]) -> list[str]:
-    """The names with only the first of the three ways to state the power."""
-    powers = [name for name in names if name in ("power", "power_per_payload", "power_per_mass")]
-    return [name for name in names if name not in powers[1:]]
-
-
-def headlines(ds: xr.Dataset, prefix: str = "", first: tuple[str, ...] = ()) -> list[str]:
+def headlines(run: Run, prefix: str = "", first: tuple[str, ...] = ()) -> list[str]:
     """The few variables with a prefix that say most about a design."""
-    held = one_power([name for name in dict.fromkeys([*first, *headline_of(ds)]) if prefix + name in ds.data_vars])
-    others = [str(name) for name in ds.data_vars if str(name).startswith(prefix) and ds[name].dtype.kind == "f"]
-    return ([prefix + name for name in held] or others)[:_HEADLINES_SHOWN]
+    names = [prefix + name for name in dict.fromkeys([*first, *headline_of(run, prefix)])]
+    others = [name for name in map(str, run.data.data_vars) if name.startswith(prefix) and run[name].dtype.kind == "f"]
+    return (list(filter(run.is_output, names)) or others)[:_HEADLINES_SHOWN]
 
 
-def _summary(ds: xr.Dataset, title: str, prefix: str, names: list[str], limit: int) -> Summary:
-    headings, body, total = rows(ds, [name for name in dict.fromkeys(names) if name in ds.variables], limit)
+def _summary(run: Run, title: str, prefix: str, names: list[str], limit: int) -> Summary:
+    table = rows(run.data, [name for name in dict.fromkeys(names) if name in run], limit)
     notes = []
-    if total > len(body):
-        notes.append(f"The first {len(body)} of {total:,} rows. --select picks others; export writes all.")
-    if prefix == "knee_":  # one column says both why there is no knee and what binds at one
-        flags = len([name for name in ("knee_design_status", "knee_status") if name in ds])
-        body = [[*row[:-flags], row[-flags] if row[-1] == "ok" else row[-1]] for row in body]
-        headings = [*headings[:-flags], "status"]
-        notes += [
-            f"{word}: {meaning}." for word, meaning in _KNEE_NOTES.items() if any(row[-1] == word for row in body)
-        ]
-    return Summary(title, [heading.removeprefix(prefix) for heading in headings], body, notes)
+    if table.total > len(table.cells):
+        notes.append(f"The first {len(table.cells)} of {table.total:,} rows. --select picks others; export writes all.")
+    return Summary(title, table.keys, [each.removeprefix(prefix) for each in table.headings], table.cells, notes)
 
 
-def _coarseness(ds: xr.Dataset, limit: int) -> list[str]:
+def _coarseness(run: Run, limit: int) -> list[str]:
     """A note if any knee in the table is in doubt."""
-    if "knee_error" not in ds:
+    if "knee_error" not in run:
         return []
-    shown = ds.isel(next(pieces(ds["knee_error"].sizes, limit)))
-    position = shown.get(f"knee_{ds['knee_error'].attrs.get('axis_name')}")
+    shown = run.data.isel(next(pieces(run["knee_error"].sizes, limit)))
+    position = shown.get(f"knee_{run['knee_error'].attrs.get('axis_name')}")
     if position is None or not (share := float((shown["knee_error"] / abs(position)).fillna(0).max())) > TOLERANCE:
         return []
     return [f"The axis is coarse: finer samples may move a knee by about {share:.0%}."]
 
 
-def legs_of(design: xr.Dataset) -> Summary:
+def _knees(run: Run, limit: int) -> Summary:
+    """One column says both why there is no knee, and what binds at one."""
+    rule = run.analyses["knee"]
+    title = f"Knee of {rule['of']} against {rule['along']} ({rule['method']})"
+    names = [*headlines(run, "knee_", (rule["along"], rule["of"])), "knee_design_status", "knee_status"]
+    table = _summary(run, title, "knee_", names, limit)
+    if "knee_design_status" in table.keys:
+        merged = [[*row[:-1], row[-2] if row[-1] == "ok" else row[-1]] for row in table.rows]
+        table = replace(table, rows=merged).without("knee_design_status")
+    statuses = {row[-1] for row in table.rows}
+    notes = [f"{word}: {meaning}." for word, meaning in _KNEE_NOTES.items() if word in statuses]
+    return replace(table, notes=[*table.notes, *notes, *_coarseness(run, limit)])
+
+
+def legs_of(design: Run) -> Summary:
     """The legs of one mission."""
-    failed = ["leg_status"] if design["status"] > LAST_VALID else []
-    return _summary(design, "Legs", "leg_", [*(f"leg_{name}" for name in _LEG_COLUMNS), *failed], design.sizes[LEG])
+    headings = design.presentation.leg_columns(design)
+    failed = [f"{LEG}_status"] if design["status"] > LAST_VALID else []
+    table = _summary(design, "Legs", f"{LEG}_", [*headings, *failed], design[LEG].size)
+    return replace(
+        table, headings=[headings.get(key) or own for key, own in zip(table.keys, table.headings, strict=True)]
+    )
 
 
-def budget_of(design: xr.Dataset) -> Summary:
+def budget_of(design: Run) -> Summary:
     """One mission's masses, from the wet mass to the payload."""
-    parts = mass_budget(design)
-    return Summary("Mass budget", ["item", "mass (kg)"], [[words, f"{mass:.3f}"] for words, mass in parts], [])
+    items = [[item.words, f"{item.mass:.3f}"] for item in design.presentation.mass_budget(design)]
+    return Summary.of_words("Mass budget", ["item", "mass (kg)"], items, [])
 
 
-def summaries(ds: xr.Dataset, limit: int) -> list[Summary]:
-    """A table for each analysis that has one; or, if there is no knee, the designs themselves."""
-    found, options = [], options_of(ds)
-    if knee := options.get("knee"):
-        title = f"Knee of {knee['of']} against {knee['along']} ({knee['method']})"
-        names = [*headlines(ds, "knee_", (knee["along"], knee["of"])), "knee_design_status", "knee_status"]
-        found.append(_summary(ds, title, "knee_", names, limit))
-        found[-1].notes.extend(_coarseness(ds, limit))
-    if (best := options.get("best")) and (ds["best_margin"].size <= limit or not found):
-        names = [*(f"best_{dim}" for dim in best["over"]), *headlines(ds, "best_", (best["of"],)), "best_margin"]
+def summaries(run: Run, limit: int) -> list[Summary]:
+    """A table for each analysis that has one; or, if there is none, the designs themselves."""
+    found = [_knees(run, limit)] if "knee" in run.analyses else []
+    if (best := run.analyses.get("best")) and (run["best_margin"].size <= limit or not found):
+        names = [*(f"best_{dim}" for dim in best["over"]), *headlines(run, "best_", (best["of"],)), "best_margin"]
         title = f"Best {' and '.join(best['over'])}, by {'greatest' if best['goal'] == 'max' else 'least'} {best['of']}"
-        found.append(_summary(ds, title, "best_", names, limit))
-    if crossover := options.get("crossover"):
-        names = [str(name) for name in ds.data_vars if analysis_of(name, ds) == "crossover"]
+        found.append(_summary(run, title, "best_", names, limit))
+    if crossover := run.analyses.get("crossover"):
         title = f"Crossover of {' and '.join(map(str, crossover['between']))}"
-        found.append(_summary(ds, title, "crossover_", names, limit))
-    if not found and "status" in ds:
-        has_miss = "shortfall" in ds and ds["shortfall"].size <= limit and ds["shortfall"].count()
-        names = [*headlines(ds), "binding", *(["shortfall"] if has_miss else []), "status"]
-        found.append(_summary(ds, "Designs", "", names, limit))
-    if "status" in ds and ds["status"].size == 1 and "leg_final_mass" in ds and LEG in ds.dims:
-        found.append(legs_of(ds))
-    if "optimum" in options:
-        found.append(_summary(ds, "The always-thrusting optimum", "optimum_", headlines(ds, "optimum_"), limit))
+        found.append(_summary(run, title, "crossover_", variables_of(run.data, "crossover"), limit))
+    if not found and "status" in run:
+        has_miss = "shortfall" in run and run["shortfall"].size <= limit and run["shortfall"].count()
+        names = [*headlines(run), "binding", *(["shortfall"] if has_miss else []), "status"]
+        found.append(_summary(run, "Designs", "", names, limit))
+    if "optimum" in run.analyses:
+        found.append(_summary(run, "The always-thrusting optimum", "optimum_", headlines(run, "optimum_"), limit))
     return found

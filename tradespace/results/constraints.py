@@ -1,142 +1,142 @@
-"""Rules out the designs that break a bound, and says which could not be checked."""
+"""Rules out the designs that break a constraint, and says which could not be checked."""
 
-import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from tradespace.core import bare_numbers, units
+from tradespace.core import bare_numbers
 from tradespace.core.errors import InputError, pick_keys
 from tradespace.core.status import LAST_VALID
+from tradespace.engine import attributes
+from tradespace.engine.attributes import Bounds, cautioned
+from tradespace.engine.blocks import lazy
 from tradespace.engine.blocks import variables as blocks
 from tradespace.engine.blocks.pointwise import keep_only, pointwise
-from tradespace.engine.evaluate import cautioned, offered_outputs, solve_sample
+from tradespace.engine.constraint import Constraint
+from tradespace.engine.evaluate import solve_sample
 from tradespace.engine.model import LEG
-from tradespace.engine.problems.cautions import is_lacking
+from tradespace.engine.problems.cautions import is_lacking, unchecked_caution
 from tradespace.engine.problems.problem import flat_constraints, read_ends
 from tradespace.results.doubts import Doubt, read_level
-from tradespace.results.recover import inputs_of, model_of
-from tradespace.results.run import find_model, meaning_of
-from tradespace.results.variables import constraints_of, numeric_names, quantity_of
+from tradespace.results.run import Run
+from tradespace.results.variables import numeric_names, own_variables, quantity_of
 
-#: The least and the greatest value of some variables, under the keys ``min`` and ``max`` where they have one.
-Limits = Mapping[str, Mapping[str, float]]
+#: The verdicts on a design.
+_RULED_OUT, _KEPT, _UNCHECKED = range(3)
 
 
-def _bounds(ds: xr.Dataset, name: str, given: object, doubt: Doubt) -> dict[str, float]:
+def _read_ends(run: Run, name: str, given: object, doubt: Doubt) -> dict[str, float]:
     if "equals" in (ends := read_ends(name, given)):
         raise InputError(f"{name} is to equal a value, which needs a free input. Give a min and a max.")
-    levels = {key: read_level(ds, name, end, "accept") for key, end in ends.items()}
+    bounds = {kind: read_level(run, name, end, "accept") for kind, end in ends.items()}
     if doubt != "accept":
-        bare_numbers.question_mixture(ends.values(), quantity_of(name, ds.variables[name]), refuse=doubt == "refuse")
-    low, high = levels.get("min", -math.inf), levels.get("max", math.inf)
+        bare_numbers.question_mixture(ends.values(), quantity_of(name, run[name]), refuse=doubt == "refuse")
+    low, high = bounds.get("min", -math.inf), bounds.get("max", math.inf)
     if not low <= high:
         raise InputError(f"{name} cannot lie between {low:g} and {high:g}. Give the least value first.")
-    return {key: read_level(ds, name, end, doubt) for key, end in ends.items()}
+    return {kind: read_level(run, name, end, doubt) for kind, end in ends.items()}
 
 
-def read_limits(ds: xr.Dataset, bounds: Mapping[str, Any], doubt: Doubt = "warn") -> Limits:
+def read_bounds(run: Run, given: Mapping[str, Any], doubt: Doubt = "warn") -> Bounds:
     """Bounds as users give them, in their variables' units."""
-    named = pick_keys("variable for a constraint", flat_constraints(bounds), numeric_names(ds))
-    return {name: _bounds(ds, name, given, doubt) for name, given in named.items()}
+    named = pick_keys("variable for a constraint", flat_constraints(given), numeric_names(run.data))
+    return {name: _read_ends(run, name, ends, doubt) for name, ends in named.items()}
 
 
-def unchecked_in(ds: xr.Dataset, name: str) -> xr.Variable | None:
+def _lacking(run: Run, name: str) -> xr.Variable | None:
     """Which valid designs have no value of a variable; None if all have one."""
-    values, model = ds.variables[name], find_model(ds)
-    if values.dtype.kind != "f" or name in ds.coords:
+    if not run.is_output(name) or run[name].dtype.kind != "f":
         return None
-    if model and model.legs and LEG in values.dims:  # a leg that has no such figure is not unknown
-        has_it = [name.removeprefix(f"{LEG}_") in model.legs[leg].outputs for leg in ds[LEG].values]
-        values = values.isel({LEG: has_it})
-    unknown = pointwise(is_lacking, bool, ds.variables["status"], values)
-    return unknown if unknown.values.any() else None
+    values = run[name]
+    if run.is_by_leg(name):  # a leg that has no such figure is not unknown
+        own_name = run.quantity(name).own_name
+        values = values.isel({LEG: [own_name in run.model.legs[leg].outputs for leg in run[LEG].values]})
+    lacking = pointwise(is_lacking, bool, run["status"], values)
+    if not lacking.values.any():
+        return None
+    return lacking.any(LEG) if run.is_by_leg(name) else lacking
 
 
-def _whose(ds: xr.Dataset, unknown: xr.Variable) -> str:
-    """The choices that some designs have, or else their number."""
-    model = find_model(ds)
-    kinds = {name: model.quantity(name).kind for name in model.inputs if name in ds.coords} if model else {}
+def unknown_figures(run: Run) -> dict[str, xr.Variable]:
+    """For each constrained variable that some valid designs lack, which those are. They are *unproven*."""
+    names = dict.fromkeys(each.variable for each in run.constraints)
+    return {name: lacking for name in names if (lacking := _lacking(run, name)) is not None}
+
+
+def is_unproven(run: Run) -> xr.Variable:
+    """Which valid designs are not shown to meet every constraint."""
+    return reduce(lambda a, b: a | b, unknown_figures(run).values(), xr.Variable((), False))
+
+
+def _whose(run: Run, lacking: xr.Variable) -> str:
+    """The thrusters that some designs have, in words."""
+    inputs = [name for name in run.model.inputs if run.is_input(name) and run.quantity(name).kind == "thruster"]
     names: list[str] = []
-    for thruster in (ds.variables[name] for name, kind in kinds.items() if kind == "thruster"):
-        affected = unknown.any([dim for dim in unknown.dims if dim not in thruster.dims]).transpose(*thruster.dims)
+    for thruster in (run[name] for name in inputs):
+        affected = lacking.any([dim for dim in lacking.dims if dim not in thruster.dims]).transpose(*thruster.dims)
         names += np.unique(thruster.values[affected.values]).tolist()
     names = [name for name in dict.fromkeys(names) if name]
     return f"designs with {', '.join(names)}" if names else "some designs"
 
 
-def unchecked(ds: xr.Dataset, names: Iterable[str]) -> Iterator[str]:
+def unchecked(run: Run, names: Iterable[str]) -> Iterator[str]:
     """A caution for each bounded variable that valid designs lack. Of a lazy result, a sample is solved to find out."""
-    names = [name for name in names if name in ds.data_vars and meaning_of(ds, name).origin != "formula"]
-    if "status" not in ds or not names:
+    names = [name for name in names if run.is_output(name) and run.quantity(name).origin != "formula"]
+    if "status" not in run or not names:
         return
-    if blocks.is_lazy({name: ds.variables[name] for name in ("status", *names)}):
-        try:
-            model, inputs = model_of(ds), inputs_of(ds)
-            names = [name for name in names if name in offered_outputs(model, inputs)]
-            ds = solve_sample(model, inputs, names) or xr.Dataset()
-        except InputError:
+    if blocks.is_lazy({name: run[name] for name in ("status", *names)}):
+        names = [name for name in names if run.can_be_solved and name in run.outputs]
+        if not names or (sample := solve_sample(run.model, run.inputs, names)) is None:
             return
-    for name in (name for name in names if name in ds):
-        if (unknown := unchecked_in(ds, name)) is not None:
-            yield (
-                f"the constraint on {name} went unchecked: {_whose(ds, unknown)} have no such figure. They are kept, "
-                "but nothing shows that they meet it."
-            )
+        run = Run.of(sample)
+    for name in names:
+        if (lacking := _lacking(run, name)) is not None:
+            yield unchecked_caution(name, _whose(run, lacking))
 
 
-def breaks(values: NDArray[Any], ends: Mapping[str, float], *, is_formula: bool) -> NDArray[np.bool_]:
-    """Where values break their bounds. A formula with no value does, and a model's unknown figure does not.
-
-    A value that differs from its bound only by the rounding of a conversion of units meets it.
-    """
-    low = ends.get("min", -math.inf)
-    high = ends.get("max", math.inf)
-    low *= 1 - math.copysign(units.CONVERSION_ERROR, low)
-    high *= 1 + math.copysign(units.CONVERSION_ERROR, high)
-    return ~((values >= low) & (values <= high)) if is_formula else (values < low) | (values > high)
+def _verdict(constraints: Sequence[Constraint], status: NDArray[np.int8], *bounded: NDArray[Any]) -> NDArray[np.int8]:
+    is_valid = status <= LAST_VALID
+    is_broken = np.zeros(status.shape, bool)
+    is_unknown = np.zeros(status.shape, bool)
+    for constraint, values in zip(constraints, bounded, strict=True):
+        is_broken |= constraint.is_broken(values, float(constraint.bound))
+        is_unknown |= values != values
+    return np.asarray((~(is_broken & is_valid)).view(np.int8) + (is_unknown & is_valid & ~is_broken))
 
 
-def _verdict(limits: Sequence[tuple[Mapping[str, float], bool]], status: NDArray[np.int8], *bounded: Any) -> Any:
-    """0 for a design that is ruled out, 2 for one that is kept unchecked, and otherwise 1."""
-    outside, unknown, is_valid = np.zeros(status.shape, bool), np.zeros(status.shape, bool), status <= LAST_VALID
-    for (ends, is_formula), values in zip(limits, bounded, strict=True):
-        outside |= breaks(values, ends, is_formula=is_formula)
-        unknown |= values != values
-    return (~(outside & is_valid)).view(np.int8) + (unknown & is_valid & ~outside)
-
-
-def apply_limits(ds: xr.Dataset, bounds: Limits) -> xr.Dataset:
-    """`rule_out`, with a caution for what it cannot check."""
-    result, verdicts = _ruled_out(ds, bounds)
-    return cautioned(result, unchecked(result, bounds) if verdicts.chunks or verdicts.values.max() > 1 else ())
-
-
-def rule_out(ds: xr.Dataset, bounds: Limits) -> xr.Dataset:
-    """The result with every design outside the bounds marked ``infeasible``, and its values NaN."""
-    return _ruled_out(ds, bounds)[0]
-
-
-def _ruled_out(ds: xr.Dataset, bounds: Limits) -> tuple[xr.Dataset, xr.Variable]:
-    limits = {name: (ends.get("min", -math.inf), ends.get("max", math.inf)) for name, ends in bounds.items()}
-    dims = ds["status"].dims
-    names = [str(name) for name, v in ds.data_vars.items() if set(dims) <= set(v.dims) and v.dtype.kind in "fM"]
-    variables = {name: ds.variables[name].to_base_variable() for name in ("status", *names, *limits)}
+def _ruled_out(run: Run, bounds: Bounds) -> tuple[xr.Dataset, xr.Variable]:
+    dims = run["status"].dims
+    constraints = tuple(run.constraints_from(bounds))
+    blanked = [
+        name
+        for name in map(str, run.data.data_vars)
+        if set(dims) <= set(run[name].dims) and run[name].dtype.kind in "fM" and not run.quantity(name).outlives_failure
+    ]
+    changed = ["status", *blanked]
+    variables = {name: run[name].to_base_variable() for name in (*changed, *bounds)}
     if blocks.is_lazy(variables):
         variables = blocks.chunked(variables)[0]
-    tests = tuple((dict(ends), meaning_of(ds, name).origin == "formula") for name, ends in bounds.items())
-    verdicts = pointwise(partial(_verdict, tests), np.int8, variables["status"], *(variables[name] for name in limits))
-    kept = verdicts.min([dim for dim in verdicts.dims if dim not in dims]) if verdicts.ndim > len(dims) else verdicts
-    result = keep_only(ds.assign({name: variables[name] for name in ("status", *names)}), ["status", *names], kept > 0)
+    bounded = (variables[each.variable] for each in constraints)
+    verdicts = pointwise(partial(_verdict, constraints), np.int8, variables["status"], *bounded)
+    worst = verdicts.min([dim for dim in verdicts.dims if dim not in dims]) if verdicts.ndim > len(dims) else verdicts
+    result = keep_only(run.data.assign({name: variables[name] for name in changed}), changed, worst > _RULED_OUT)
+    if all(lazy.is_pending(name, run[name]) for name in own_variables(run.data)):
+        result = lazy.marked_as_pending(result, changed)
+    return attributes.with_bounds(result, bounds), verdicts
 
-    recorded = constraints_of(ds)
-    for name, (low, high) in limits.items():
-        earlier = recorded.get(name, {})
-        ends = {"min": max(low, earlier.get("min", low)), "max": min(high, earlier.get("max", high))}
-        recorded[name] = {key: end for key, end in ends.items() if math.isfinite(end)}
-    return result.assign_attrs(constraints=json.dumps(recorded)), verdicts
+
+def rule_out(run: Run, bounds: Bounds) -> xr.Dataset:
+    """The result with every design outside the bounds marked ``infeasible``, and its values NaN."""
+    return _ruled_out(run, bounds)[0]
+
+
+def apply_bounds(run: Run, bounds: Bounds) -> xr.Dataset:
+    """`rule_out`, with a caution for what it cannot check."""
+    result, verdicts = _ruled_out(run, bounds)
+    may_be_unchecked = verdicts.chunks is not None or verdicts.values.max() == _UNCHECKED
+    return cautioned(result, unchecked(Run.of(result), bounds) if may_be_unchecked else ())

@@ -1,20 +1,16 @@
 """Bounds and reference lines whose bare numbers were probably meant in another unit."""
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
-import xarray as xr
 
 from tradespace.core import units
-from tradespace.core.errors import InputError
 from tradespace.core.quantities import Quantity
 from tradespace.engine.blocks.chunking import evenly
-from tradespace.engine.evaluate import solve
-from tradespace.results.recover import inputs_of, model_of
-from tradespace.results.run import meaning_of
+from tradespace.results.recover import solve_like
+from tradespace.results.run import Run
 from tradespace.results.variables import quantity_of
 
 #: What to do about an unlikely number.
@@ -25,30 +21,30 @@ _FAR_ABOVE = 30
 _MEGAWATT = 1000
 
 
-def _typical_power(ds: xr.Dataset) -> float:
-    """The median power of a few designs spread over the sweep; NaN if there is none."""
-    few = ds.isel({dim: evenly(size, 4) for dim, size in ds.sizes.items()})
-    with suppress(InputError):
-        if "power" not in few.coords:  # solved afresh, as a study is checked before it has values
-            few = solve(model_of(few), inputs_of(few), ["power"])
-    known = few["power"].values[np.isfinite(few["power"].values)]
+def _typical(run: Run, name: str) -> float:
+    """The median of a variable over a few designs spread over the sweep; NaN if there is none."""
+    few = run.isel({dim: evenly(size, 4) for dim, size in run.sizes.items()})
+    values = few[name]
+    if few.can_be_solved and name in few.outputs:  # solved afresh, as a study is checked before it has values
+        values = solve_like(few, [name]).variables[name]
+    known = values.values[np.isfinite(values.values)]
     return float(np.median(known)) if known.size else math.nan
 
 
-def _expected(ds: xr.Dataset, name: str, value: float) -> Quantity:
+def _expected(run: Run, name: str, value: float) -> Quantity:
     """The quantity with the range that a level on it usually lies in."""
-    quantity = meaning_of(ds, name)
+    quantity = run.quantity(name)
     usual = quantity.usual
     if quantity.mistaken_for == "%" and quantity.high <= 1:
         usual = (0, 1)
-    elif name == "power" and value >= _MEGAWATT and value > _FAR_ABOVE * _typical_power(ds):
+    elif quantity.mistaken_for == "W" and value >= _MEGAWATT and value > _FAR_ABOVE * _typical(run, name):
         usual = (0, 0)
     return replace(quantity, low=0, high=math.inf, usual=usual)
 
 
-def read_level(ds: xr.Dataset, name: str, given: object, doubt: Doubt = "warn") -> float:
+def read_level(run: Run, name: str, given: object, doubt: Doubt = "warn") -> float:
     """A bound or a reference line in its variable's unit. An unlikely bare number is questioned, as an input is."""
-    value, bare = units.convert(given, quantity_of(name, ds.variables[name]))
+    value, bare = units.convert(given, quantity_of(name, run[name]))
     if bare and doubt != "accept" and math.isfinite(value):
-        units.question(value, _expected(ds, name, value), refuse=doubt == "refuse")
+        units.question(value, _expected(run, name, value), refuse=doubt == "refuse")
     return value

@@ -1,7 +1,7 @@
 """A result as rows: selecting a part of it, and its values as text."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -42,7 +42,11 @@ def heading(name: object, variable: xr.Variable) -> str:
 
 def pretty_unit(variable: xr.Variable | xr.DataArray) -> str:
     """A variable's unit for a reader; empty for a pure number."""
-    unit = str(variable.attrs.get("units", "1"))
+    return unit_for_reader(str(variable.attrs.get("units", "1")))
+
+
+def unit_for_reader(unit: str) -> str:
+    """A unit as it is shown; empty for a pure number."""
     return "" if unit == "1" else _PRETTY_UNITS.get(unit, unit)
 
 
@@ -68,16 +72,33 @@ def readable(value: Any) -> str:
     return f"{value:.0f}" if 1e3 <= abs(float(value)) < 1e10 else f"{value:.4g}"
 
 
-def rows(ds: xr.Dataset, names: list[str], limit: int) -> tuple[list[str], list[list[str]], int]:
-    """The headings and first rows of a table of variables for a person, and how many rows there are in all."""
+class Rows(NamedTuple):
+    """Part of a table of variables, for a person."""
+
+    #: The variable in each column, and its heading.
+    keys: list[str]
+    headings: list[str]
+    cells: list[list[str]]
+    #: How many rows the whole table has.
+    total: int
+
+
+def as_label(value: Any) -> str:
+    """One value of a swept input, with as many digits as ``--select`` needs."""
+    return f"{value:.6g}" if isinstance(value, float | np.floating) else readable(value)
+
+
+def rows(ds: xr.Dataset, names: list[str], limit: int) -> Rows:
+    """The first rows of a table of variables, behind a column for each of their dimensions."""
     lead = max((ds.variables[name] for name in names), key=lambda variable: variable.ndim)
     part = ds[names].isel(next(pieces(lead.sizes, limit))).compute()
     sizes = {dim: part.sizes[dim] for dim in lead.dims}
+    keys = list(dict.fromkeys([*map(str, lead.dims), *names]))
     headings, columns = [], []
-    for name in [*lead.dims, *(name for name in names if name not in lead.dims)]:
-        variable = part[name].variable.to_base_variable().set_dims(sizes)
-        variable.attrs = part[name].attrs
+    for name in keys:
+        stored = part.variables[name] if name in part.variables else part[name].variable
+        variable = stored.to_base_variable().set_dims(sizes)
+        variable.attrs = stored.attrs
         headings.append(heading(name, variable).replace("(kg-1)", "(per kg)"))
-        is_label = name in lead.dims and variable.dtype.kind == "f"
-        columns.append([f"{v:.6g}" if is_label else readable(v) for v in as_words(variable).ravel()])
-    return headings, [list(row) for row in zip(*columns, strict=True)], lead.size
+        columns.append(list(map(as_label if name in lead.dims else readable, as_words(variable).ravel())))
+    return Rows(keys, headings, [list(row) for row in zip(*columns, strict=True)], lead.size)

@@ -1,76 +1,248 @@
-"""What kind of result a Dataset is: its model, its dimensions, and what each of its variables means."""
+"""A result, parsed once. Every layer above takes a `Run`, and works nothing out again from names or attributes."""
 
-import json
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from tradespace.core.errors import InputError
-from tradespace.core.quantities import GLOSSARY, Quantity
-from tradespace.engine.model import LEG, MODELS, Model
-from tradespace.engine.problems.posed import posed_as
+from tradespace.core.quantities import TIME_AXES, Quantity, Role
+from tradespace.domain.thrusters.thruster import Thruster
+from tradespace.engine.arguments import Arguments
+from tradespace.engine.attributes import Record
+from tradespace.engine.constraint import Constraint, constraints_on
+from tradespace.engine.evaluate import usual_outputs
+from tradespace.engine.given import Input
+from tradespace.engine.methods import Chain
+from tradespace.engine.model import LEG, Model, model_named
+from tradespace.engine.presentation import USUAL_OBJECTIVE, Objective, Presentation
+from tradespace.engine.problems.problem import Problem
 from tradespace.engine.stages import points_of
-from tradespace.engine.user_model import unloaded_model
+from tradespace.results import stored
+from tradespace.results.variables import options_of, spread_dims
 
-#: The dimensions that an analysis of uncertainty adds, each with its long name. Designs do not vary along them.
-SPREAD_DIMS = {"quantile": "probability of a lesser value", "uncertain": "uncertain input"}
-
-
-def _named(name: str, declarations: Mapping[str, Any]) -> Model | None:
-    """A user's model that is not loaded, or is now declared otherwise, is known by the result's record of it."""
-    model = MODELS.get(name)
-    if name in declarations and (model is None or model.declaration != declarations[name]):
-        return unloaded_model(json.dumps(declarations[name]))
-    return model
-
-
-def find_model(result: xr.Dataset) -> Model | None:
-    """The model that a result names, if it is known, with any problem that was posed."""
-    attrs = result.attrs
-    try:
-        declarations = json.loads(attrs.get("user_models", "{}"))
-        model = _named(attrs.get("model", ""), declarations)
-        if model and "legs" in attrs:
-            legs = json.loads(attrs["legs"])
-            model = model.with_legs({leg: _named(name, declarations) or name for leg, name in legs.items()})
-        return posed_as(model, attrs["problem"]) if model and "problem" in attrs else model
-    except InputError:
-        raise
-    except (ValueError, TypeError, KeyError, AttributeError, IndexError, StopIteration):
-        raise InputError("the result's record of its model is damaged. Run its study again.") from None
+#: What stands for the model of a Dataset that has none. Its names mean what the glossary says.
+_NO_MODEL = Model(
+    "",
+    Arguments,
+    Chain(),
+    (),
+    presentation=Presentation(knees={name: (name, USUAL_OBJECTIVE[0]) for name in TIME_AXES}),
+)
 
 
-def is_loaded(model: Model) -> bool:
-    """Whether a model can be solved, and is not only known from a result's record of it."""
-    return all(MODELS.get(each.name) is each for each in (model.base, *model.legs.values()) if each.declaration)
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A Dataset, with the model, the inputs, the constraints and the analyses that it records.
 
+    A public function makes one with `read_result`. A part of it is a `Run` too, with the schema of the whole.
+    """
 
-def meaning_of(result: xr.Dataset, name: str) -> Quantity:
-    """What the model or the glossary declares of a variable. Of any other, only its unit is known."""
-    model, attrs = find_model(result), result.variables[name].attrs if name in result.variables else {}
-    declared = (model.quantities if model else GLOSSARY).get(name)
-    if declared and attrs.get("units", declared.unit) == (declared.unit or attrs.get("units", "")):
-        return declared
-    return Quantity(name, attrs.get("units", "1"), attrs.get("long_name", name), -np.inf, np.inf)
+    data: xr.Dataset
+    record: Record
+    #: The run that it was cut from.
+    origin: "Run | None" = None
 
+    @classmethod
+    def of(cls, data: xr.Dataset) -> "Run":
+        """The run of a Dataset that is in the form which models return."""
+        return cls(data, Record(dict(data.attrs)))
 
-def spread_dims(result: xr.Dataset) -> list[str]:
-    """Those of ``SPREAD_DIMS`` that a result has, or has been selected along."""
-    held = {dim: result.variables[dim].attrs.get("long_name") for dim in SPREAD_DIMS if dim in result.coords}
-    return [dim for dim, words in held.items() if words == SPREAD_DIMS[dim]]
+    def with_data(self, data: xr.Dataset) -> "Run":
+        """The same run with other data, such as a part of its own. The attributes must be the same."""
+        return Run(data, self.record, self.whole)
 
+    def isel(self, indices: Mapping[str, Any]) -> "Run":
+        """The part at some indices, along whichever of their dimensions it has."""
+        return self.with_data(self.data.isel(indices, missing_dims="ignore")) if indices else self
 
-def design_sizes(result: xr.Dataset) -> dict[str, int]:
-    """The dimensions along which designs differ, with their sizes."""
-    others = [*spread_dims(result), LEG] if "legs" in result.attrs else spread_dims(result)
-    return {str(dim): size for dim, size in result.sizes.items() if dim not in others}
+    @property
+    def whole(self) -> "Run":
+        """The run that it was cut from, or itself."""
+        return self.origin or self
 
+    # The model
 
-def work_per_point(result: xr.Dataset) -> float:
-    """The rough nanoseconds that it takes to solve each design of a result again."""
-    if (model := find_model(result)) is None:
-        return 1.0
-    extents = {name: result.variables[name].sizes for name in model.inputs if name in result.coords}
-    return model.nanoseconds(extents) / points_of(extents)
+    @property
+    def has_model(self) -> bool:
+        """Whether it names a model that is known."""
+        return self.record.model is not None
+
+    @property
+    def model(self) -> Model:
+        """The model with the user's problem; or one that declares nothing."""
+        return self.record.model or _NO_MODEL
+
+    def required_model(self) -> Model:
+        """The model, for what cannot do without one."""
+        if not self.record.model_name:
+            raise InputError("this Dataset has no 'model' attribute. Give one that a tradespace model returned.")
+        return self.record.model or model_named(self.record.model_name)
+
+    @property
+    def problem(self) -> Problem:
+        """What the user added to the model."""
+        return self.model.problem
+
+    @property
+    def presentation(self) -> Presentation:
+        """How the model says that it is to be judged and shown."""
+        return self.model.presentation
+
+    @cached_property
+    def objective(self) -> Objective:
+        """The one that was stated with the model, or else the model's own."""
+        return self.model.aim(self.data.coords)
+
+    # Its names
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.data.variables
+
+    def __getitem__(self, name: str) -> xr.Variable:
+        return self.data.variables[name]
+
+    def value(self, name: str, default: float = math.nan) -> float:
+        """One design's value of an input or an output, if it has that name."""
+        return float(self[name].values) if name in self else default
+
+    def is_input(self, name: str) -> bool:
+        """Whether a name is one of its coordinates."""
+        return name in self.data.coords
+
+    def is_output(self, name: str) -> bool:
+        """Whether a name is one of its data variables."""
+        return name in self.data.data_vars
+
+    def quantity(self, name: str) -> Quantity:
+        """What the model or the glossary declares of a variable. Of any other, only its unit is known."""
+        attrs = self[name].attrs if name in self else {}
+        declared = self.model.quantities.get(name)
+        if declared and attrs.get("units", declared.unit) == (declared.unit or attrs.get("units", "")):
+            return declared
+        return Quantity(name, attrs.get("units", "1"), attrs.get("long_name", name), -math.inf, math.inf)
+
+    def role(self, name: str) -> Role | None:
+        """Who sets an input in this run."""
+        return self.whole._roles.get(name, self.quantity(name).role)
+
+    @cached_property
+    def _roles(self) -> Mapping[str, Role]:
+        return self.presentation.roles(self)
+
+    def name_for(self, leg: str | None, name: str) -> str:
+        """The input that a leg has its value of some input from: its own if it has one, or else the mission's."""
+        own = f"{leg}_{name}"
+        return own if leg and (own in self.data.coords or own in self.model.supplied) else name
+
+    def is_by_leg(self, name: str) -> bool:
+        """Whether a variable has a value for each leg, and so cannot judge a whole design."""
+        return bool(self.model.legs) and name in self and LEG in self[name].dims
+
+    # Its designs
+
+    @cached_property
+    def sizes(self) -> dict[str, int]:
+        """The dimensions along which designs differ, with their sizes."""
+        others = [*spread_dims(self.data), *([LEG] if self.model.legs else [])]
+        return {str(dim): size for dim, size in self.data.sizes.items() if dim not in others}
+
+    @property
+    def size(self) -> int:
+        """The number of designs."""
+        return math.prod(self.sizes.values())
+
+    @property
+    def swept(self) -> list[str]:
+        """The dimensions with more than one value."""
+        return [dim for dim, size in self.sizes.items() if size > 1]
+
+    @property
+    def thruster_dim(self) -> str | None:
+        """The first dimension along which the thruster differs, for the whole craft or for one leg."""
+        return next((dim for dim in self.sizes if self.quantity(dim).kind == "thruster"), None)
+
+    # The call that made it
+
+    @cached_property
+    def thrusters(self) -> dict[str, Thruster]:
+        """Those that it holds, as it defines them; or else as the catalogue does."""
+        return stored.thrusters_in(self.data, self.model, self.record.thrusters)
+
+    def stored_input(self, name: str) -> xr.DataArray:
+        """One input as a model takes it, with the labels of its dimensions."""
+        return stored.input_in(self.data, name, self.required_model(), lambda: self.thrusters)
+
+    @cached_property
+    def inputs(self) -> dict[str, Input]:
+        """Those that were given, in the order that keeps its dimensions. Raises `AlteredError` if one is lost."""
+        return stored.inputs_in(self.data, self.required_model(), self.stored_input)
+
+    @cached_property
+    def can_be_solved(self) -> bool:
+        """Whether its model is at hand, and its coordinates are still inputs that the model takes."""
+        if not (self.has_model and self.model.is_loaded):
+            return False
+        try:
+            self.model.validation.check(self.inputs)
+        except InputError:
+            return False
+        return True
+
+    @cached_property
+    def outputs(self) -> list[str]:
+        """Those that it has, or would have if all had been kept."""
+        named = [*self.whole.data.data_vars, *self.record.bounds]
+        return usual_outputs(self.required_model(), self.inputs, named)
+
+    @cached_property
+    def constraints(self) -> list[Constraint]:
+        """The user's, whether a bound is an input or was only used to rule designs out."""
+        return [*self.model.constraints(list(map(str, self.data.coords))), *self.constraints_from(self.record.bounds)]
+
+    def constraints_from(self, bounds: Mapping[str, Mapping[str, float]]) -> list[Constraint]:
+        """The constraints that some plain numbers put on its variables."""
+        return [
+            constraint
+            for name, ends in bounds.items()
+            for kind, bound in ends.items()
+            for constraint in constraints_on(self.quantity(name), kind, bound)
+        ]
+
+    def bound_of(self, constraint: Constraint) -> float:
+        """A constraint's bound at one design; NaN if the run has lost it."""
+        return self.value(constraint.bound) if isinstance(constraint.bound, str) else constraint.bound
+
+    def has_greatest(self, names: Iterable[str]) -> bool:
+        """Whether a constraint keeps any of some variables from growing."""
+        return not {each.variable for each in self.constraints if each.sign > 0}.isdisjoint(names)
+
+    @cached_property
+    def nanoseconds(self) -> float:
+        """The rough time that it takes to solve each design again."""
+        if not self.has_model:
+            return 1.0
+        extents = {name: self[name].sizes for name in self.model.inputs if self.is_input(name)}
+        return self.model.nanoseconds(extents) / points_of(extents)
+
+    # Its analyses
+
+    @cached_property
+    def analyses(self) -> dict[str, dict[str, Any]]:
+        """The options of each analysis whose variables it has."""
+        return options_of(self.data)
+
+    def asked(self, kind: str) -> Mapping[str, Any] | None:
+        """The options of an analysis: as the whole run's variables record them, or else as its study gave them."""
+        return self.whole.analyses.get(kind, self.record.study_tables.get(kind))
+
+    @property
+    def is_knee_method_stated(self) -> bool:
+        """Whether anyone chose the knee's method. A study that does not still stores the knees by the chord."""
+        method = (self.asked("knee") or {}).get("method")
+        if method == "chord" and self.record.study:
+            return "method" in self.record.study_tables.get("knee", {})
+        return method is not None

@@ -4,87 +4,85 @@ A *step marker* is a variable that is constant on each smooth stretch. Between t
 nothing may be interpolated and no slope may be taken.
 """
 
-from collections.abc import Iterator
-from contextlib import suppress
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from tradespace.core.errors import InputError
-from tradespace.engine.evaluate import offered_outputs
+from tradespace.engine.blocks.variables import is_lazy
 from tradespace.engine.model import LEG
 from tradespace.engine.problems.scores import has_steps
-from tradespace.results.recover import inputs_of, solve_like, thrusters_of
-from tradespace.results.run import find_model
+from tradespace.results.recover import solve_like
+from tradespace.results.run import Run
 
 #: How the names of markers start among an analysis' arrays. No variable's name has a space.
 MARKER = "step marker "
 
 
-def stepped_outputs(ds: xr.Dataset) -> list[str]:
-    """The outputs of a result's model that jump, with the thrusters that it has."""
-    if (model := find_model(ds)) is None:
-        return []
-    with suppress(InputError):
-        thrusters = thrusters_of(ds).values()
-        names = [
-            name
-            for name in model.outputs
-            if (stepped := model.quantity(name).stepped) == "always"
-            or (stepped != "never" and any(has_steps(each, stepped, with_curves=True) for each in thrusters))
-        ]
-        offered = offered_outputs(model, inputs_of(ds)) if names else []
-        return [name for name in names if name in offered]
-    return []
+def stepped_outputs(run: Run) -> list[str]:
+    """The outputs of a run's model that jump, with the thrusters that it has."""
+    thrusters = run.thrusters.values() if run.has_model else ()
+    names = [
+        name
+        for name in run.model.outputs
+        if (stepped := run.model.quantity(name).stepped) == "always"
+        or (stepped != "never" and any(has_steps(each, stepped, with_curves=True) for each in thrusters))
+    ]
+    return [name for name in names if run.is_output(name) or (run.can_be_solved and name in run.outputs)]
 
 
-def _by_thruster(ds: xr.Dataset, variable: xr.Variable) -> Iterator[tuple[xr.Variable, str]]:
-    """A variable with the input that names its thruster; or, for a mission, each leg's part of it with that leg's."""
-    if "legs" not in ds.attrs or LEG not in ds.coords:
-        yield variable, "thruster"
-        return
-    for k, leg in enumerate(np.ravel(ds[LEG].values)):
-        own = f"{leg}_thruster"
-        yield variable.isel({LEG: k}, missing_dims="ignore"), own if own in ds.coords else "thruster"
+class Step(NamedTuple):
+    """An output that jumps, the index of its leg if it has a value for each, and the designs in which it does."""
+
+    output: str
+    leg: int | None
+    applies: xr.Variable
 
 
-def markers_in(ds: xr.Dataset, outputs: xr.Dataset, *, with_curves: bool) -> dict[str, xr.Variable]:
-    """The markers among some outputs of a result's model. Those that do not apply to a thruster are NaN for it.
+def steps_of(run: Run, names: Collection[object], *, with_curves: bool) -> Iterator[Step]:
+    """Those among some outputs of a run's model.
 
     A polynomial throttles smoothly, but has corners where it runs out of range. They count ``with_curves``.
     """
-    model, found = find_model(ds), list[xr.Variable]()
-    for name in (name for name in (model.outputs if model else ()) if name in outputs.variables):
-        stepped = model.quantity(name).stepped if model else "never"
-        for variable, source in _by_thruster(ds, outputs.variables[name]) if stepped != "never" else ():
-            if stepped == "always":
-                found.append(variable)
-            elif source in ds.coords:
-                names = [
-                    key for key, each in thrusters_of(ds).items() if has_steps(each, stepped, with_curves=with_curves)
-                ]
-                applies = xr.Variable(ds[source].dims, np.isin(ds[source].values, names))
-                if applies.all():
-                    found.append(variable.to_base_variable())
-                elif applies.any():
-                    found.append(variable * xr.where(applies, 1.0, np.nan))
-    return {f"{MARKER}{k}": variable for k, variable in enumerate(found)}
+    legs = np.ravel(run[LEG].values).tolist() if run.is_input(LEG) else list(run.model.legs)
+    for quantity in (run.model.quantity(name) for name in run.model.outputs if name in names):
+        if quantity.stepped == "never":
+            continue
+        stepping = [
+            key for key, each in run.thrusters.items() if has_steps(each, quantity.stepped, with_curves=with_curves)
+        ]
+        for index, leg in enumerate(legs) if quantity.by_leg else [(None, quantity.leg)]:
+            thruster = run.name_for(leg, "thruster")
+            if quantity.stepped == "always":
+                yield Step(quantity.name, index, xr.Variable((), True))
+            elif run.is_input(thruster) and (applies := np.isin(run[thruster].values, stepping)).any():
+                yield Step(quantity.name, index, xr.Variable(run[thruster].dims, applies))
 
 
-def markers_along(ds: xr.Dataset, of: str, dim: str) -> dict[str, xr.Variable]:
-    """The markers of the curves of one variable along a dimension. Any that the result did not keep are solved for."""
-    model, outputs = find_model(ds), ds
-    if lacking := [name for name in stepped_outputs(ds) if name not in ds.variables]:
-        with suppress(InputError):
-            chunks = "auto" if ds[of].chunks or not ds.variables[of]._in_memory else None
-            solved = solve_like(ds, lacking, chunks)
-            outputs = ds.assign({name: solved.variables[name] for name in lacking})
-    found = markers_in(ds, outputs, with_curves=True)
-    if model and dim in model.inputs and model.quantity(dim).whole:
-        found[f"{MARKER}{dim}"] = ds.variables[dim].to_base_variable()
-    return {name: v for name, v in found.items() if dim in v.dims and set(v.dims) <= set(ds[of].dims)}
+def markers_in(run: Run, outputs: Mapping[Any, xr.Variable], *, with_curves: bool) -> dict[str, xr.Variable]:
+    """The markers among some outputs of a run's model. Those that do not apply to a thruster are NaN for it."""
+    found = {}
+    for number, step in enumerate(steps_of(run, outputs, with_curves=with_curves)):
+        variable = outputs[step.output].to_base_variable()
+        if step.leg is not None:
+            variable = variable.isel({LEG: step.leg}, missing_dims="ignore")
+        found[f"{MARKER}{number}"] = variable if step.applies.all() else variable * xr.where(step.applies, 1.0, np.nan)
+    return found
+
+
+def markers_along(run: Run, of: str, dim: str) -> dict[str, xr.Variable]:
+    """The markers of the curves of one variable along a dimension. Any that the run did not keep are solved for."""
+    outputs = dict(run.data.variables)
+    if lacking := [name for name in stepped_outputs(run) if name not in run]:
+        chunks = "auto" if is_lazy({of: run[of]}) else None
+        solved = solve_like(run, lacking, chunks)
+        outputs |= {name: solved.variables[name] for name in lacking}
+    found = markers_in(run, outputs, with_curves=True)
+    if dim in run.model.inputs and run.model.quantity(dim).whole:
+        found[f"{MARKER}{dim}"] = run[dim].to_base_variable()
+    return {name: v for name, v in found.items() if dim in v.dims and set(v.dims) <= set(run[of].dims)}
 
 
 def differ(a: NDArray[Any], b: NDArray[Any]) -> NDArray[np.bool_]:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,17 @@ from tradespace.core import units
 from tradespace.core.dates import read_date, show_date
 from tradespace.core.errors import InputError, fold, pick, show
 from tradespace.core.quantities import PREFIXES, Quantity
-from tradespace.engine.model import LEG
-from tradespace.engine.problems.posed import problem_of
-from tradespace.results.run import find_model, meaning_of, spread_dims
 
 #: The attribute that names the analysis which made a variable.
 _MADE_BY = "analysis"
+#: The dimensions that an analysis of uncertainty adds, each with its long name. Designs do not vary along them.
+SPREAD_DIMS = {"quantile": "probability of a lesser value", "uncertain": "uncertain input"}
+
+
+def spread_dims(ds: xr.Dataset) -> list[str]:
+    """Those of ``SPREAD_DIMS`` that a result has, or has been selected along."""
+    held = {dim: ds.variables[dim].attrs.get("long_name") for dim in SPREAD_DIMS if dim in ds.coords}
+    return [dim for dim, words in held.items() if words == SPREAD_DIMS[dim]]
 
 
 def analysis_named(name: object) -> str | None:
@@ -58,11 +62,6 @@ def without_analyses(ds: xr.Dataset, but: Collection[str] = ()) -> xr.Dataset:
     return ds.drop_vars([*made, *([] if "uncertainty" in but else spread_dims(ds))])
 
 
-def constraints_of(ds: xr.Dataset) -> dict[str, dict[str, float]]:
-    """The bounds that a result was held to."""
-    return dict(json.loads(ds.attrs.get("constraints", "{}")))
-
-
 def numeric_names(ds: xr.Dataset) -> list[str]:
     """The variables and coordinates that hold numbers."""
     return [str(key) for key, variable in ds.variables.items() if variable.dtype.kind in "fiu"]
@@ -76,6 +75,13 @@ def find_number(ds: xr.Dataset, argument: str, name: object) -> str:
         name.replace(".", "_") if isinstance(name, str) and name not in names else name,
         names,
     )
+
+
+def number_spelt(ds: xr.Dataset, name: object) -> str | None:
+    """The numeric variable or coordinate that ``name`` spells, if there is one."""
+    names = numeric_names(ds) if isinstance(name, str) else []
+    matches = [each for each in names if fold(each) == fold(str(name).replace(".", "_"))]
+    return str(name) if name in names else matches[0] if len(matches) == 1 else None
 
 
 def listed(argument: str, names: object) -> list[Any]:
@@ -113,43 +119,6 @@ def find_label(ds: xr.Dataset, dim: str, label: Any) -> int:
     return place
 
 
-def objective(ds: xr.Dataset, of: str | None) -> tuple[str, str]:
-    """The variable to judge by, which is the model's own unless ``of`` is given; and which way is better."""
-    model = find_model(ds)
-    usual, goal = model.aim(ds.coords) if model else ("payload_fraction", "max")
-    of = find_number(ds, "of", usual if of is None else of)
-    return of, goal if of == usual else meaning_of(ds, of).better or "max"
-
-
-def goal_for(ds: xr.Dataset, of: str, goal: object = None) -> str:
-    """Which way a variable is better. Of a user's own, that is never guessed."""
-    if goal is not None:
-        return pick("goal", goal, ("max", "min"))
-    model, quantity = find_model(ds), meaning_of(ds, of)
-    stated = problem_of(model).objective[:1]
-    is_users = model and (of not in (*model.inputs, *model.outputs) or quantity.origin != "model")
-    if is_users and not (quantity.better or of in stated or analysis_of(of, ds)):
-        raise InputError(f"it is not known whether more {of} is better or worse. Give goal = 'min' or 'max'.")
-    usual, usual_goal = model.aim(ds.coords) if model else ("", "")
-    return usual_goal if of == usual else quantity.better or "max"
-
-
-def with_figures(ds: xr.Dataset, names: Iterable[object]) -> xr.Dataset:
-    """A mission's result with any of these that is a figure of one leg, taken from its table of all the legs."""
-    model, wanted = find_model(ds), {fold(str(name).replace(".", "_")) for name in names}
-    held = [leg for leg in model.legs if leg in ds.indexes[LEG]] if model and LEG in ds.indexes else []
-    found = {}
-    for leg, name in ((leg, str(name)) for leg in held for name in ds.data_vars if LEG in ds[name].dims):
-        own = f"{leg}_{name.removeprefix(f'{LEG}_')}"
-        if model and fold(own) in wanted and own in model.base.figures and own not in ds.variables:
-            values = ds[name].sel({LEG: leg}).variable
-            found[own] = xr.Variable(values.dims, values.data, model.base.figures[own].attrs)
-    if not (model and found):
-        return ds
-    problem = problem_of(model)
-    return ds.assign(found).assign_attrs(problem=replace(problem, figures=sorted({*problem.figures, *found})).text)
-
-
 def companions(ds: xr.Dataset, of: str, dims: Iterable[str]) -> dict[str, xr.Variable]:
     """``of``, and the data variables of its kind that vary along any of ``dims`` and have no further dimension."""
     lead = ds.variables[of]
@@ -162,12 +131,17 @@ def companions(ds: xr.Dataset, of: str, dims: Iterable[str]) -> dict[str, xr.Var
     }
 
 
-def with_status(ds: xr.Dataset, names: Sequence[str]) -> dict[str, xr.Variable]:
-    """Some variables, the one with the most dimensions first. A coordinate brings ``status`` with it.
+def with_status(ds: xr.Dataset, names: Sequence[str], lasting: Collection[str] = ()) -> dict[str, xr.Variable]:
+    """Some variables, the one with the most dimensions first.
 
-    A variable is NaN where there is no design, but a coordinate is not.
+    A variable is NaN where there is no design. A coordinate is not, nor is one that is ``lasting``, and so those bring
+    ``status`` with them.
     """
-    if "status" in ds and any(name in ds.coords for name in names) and not any(analysis_of(n, ds) for n in names):
+    if (
+        "status" in ds
+        and any(name in ds.coords or name in lasting for name in names)
+        and not any(analysis_of(n, ds) for n in names)
+    ):
         names = ["status", *names]
     variables = {name: ds.variables[name] for name in sorted(names, key=lambda name: -ds[name].ndim)}
     first = next(iter(variables))
@@ -200,8 +174,5 @@ def answer(ds: xr.Dataset, variables: Mapping[str, xr.Variable], marker: str, op
 
 def options_of(ds: xr.Dataset) -> dict[str, dict[str, Any]]:
     """The options of each analysis in a Dataset."""
-    return {
-        kind: json.loads(variable.attrs["options"])
-        for name, variable in ds.data_vars.items()
-        if (kind := analysis_of(name, ds)) and "options" in variable.attrs
-    }
+    marked = (name for name, variable in ds.variables.items() if "options" in variable.attrs)
+    return {kind: json.loads(ds.variables[name].attrs["options"]) for name in marked if (kind := analysis_of(name, ds))}

@@ -20,7 +20,7 @@ from tradespace.core.errors import InputError
 from tradespace.core.paths import PathLike, user_path
 from tradespace.core.progress import Progress
 from tradespace.engine.blocks.lazy import aligned
-from tradespace.results.recover import as_result
+from tradespace.results.parse import read_result
 from tradespace.results.rows import as_words, heading, pieces, readable
 from tradespace.results.rows import select as select_part
 from tradespace.results.variables import analysis_of, listed, named_variables, variables_of
@@ -95,8 +95,8 @@ def _variables(ds: xr.Dataset, asked: object) -> list[str]:
 
 def _pieces(ds: xr.Dataset, select: Mapping[str, Any] | None, variables: object) -> Generator[_Columns, None, None]:
     """The table, some rows at a time. It has a row for each point, with the inputs and then the variables."""
-    ds = as_result(ds)
-    ds = refreshed(ds, {analysis_of(name, ds) for name in _variables(ds, variables)})
+    run = read_result(ds)
+    ds = refreshed(run, {analysis_of(name, run.data) for name in _variables(run.data, variables)}).data
     names = _variables(ds, variables)
     ds = select_part(ds, select)[names]
     widest = sorted(names, key=lambda name: -ds[name].ndim)
@@ -220,8 +220,9 @@ def export(
     path = user_path(path)
     with replacing(path) as draft:
         if path.suffix.lower() == ".oem":
-            flights = flights_in(ds, select, _OEM_SAMPLES)[0]
-            draft.data.write_text(oem_text(flights, str(ds.attrs.get("title", path.stem))), "ascii", newline="\n")
+            run = read_result(ds)
+            flights = flights_in(run, select, _OEM_SAMPLES)[0]
+            draft.data.write_text(oem_text(flights, run.record.title or path.stem), "ascii", newline="\n")
         elif path.suffix.lower() == ".xlsx":
             with closing(_pieces(ds, select, variables)) as parts:
                 _write_workbook(_workbook_rows(parts), draft)

@@ -17,9 +17,10 @@ from numpy.typing import NDArray
 
 from tradespace._version import __version__
 from tradespace.core.errors import InputError, show
+from tradespace.engine.attributes import Record
 from tradespace.engine.blocks.chunking import BLOCK_BYTES, BLOCK_POINTS, choose_chunks
 from tradespace.results.files import FORMAT, ORIGINAL_NAMES
-from tradespace.results.run import design_sizes
+from tradespace.results.run import Run
 from tradespace.study.audit import described
 
 #: HDF5 allows 4 GB in a chunk.
@@ -191,7 +192,7 @@ def _storable_values(name: Hashable, variable: xr.Variable) -> Any:
 def file_layout(ds: xr.Dataset, *, float32: bool) -> Layout:
     """Decide how each variable is stored."""
     stacked = [dim for dim in ds.dims if isinstance(ds.indexes.get(dim), pd.MultiIndex)]
-    ds = _with_storable_names(described(ds.reset_index(stacked) if stacked else ds))
+    ds = _with_storable_names(described(Run.of(ds.reset_index(stacked) if stacked else ds)).data)
     at_once: dict[Hashable, xr.Variable] = {}
     streamed, sources = {}, {}
     for name, variable in ds.variables.items():
@@ -211,18 +212,18 @@ def file_layout(ds: xr.Dataset, *, float32: bool) -> Layout:
 
     stamp = f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by tradespace {__version__}"
     attrs = {
-        "title": f"{ds.attrs.get('model', 'tradespace')} result",
+        "title": f"{Record(ds.attrs).model_name or 'tradespace'} result",
         "tradespace_version": __version__,
         **_storable_attrs(ds.attrs),
         "Conventions": "CF-1.11",
         "tradespace_format": np.int32(FORMAT),
         "history": f"{ds.attrs.get('history', '')}\n{stamp}".lstrip(),
-        "study": ds.attrs.get("study", ""),
+        "study": Record(ds.attrs).study,
     }
     named = {label for name in ds.data_vars for label in _attrs(ds, name).get("coordinates", "").split()}
     if unnamed := [str(name) for name in ds.coords if name not in ds.dims and name not in named]:
         attrs["coordinates"] = " ".join(unnamed)  # xarray's way to keep a coordinate that no variable names
     data_names = tuple(name for name in streamed if name in ds.data_vars)
     copied = {name: ds.variables[name] for name in streamed if ds.variables[name].chunks is None}
-    designs = ds["status"].size if "status" in ds.variables else math.prod(design_sizes(ds).values())
+    designs = ds["status"].size if "status" in ds.variables else Run.of(ds).size
     return Layout(xr.Dataset(at_once, attrs=attrs), streamed, sources, data_names, copied, designs)

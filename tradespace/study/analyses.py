@@ -1,7 +1,6 @@
 """What a study does with its model's result: constraints, analyses, and which variables to keep."""
 
 import inspect
-import json
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,14 +17,15 @@ from tradespace.analysis.uncertainty.options import distributions_of, read_optio
 from tradespace.analysis.uncertainty.spread import spread
 from tradespace.core.errors import Faults, InputError, fold, pick, show
 from tradespace.core.quantities import ANALYSES
-from tradespace.engine.problems.posed import problem_of
+from tradespace.engine import attributes
+from tradespace.engine.evaluate import usual_outputs
 from tradespace.kernels.analysis import knee as knee_kernels
-from tradespace.results.constraints import apply_limits, read_limits
+from tradespace.results.constraints import apply_bounds, read_bounds
 from tradespace.results.doubts import Doubt, read_level
-from tradespace.results.recover import model_of
-from tradespace.results.run import spread_dims
+from tradespace.results.objective import objective
+from tradespace.results.run import Run
 from tradespace.results.steps import stepped_outputs
-from tradespace.results.variables import analysis_named, constraints_of, listed, named_variables, objective
+from tradespace.results.variables import analysis_named, listed, named_variables, spread_dims
 from tradespace.study.document import as_table, keyed
 
 FUNCTIONS: dict[str, Callable[..., xr.Dataset]] = dict(
@@ -60,31 +60,33 @@ class Plan:
             name for item in (*items, *(self.variables or ())) if isinstance(item, str) for name in (item, _bare(item))
         ]
 
-    def sampling(self, result: xr.Dataset) -> dict[str, Any] | None:
+    def sampling(self, run: Run) -> dict[str, Any] | None:
         """The options for uncertainty, if any input is uncertain. They follow ``[best]`` and ``[knee]`` by default."""
-        if "uncertainty" not in self.analyses and not distributions_of(result):
+        if "uncertainty" not in self.analyses and not distributions_of(run):
             return None
         own, aim = self.analyses.get("uncertainty", {}), self.analyses.get("best", {})
-        follows = "of" not in own and fold(str(aim.get("of"))) not in result.coords
+        follows = "of" not in own and fold(str(aim.get("of"))) not in run.data.coords
         usual = {key: aim[key] for key in ("of", "goal") if key in aim and follows}
         if self.analyses.get("knee") and own.get("knee", True) is True:
             own = own | {"knee": self.analyses["knee"]}
-        return read_options(result, **usual | own)
+        return read_options(run, **usual | own)
 
     def apply(self, result: xr.Dataset, faults: Faults) -> xr.Dataset:
         """Constrain, analyse, and keep what was asked for."""
         if self.constraints:
             with faults.at("constraints"):
-                result = apply_limits(result, read_limits(result, self.constraints, self._doubt))
+                run = Run.of(result)
+                result = apply_bounds(run, read_bounds(run, self.constraints, self._doubt))
+        run = Run.of(result)
         analyses = dict(self.analyses)
-        if "knee" not in analyses and _has_usual_knee(result):
+        if "knee" not in analyses and _has_usual_knee(run):
             analyses["knee"] = {}
         with faults.at("uncertainty"):
             analyses.pop("uncertainty", None)
-            analyses |= {"uncertainty": options} if (options := self.sampling(result)) else {}
+            analyses |= {"uncertainty": options} if (options := self.sampling(run)) else {}
         if self.report:
             with faults.at("report"):
-                result = result.assign_attrs(report=json.dumps(self._report_options(result)))
+                result = self._with_report(run)
         variables = {name: result.variables[name] for name in result.data_vars}
         faults_before, coords = len(faults), dict(result.coords.variables)
         for name, options in analyses.items():
@@ -110,11 +112,11 @@ class Plan:
                         if key in known or not (analysis_named(fold(str(name))) or fold(str(name)) in ANALYSES):
                             pick(f"{table} {key}" if key in known else "variable", name, known.get(key, names))
 
-    def _report_options(self, result: xr.Dataset) -> dict[str, Any]:
-        of = objective(result, self.report.get("of"))[0]
+    def _with_report(self, run: Run) -> xr.Dataset:
+        of = objective(run, self.report.get("of"))[0]
         lines = as_table(self.report.get("references", {}))
-        levels = {label: read_level(result, of, value, self._doubt) for label, value in lines.items()}
-        return {"of": of, "references": levels}
+        levels = {label: read_level(run, of, value, self._doubt) for label, value in lines.items()}
+        return attributes.with_report(run.data, of, levels)
 
     def _kept(self, variables: dict[Any, xr.Variable], result: xr.Dataset, faults: Faults) -> dict[Any, xr.Variable]:
         """The variables asked for, and the status that goes with each kind of them."""
@@ -130,29 +132,30 @@ class Plan:
         ]
         return {name: variables[name] for name in names if name in variables}
 
-    def outputs_needed(self, result: xr.Dataset) -> list[str] | None:
+    def outputs_needed(self, run: Run) -> list[str] | None:
         """Those of a full result's variables that the kept ones come from; None for all."""
         if self.variables is None or {"knee", "best"} & {fold(str(name)) for name in self.variables}:
             return None
-        named = [*self.variables, *self.constraints, *(default_curve(result) or ())]
+        named = [*self.variables, *self.constraints, *(default_curve(run) or ())]
         others = (options for name, options in self.analyses.items() if name != "uncertainty")
         for options in (*others, *filter(None, [self.report])):
             named += [item for value in options.values() for item in (value if isinstance(value, list) else [value])]
             if "of" not in options:
-                named.append(objective(result, None)[0])
+                named.append(objective(run, None)[0])
         words = {_bare(name) for name in named if isinstance(name, str)}
-        if "knee" in self.analyses or "crossover" in self.analyses or default_curve(result):
-            words |= set(stepped_outputs(result))
-        return [str(name) for name in result.data_vars if fold(str(name)) in words]
+        if "knee" in self.analyses or "crossover" in self.analyses or default_curve(run):
+            usual = usual_outputs(run.model, run.inputs)
+            words.update(name for name in stepped_outputs(run) if name in usual)
+        return [str(name) for name in run.data.data_vars if fold(str(name)) in words]
 
 
-def _has_usual_knee(result: xr.Dataset) -> bool:
+def _has_usual_knee(run: Run) -> bool:
     """Whether a swept curve gets its knee unasked. A stated objective needs none, nor does a mission's deadline."""
-    if problem_of(model_of(result)).objective:
+    curve = default_curve(run)
+    if run.problem.objective or curve is None:
         return False
-    curve = default_curve(result)
-    has_deadline = "legs" in result.attrs and "max" in constraints_of(result).get("trip_time", {})
-    return bool(curve and result.sizes[curve[0]] > 2 and set(curve) <= set(result.variables) and not has_deadline)
+    has_deadline = bool(run.model.legs) and run.has_greatest(run.presentation.times[:1])
+    return run.sizes[curve[0]] > 2 and all(name in run for name in curve) and not has_deadline
 
 
 def _bare(name: str) -> str:

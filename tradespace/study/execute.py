@@ -8,11 +8,13 @@ from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.analysis.uncertainty.public import announce, with_cautions
 from tradespace.analysis.uncertainty.spread import work_of
 from tradespace.core.errors import fold, located
+from tradespace.engine import attributes
 from tradespace.engine.arguments import Chunks
-from tradespace.engine.evaluate import cautioned, evaluate, outline
+from tradespace.engine.attributes import Record, cautioned
+from tradespace.engine.evaluate import evaluate, outline
 from tradespace.engine.model import LEG
 from tradespace.models.public import Call
-from tradespace.results.run import work_per_point
+from tradespace.results.run import Run
 from tradespace.study.input_table import case_columns
 from tradespace.study.read import Study
 
@@ -32,7 +34,7 @@ def _arguments(study: Study, *, solve_feeds: bool) -> tuple[dict[str, Any], list
         if isinstance(value, Call):
             fed = value.evaluate() if solve_feeds else value.outline()
             arguments[name] = fed[value.model.outputs[0]]
-            cautions += fed.attrs.get("cautions", "").splitlines()
+            cautions += Record(fed.attrs).cautions
     return arguments, cautions
 
 
@@ -45,10 +47,10 @@ def corner(study: Study, full: xr.Dataset) -> xr.Dataset:
     """As much of an outline as it takes to try the study's analyses on. It is lazy if they would sample the model."""
     labelled = study.plan.analyses.get("crossover", {}).get("over", "thruster")
     few = full.isel({dim: slice(3) for dim in full.dims if dim not in (labelled, LEG)})
-    return few.assign(status=few.variables["status"].chunk()) if distributions_of(full) else few
+    return few.assign(status=few.variables["status"].chunk()) if distributions_of(Run.of(full)) else few
 
 
-def check(study: Study) -> tuple[xr.Dataset, list[str] | None]:
+def check(study: Study) -> tuple[Run, list[str] | None]:
     """Raise all of a study's faults, having computed nothing.
 
     Returns the outline of the model's result, and the outputs that the study needs of it.
@@ -62,14 +64,15 @@ def check(study: Study) -> tuple[xr.Dataset, list[str] | None]:
     else:
         study.plan.check_spelling([*study.model.outputs, *case_columns(study.model), "case", "status"], study.faults)
     study.faults.raise_any()
-    return full, study.plan.outputs_needed(full)
+    run = Run.of(full)
+    return run, study.plan.outputs_needed(run)
 
 
 def evaluate_study(study: Study, chunks: Chunks = None) -> xr.Dataset:
     """A study's result, with its analyses."""
     full, outputs = check(study)
     points = full["status"].size
-    nanoseconds = points * work_per_point(full)
+    nanoseconds = points * full.nanoseconds
     if sampling := study.plan.sampling(full):
         announce(full, sampling)
         nanoseconds += work_of(full, sampling)[1]
@@ -80,11 +83,10 @@ def evaluate_study(study: Study, chunks: Chunks = None) -> xr.Dataset:
         arguments, cautions = _arguments(study, solve_feeds=True)
         arguments |= {"outputs": outputs, "chunks": chunks}
         bounded, again = list(map(fold, study.plan.constraints)), not study.plan.question
-        result = with_cautions(evaluate(study.model, arguments, bounded, uncertain=True, again=again))
+        named = [*map(fold, study.plan.names), *study.stored_outputs]
+        result = with_cautions(evaluate(study.model, arguments, bounded, named=named, uncertain=True, again=again))
     result.attrs.update(study.attrs)
-    if cautions:
-        result.attrs["cautions"] = "\n".join([*cautions, *result.attrs.get("cautions", "").splitlines()])
-    result = cautioned(result, study.cautions)
+    result = cautioned(attributes.with_cautions(result, cautions), study.cautions)
     capped = "max_power" in study.model.defaults and "max_power" not in result.coords
     if capped and any(fold(name) == "power" for name in study.plan.constraints):
         result = cautioned(result, [_USE_MAX_POWER])

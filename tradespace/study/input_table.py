@@ -17,11 +17,10 @@ from tradespace.domain.orbit import NAMED_ORBITS, Orbit, circle
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.given import Input
 from tradespace.engine.inputs import read_input, word_for
-from tradespace.engine.model import MODELS, Model, known_quantities
-from tradespace.engine.problems.posed import problem_of
+from tradespace.engine.model import MODELS, Model
 from tradespace.engine.problems.problem import Between
 from tradespace.models.public import Call
-from tradespace.results.recover import stored_input
+from tradespace.results.run import Run
 from tradespace.study import ranges
 from tradespace.study.cases import only
 from tradespace.study.document import as_table, keyed
@@ -42,13 +41,22 @@ def _feeders(name: str) -> list[Model]:
 
 def place_of(model: Model, name: str, path: str) -> str:
     """Where an input stands in the study."""
-    problem = problem_of(model)
+    problem = model.problem
     if name in problem.parameters:
         return f"parameters.{name}"
     if (bounded := name.rpartition("_")[0]) in problem.bounds and name not in model.base.inputs:
         return f"constraints.{bounded}"
     leg = model.leg_of(name)
-    return f"legs.{leg}.{name[len(leg) + 1 :]}" if leg and name not in known_quantities() else f"{path}.{name}"
+    return f"legs.{leg}.{name.removeprefix(f'{leg}_')}" if leg else f"{path}.{name}"
+
+
+def key_of(model: Model, name: str) -> str:
+    """The dotted key by which a study, or ``--set``, gives an input."""
+    key = place_of(model, name, "inputs").removeprefix("inputs.")
+    for orbit in (each for each in model.defaults if model.quantity(each).kind == "orbit"):
+        if name not in model.defaults and (field := name.removeprefix(f"{orbit}_")) in _ORBIT_KEYS:
+            return f"{key.removesuffix(f'_{field}')}.{field}"
+    return key
 
 
 def case_columns(model: Model) -> dict[str, Quantity]:
@@ -87,7 +95,7 @@ class InputReader:
     #: The columns of the case table that no input has taken yet.
     cases: dict[str, xr.DataArray]
     #: The result that is being run again, if one is.
-    stored: xr.Dataset | None = None
+    stored: Run | None = None
     #: Whether part of the study could not be read, so that nothing can be called missing.
     incomplete: bool = False
     #: Whether to question unlikely numbers. Those of a study that has been run as it stands are let be.
@@ -209,7 +217,7 @@ class InputReader:
         if keys == {"stored"}:
             if self.stored is None:
                 raise InputError("{ stored = true } refers to a result file. Run that file, or give values here.")
-            return stored_input(self.stored, quantity.name)
+            return self.stored.stored_input(quantity.name)
         if "by" in keys:
             self._question_among([each for key, each in table.items() if fold(key) != "by"], quantity)
             return {key: each if fold(key) == "by" else self._part(each, quantity) for key, each in table.items()}

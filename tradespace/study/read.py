@@ -18,10 +18,11 @@ from tradespace.domain.named import find_named
 from tradespace.domain.thrusters.catalogue import find_thrusters, is_file_name
 from tradespace.domain.thrusters.throttle import read_thruster, read_thrusters
 from tradespace.domain.thrusters.thruster import FACTS, Thruster
+from tradespace.engine import attributes
 from tradespace.engine.model import MODELS, Model, known_quantities, model_named
 from tradespace.engine.problems.posing import pose
 from tradespace.models.missions.mission import read_legs
-from tradespace.results.recover import stored_input, thrusters_of
+from tradespace.results.run import Run
 from tradespace.study import document as toml
 from tradespace.study.analyses import Plan, read_plan
 from tradespace.study.cases import read_cases
@@ -65,6 +66,8 @@ class Study:
     labels: Mapping[Hashable, xr.Variable] = field(default_factory=dict)
     #: What its result must say of the parts of it that have no effect.
     cautions: tuple[str, ...] = ()
+    #: The variables of the result that it runs again. They are kept even if they are all unknown.
+    stored_outputs: tuple[str, ...] = ()
 
 
 @dataclass
@@ -72,7 +75,7 @@ class _Sources:
     """Where a study's tables come from: the files beside it, or the result that is being run again."""
 
     folder: Path
-    stored: xr.Dataset | None
+    stored: Run | None
     digests: list[str]
     changed: bool
     encoding: str | None = None
@@ -132,7 +135,7 @@ def _top_level(document: dict[str, Any], faults: Faults) -> dict[str, Any]:
 
 def _thrusters(tables: object, as_run: object, sources: _Sources, faults: Faults) -> dict[str, Thruster]:
     """The study's own thrusters. A result's copy of one stands, unless a setting has changed it from ``as_run``."""
-    thrusters = thrusters_of(sources.stored) if sources.stored is not None else {}
+    thrusters = dict(sources.stored.thrusters) if sources.stored is not None else {}
     with faults.at("thrusters"):
         for name, definition in toml.as_table(tables).items():
             if sources.stored is None or toml.as_table(as_run).get(name) != definition:
@@ -180,7 +183,7 @@ def _posed(
 
 
 def read_document(
-    document: dict[str, Any], text: str, path: Path, settings: Mapping[str, Any], stored: xr.Dataset | None = None
+    document: dict[str, Any], text: str, path: Path, settings: Mapping[str, Any], stored: Run | None = None
 ) -> Study:
     """Check a parsed study, with settings applied over it."""
     as_run = _top_level(copy.deepcopy(document), Faults(path)).get("thrusters", {})
@@ -208,11 +211,11 @@ def read_document(
     if "cases" in top:
         with faults.at("cases"):
             if stored is not None and "cases" not in settings:
-                reader.cases = {name: stored_input(stored, name) for name in stored.attrs["case_columns"].split()}
+                reader.cases = {name: stored.stored_input(name) for name in stored.record.case_columns}
             else:
                 reader.cases = read_cases(sources.file(top["cases"]), case_columns(model), named, sources.encoding)
             reader.incomplete = misspelt
-    columns, arguments = " ".join(reader.cases), {}
+    columns, arguments = list(reader.cases), {}
     with faults.at("inputs"):
         shared = toml.as_table(top.get("inputs", {}))
         given = set(map(fold, shared))
@@ -227,13 +230,10 @@ def read_document(
         if reader.cases and len(faults) == faults_before:
             raise InputError(f"nothing uses the columns {', '.join(reader.cases)}. Remove them.")
 
-    attrs = {
-        "title": str(title),
-        "study": tomli_w.dumps(document) if settings and not len(faults) else text,
-        "source_files": "\n".join(sources.digests) or ("" if stored is None else stored.attrs.get("source_files", "")),
-        "case_columns": columns,
-    }
-    attrs = {key: value for key, value in attrs.items() if value}
+    text = tomli_w.dumps(document) if settings and not len(faults) else text
+    digests = "\n".join(sources.digests) or (stored.record.source_files if stored else "")
+    attrs = attributes.of_study(str(title), text, digests, columns)
+    held = tuple(map(str, stored.data.data_vars)) if stored else ()
     inputs_are_sound = len(faults) == faults_before and not misspelt
     cautions = tuple(_unused_thrusters(thrusters, sources, settings))
-    return Study(path, model, arguments, plan, attrs, faults, inputs_are_sound, cautions=cautions)
+    return Study(path, model, arguments, plan, attrs, faults, inputs_are_sound, cautions=cautions, stored_outputs=held)

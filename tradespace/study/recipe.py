@@ -1,6 +1,6 @@
 """Writes the study that a result's coordinates, constraints and analyses amount to."""
 
-import json
+import copy
 from typing import Any
 
 import tomli_w
@@ -10,12 +10,8 @@ from tradespace.core.dates import show_date
 from tradespace.core.quantities import ORBIT_FIELDS
 from tradespace.domain.distribution import recorded
 from tradespace.domain.named import defined_in
-from tradespace.engine.model import Model
-from tradespace.engine.problems.posed import problem_of
-from tradespace.results.asked import is_rule_stated
-from tradespace.results.recover import thrusters_of
-from tradespace.results.run import find_model
-from tradespace.results.variables import constraints_of, options_of, own_variables
+from tradespace.results.run import Run
+from tradespace.results.variables import own_variables
 
 _LONGEST_LIST = 1000
 
@@ -25,10 +21,10 @@ def _with_unit(value: float, variable: xr.Variable | None) -> float | str:
     return value if variable is None else f"{value!r} {variable.attrs.get('units', '1')}"
 
 
-def _value(result: xr.Dataset, name: str, model: Model) -> Any:
-    if name in problem_of(model).free:
-        return {"between": [_value(result, f"{name}_{end}", model) for end in ("from", "to")]}
-    variable, quantity = result.variables[name], model.quantity(name)
+def _value(run: Run, name: str) -> Any:
+    if name in run.problem.free:
+        return {"between": [_value(run, f"{name}_{end}") for end in ("from", "to")]}
+    variable, quantity = run[name], run.model.quantity(name)
     if variable.dims not in ((), (name,)) or variable.size > _LONGEST_LIST or variable.isnull().any():
         return {"stored": True}
     if definition := recorded(variable.attrs):
@@ -50,50 +46,48 @@ def _value(result: xr.Dataset, name: str, model: Model) -> Any:
     return values if variable.dims else values[0]
 
 
-def study_text(result: xr.Dataset) -> str:
+def study_text(run: Run) -> str:
     """TOML that runs the result again; empty if no model made it.
 
     An input that is not one value or a short axis is ``{ stored = true }``: it is read from the result itself.
     """
-    model = find_model(result)
-    if model is None:
+    if not run.has_model:
         return ""
-    problem, inputs = problem_of(model), dict[str, Any]()
+    result, model = run.data, run.model
+    problem, inputs = run.problem, dict[str, Any]()
     known = {*result.coords, *problem.free}
     for name in model.base.defaults:
         if model.quantity(name).kind == "orbit":
             fields = {field.name: f"{name}_{field.name}" for field in ORBIT_FIELDS}
-            orbit = {field: _value(result, own, model) for field, own in fields.items() if own in known}
+            orbit = {field: _value(run, own) for field, own in fields.items() if own in known}
             inputs |= {name: orbit} if orbit else {}
         elif name in known:
-            inputs[name] = _value(result, name, model)
-    document: dict[str, Any] = {"title": str(result.attrs.get("title", model.name)), "model": model.name}
+            inputs[name] = _value(run, name)
+    document: dict[str, Any] = {"title": run.record.title or model.name, "model": model.name}
     if problem.objective:
         document[f"{problem.objective[1]}imize"] = problem.objective[0]
     constraints = {
         name: {end: _with_unit(value, result.variables.get(name)) for end, value in ends.items()}
-        for name, ends in constraints_of(result).items()
+        for name, ends in run.record.bounds.items()
     }
     for name, ends in problem.bounds.items():
         constraints[name] = constraints.get(name, {}) | {
-            end: _value(result, f"{name}_{end}", model) for end in ends if f"{name}_{end}" in known
+            end: _value(run, f"{name}_{end}") for end in ends if f"{name}_{end}" in known
         }
     parameters = {
-        name: keys | {"value": _value(result, name, model)}
-        for name, keys in problem.parameters.items()
-        if name in known
+        name: keys | {"value": _value(run, name)} for name, keys in problem.parameters.items() if name in known
     }
     kept = [] if own_variables(result) and not problem.figures else list(map(str, result.data_vars))
-    document |= {"inputs": inputs, **options_of(result)}
-    if "knee" in document and not is_rule_stated(result):
+    document |= {"inputs": inputs, **copy.deepcopy(run.analyses)}
+    if "knee" in document and not run.is_knee_method_stated:
         del document["knee"]["method"]
     tables = {
         "legs": {name: {"model": leg.name} for name, leg in model.legs.items()},
-        "thrusters": {name: thruster.definition for name, thruster in thrusters_of(result).items()},
+        "thrusters": {name: thruster.definition for name, thruster in run.thrusters.items()},
         "parameters": parameters,
         "formulas": problem.formulas,
         "constraints": constraints,
-        "report": json.loads(result.attrs.get("report", "{}")),
+        "report": run.record.report,
         "output": {"variables": kept} if kept else {},
     }
     return tomli_w.dumps(document | {name: table for name, table in tables.items() if table})

@@ -18,7 +18,8 @@ from tradespace.core.paths import PathLike, user_path
 from tradespace.engine.arguments import Chunks
 from tradespace.results.corrections import misread_input
 from tradespace.results.files import load, looks_like_data
-from tradespace.results.run import spread_dims
+from tradespace.results.run import Run
+from tradespace.results.variables import spread_dims
 from tradespace.study import audit
 from tradespace.study import document as toml
 from tradespace.study.bundled import bundled
@@ -42,10 +43,11 @@ def _find(source: PathLike) -> Path:
 
 def _read_stored(path: Path, settings: Mapping[str, Any]) -> Study:
     with load(path) as loaded:
-        if misread := misread_input(loaded):
+        run = Run.of(loaded)
+        if misread := misread_input(run):
             warnings.warn(f"{path.name}: {misread}", TradespaceWarning, stacklevel=4)
-        stored = audit.described(loaded)
-        if not (text := str(stored.attrs.get("study", ""))):
+        stored = audit.described(run)
+        if not (text := stored.record.study):
             raise InputError(f"{path} was not made by a model, so it holds no study. Give a study file.")
         with located(f"{path} cannot be run again"):
             if fixed := audit.require_reproducible(stored, analyses=not settings):
@@ -55,11 +57,12 @@ def _read_stored(path: Path, settings: Mapping[str, Any]) -> Study:
         with located(path):
             document = parse(text)
         study = read_document(document, text, path, settings, stored)
-        first = [dim for dim in spread_dims(stored) if dim in stored.dims]
-        widest = max(stored.drop_dims(first).data_vars.values(), key=lambda variable: variable.ndim, default=stored)
+        data = stored.data
+        first = [dim for dim in spread_dims(data) if dim in data.dims]
+        widest = max(data.drop_dims(first).data_vars.values(), key=lambda variable: variable.ndim, default=data)
         if settings:
             return study
-        labels = {name: v.compute() for name, v in stored.coords.variables.items() if name not in study.arguments}
+        labels = {name: v.compute() for name, v in data.coords.variables.items() if name not in study.arguments}
         return replace(study, order=tuple(dict.fromkeys([*first, *map(str, widest.dims)])), labels=labels)
 
 

@@ -1,106 +1,149 @@
 """What a recommendation is to be judged by: the objective, the designer's choices, and the rule for the knee."""
 
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import xarray as xr
-
-from tradespace.analysis.knee import read_rule, usual_rule
-from tradespace.analysis.slicing import by_leg, cut, judged_by, swept
-from tradespace.core.errors import InputError, fold
-from tradespace.engine.problems.posed import problem_of
-from tradespace.results.asked import asked_for, is_rule_stated
-from tradespace.results.run import design_sizes, find_model, meaning_of
-from tradespace.results.variables import constraints_of, listed, objective
+from tradespace.analysis.knee import KneeRule, curves, has_curve, read_rule, usual_rule
+from tradespace.analysis.slicing import outlined
+from tradespace.core.errors import fold
+from tradespace.results.objective import objective
+from tradespace.results.run import Run
+from tradespace.results.variables import listed, number_spelt
 
 
 @dataclass(frozen=True)
 class Aim:
-    """The objective picks among the ``choices``, and a knee picks along ``traded``."""
+    """The objective picks among the ``choices``, and a knee picks along the dimension of its ``rule``."""
 
     of: str
+    #: 1 if more is better, and −1 if less is.
     sign: float
     #: Whether the study named the objective.
     is_stated: bool
     choices: tuple[str, ...]
-    traded: str | None
-    #: The arguments of `knee`, if a dimension is traded; and whether the study named its method.
-    rule: dict[str, Any]
-    is_rule_stated: bool
-    #: Whether nothing says how to weigh the objective, a mass, against the trip time. The knee of their front decides.
-    is_weighed_against_time: bool = False
+    rule: KneeRule | None = None
+    #: Whether the study named the knee's method.
+    is_rule_stated: bool = False
+    #: The time that the objective, a mass, is weighed against, where nothing says how to trade the two.
+    weighed_against: str | None = None
+    #: What decides between designs of equal merit, in order, each with its sign.
+    tie_breaks: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def traded(self) -> str | None:
+        """The dimension that a knee picks along."""
+        return self.rule.dim if self.rule else None
 
     @property
     def free(self) -> tuple[str, ...]:
         """Every dimension that a recommendation chooses along."""
-        return (*filter(None, [self.traded]), *self.choices)
+        return (self.rule.dim, *self.choices) if self.rule else self.choices
 
 
-def _is_required(ds: xr.Dataset, dim: str) -> bool:
-    """Whether more of a leg's input only makes the mission harder. It is a choice if another input makes up for it."""
-    model = find_model(ds)
-    if not (model and model.legs and meaning_of(ds, dim).eases < 0):
-        return False
-    supplies = [each["formula"] for name, each in problem_of(model).formulas.items() if name in model.base.inputs]
-    follows = any(dim in ds[name].dims for name in ds.coords if name != dim and name in model.inputs)
-    return not (follows or any(dim in formula.replace(".", "_") for formula in supplies))
+def _sign(goal: object) -> float:
+    return 1.0 if fold(str(goal)) == "max" else -1.0
 
 
-def _mass_against_time(ds: xr.Dataset, sample: xr.Dataset, of: str) -> tuple[str, float] | None:
-    """A deadline or a time limit settles that trade, and so does a given time."""
-    model = find_model(ds)
-    if model is None or "trip_time" not in sample.data_vars or "propellant_mass" not in sample.data_vars:
-        return None
-    bounded = [*constraints_of(ds), *problem_of(model).bounds]
-    has_limit = any(meaning_of(ds, str(name)).bounds == "trip_time" for name in ds.coords)
-    if has_limit or any(meaning_of(ds, name).unit == "d" for name in bounded) or "thrust_time" in ds.coords:
-        return None
-    if of != "trip_time":
-        return of, 1.0 if objective(sample, of)[1] == "max" else -1.0
-    return ("final_mass", 1.0) if "final_mass" in sample.data_vars else ("initial_mass", -1.0)
+def _asked_best(run: Run) -> Mapping[str, Any] | None:
+    """The options of ``best``, unless it is about a figure of each leg, which cannot judge a whole design."""
+    asked = run.asked("best")
+    of = number_spelt(run.data, (asked or {}).get("of"))
+    return None if of and run.is_by_leg(of) else asked
 
 
-def _curve(ds: xr.Dataset, sample: xr.Dataset) -> tuple[str | None, dict[str, Any], bool]:
-    """The dimension of the knee's curve, its rule, and whether that was stated. It must be the designer's to choose."""
-    model, asked = find_model(ds), asked_for(ds, "knee") or {}
-    for options, is_stated in ((asked, is_rule_stated(ds)), ({}, False)):
-        with suppress(InputError):
-            rule = options if is_stated else usual_rule(sample, options.get("along"), options.get("of"))
-            dim, rule = read_rule(sample, **rule)
-            is_traded = model is None or dim in model.knees or meaning_of(ds, dim).role == "choice"
-            if ds.sizes[dim] > 1 and is_traded and (is_stated or not _is_required(ds, dim)):
-                return dim, rule, is_stated
-    return None, {}, False
+def judged_by(run: Run) -> tuple[str, float]:
+    """The objective that was asked for, or else the model's own; and the sign that makes more of it better."""
+    asked = _asked_best(run) or {}
+    stated = number_spelt(run.data, asked.get("of"))
+    if "of" in asked and not stated:  # it was about another analysis
+        asked = {}
+    of, goal = objective(run, stated)
+    return of, _sign(asked.get("goal", goal))
 
 
-def aim_of(ds: xr.Dataset) -> Aim:
-    """What the result's study asked for, and the model's own aim wherever it was silent."""
-    sample, model, asked = cut(ds, design_sizes(ds), 1).data, find_model(ds), asked_for(ds, "best")
-    if asked and fold(str(asked.get("of"))) in by_leg(sample):
-        asked = None
-    (of, sign), legs = judged_by(sample), model.legs if model else {}
+def _choices(run: Run, of: str, over: list[str]) -> list[str]:
+    """The swept inputs that the designer chooses, with any thruster first and then any count.
+
+    A stated objective settles every trade, and is itself chosen if it is an input.
+    """
+    roles = ("choice", "trade") if run.problem.objective else ("choice",)
+    is_stated = bool(run.problem.objective) or _asked_best(run) is not None
+    names = [dim for dim in run.swept if run.role(dim) in roles or fold(dim) in over or (is_stated and dim == of)]
+    return sorted(names, key=lambda dim: (run.quantity(dim).kind != "thruster", not run.quantity(dim).whole))
+
+
+def _knee_rule(run: Run) -> tuple[KneeRule | None, bool]:
+    """The rule of the curve that was asked for, or else of the model's first; and whether its method was stated."""
+    asked = run.asked("knee") or {}
+    along, of = asked.get("along"), asked.get("of")
+    if run.is_knee_method_stated and has_curve(run, along, of):
+        stated = read_rule(run, **asked)
+        if _is_traded(run, stated.dim):
+            return stated, True
+    own = [usual_rule(run, along, of)] if (along or of) and has_curve(run, along, of) else []
+    usual = [usual_rule(run, *curve[1:])._replace(dim=curve[0]) for curve in curves(run) if has_curve(run, *curve[1:])]
+    rules = (rule for rule in (*own, *usual) if _is_traded(run, rule.dim) and run.role(rule.dim) != "requirement")
+    return next(rules, None), False
+
+
+def _is_traded(run: Run, dim: str) -> bool:
+    """Whether a knee along a dimension is the designer's to choose."""
+    return dim in run.swept and (dim in run.presentation.knees or run.role(dim) == "choice")
+
+
+def _objective_settles(run: Run, rule: KneeRule, of: str, over: list[str]) -> bool:
+    """Whether the objective picks along a dimension that a knee would, if no rule is stated."""
+    has_optimum = bool(run.problem.objective) or run.objective[0] not in (rule.along, rule.of)  # as a tug's cost has
+    has_deadline = rule.along != rule.dim and run.has_greatest([rule.along])
+    is_the_objective = _asked_best(run) is not None and of == rule.along
+    return has_optimum or has_deadline or is_the_objective or fold(rule.dim) in over
+
+
+def _free_time(run: Run) -> str | None:
+    """The output that is a design's time, unless the study gives a time, a limit on one, or a deadline."""
+    times = run.presentation.times
+    is_given = any(run.is_input(name) or name in run.model.supplied for name in times)
+    is_limited = any(run.quantity(str(name)).bounds in times for name in run.data.coords)
+    has_deadline = any(each.quantity.is_time and each.sign > 0 for each in run.constraints)
+    return None if is_given or is_limited or has_deadline else next(filter(run.is_output, times), None)
+
+
+def _mass(run: Run) -> tuple[str, float] | None:
+    return next(((name, _sign(goal)) for name, goal in run.presentation.masses if run.is_output(name)), None)
+
+
+def _tie_breaks(run: Run, of: str) -> tuple[tuple[str, float], ...]:
+    """The model's own objective, the mass, the time, and whatever else the model declares."""
+    given = [*run.data.coords, *run.model.supplied]
+    own, goal = run.model.base.aim(given)
+    time = next((name for name in run.presentation.times if name in run), None)
+    declared = ((name, _sign(goal)) for name, goal in run.presentation.tie_breaks)
+    found = dict[str, float]()
+    for name, sign in filter(None, [(own, _sign(goal)), _mass(run), (time, -1.0) if time else None, *declared]):
+        if name != of and name in run:
+            found.setdefault(name, sign)
+    return tuple(found.items())
+
+
+def aim_of(run: Run) -> Aim:
+    """What the run's study asked for, and the model's own aim wherever it was silent."""
+    run = outlined(run)
+    asked = _asked_best(run)
+    of, sign = judged_by(run)
     over = [fold(str(dim)) for dim in listed("over", (asked or {}).get("over"))]
-    chosen = [dim for dim in swept(ds) if meaning_of(ds, dim).role == "choice"]
-    names = sorted(chosen, key=lambda dim: (meaning_of(ds, dim).kind != "thruster", not meaning_of(ds, dim).whole))
-    names += model.base.knees if model and legs else ()
-    names += [dim for dim in swept(ds) if fold(dim) in over]
-    dim, rule, is_stated = _curve(ds, sample)
-    has_objective = bool(problem_of(model).objective)
-    if model and has_objective:  # it settles every trade that a knee would otherwise
-        traded = (name for each in (model.base, *legs.values()) for name in each.knees)
-        names += [name for name in traded if meaning_of(ds, name).role != "requirement"]
-    if dim and not is_stated:
-        along = rule["along"]
-        has_optimum = has_objective or objective(sample, None)[0] not in (along, rule["of"])  # as a tug's cost has
-        has_deadline = along != dim and "max" in constraints_of(ds).get(along, {})
-        if meaning_of(ds, dim).role == "requirement":
-            dim = None
-        elif fold(dim) in over or has_optimum or has_deadline or (asked is not None and of == along):
-            names, dim = [*names, dim], None
-    choices = tuple(name for name in dict.fromkeys(names) if name in swept(ds) and name != dim)
-    choices = tuple(name for name in choices if fold(name) in over or not _is_required(ds, name))
-    is_asked = has_objective or asked is not None
-    mass = None if is_asked or dim or not choices else _mass_against_time(ds, sample, of)
-    of, sign = mass or (of, sign)
-    return Aim(of, sign, is_asked, choices, dim, rule if dim else {}, is_stated, mass is not None)
+    is_stated = bool(run.problem.objective) or asked is not None
+    choices = _choices(run, of, over)
+
+    rule, is_rule_stated = _knee_rule(run)
+    if rule and not is_rule_stated and _objective_settles(run, rule, of, over):
+        choices.append(rule.dim)
+        rule = None
+    choices = [dim for dim in dict.fromkeys(choices) if rule is None or dim != rule.dim]
+
+    time, mass = _free_time(run), _mass(run)
+    if is_stated or rule or not (choices and time and mass):
+        return Aim(of, sign, is_stated, tuple(choices), rule, is_rule_stated, None, _tie_breaks(run, of))
+    if of == time:
+        of, sign = mass
+    return Aim(of, sign, False, tuple(choices), weighed_against=time, tie_breaks=_tie_breaks(run, of))

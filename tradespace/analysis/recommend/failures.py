@@ -1,239 +1,270 @@
-"""Why designs are ruled out: the limit, the leg and the amount. The model is solved again without each limit."""
+"""Why a choice has no valid design: the failure of the design of it that comes nearest."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
-from tradespace.analysis.slicing import amount, words_of
-from tradespace.core.errors import InputError
-from tradespace.core.quantities import HUGE
-from tradespace.core.status import INFEASIBLE, LAST_VALID, MISSING_INPUT, NOT_CONVERGED, OUTSIDE_VALIDITY
-from tradespace.domain.launchers.launcher import ORBITS, Launcher
-from tradespace.engine.evaluate import solve
-from tradespace.engine.given import Inputs
-from tradespace.engine.inputs import read_input
-from tradespace.engine.model import LEG, Model
-from tradespace.engine.problems.posed import Posed, posed, problem_of
-from tradespace.results.recover import inputs_of, model_of
-from tradespace.results.run import is_loaded, work_per_point
-from tradespace.results.variables import constraints_of
+from tradespace.analysis.recommend.repair import Breach, Failure, Repairer
+from tradespace.core.status import INFEASIBLE, LAST_VALID, NOT_CONVERGED, OUTSIDE_VALIDITY
+from tradespace.engine import budget as budgets
+from tradespace.engine.blocks.chunking import thinned
+from tradespace.engine.blocks.lazy import aligned
+from tradespace.engine.blocks.resources import thread_count
+from tradespace.engine.blocks.solver import Arrays
+from tradespace.engine.blocks.variables import unravel
+from tradespace.engine.budget import Budget
+from tradespace.engine.constraint import Cause, Constraint
+from tradespace.engine.model import LEG
+from tradespace.engine.problems.diagnosis import Findings, unblanked
+from tradespace.engine.problems.posed import optimization_of
+from tradespace.engine.problems.search import at_points
+from tradespace.engine.stages import pipeline
+from tradespace.kernels.runtime.arrays import Floats, Integers
+from tradespace.results.run import Run
 
-#: No reason is sought that would take longer than this to find, in nanoseconds.
-_LONGEST = 3e10
-#: An input is eased by up to this factor, in so many steps with a quick model and with a solver.
-_EASED, _TRIALS, _SLOW_TRIALS = 1000.0, 700, 12
-_TRIAL, _ONLY = "the trial", "the design"
-_BOUNDLESS = Launcher("any", curve=[(0, HUGE), (500, HUGE)], orbits=dict.fromkeys(ORBITS, HUGE))
-_STATUSES = {
-    INFEASIBLE: "cannot fly{}",
-    OUTSIDE_VALIDITY: "is outside the range of the model or of its data{}",
-    NOT_CONVERGED: "was not solved{}, which does not show that it is infeasible",
-    MISSING_INPUT: "lacks an input{}",
-}
+#: So many designs are looked through for those that come nearest. Of a choice whose designs do not fly at all, so
+#: many are then tried with easier inputs.
+_MOST_DESIGNS, _MOST_GROUNDED = 100_000, 4
+#: What a run records is read for up to so many designs of a choice.
+_MOST_READ = 1_000_000
+#: A free input is moved by this fraction of its range, to see what lies beyond it.
+_BEYOND = 1e-6
 
 
 @dataclass(frozen=True)
-class Reason:
-    """Why a choice is ruled out. As text, it is the rest of a sentence about that choice."""
+class NearestMiss:
+    """The failure of one choice."""
 
-    text: str
-    #: The variable or the input that sets the limit, or else the status; and the leg, in a mission.
-    limit: str
-    leg: str | None = None
-    #: What the nearest design needs, and what the limit allows, in that variable's unit.
-    needed: float = np.nan
-    allowed: float = np.nan
-    #: The objective that the design would have, if only a constraint rules it out.
-    objective: float = np.nan
-
-    def __str__(self) -> str:
-        return self.text
+    failure: Failure
+    #: The indices of the design that it is of; none if it is only what the run records of them all.
+    indices: Mapping[str, int]
+    #: Whether the solver failed on some of its designs, which may yet be feasible.
+    has_unsolved: bool = False
 
 
-class _Limit(NamedTuple):
-    name: str
-    #: The variable that it bounds; 1 for a greatest value and −1 for a least; and its level.
-    of: str
-    sign: float
-    level: xr.Variable
-    leg: str | None = None
+def _arrays_at(run: Run, indices: Mapping[str, Integers]) -> Arrays:
+    """A run's inputs at some designs, and any other coordinate that a constraint bounds."""
+    variables = {each.variable: run[each.variable] for each in run.constraints if run.is_input(each.variable)}
+    variables |= {name: given.values for name, given in run.inputs.items()}
+    found = {}
+    for name, variable in variables.items():
+        values = aligned(variable.values, variable.dims, variable.dims)
+        found[name] = np.atleast_1d(values[tuple(indices[str(dim)] for dim in variable.dims)])
+    return found
 
 
-def _in_leg(leg: str | None) -> str:
-    return f" in leg {leg}" if leg else ""
+class _Trials(NamedTuple):
+    """Some designs, each with the choice that it is of and its indices."""
 
+    arrays: Arrays
+    owners: Integers
+    indices: dict[str, Integers]
 
-def _constraints(data: xr.Dataset) -> Iterator[_Limit]:
-    model = model_of(data)
-    for name, ends in constraints_of(data).items():
-        for end, level in ends.items():
-            yield _Limit(name, name, 1.0 if end == "max" else -1.0, xr.Variable((), level), model.leg_of(name))
-    for name, kinds in problem_of(model).bounds.items():
-        for end in kinds:
-            yield _Limit(name, name, 1.0 if end == "max" else -1.0, data.variables[f"{name}_{end}"], model.leg_of(name))
-
-
-def _without_limits(model: Model, inputs: Inputs, loose: xr.Dataset) -> tuple[Inputs, list[_Limit]]:
-    """The inputs less those that hold an output within a limit, and those limits."""
-    capped = [name for name in inputs if model.quantity(name).bounds]
-    kept, limits = {name: given for name, given in inputs.items() if name not in capped}, []
-    for name in (name for name in capped if inputs[name].is_number):
-        of, own = model.quantity(name).bounds, model.leg_of(name)
-        sharing = [leg for leg, each in model.legs.items() if name in each.inputs and f"{leg}_{name}" not in inputs]
-        legs: list[Any] = [own] if own or not sharing else sharing
-        limits += [_Limit(name, f"{LEG}_{of}" if leg else of, 1.0, loose.variables[name], leg) for leg in legs]
-    if "launcher" in inputs and (
-        "initial_mass" in inputs or model.aim(inputs)[0] == "initial_mass" or model.base.balance(inputs)
-    ):
-        kept["launcher"] = read_input(_BOUNDLESS, model.quantity("launcher"))
-        limits.append(_Limit("launcher", "initial_mass", 1.0, loose.variables["launch_capacity"]))
-    return kept, limits
-
-
-def _values(flown: xr.Dataset, limit: _Limit) -> xr.Variable:
-    values = flown[limit.of]
-    if LEG in values.dims:
-        values = values.sel({LEG: limit.leg}) if limit.leg else values.max(LEG) if limit.sign > 0 else values.min(LEG)
-    return values.variable.to_base_variable()
-
-
-def _in_words(design: xr.Dataset, limit: _Limit, needed: float, allowed: float) -> Reason:
-    of, leg = limit.of, limit.leg
-    if of == "life_used" and "leg_life_used" in design and design["leg_life_used"].count():
-        leg = str(design[LEG].values[np.nanargmax(design["leg_life_used"].values)])
-    need, bound, words = amount(design, of, needed), amount(design, of, allowed), words_of(design, of)
-    if limit.name == "launcher":
-        text = f"can lift {bound}, and the wet mass is {need}"
-    elif of == "life_used":
-        text = f"needs {needed:.0%} of its life, where {allowed:.0%} is allowed" + (
-            f", most of it{_in_leg(leg)}" if leg else ""
+    def at(self, designs: Integers) -> "_Trials":
+        return _Trials(
+            at_points(self.arrays, designs), self.owners[designs], {d: i[designs] for d, i in self.indices.items()}
         )
-    else:
-        words = words.removesuffix(" of each leg").removesuffix(f" of {leg}")
-        text = f"breaks the limit of {bound} on its {words}{_in_leg(leg)}, with {need}"
-    return Reason(text, limit.name, leg, needed, allowed)
 
 
-def _nearest_misses(
-    flown: xr.Dataset, limits: list[_Limit], like: xr.Variable, of: str
-) -> Iterator[tuple[int, Reason]]:
-    """For each place along the first axis that has a valid design: the limit that the nearest one breaks most."""
-    limits = [limit for limit in limits if limit.of in flown.variables]
-
-    def spread(variable: xr.Variable) -> Any:
-        return variable.to_base_variable().set_dims(like.sizes).values.reshape(like.shape[0], -1)
-
-    pairs = [(spread(_values(flown, limit)), spread(limit.level)) for limit in limits]
-    excesses = [
-        lim.sign * (v - level) / np.where(level == 0, 1, abs(level))
-        for lim, (v, level) in zip(limits, pairs, strict=True)
-    ]
-    worst = np.where(spread(flown.variables["status"]) <= LAST_VALID, reduce(np.fmax, excesses, np.nan), np.nan)
-    for k in np.flatnonzero((worst > 0).any(axis=1)):
-        j = int(np.nanargmin(np.where(worst[k] > 0, worst[k], np.nan)))
-        which = int(np.nanargmax([excess[k, j] for excess in excesses]))
-        places = dict(zip(like.dims, (k, *np.argwhere(np.ones(like.shape[1:]))[j]), strict=True))
-        design, (needed, allowed) = flown.isel(places, missing_dims="ignore"), pairs[which]
-        reason = _in_words(design, limits[which], float(needed[k, j]), float(allowed[k, j]))
-        yield int(k), replace(reason, objective=float(design.get(of, np.nan)))
+def _designs_of(run: Run, choices: Sequence[Mapping[str, int]]) -> _Trials:
+    """Every design of each choice."""
+    others = {dim: size for dim, size in run.sizes.items() if dim not in choices[0]}
+    each = math.prod(others.values())
+    owners, number = np.divmod(np.arange(len(choices) * each), each)
+    indices = dict(zip(others, unravel(number, list(others.values())), strict=True))
+    indices |= {dim: np.array([choice[dim] for choice in choices])[owners] for dim in choices[0]}
+    return _Trials(_arrays_at(run, indices), owners, indices)
 
 
-def eased(model: Model, inputs: Inputs, dim: object = None) -> Iterator[tuple[str, float, Any]]:
-    """Each fixed input that can make a mission easier, its value, and the nearest that lets some design fly.
+def _easiest_ends(run: Run, arrays: Arrays) -> Arrays:
+    """Each free input at the end of its range that makes a mission easiest, or else in the middle."""
+    found = {}
+    for quantity in map(run.model.quantity, run.problem.free):
+        low, high = arrays[f"{quantity.name}_from"], arrays[f"{quantity.name}_to"]
+        middle = np.ceil((low + high) / 2) if quantity.whole else (low + high) / 2
+        found[quantity.name] = high if quantity.eases > 0 else low if quantity.eases < 0 else middle
+    return found
 
-    That is NaN if there is none. With a ``dim``, there is one for each place along it.
+
+def _searched(run: Run, repairer: Repairer, trials: _Trials, budget: Budget) -> Iterator[Arrays]:
+    """Values of the free inputs that may come nearest to being feasible.
+
+    The first break all the constraints least. Where those break several, each of them is then broken alone.
     """
-    if model.is_slow(inputs) and model.base.balance(inputs):  # each trial that fails would be a dozen slow solves
+    search = optimization_of(run.model, run.inputs)
+    cost = trials.owners.size * run.model.nanoseconds({name: {} for name in run.inputs})
+
+    def chosen(waived: Sequence[Constraint] | None) -> Arrays:
+        stages = (search if waived is None else search.relaxed(waived)).choosing_stages()
+        own = {name: trials.arrays[name] for name in run.inputs}
+        found = pipeline(stages, run.inputs, unblanked(run.problem.free))(own, thread_count())
+        return {name: found[name] for name in run.problem.free}
+
+    if run.record.bounds:  # they ruled designs out after the search, which did not know of them
+        yield chosen(None)
         return
-    trials = _SLOW_TRIALS if model.is_slow(inputs) else _TRIALS
-    for name, given in inputs.items():
-        quantity = model.quantity(name)
-        if quantity.eases and given.is_number and not given.values.ndim and (now := float(given.values)) > 0:
-            values = (now * np.geomspace(1.01, _EASED, trials) ** quantity.eases).clip(quantity.low, quantity.high)
-            tried = read_input(xr.DataArray(values, dims=_TRIAL), quantity)
-            status = solve(model, {**inputs, name: tried}, [])["status"]
-            works = (status <= LAST_VALID).any([other for other in status.dims if other not in (_TRIAL, dim)])
-            yield name, now, np.where(works.any(_TRIAL), values[works.argmax(_TRIAL)], np.nan)
+    if not (constraints := repairer.diagnosis.constraints):
+        return
+    yield (nearest := chosen([]))
+    is_broken = repairer.is_broken(repairer.diagnosis(trials.arrays | nearest | {"": trials.owners}))
+    among_several = (is_broken & (is_broken.sum(axis=0) > 1)).any(axis=1)
+    for bound in dict.fromkeys(each.bound for each, is_one in zip(constraints, among_several, strict=True) if is_one):
+        if budget.spend(cost, "whether relaxing one constraint alone would be enough"):
+            yield chosen([each for each in constraints if each.bound == bound])
 
 
-def _by_easing(model: Model, inputs: Inputs, data: xr.Dataset, like: xr.Variable) -> Iterator[tuple[int, Reason]]:
-    """The input that would have to change least."""
-    found = [
-        (name, now, np.broadcast_to(needed, like.shape[:1])) for name, now, needed in eased(model, inputs, like.dims[0])
-    ]
-    for k in range(like.shape[0]):
-        options = [(name, now, float(needed[k])) for name, now, needed in found if not np.isnan(needed[k])]
-        if options:
-            name, now, needed = min(
-                options, key=lambda each: (model.quantity(each[0]).eases < 0, abs(np.log(each[2] / each[1])))
-            )
-            leg, way = model.leg_of(name), "up" if needed > now else "down"
-            words = words_of(data, name).removesuffix(f" of {leg}")
-            text = f"needs the {words}{_in_leg(leg)} {way} from {amount(data, name, now)} to about "
-            yield k, Reason(text + amount(data, name, float(f"{needed:.3g}")), name, leg, needed, now)
+def _with_free_inputs(run: Run, repairer: Repairer, trials: _Trials, budget: Budget) -> _Trials:
+    """The same designs several times over: at the easiest ends of the free inputs, and as each search finds them."""
+    ways = [_easiest_ends(run, trials.arrays), *_searched(run, repairer, trials, budget)]
+    count = trials.owners.size
+    repeated = trials.at(np.tile(np.arange(count), len(ways)))
+    free = {name: np.concatenate([np.broadcast_to(way[name], count) for way in ways]) for name in run.problem.free}
+    return repeated._replace(arrays=repeated.arrays | free)
 
 
-def _by_shortfall(model: Posed, data: xr.Dataset, dim: str) -> Iterator[tuple[int, Reason]]:
-    """Where inputs are free, the search has already found the nearest design."""
-    for k in range(data.sizes[dim]):
-        if (part := data.isel({dim: k}))["shortfall"].count():
-            design = part.isel(part["shortfall"].argmin(...)) if part["shortfall"].ndim else part
-            level = model.kernel.bindings[int(design["binding"])]
-            (name, _, end), allowed = level.rpartition("_"), float(design[level])
-            limit = _Limit(name, name, -1.0 if end == "min" else 1.0, design.variables[level], model.leg_of(name))
-            miss = float(design["shortfall"]) * (abs(allowed) or 1)
-            reason = _in_words(design, limit, allowed + limit.sign * miss, allowed)
-            if end == "equals":
-                reason = replace(reason, text=f"misses its {words_of(design, level)} by {amount(design, name, miss)}")
-            yield k, reason
+def _ease(run: Run, trials: _Trials) -> Floats:
+    """How easy the inputs of each design are, on some scale."""
+    ease = np.zeros(trials.owners.size)
+    for name, values in trials.arrays.items():
+        if eases := run.quantity(name).eases:
+            ease += eases * np.nan_to_num(np.log(np.maximum(values, 1e-300)))
+    return ease
 
 
-def first_failed_leg(data: xr.Dataset) -> str | None:
-    """The first leg that no design of a mission can fly."""
-    if "leg_status" not in data or LEG not in data.dims:
-        return None
-    failed = (data["leg_status"] > LAST_VALID).all(data["status"].dims).values
-    return str(data[LEG].values[failed.argmax()]) if failed.any() else None
+def _nearest(run: Run, repairer: Repairer, trials: _Trials, findings: Findings, first_way: int) -> Integers:
+    """For each choice, the design that flies and breaks least; or else the few that get furthest."""
+    is_broken = repairer.is_broken(findings)
+    count = is_broken.sum(axis=0)
+    worst = np.where(is_broken, findings.violations, 0).max(axis=0, initial=0)
+    is_near = findings.flies & (count > 0)
+    is_grounded = ~findings.flies & (np.arange(count.size) < first_way)
+    tier = np.select([is_near, is_grounded], [0, 1], 2)
+    order = np.lexsort(
+        [-_ease(run, trials), -findings.stage, findings.status * is_grounded, worst, count, tier, trials.owners]
+    )
+    owners = trials.owners[order]
+    leader = np.searchsorted(owners, owners)
+    place = np.arange(order.size) - leader
+    is_like_leader = (
+        (tier[order] == 1) & (findings.status[order] == findings.status[order[leader]]) & (tier[order[leader]] == 1)
+    )
+    return np.asarray(order[(place == 0) | (is_like_leader & (place < _MOST_GROUNDED))])
 
 
-def _by_status(part: xr.Dataset, loose: xr.Dataset) -> Reason:
+def remoteness(failure: Failure) -> tuple[bool, int, float]:
+    """How far a design is from being valid, to sort by."""
+    return not failure.breaches, len(failure.breaches), max((each.excess for each in failure.breaches), default=0.0)
+
+
+def _in_users_terms(run: Run, failure: Failure, indices: Mapping[str, int]) -> Failure:
+    """A free input is limited by the end of its range, and the model may know why a design is outside its own."""
+
+    def renamed(breach: Breach) -> Breach:
+        is_free = breach.constraint is None and breach.limit in run.problem.free
+        return replace(breach, limit=f"{breach.limit}_{'to' if breach.sign > 0 else 'from'}") if is_free else breach
+
+    failure = replace(failure, breaches=tuple(map(renamed, failure.breaches)))
+    is_unexplained = failure.status == OUTSIDE_VALIDITY and not failure.cause
+    if is_unexplained and (phrase := run.presentation.why_invalid(run.isel(indices))):
+        return replace(failure, cause=Cause(phrase.text, phrase.names[0]))
+    return failure
+
+
+def _recorded(run: Run, choice: Mapping[str, int]) -> NearestMiss:
+    """What a run itself holds about a choice, where nothing can be solved: its statuses, and any search's margin."""
+    part = run.isel(choice)
+    part = part.isel(thinned(part.sizes, _MOST_READ))
+    if "status" not in part:
+        return NearestMiss(Failure(INFEASIBLE), {})
     codes = part["status"].values
-    code = NOT_CONVERGED if (codes == NOT_CONVERGED).any() else max(int(codes.min()), INFEASIBLE)
-    if "launch_capacity" in loose and code == OUTSIDE_VALIDITY and not loose["launch_capacity"].count():
-        return Reason("has no published mass for this launch", "launcher")
-    leg = first_failed_leg(loose)
-    return Reason(_STATUSES[code].format(_in_leg(leg)), "status", leg)
+    status = NOT_CONVERGED if (codes == NOT_CONVERGED).any() else max(int(codes.min()), INFEASIBLE)
+    leg = None
+    if part.is_by_leg(name := f"{LEG}_status"):
+        fails = (part[name] > LAST_VALID).all(part["status"].dims).values
+        leg = str(part[LEG].values[fails.argmax()]) if fails.any() else None
+    cause = None
+    if "binding" in part and "shortfall" in part and not np.isnan(shortfall := part["shortfall"].values).all():
+        bound = part.model.bindings[int(part["binding"].values.flat[np.nanargmin(shortfall)])]
+        cause = Cause(f"misses the {part.quantity(bound).description} by {100 * np.nanmin(shortfall):.3g}%", bound)
+    return NearestMiss(Failure(status, leg=leg, cause=cause), {})
 
 
-def reasons(data: xr.Dataset, dim: str, of: str) -> Mapping[int, Reason]:
-    """Why each place along a dimension has no valid design, in a small result that is in memory and has none."""
-    model, found, loose = model_of(data), dict[int, Reason](), data
-    like = data.variables["status"].transpose(dim, ...)
-    cost = work_per_point(data) * like.size if is_loaded(model) else np.inf
-    with suppress(InputError):
-        if isinstance(model, Posed) and model.problem.free:
-            found = dict(_by_shortfall(model, data, dim)) if "shortfall" in data else {}
-        elif cost < _LONGEST:
-            plain, limits = posed(model, replace(problem_of(model), bounds={})), list(_constraints(data))
-            inputs = {name: given for name, given in inputs_of(data).items() if name in plain.inputs}
-            loose = solve(plain, inputs)
-            found = dict(_nearest_misses(loose, limits, like, of)) if limits else {}
-            looser, caps = _without_limits(plain, inputs, loose)
-            if caps and len(found) < data.sizes[dim]:
-                missed = _nearest_misses(solve(plain, looser), caps, like, of)
-                found = {k: replace(reason, objective=np.nan) for k, reason in missed} | found
-            is_infeasible: Any = (like == INFEASIBLE).values.reshape(like.shape[0], -1).any(axis=1)
-            if not plain.is_slow(inputs) and any(k not in found for k in np.flatnonzero(is_infeasible)):
-                found = {k: reason for k, reason in _by_easing(plain, inputs, loose, like) if is_infeasible[k]} | found
-    at = ({dim: k} for k in range(data.sizes[dim]))
-    return {p[dim]: found.get(p[dim]) or _by_status(data.isel(p), loose.isel(p, missing_dims="ignore")) for p in at}
+def nearest_misses(
+    run: Run, choices: Sequence[Mapping[str, int]], objective: str | None, budget: Budget | None
+) -> list[NearestMiss]:
+    """Why each of some choices has no valid design.
+
+    Parameters
+    ----------
+    run
+        The designs.
+    choices
+        The indices of each along the same few dimensions. Its designs are those along all the others.
+    objective
+        A variable whose value is wanted where a design flies.
+    budget
+        The time for solving; None if the run's values are not its model's, so that nothing can be.
+    """
+    if not choices:
+        return []
+    cost = run.model.nanoseconds({name: {} for name in run.model.inputs if run.is_input(name)}) * len(choices)
+    others = {dim: size for dim, size in run.sizes.items() if dim not in choices[0]}
+    allowed = budgets.affordable(budget.nanoseconds / 4 if budget else 0, cost, _MOST_DESIGNS / len(choices))
+    some = thinned(others, allowed)
+    inputs = run.with_data(run.data.drop_vars(list(run.data.data_vars))).isel(some)
+    count = math.prod(inputs.sizes[dim] for dim in others)
+    if not (
+        budget and inputs.can_be_solved and budget.spend(2 * count * cost, "by how much each loser misses its limits")
+    ):
+        return [_recorded(run, choice) for choice in choices]
+    if some:
+        budget.omit("whether a design between those that were sampled comes nearer to its limits")
+
+    repairer = Repairer(inputs, objective, budget)
+    trials = _designs_of(inputs, choices)
+    first_way = trials.owners.size
+    if run.problem.free:
+        trials = _with_free_inputs(inputs, repairer, trials, budget)
+    findings = repairer.diagnosis(trials.arrays | {"": trials.owners})
+    unsolved = set(trials.owners[findings.status == NOT_CONVERGED].tolist())
+    nearest = trials.at(_nearest(inputs, repairer, trials, findings, first_way))
+    failures = repairer.repair(nearest.arrays, nearest.owners.size)
+
+    found = []
+    for owner in range(len(choices)):
+        design = min(np.flatnonzero(nearest.owners == owner).tolist(), key=lambda each: remoteness(failures[each]))
+        indices = {dim: int(index[design]) for dim, index in nearest.indices.items()}
+        failure = _in_users_terms(inputs, failures[design], indices)
+        indices |= {dim: int(np.arange(others[dim])[kept][indices[dim]]) for dim, kept in some.items()}
+        found.append(NearestMiss(failure, indices, owner in unsolved))
+    return found
 
 
-def why_not(design: xr.Dataset) -> Reason:
-    """Why one design is not valid."""
-    return reasons(design.expand_dims(_ONLY), _ONLY, "")[0]
+class Edge(NamedTuple):
+    """A free input beyond whose value, upward if ``sign`` is 1, the model has no design; and why not."""
+
+    name: str
+    sign: float
+    failure: Failure
+
+
+def edges_of(design: Run, budget: Budget) -> list[Edge]:
+    """What lies just beyond a design that a search has left at the edge of the model's own."""
+    names = [name for name in design.problem.free if design.quantity(name).kind == "number"]
+    repairer = Repairer(design, None, budget)
+    sides = [(name, sign) for name in names for sign in (-1.0, 1.0)]
+    if not sides or len(names) < len(design.problem.free):
+        return []
+    if not budget.spend(len(sides) * repairer.diagnosis.nanoseconds, "what lies just beyond the free inputs"):
+        return []
+    arrays = _arrays_at(design, {}) | {name: np.full(len(sides), design.value(name)) for name in names}
+    for index, (name, sign) in enumerate(sides):
+        low, high = design.value(f"{name}_from"), design.value(f"{name}_to")
+        step = 1.0 if design.quantity(name).whole else _BEYOND * (high - low)
+        arrays[name][index] = np.clip(arrays[name][index] + sign * step, low, high)
+    fails = np.flatnonzero(~repairer.diagnosis(arrays).flies)
+    failures = repairer.repair(at_points(arrays, fails), fails.size) if fails.size else []
+    return [Edge(*sides[index], failure) for index, failure in zip(fails.tolist(), failures, strict=True)]

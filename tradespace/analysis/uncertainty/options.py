@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from tradespace.analysis.knee import default_curve, read_rule, usual_rule
 from tradespace.core import units
@@ -12,19 +11,19 @@ from tradespace.core.errors import InputError, pick, pick_keys, show
 from tradespace.core.quantities import Quantity
 from tradespace.domain.distribution import Distribution, recorded
 from tradespace.engine.evaluate import offered_outputs, outline_of
-from tradespace.results.recover import inputs_of, model_of
-from tradespace.results.run import design_sizes, meaning_of
-from tradespace.results.variables import goal_for, listed
+from tradespace.results.objective import goal_for
+from tradespace.results.run import Run
+from tradespace.results.variables import listed
 
 SAMPLES, QUANTILES = 1024, (0.05, 0.5, 0.95)
 _MOST_SAMPLES = 2**20
 _PROBABILITY = Quantity("quantiles", "1", "probability", 0, 1, mistaken_for="%")
 
 
-def distributions_of(ds: xr.Dataset) -> dict[str, Distribution]:
+def distributions_of(run: Run) -> dict[str, Distribution]:
     """The uncertain inputs of a result, in the order of its model's inputs."""
-    model = model_of(ds)
-    found = {name: recorded(ds[name].attrs) for name in model.inputs if name in ds.coords and not ds[name].ndim}
+    model = run.required_model()
+    found = {name: recorded(run[name].attrs) for name in model.inputs if run.is_input(name) and not run[name].ndim}
     return {name: Distribution(definition, model.quantity(name)) for name, definition in found.items() if definition}
 
 
@@ -35,21 +34,21 @@ def _whole_number(name: str, value: Any, low: int, high: int) -> int:
     return int(value)
 
 
-def _knee_rule(full: xr.Dataset, knee: object) -> dict[str, Any] | bool:
+def _knee_rule(full: Run, knee: object) -> dict[str, Any] | bool:
     if isinstance(knee, Mapping):
         rule = pick_keys("key of knee", knee, ("along", "of", "method", "slope"))
         if "method" not in rule:
-            rule = usual_rule(full, rule.get("along"), rule.get("of")) | rule
-        return read_rule(full, **rule)[1]
+            rule = usual_rule(full, rule.get("along"), rule.get("of")).options | rule
+        return read_rule(full, **rule).options
     if not isinstance(knee, bool):
         raise InputError(f"knee = {show(knee)}: give true, false, or the arguments of ts.knee as a mapping.")
     curve = default_curve(full) if knee else None
-    has_curve = curve and full.sizes[curve[0]] > 2 and all(name in full.variables for name in curve)
-    return usual_rule(full) if has_curve else False
+    has_curve = curve and full.sizes[curve[0]] > 2 and all(name in full for name in curve)
+    return usual_rule(full).options if has_curve else False
 
 
 def read_options(
-    ds: xr.Dataset,
+    run: Run,
     of: str | None = None,
     goal: str | None = None,
     over: Any = None,
@@ -60,12 +59,12 @@ def read_options(
     knee: Any = True,
 ) -> dict[str, Any]:
     """The arguments of `uncertainty` for a model's result, as the answer records them."""
-    if not distributions_of(ds):
+    if not distributions_of(run):
         raise InputError(
             "no input is uncertain. Give one a distribution, such as scipy.stats.norm(30, 3), or in a study "
             "{ normal = [30, 3] }."
         )
-    model, inputs = model_of(ds), inputs_of(ds)
+    model, inputs = run.model, run.inputs
     usual = model.aim(inputs)[0]
     outputs = [
         name
@@ -73,8 +72,8 @@ def read_options(
         if not model.quantity(name).by_leg and model.quantity(name).kind == "number"
     ]
     of = pick("output", usual if of is None else of, outputs)
-    dims = list(design_sizes(ds))
-    rivals = [dim for dim in dims if meaning_of(ds, dim).kind == "thruster"] if over is None else listed("over", over)
+    dims = list(run.sizes)
+    rivals = [dim for dim in dims if run.quantity(dim).kind == "thruster"] if over is None else listed("over", over)
     levels = sorted({units.read(level, _PROBABILITY) for level in np.ravel(np.array(quantiles, object))})
     if not levels:
         raise InputError("quantiles is empty. Give at least one, such as 0.5.")
@@ -82,11 +81,11 @@ def read_options(
         raise InputError(f"sobol = {show(sobol)}: give true or false.")
     return {
         "of": of,
-        "goal": goal_for(ds, of, goal) if rivals or goal or of == usual else model.quantity(of).better or "max",
+        "goal": goal_for(run, of, goal) if rivals or goal or of == usual else model.quantity(of).better or "max",
         "over": list(dict.fromkeys(pick("swept dimension for over", dim, dims) for dim in rivals)),
         "samples": _whole_number("samples", samples, 2, _MOST_SAMPLES),
         "seed": _whole_number("seed", seed, 0, 2**63 - 1),
         "quantiles": levels,
         "sobol": sobol,
-        "knee": _knee_rule(outline_of(model, inputs), knee),
+        "knee": _knee_rule(Run.of(outline_of(model, inputs)), knee),
     }

@@ -10,22 +10,22 @@ from tradespace.analysis.uncertainty.spread import spread, work_of
 from tradespace.core.errors import InputError, say
 from tradespace.core.progress import rough_time
 from tradespace.engine.arguments import Chunks, Outputs
+from tradespace.engine.attributes import cautioned
 from tradespace.engine.blocks.resources import thread_count
-from tradespace.engine.evaluate import cautioned
 from tradespace.engine.grid import lay_out
 from tradespace.engine.timing import LONG_SECONDS, slowness
 from tradespace.models.public import call_of, model_behind
-from tradespace.results.recover import inputs_of, model_of
+from tradespace.results.run import Run
 
 #: A distribution that loses more than this share is noted.
 _NOTABLE_SHARE = 1e-3
 
 
-def announce(ds: xr.Dataset, options: Mapping[str, Any]) -> None:
+def announce(run: Run, options: Mapping[str, Any]) -> None:
     """Say how long the sampling will take, if that is long."""
-    evaluations, nanoseconds = work_of(ds, options)
+    evaluations, nanoseconds = work_of(run, options)
     if nanoseconds > 1e9 * LONG_SECONDS:
-        nanoseconds *= slowness(model_of(ds), lay_out(model_of(ds), inputs_of(ds)), 0) or 1
+        nanoseconds *= slowness(run.model, lay_out(run.model, run.inputs), 0) or 1
     if (seconds := nanoseconds / 1e9 / thread_count()) > LONG_SECONDS:
         remedy = "Fewer samples, or sobol set to false," if options["sobol"] else "Fewer samples"
         say(
@@ -39,7 +39,7 @@ def with_cautions(ds: xr.Dataset) -> xr.Dataset:
     cautions = [
         f"{each.share_outside:.2%} of the distribution of {name} lies outside its valid range, which is "
         f"{each.quantity.valid_range}. That part is cut off, and the rest is sampled."
-        for name, each in distributions_of(ds).items()
+        for name, each in distributions_of(Run.of(ds)).items()
         if each.share_outside > _NOTABLE_SHARE
     ]
     return cautioned(ds, cautions)
@@ -103,7 +103,7 @@ def uncertainty(
     if isinstance(model, xr.Dataset):
         raise InputError("uncertainty takes a model and its inputs, not a result. Give one such as ts.one_way.")
     call = call_of(model_behind(model), inputs | {"constraints": constraints, "outputs": outputs, "chunks": chunks}, of)
-    full = call.outline()
+    full = Run.of(call.outline())
     options = read_options(full, of, goal, over, samples, seed, quantiles, sobol, knee)
     announce(full, options)
     result = with_cautions(call.evaluate(uncertain=True))

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +15,13 @@ from tradespace.domain.distribution import Distribution
 from tradespace.engine.blocks.batches import in_batches
 from tradespace.engine.blocks.chunking import choose_chunks
 from tradespace.engine.blocks.solver import Arrays
+from tradespace.engine.constraint import Constraint
 from tradespace.engine.stages import Solver
-from tradespace.results.constraints import Limits, breaks
+from tradespace.results.steps import MARKER
 
 #: A piece has about this many evaluations, so that its arrays stay in the cache; or this many nanoseconds of them.
 _PIECE_POINTS, _PIECE_NANOSECONDS = 300_000, 1e9
+_UNPROVEN = "the unproven"
 SOBOL_NAMES = tuple(f"sobol_{kind}{end}" for kind in ("first", "total") for end in ("", "_low", "_high"))
 
 
@@ -47,10 +49,10 @@ class Trials:
     solver: Solver
     inputs: tuple[str, ...]
     draws: Mapping[str, Samples]
-    limits: Limits
+    #: Every constraint, though the solver enforces those whose bounds are inputs.
+    constraints: tuple[Constraint, ...]
     #: The outputs that are wanted.
     kept: tuple[str, ...]
-    formulas: tuple[str, ...]
 
     @property
     def size(self) -> int:
@@ -58,17 +60,27 @@ class Trials:
         return next(iter(self.draws.values())).size
 
     def __call__(self, arrays: Arrays, threads: int, span: slice = slice(None)) -> Arrays:
-        """The outputs along a new last axis of samples; NaN where there is no design, or a constraint is broken."""
+        """The outputs along a new last axis of samples; NaN where there is no design, or a constraint is broken.
+
+        Under ``_UNPROVEN`` it says, if there are any, which samples lack a value that a constraint bounds.
+        """
         level = (None,) * next(iter(arrays.values())).ndim
         known = {name: array[..., None] for name, array in arrays.items()}
         known |= {name: values[(*level, span)] for name, values in self.draws.items()}
         known |= self.solver({name: known[name] for name in self.inputs}, threads)
-        for bounded, ends in self.limits.items():
-            outside: Any = breaks(known[bounded], ends, is_formula=bounded in self.formulas)
-            outside = outside.any(0) if outside.ndim > known["status"].ndim else outside  # in any leg
-            for name in self.kept:
-                np.copyto(known[name], np.nan, where=outside)
-        return {name: known[name] for name in self.kept}
+        ndim = known["status"].ndim
+        is_broken = is_unknown = np.zeros((), bool)
+        for constraint in self.constraints:
+            values = known[constraint.variable]
+            if not isinstance(constraint.bound, str):
+                is_broken = is_broken | constraint.is_broken(values, constraint.bound).any(
+                    tuple(range(values.ndim - ndim))
+                )
+            is_unknown = is_unknown | np.isnan(values).all(tuple(range(values.ndim - ndim)))
+        for name in self.kept if is_broken.any() else ():
+            np.copyto(known[name], np.nan, where=is_broken)
+        found = {name: known[name] for name in self.kept}
+        return found | {_UNPROVEN: is_unknown} if self.constraints else found
 
 
 @dataclass(frozen=True)
@@ -84,16 +96,38 @@ class Spread:
     sobol: bool
 
     def __call__(self, arrays: Arrays, threads: int) -> Arrays:
-        (values,) = self.trials(arrays, threads).values()
+        outputs = self.trials(arrays, threads)
+        values = outputs[self.trials.kept[0]]
         a, *others = np.split(values, values.shape[-1] // self.samples, -1)
         found = dict(zip(("chance_feasible", "mean", "quantile"), statistics.summarize(a, self.levels), strict=True))
         if self.rivals:
-            found["chance_best"] = statistics.shares_of_wins(a, self.rivals, self.greatest)
+            found["chance_best"] = statistics.shares_of_wins(self._eligible(a, outputs), self.rivals, self.greatest)
         if others:
             found |= statistics.sobol_indices(a, others[0], others[1:])
         elif self.sobol:
             found |= dict.fromkeys(SOBOL_NAMES, statistics.sole_index(a))
         return found
+
+    def _eligible(self, samples: Samples, outputs: Arrays) -> Samples:
+        """A design that is not shown to meet the constraints competes only in the samples where none is."""
+        if _UNPROVEN not in outputs:
+            return samples
+        is_unproven = np.broadcast_to(outputs[_UNPROVEN], outputs[self.trials.kept[0]].shape)[..., : self.samples]
+        has_proven = (~is_unproven & ~np.isnan(samples)).any(self.rivals, keepdims=True)
+        return np.where(is_unproven & has_proven, np.nan, samples)
+
+
+class Marker(NamedTuple):
+    """An output that jumps, the index of its leg if it has one for each, and the name of a mask of where it does."""
+
+    output: str
+    leg: int | None
+    applies: str
+
+    def values(self, arrays: Arrays) -> Samples:
+        """Its values, and NaN for a thruster on which it is smooth."""
+        values = arrays[self.output] if self.leg is None else arrays[self.output][self.leg]
+        return np.where(arrays[self.applies], values, np.nan)
 
 
 @dataclass(frozen=True)
@@ -103,6 +137,8 @@ class KneeSpread:
     trials: Trials
     finder: Finder
     levels: tuple[float, ...]
+    #: The step markers of the curves.
+    markers: tuple[Marker, ...] = ()
 
     def __call__(self, arrays: Arrays, threads: int) -> Arrays:
         finder, knees = self.finder, []
@@ -110,6 +146,9 @@ class KneeSpread:
         for start in range(0, self.trials.size, step):
             curves = {name: array[..., None] for name, array in arrays.items()}
             curves |= self.trials(arrays, threads, slice(start, start + step))
+            curves |= {f"{MARKER}{k}": marker.values(curves) for k, marker in enumerate(self.markers)}
+            for name in {marker.output for marker in self.markers} - {finder.along, finder.of} | {_UNPROVEN}:
+                curves.pop(name, None)
             knees.append(finder(curves, threads)[finder.along])
         share, _, quantiles = statistics.summarize(np.concatenate(knees, -1), self.levels)
         return {"chance_knee": share, "quantile": quantiles}

@@ -12,16 +12,15 @@ import xarray as xr
 from tradespace.analysis.curves import ordered
 from tradespace.analysis.knee import finder_of, read_rule
 from tradespace.analysis.uncertainty.options import distributions_of, read_options
-from tradespace.analysis.uncertainty.sampling import SOBOL_NAMES, InPieces, KneeSpread, Spread, Trials, draw
+from tradespace.analysis.uncertainty.sampling import SOBOL_NAMES, InPieces, KneeSpread, Marker, Spread, Trials, draw
 from tradespace.engine.blocks import lazy
 from tradespace.engine.blocks.chunking import block_points, choose_chunks, read_chunks
 from tradespace.engine.blocks.resources import require_memory, thread_count
 from tradespace.engine.evaluate import offered_outputs, outline_of
 from tradespace.engine.grid import Grid, lay_out
-from tradespace.engine.problems.posed import problem_of
-from tradespace.results.recover import inputs_of, model_of
-from tradespace.results.run import SPREAD_DIMS
-from tradespace.results.variables import answer, constraints_of
+from tradespace.results.run import Run
+from tradespace.results.steps import stepped_outputs, steps_of
+from tradespace.results.variables import SPREAD_DIMS, answer
 
 #: The knee's spread takes only the first samples, since each costs a whole curve.
 KNEE_SAMPLES = 512
@@ -65,57 +64,56 @@ class _Job:
         return {name: xr.Variable((*leading[name], *kept), values) for name, values in data.items()}
 
 
-def _trials(ds: xr.Dataset, grid: Grid, draws: Mapping[str, Any], kept: list[str]) -> Trials:
-    model, limits = model_of(ds), constraints_of(ds)
-    offered = offered_outputs(model, grid.inputs)
-    solver = model.solver(grid.inputs, [name for name in offered if name in (*kept, *limits)])
-    return Trials(
-        solver,
-        tuple(grid.inputs),
-        draws,
-        limits,
-        tuple(name for name in kept if name in offered),
-        tuple(problem_of(model).formulas),
-    )
+def _trials(run: Run, grid: Grid, draws: Mapping[str, Any], kept: list[str]) -> Trials:
+    constraints = tuple(run.constraints)
+    offered = offered_outputs(run.model, grid.inputs)
+    wanted = {*kept, *(each.variable for each in constraints)}
+    solver = run.model.solver(grid.inputs, [name for name in offered if name in wanted])
+    return Trials(solver, tuple(grid.inputs), draws, constraints, tuple(name for name in kept if name in offered))
 
 
-def _job(ds: xr.Dataset, grid: Grid, reduce: Spread | KneeSpread, whole: list[str]) -> _Job:
-    trials, model = reduce.trials, model_of(ds)
+def _job(
+    run: Run, grid: Grid, reduce: Spread | KneeSpread, whole: list[str], masks: Mapping[str, xr.Variable] | None = None
+) -> _Job:
+    trials, model = reduce.trials, run.model
     extents = grid.extents
     extents.update({name: {"the samples": trials.size} for name in trials.draws})
     each = max(model.nanoseconds(extents) / math.prod(grid.sizes.values()), _LEAST_NANOSECONDS * trials.size)
     together = trials.size * math.prod(grid.sizes[dim] for dim in whole) if isinstance(reduce, Spread) else 0
     require_memory(32 * together, f"{together:.3g} samples of rival designs", "Take fewer samples, or set sobol false.")
-    labels = {name: ds.variables[name].to_base_variable() for name in (*trials.limits, *whole) if name in ds.coords}
-    variables = labels | {name: given.values for name, given in grid.inputs.items()}
+    named = (*(constraint.variable for constraint in trials.constraints), *whole)
+    variables = {name: run[name].to_base_variable() for name in named if run.is_input(name)}
+    variables |= {name: given.values for name, given in grid.inputs.items()} | dict(masks or {})
     work = InPieces(reduce, tuple(grid.sizes), tuple(whole), tuple(model.cheap_dims(extents)), each)
     return _Job(work, grid.sizes, variables)
 
 
-def _design_job(ds: xr.Dataset, options: Mapping[str, Any]) -> _Job:
-    grid, distributions = lay_out(model_of(ds), inputs_of(ds)), distributions_of(ds)
+def _design_job(run: Run, options: Mapping[str, Any]) -> _Job:
+    grid, distributions = lay_out(run.model, run.inputs), distributions_of(run)
     draws = draw(distributions, options["samples"], options["seed"], mixed=options["sobol"] and len(distributions) > 1)
     rivals = tuple(list(grid.sizes).index(dim) for dim in options["over"])
-    trials, levels = _trials(ds, grid, draws, [options["of"]]), tuple(options["quantiles"])
+    trials, levels = _trials(run, grid, draws, [options["of"]]), tuple(options["quantiles"])
     spread = Spread(trials, options["samples"], levels, rivals, options["goal"] == "max", options["sobol"])
-    return _job(ds, grid, spread, options["over"])
+    return _job(run, grid, spread, options["over"])
 
 
-def _knee_job(ds: xr.Dataset, options: Mapping[str, Any]) -> _Job:
-    model = model_of(ds)
-    dim, rule = read_rule(outline_of(model, inputs_of(ds)), **options["knee"])
-    ds = ordered(ds.coords.to_dataset().assign_attrs(ds.attrs), dim)
-    grid = lay_out(model, inputs_of(ds))
-    draws = draw(distributions_of(ds), min(options["samples"], KNEE_SAMPLES), options["seed"], mixed=False)
-    finder = finder_of(dim, "1", list(grid.sizes).index(dim), rule)
-    finder = replace(finder, smooth=() if rule["along"] == dim else (rule["along"],), warns=False)
-    trials = _trials(ds, grid, draws, [rule["along"], rule["of"]])
-    return _job(ds, grid, KneeSpread(trials, finder, tuple(options["quantiles"])), [dim])
+def _knee_job(run: Run, options: Mapping[str, Any]) -> _Job:
+    rule = read_rule(Run.of(outline_of(run.model, run.inputs)), **options["knee"])
+    run = run.with_data(ordered(run.data.coords.to_dataset(), rule.dim))
+    grid = lay_out(run.model, run.inputs)
+    draws = draw(distributions_of(run), min(options["samples"], KNEE_SAMPLES), options["seed"], mixed=False)
+    finder = finder_of(rule, "1", list(grid.sizes).index(rule.dim))
+    finder = replace(finder, smooth=() if rule.along == rule.dim else (rule.along,), warns=False)
+    steps = list(steps_of(run, stepped_outputs(run), with_curves=True))
+    masks = {f"the mask {number}": step.applies for number, step in enumerate(steps)}
+    markers = tuple(Marker(step.output, step.leg, mask) for step, mask in zip(steps, masks, strict=True))
+    trials = _trials(run, grid, draws, list(dict.fromkeys([rule.along, rule.of, *(step.output for step in steps)])))
+    return _job(run, grid, KneeSpread(trials, finder, tuple(options["quantiles"]), markers), [rule.dim], masks)
 
 
-def work_of(ds: xr.Dataset, options: Mapping[str, Any]) -> tuple[int, float]:
+def work_of(run: Run, options: Mapping[str, Any]) -> tuple[int, float]:
     """The number of evaluations that options which have been read ask for, and their rough time in nanoseconds."""
-    jobs = [_design_job(ds, options), *([_knee_job(ds, options)] if options["knee"] else [])]
+    jobs = [_design_job(run, options), *([_knee_job(run, options)] if options["knee"] else [])]
     designs = math.prod(jobs[0].sizes.values())
     return designs * sum(job.work.reduce.trials.size for job in jobs), designs * sum(
         job.work.nanoseconds for job in jobs
@@ -127,15 +125,15 @@ def rivals_of(ds: xr.Dataset, over: list[str]) -> str:
     return json.dumps({dim: sorted(map(str, np.ravel(ds[dim].values))) for dim in over})
 
 
-def _of_designs(ds: xr.Dataset, options: Mapping[str, Any], chunks: object) -> dict[str, xr.Variable]:
-    of, quantity = options["of"], model_of(ds).quantity(options["of"])
+def _of_designs(run: Run, options: Mapping[str, Any], chunks: object) -> dict[str, xr.Variable]:
+    of, quantity = options["of"], run.model.quantity(options["of"])
     leading: dict[str, dict[str, int]] = {"mean": {}, "quantile": {"quantile": len(options["quantiles"])}}
     leading["chance_feasible"] = {}
     if options["over"]:
         leading["chance_best"] = {}
     if options["sobol"]:
-        leading |= {name: {"uncertain": len(distributions_of(ds))} for name in SOBOL_NAMES}
-    found = _design_job(ds, options).run(leading, None, chunks)
+        leading |= {name: {"uncertain": len(distributions_of(run))} for name in SOBOL_NAMES}
+    found = _design_job(run, options).run(leading, None, chunks)
     words = {
         "mean": f"mean {quantity.description}",
         "quantile": f"quantile of the {quantity.description}",
@@ -150,14 +148,14 @@ def _of_designs(ds: xr.Dataset, options: Mapping[str, Any], chunks: object) -> d
     for name, variable in found.items():
         variable.attrs = {"long_name": words[name], "units": quantity.unit if name in ("mean", "quantile") else "1"}
     if options["over"]:
-        found["chance_best"].attrs["rivals"] = rivals_of(ds, options["over"])
+        found["chance_best"].attrs["rivals"] = rivals_of(run.data, options["over"])
     return {f"{name}_{of}" if name in ("mean", "quantile") else name: variable for name, variable in found.items()}
 
 
-def _of_knees(ds: xr.Dataset, options: Mapping[str, Any], chunks: object) -> dict[str, xr.Variable]:
-    job, along, method = _knee_job(ds, options), options["knee"]["along"], options["knee"]["method"]
+def _of_knees(run: Run, options: Mapping[str, Any], chunks: object) -> dict[str, xr.Variable]:
+    job, along, method = _knee_job(run, options), options["knee"]["along"], options["knee"]["method"]
     found = job.run({"quantile": {"quantile": len(options["quantiles"])}, "chance_knee": {}}, job.work.whole[0], chunks)
-    attrs = ds[along].attrs if along in ds.variables else model_of(ds).quantity(along).attrs
+    attrs = run[along].attrs if along in run else run.model.quantity(along).attrs
     where = f"quantile of the {attrs.get('long_name', along)} at the {method} knee"
     found["quantile"].attrs = {"long_name": where, "units": attrs.get("units", "1")}
     found["chance_knee"].attrs = {"long_name": "chance that the knee lies within the sweep", "units": "1"}
@@ -166,10 +164,11 @@ def _of_knees(ds: xr.Dataset, options: Mapping[str, Any], chunks: object) -> dic
 
 def spread(ds: xr.Dataset, chunks: object = None, **asked: Any) -> xr.Dataset:
     """The statistics of `uncertainty`, for a result whose coordinates hold distributions. Lazy if the result is."""
-    options = read_options(ds, **asked)
+    run = Run.of(ds)
+    options = read_options(run, **asked)
     if chunks is None and any(variable.chunks is not None for variable in ds.variables.values()):
         chunks = "auto"
-    variables = _of_designs(ds, options, chunks) | (_of_knees(ds, options, chunks) if options["knee"] else {})
-    labels = {"quantile": options["quantiles"], "uncertain": list(distributions_of(ds))}
+    variables = _of_designs(run, options, chunks) | (_of_knees(run, options, chunks) if options["knee"] else {})
+    labels = {"quantile": options["quantiles"], "uncertain": list(distributions_of(run))}
     coords = {dim: xr.Variable(dim, labels[dim], {"long_name": words}) for dim, words in SPREAD_DIMS.items()}
     return answer(ds.assign_coords(coords), variables, "chance_feasible", options)

@@ -70,7 +70,8 @@ def in_batches(
             with lock:
                 if name not in results:
                     results[name] = allocate(whole_shape(answer), answer.dtype)
-            results[name][(..., *batch)] = answer
+            index: Any = (..., *batch)
+            results[name][index] = answer
 
     for_each_batch(work, batches, threads, nanoseconds=nanoseconds, is_slow=is_slow, shows_progress=shows_progress)
     return results

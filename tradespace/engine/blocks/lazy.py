@@ -1,7 +1,7 @@
 """One dask task for each block, however many arrays come out of it."""
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,12 +13,27 @@ from numpy.typing import DTypeLike
 from tradespace.engine.blocks.solver import Arrays
 
 _FAN_IN = 4
+#: The key in a variable's encoding for the array that the engine made for it.
+_PENDING = "pending"
 
 
 def aligned(values: Any, dims: Sequence[Any], onto: Sequence[Any]) -> Any:
     """An array as a view on the dimensions ``onto``, with length 1 along those it lacks."""
     ordered = np.asarray(values).transpose([dims.index(dim) for dim in onto if dim in dims])
     return ordered[(*(slice(None) if dim in dims else None for dim in onto), ...)]
+
+
+def marked_as_pending(result: xr.Dataset, names: Iterable[str]) -> xr.Dataset:
+    """Note in a new result that these variables, where they are lazy, are just what its own record says they are."""
+    for name in names:
+        if (variable := result.variables[name]).chunks is not None:
+            variable.encoding[_PENDING] = f"{name} {variable.data.name}"
+    return result
+
+
+def is_pending(name: str, variable: xr.Variable) -> bool:
+    """Whether a variable has been marked, and not changed since. Any change makes another dask array."""
+    return variable.chunks is not None and variable.encoding.get(_PENDING) == f"{name} {variable.data.name}"
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from tradespace.core.cautions import Caution
 from tradespace.core.status import LAST_VALID
 from tradespace.engine.blocks.pointwise import pointwise
 from tradespace.engine.model import Model
@@ -21,6 +22,12 @@ def is_lacking(status: Any, values: Any) -> Any:
     return (status <= LAST_VALID) & np.isnan(values)
 
 
+def unchecked_caution(name: str, whose: str) -> Caution:
+    """The caution for a constrained variable that some valid designs have no value of."""
+    detail = f"{whose} have no such figure. They are kept, but nothing shows that they meet it."
+    return Caution(f"the constraint on {name} went unchecked", detail)
+
+
 def problem_cautions(base: Model, problem: Problem, result: xr.Dataset) -> Iterator[str]:
     """Formulas with no value, bounds that went unchecked, and inputs that should be free too."""
     names = [name for name in dict.fromkeys([*problem.formulas, *problem.bounds]) if _is_held(result, name, "status")]
@@ -33,17 +40,9 @@ def problem_cautions(base: Model, problem: Problem, result: xr.Dataset) -> Itera
                 "win on it or meet a bound on it. Look for a division by 0, an unknown figure or the end of an interp."
             )
         else:
-            yield f"the constraint on {name} went unchecked: some designs have no such figure, and are kept."
-    for name in problem.bounds:
-        least, greatest = (result.variables.get(f"{name}_{end}") for end in ("min", "max"))
-        if (
-            least is not None
-            and greatest is not None
-            and (least.to_base_variable() > greatest.to_base_variable()).all()
-        ):
-            yield f"no design can meet the constraint on {name}, as its min is above its max. Exchange them."
+            yield unchecked_caution(name, "some designs")
     of = problem.objective[0] if problem.objective and problem.free else None
-    for name, aims in base.chooses.items():
+    for name, aims in base.validation.chooses.items():
         is_chosen = name not in (*result.coords, *problem.free, *problem.formulas)
         if is_chosen and of in (*base.outputs, *problem.formulas) and of not in aims:
             yield (

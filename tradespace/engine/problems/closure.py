@@ -14,12 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tradespace.core.quantities import Quantity
-from tradespace.core.status import LAST_VALID, OK
+from tradespace.core.status import INFEASIBLE, LAST_VALID, OK
 from tradespace.engine.blocks.batches import in_batches
 from tradespace.engine.blocks.pointwise import boxes
 from tradespace.engine.blocks.solver import SLOW, Arrays
+from tradespace.engine.constraint import Cause
 from tradespace.engine.given import Inputs, without_upstream
-from tradespace.engine.methods import pointwise_stage
+from tradespace.engine.methods import status_stage
 from tradespace.engine.problems.mass_scan import MassScan, mass_scan, program_of
 from tradespace.engine.problems.scores import step_stages
 from tradespace.engine.problems.search import STEP, at_points, flattened
@@ -44,6 +45,7 @@ _QUICK_BATCH, _SLOW_BATCH = 700_000, 16
 _USUAL_ROUNDS, _GUESS = 4, 1000.0
 #: What a scan covers: in multiples of the first trial if no mass has closed, and else of the mass that has.
 _ANY_MASS, _LIGHTER_MASS = (1e-3, 1e4), (0.5, 1 - 1e-9)
+_DOES_NOT_CLOSE = Cause("does not close: no wet mass carries all that must arrive", status=INFEASIBLE)
 
 
 class Balance(NamedTuple):
@@ -204,4 +206,5 @@ def closed(stages: Sequence[Stage], balance: Balance | None, markers: Sequence[s
     # A closure that fails gives a mass too, at which the later stages say why. So its status is a stage of its own.
     outcome = f"outcome of {balance.unknown}"
     closing = Stage(closure, {name: name for name in closure.inputs}, {"value": balance.unknown, "outcome": outcome})
-    return [*fixed, closing, pointwise_stage(None, [outcome], f"status of {balance.unknown}", "status"), *dependent]
+    verdict = status_stage(None, [outcome], f"status of {balance.unknown}", _DOES_NOT_CLOSE)
+    return [*fixed, closing, replace(verdict, is_last_resort=True), *dependent]

@@ -13,6 +13,7 @@ import numpy as np
 
 from tradespace.core.quantities import Quantity
 from tradespace.engine.blocks.solver import Arrays
+from tradespace.engine.constraint import Constraint
 from tradespace.engine.given import Inputs, without_upstream
 from tradespace.engine.problems import scores
 from tradespace.engine.problems.best_of import index_of_best
@@ -48,7 +49,7 @@ class Equations:
     """Gives the unknowns at the best feasible root, or else where they come nearest to one; and what holds them."""
 
     unknowns: tuple[Quantity, ...]
-    equations: tuple[scores.Bound, ...]
+    equations: tuple[Constraint, ...]
     stages: tuple[Stage, ...]
     is_slow: bool
     #: The number, among the problem's bounds, of the equation that is said to hold the design.
@@ -69,7 +70,7 @@ class Equations:
     def inputs(self) -> tuple[str, ...]:
         names = [unknown.name for unknown in self.unknowns]
         ends = [f"{name}_{end}" for name in names for end in ("from", "to")]
-        sides = [name for equation in self.equations for name in (equation.variable, equation.level)]
+        sides = [name for equation in self.equations for name in (equation.variable, equation.bound_name)]
         return inputs_of_trials(self.stages, names, [*ends, *sides])
 
     @property
@@ -120,7 +121,6 @@ class _Newton:
 
     def __call__(self, arrays: Arrays, threads: int) -> Arrays:
         problem = self.problem
-        size = len(problem.unknowns)
         values = solve_points(
             self._solve,
             arrays,
@@ -144,7 +144,7 @@ class _Newton:
         """A row for each trial, which is NaN where the model has no design."""
         own = at_points(arrays, owners)
         found = self.trials(own | self._unscaled(own, trials), threads)
-        columns = [scores.residual(found[each.variable], own[each.level]) for each in self.problem.equations]
+        columns = [scores.residual(found[each.variable], own[each.bound_name]) for each in self.problem.equations]
         return np.stack(columns, axis=1)
 
     def _starts(self, arrays: Arrays, count: int, threads: int) -> tuple[Floats, Floats]:
@@ -222,7 +222,7 @@ class _Newton:
         owners = np.repeat(np.arange(count), starts.shape[1])
         trials = starts.reshape(len(owners), -1)
         residuals = start_residuals.reshape(len(owners), -1)
-        tolerance = problem.effort.tolerance * problem.equations[0].slack
+        tolerance = problem.effort.tolerance * problem.equations[0].tolerance
 
         active = np.arange(len(owners))
         for _ in range(_MOST_ITERATIONS):

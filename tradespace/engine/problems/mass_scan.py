@@ -13,6 +13,7 @@ import numpy as np
 
 from tradespace.core.quantities import Quantity
 from tradespace.engine.blocks.solver import Arrays
+from tradespace.engine.constraint import constraints_on
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import pointwise_stage
 from tradespace.engine.problems import scores
@@ -94,7 +95,7 @@ class MassScan:
 def mass_scan(looped: Sequence[Stage], mass: str, residual: str, markers: Sequence[str], *, is_dense: bool) -> MassScan:
     """The scan of the stages that lead from a mass to its residual. The ``markers`` change where a formula jumps."""
     failures = _failure_stages(looped)
-    balance = [scores.Bound(_RELATIVE, _ZERO, sign, _TOLERANCE, True) for sign in (-1.0, 1.0)]
+    balance = constraints_on(Quantity(_RELATIVE, "1", "residual", origin="formula"), "equals", _ZERO, _TOLERANCE)
     stages = (
         pointwise_stage(_mass, [_FIRST, _LOGARITHM.name], mass),
         *looped,

@@ -1,7 +1,7 @@
 """What each name of a problem means: its parameters, its checked formulas, its levels and its bounds."""
 
 import graphlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -11,7 +11,7 @@ from tradespace.core import units
 from tradespace.core.errors import InputError, fold, located, pick
 from tradespace.core.quantities import HUGE, PREFIXES, Quantity, ends_of
 from tradespace.engine.model import LEG, Model
-from tradespace.engine.problems.problem import MOST_BOUNDS, Problem
+from tradespace.engine.problems.problem import MOST_BOUNDS, Problem, Summand
 from tradespace.formulas import dimensions
 from tradespace.formulas.checking import CONSTANTS, Checker
 from tradespace.formulas.dimensions import Unit, in_words, read_unit, text_of
@@ -32,6 +32,14 @@ def circle_error(names: list[str]) -> InputError:
         f'{{ between = [low, high] }}; write {name}_error = "(its formula) - {name}"; and constrain {name}_error to '
         "{ equals = 0 }."
     )
+
+
+def _summands(term: Term, sign: float = 1.0) -> Iterator[tuple[float, Term]]:
+    if term.kind == "operation" and term.word in ("+", "-") and len(term.parts) == 2:
+        yield from _summands(term.parts[0], sign)
+        yield from _summands(term.parts[1], -sign if term.word == "-" else sign)
+    else:
+        yield sign, term
 
 
 @dataclass
@@ -72,7 +80,7 @@ class Names:
         words = definition.get("long_name", name.replace("_", " "))
         if "like" in definition:
             like = self.base.quantity(pick("input", definition["like"], self.base.inputs))
-            return replace(like, name=name, description=words, role=None)
+            return replace(like, name=name, description=words, role=None, bounds="", name_in_leg="")
         quantity = Quantity(name, definition["unit"], words, -HUGE, whole=bool(definition.get("whole")), origin="user")
         return replace(quantity, role="choice") if definition.get("choice") else quantity
 
@@ -137,11 +145,27 @@ class Names:
         self.known[name] = replace(supplied or own, description=words, origin="formula", role=None)
         self.programs[name] = Program(node)
 
-    def program_of(self, name: str, term: Term) -> Program:
-        """One term of a formula's sum, in the formula's unit."""
-        checker = Checker(self.problem.formulas[name]["formula"], self._lookup)
-        node = checker.converted(checker.value(term), read_unit(self.known[name].unit))
-        return Program(np.nan if node is None else node)
+    def terms_of(self, name: str) -> list[Summand]:
+        """The terms that a formula adds up, each in the formula's unit."""
+        text = self.problem.formulas[name]["formula"]
+        checker = Checker(text, self._lookup)
+        found = []
+        for sign, term in _summands(parse(text)):
+            node = checker.converted(checker.value(term), read_unit(self.known[name].unit))
+            program = Program(np.nan if node is None else node)
+            variable = program.names[0] if term.kind == "name" and program.names else None
+            found.append(Summand(sign, " ".join(text[term.start : term.end].split()), variable, program))
+        return found
+
+    def read_by(self, name: str) -> set[str]:
+        """Every name that a formula reads, directly or through other formulas."""
+        found: set[str] = set()
+        pending = [name]
+        while pending:
+            new = set(self.programs[pending.pop()].names) - found
+            found |= new
+            pending += new & self.programs.keys()
+        return found
 
     def _level(self, name: str, end: str) -> Quantity:
         of = self.known[name]
@@ -160,4 +184,5 @@ class Names:
             eases=eases,
             share_of=of.share_of,
             reciprocal=of.reciprocal,
+            leg=of.leg,
         )

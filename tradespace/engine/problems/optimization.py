@@ -2,19 +2,35 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 
 from tradespace.core.quantities import Quantity
+from tradespace.core.status import OK
+from tradespace.engine.constraint import Constraint
 from tradespace.engine.methods import pointwise_stage
-from tradespace.engine.model import Aim
+from tradespace.engine.presentation import Objective
 from tradespace.engine.problems import scores
 from tradespace.engine.problems.best_of import BestOf
 from tradespace.engine.problems.equations import Equations
 from tradespace.engine.problems.search import OBJECTIVE, SCORES, Search, effort_for, held_by
-from tradespace.engine.stages import Method, Stage, needed_for, split_by, statuses_of
+from tradespace.engine.stages import Method, Pointwise, Stage, needed_for, split_by, statuses_of
+from tradespace.kernels.runtime.arrays import Floats
+
+
+def _greatest(*violations: Floats) -> Floats:
+    return reduce(np.maximum, violations)
+
+
+def _valid(value: Floats, bound: Floats) -> int:
+    return OK
+
+
+_WAIVED = "the waived violation"
+#: What stands in for the stage of a limit that is not enforced, since its leg's status reads that.
+_NEVER_FAILS = Pointwise(("0", "1"), _valid, "status")
 
 
 def _thruster_of(stages: Iterable[Stage], name: str) -> str | None:
@@ -27,7 +43,7 @@ def _thruster_of(stages: Iterable[Stage], name: str) -> str | None:
 
 def _trial_stages(dependent: Sequence[Stage]) -> tuple[Stage, ...]:
     """The stages that score a trial. The model's own limits are among its bounds, and so do not fail it."""
-    kept = [stage for stage in dependent if not scores.is_limit(stage)]
+    kept = [stage for stage in dependent if not stage.constraint]
     return tuple(needed_for(kept, [*SCORES, *statuses_of(kept)]))
 
 
@@ -47,14 +63,14 @@ class Optimization:
 
     design: Sequence[Stage]
     free: Sequence[Quantity]
-    aim: Aim
-    constraints: Sequence[scores.Bound]
+    aim: Objective
+    constraints: Sequence[Constraint]
     #: The names whose values change where a formula jumps.
     markers: Sequence[str]
     is_slow: bool
 
     @cached_property
-    def _limits(self) -> list[scores.Bound]:
+    def _limits(self) -> list[Constraint]:
         return scores.limits_in(self.design)
 
     @cached_property
@@ -64,6 +80,12 @@ class Optimization:
 
     def stages(self, bindings: Sequence[str]) -> list[Stage]:
         """The whole computation. ``bindings`` names what may hold a design, in the order of their codes."""
+        names = [quantity.name for quantity in self._innermost_first]
+        verdicts = scores.binding_stages(self.constraints, self._limits, names, bindings)
+        return [*self.choosing_stages(), scores.verdict_stage(), *verdicts]
+
+    def choosing_stages(self) -> list[Stage]:
+        """The stages that choose the free inputs, and score the design that they make."""
         objective, goal = self.aim
         names = [quantity.name for quantity in self._innermost_first]
         scored = [
@@ -77,8 +99,22 @@ class Optimization:
         if solved := list(self._solved(dependent)):
             ways = tuple(map(tuple, (chosen, *solved)))
             chosen = [_choosing(BestOf(tuple(names), ways), names), *dependent]
-        verdicts = scores.binding_stages(self.constraints, self._limits, names, bindings)
-        return [*fixed, *chosen, scores.verdict_stage(), *verdicts]
+        return [*fixed, *chosen]
+
+    def relaxed(self, waived: Sequence[Constraint]) -> "Optimization":
+        """The problem of breaking one constraint least while the others hold. An equation is waived as its two sides.
+
+        With none waived, it is that of breaking them all least, the model's own limits among them.
+        """
+        design = [
+            replace(stage, constraint=None, method=_NEVER_FAILS) if stage.constraint else stage for stage in self.design
+        ]
+        kept = [each for each in (*self.constraints, *self._limits) if each not in waived]
+        if not waived:
+            return replace(self, design=design, constraints=kept)
+        sides = [f"{_WAIVED} {number}" for number in range(len(waived))]
+        design += [*map(scores.violation_stage, waived, sides), pointwise_stage(_greatest, sides, _WAIVED)]
+        return replace(self, design=design, constraints=kept, aim=(_WAIVED, "min"))
 
     def _searched(self, stages: Sequence[Stage], quantities: Sequence[Quantity]) -> list[Stage]:
         """For each input in turn: the stages that do not depend on it, its search, and the others at its answer."""
@@ -102,7 +138,9 @@ class Optimization:
 
     def _solved(self, stages: Sequence[Stage]) -> Iterator[list[Stage]]:
         """The stages for each choice of the free inputs that Newton's method may solve the equations for."""
-        equations = {number: each for number, each in enumerate(self.constraints, 1) if each.slack and each.sign > 0}
+        equations = {
+            number: each for number, each in enumerate(self.constraints, 1) if each.kind == "equals" and each.sign > 0
+        }
         continuous = [quantity for quantity in self._innermost_first if not quantity.whole]
         if (size := min(len(equations), len(continuous))) < 2:
             return

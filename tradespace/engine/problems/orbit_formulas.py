@@ -12,17 +12,6 @@ _APSIDES = ("periapsis_altitude", "apoapsis_altitude")
 _ANGLES = {"inclination", "node", "argument_of_periapsis"}
 
 
-def _names_behind(names: Names, formula: str) -> set[str]:
-    """All that a formula reads, directly or through other formulas."""
-    found = set[str]()
-    pending = [formula]
-    while pending:
-        new = {*names.programs[pending.pop()].names} - found
-        found |= new
-        pending += new & names.programs.keys()
-    return found
-
-
 def _follows_from(base: Model, orbit: str, name: str, given: Collection[str]) -> bool:
     """Whether a name is part of an orbit, or is known only once that orbit has been flown."""
     if name.removeprefix(f"{orbit}_") in (*_APSIDES, "semi_major_axis", "eccentricity"):
@@ -53,7 +42,7 @@ def circle_formulas(names: Names, given: Collection[str]) -> dict[str, dict[str,
             continue
         other = base.quantity(orbit).replaced_by
         is_replaced = fold(orbit) not in known and not known.isdisjoint([other, fold(f"{base.leg_of(orbit)}_{other}")])
-        if not (is_replaced or any(_follows_from(base, orbit, name, given) for name in _names_behind(names, formula))):
+        if not (is_replaced or any(_follows_from(base, orbit, name, given) for name in names.read_by(formula))):
             added |= {f"{orbit}_{apsis}": {"formula": formula} for apsis in _APSIDES}
     return added
 

@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, fields, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,20 +13,23 @@ from tradespace.core.errors import InputError, fold
 from tradespace.core.quantities import ORBIT_FIELDS, Quantity
 from tradespace.core.units import CONVERSION_ERROR
 from tradespace.engine.arguments import REQUIRED
+from tradespace.engine.constraint import Constraint, constraints_on
 from tradespace.engine.given import Inputs, upstream_placeholder
 from tradespace.engine.methods import check_stage, pointwise_stage
-from tradespace.engine.model import Aim, Model
+from tradespace.engine.model import Model
+from tradespace.engine.presentation import Objective, Presentation
 from tradespace.engine.problems import scores, wiring
 from tradespace.engine.problems.cautions import problem_cautions
 from tradespace.engine.problems.closure import closed
 from tradespace.engine.problems.names import FORMULA_STEP, Names
 from tradespace.engine.problems.optimization import Optimization
-from tradespace.engine.problems.problem import Problem
+from tradespace.engine.problems.problem import Problem, Summand
 from tradespace.engine.stages import Stage
+from tradespace.engine.validation import Validation
 from tradespace.formulas.program import Program, call
 
-#: An equation holds to this share of its level: with a quick model, and with an iterative solver.
-_SLACK, _SLOW_SLACK = 1e-9, 1e-5
+#: An equation holds to this fraction of its bound: with a quick model, and with an iterative solver.
+_TOLERANCE, _SLOW_TOLERANCE = 1e-9, 1e-5
 
 
 @dataclass(frozen=True)
@@ -60,37 +63,41 @@ class Solution:
 
     @cached_property
     def bindings(self) -> tuple[str, ...]:
-        """What may hold a design, in order of precedence."""
-        return ("none", *self.names.levels, *self.names.ends, "validity", "step")
+        """What may hold a design. Released results have the codes up to "step"."""
+        return ("none", *self.names.levels, *self.names.ends, "validity", "step", *self.base.limits)
 
     def given_to_base(self, given: Collection[Any]) -> list[str]:
         """The model's own inputs, however they come."""
         return [name for name in self.base.inputs if name in given or name in self.supplied]
 
-    def aim(self, given: Collection[Any]) -> Aim:
+    def aim(self, given: Collection[Any]) -> Objective:
         """The stated objective, or else the model's own."""
         if self.problem.objective:
             return self.problem.objective[0], "min" if self.problem.objective[1] == "min" else "max"
         return self.base.aim(self.given_to_base(given))
 
-    def _bounds(self, slack: float) -> list[scores.Bound]:
-        signs = {"min": [-1.0], "max": [1.0], "equals": [-1.0, 1.0]}
-        rounding = 0.0 if self.problem.free else CONVERSION_ERROR  # a search would spend any slack that it had
-        return [
-            scores.Bound(
-                name,
-                f"{name}_{end}",
-                sign,
-                slack if end == "equals" else rounding,
-                self.names.known[name].origin == "formula",
-            )
-            for name, ends in self.problem.bounds.items()
-            for end in ends
-            for sign in signs[end]
-        ]
+    def constraints(self, given: Collection[str]) -> list[Constraint]:
+        """Those whose bounds are inputs."""
+        equation = _SLOW_TOLERANCE if self.base.is_slow(self.given_to_base(given)) else _TOLERANCE
+        inequality = 0.0 if self.problem.free else CONVERSION_ERROR  # a search would spend any tolerance that it had
+        found = []
+        for name, kinds in self.problem.bounds.items():
+            for kind in kinds:
+                tolerance = equation if kind == "equals" else inequality
+                found += constraints_on(self.names.known[name], kind, f"{name}_{kind}", tolerance)
+        return found
 
     def design_stages(self, given: Collection[str]) -> list[Stage]:
         """The stages that evaluate one design, in which the free inputs are given."""
+        if (names := frozenset(given)) not in self._design_stages:
+            self._design_stages[names] = self._wire(given)
+        return list(self._design_stages[names])
+
+    @cached_property
+    def _design_stages(self) -> dict[frozenset[str], list[Stage]]:
+        return {}
+
+    def _wire(self, given: Collection[str]) -> list[Stage]:
         own, problem = self.given_to_base(given), self.problem
         added = {
             name: wiring.formula_stages(self.names.known[name], program, supplies=name in self.supplied)
@@ -107,15 +114,19 @@ class Solution:
         stages = wiring.merged(wiring.without_writing(stages, own), added, known)
         return checks + closed(stages, balance, [FORMULA_STEP] if self._jumps else [])
 
-    def stages(self, given: Collection[str], quantities: Mapping[str, Quantity]) -> list[Stage]:
-        design = self.design_stages(given)
-        is_slow = self.base.is_slow(self.given_to_base(given))
-        constraints = self._bounds(_SLOW_SLACK if is_slow else _SLACK)
-        if not self.problem.free:
-            return [*design, *scores.bound_stages(constraints), scores.verdict_stage()] if constraints else design
+    def optimization(self, given: Collection[str]) -> Optimization:
+        """The search for the free inputs."""
         free = [self.names.known[name] for name in self.problem.free]
         markers = [FORMULA_STEP] if self._jumps else []
-        return Optimization(design, free, self.aim(given), constraints, markers, is_slow).stages(self.bindings)
+        is_slow = self.base.is_slow(self.given_to_base(given))
+        return Optimization(self.design_stages(given), free, self.aim(given), self.constraints(given), markers, is_slow)
+
+    def stages(self, given: Collection[str], quantities: Mapping[str, Quantity]) -> list[Stage]:
+        if self.problem.free:
+            return self.optimization(given).stages(self.bindings)
+        if constraints := self.constraints(given):
+            return [*self.design_stages(given), *scores.bound_stages(constraints), scores.verdict_stage()]
+        return self.design_stages(given)
 
     def inputs_of_base(self, inputs: Inputs) -> Inputs:
         """The model's own inputs, with a placeholder for each that is supplied."""
@@ -125,7 +136,7 @@ class Solution:
     def check(self, inputs: Inputs) -> list[str]:
         """Refuse what the model would, and any name that has no value in this call. Returns what does not follow."""
         own = self.inputs_of_base(inputs)
-        withheld, problem = [name for name in self.base.check(own) if name not in own], self.problem
+        withheld, problem = [name for name in self.base.validation.check(own) if name not in own], self.problem
         figures = self.base.figure_sources(own) if problem.figures else {}
         known = {*(name for name in inputs if inputs[name].is_number), *self.supplied, *problem.formulas}
         known |= {*self.base.outputs, *figures} - {*withheld, *inputs}
@@ -146,6 +157,12 @@ class Solution:
         self.design_stages(inputs)  # to refuse a circle
         return withheld
 
+    def unknown(self, inputs: Inputs) -> list[str]:
+        """The model's outputs that no thruster has the figures for, unless the problem names them."""
+        named = {*self.problem.bounds, *self.problem.objective[:1]}
+        named.update(name for program in self.names.programs.values() for name in program.names)
+        return [name for name in self.base.validation.unknown(self.inputs_of_base(inputs)) if name not in named]
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Posed(Model):
@@ -159,7 +176,6 @@ class Posed(Model):
 
     @property
     def problem(self) -> Problem:
-        """What the user added."""
         return self.kernel.problem
 
     @property
@@ -167,8 +183,27 @@ class Posed(Model):
         return self.base.legs
 
     @property
-    def attrs(self) -> dict[str, str]:
-        return self.base.attrs | {"problem": self.problem.text}
+    def supplied(self) -> list[str]:
+        return self.kernel.supplied
+
+    @property
+    def bindings(self) -> tuple[str, ...]:
+        return self.kernel.bindings
+
+    def names_read_by(self, formula: str) -> set[str]:
+        return self.kernel.names.read_by(formula)
+
+    def terms_of(self, formula: str) -> list[Summand]:
+        return self.kernel.names.terms_of(formula)
+
+    def design_stages(self, given: Collection[str]) -> list[Stage]:
+        return self.kernel.design_stages(given)
+
+    def constraints(self, given: Collection[str]) -> list[Constraint]:
+        return self.kernel.constraints(given)
+
+    def bounded_by(self, name: str, given: Collection[str]) -> list[str]:
+        return self.base.bounded_by(name, self.kernel.given_to_base(given))
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
@@ -188,11 +223,6 @@ class Posed(Model):
         return self.base.is_slow(self.kernel.given_to_base(given))
 
 
-def problem_of(model: Model | None) -> Problem:
-    """What the user added to a model, which may be nothing."""
-    return model.problem if isinstance(model, Posed) else Problem()
-
-
 def _declared(solution: Solution) -> Iterator[Quantity]:
     names, problem = solution.names, solution.problem
     yield from (*solution.base.declares, *names.levels.values(), *names.ends.values())
@@ -207,8 +237,36 @@ def _declared(solution: Solution) -> Iterator[Quantity]:
 def _cautions(solution: Solution, result: xr.Dataset) -> Iterator[str]:
     """The model's own cautions, for which what is supplied is an input; and the problem's."""
     supplied = {name: result.variables.get(name, xr.Variable((), np.nan)) for name in solution.supplied}
-    yield from solution.base.cautions(result.drop_vars(list(supplied), errors="ignore").assign_coords(supplied))
+    yield from solution.base.validation.cautions(
+        result.drop_vars(list(supplied), errors="ignore").assign_coords(supplied)
+    )
     yield from problem_cautions(solution.base, solution.problem, result)
+
+
+def _validation(solution: Solution) -> Validation:
+    own, problem = solution.base.validation, solution.problem
+    return replace(
+        own,
+        check=solution.check,
+        unknown=solution.unknown,
+        refuse=lambda inputs: own.refuse(solution.inputs_of_base(inputs)),
+        cautions=partial(_cautions, solution),
+        warning_outputs=(*own.warning_outputs, *problem.formulas, *problem.bounds),
+    )
+
+
+def _presentation(solution: Solution) -> Presentation:
+    """A stated objective leads the headline, and is what every knee is of."""
+    own, problem = solution.base.presentation, solution.problem
+    usual = own.headline or solution.base.outputs
+    formulas = (name for name in reversed(problem.formulas) if name not in problem.bounds)
+    headline = tuple(dict.fromkeys([*problem.objective[:1], *problem.free, *usual[:3], *formulas, *usual]))
+    if not problem.objective:
+        return replace(own, objective=solution.aim, headline=headline)
+    stated = problem.objective[0]
+    knees = {dim: (along, of if stated == along else stated) for dim, (along, of) in own.knees.items()}
+    knees |= {bound: (bound, stated) for bound in solution.names.levels}
+    return replace(own, objective=solution.aim, headline=headline, knees=knees, curve_for=lambda curve, _: curve)
 
 
 @lru_cache(maxsize=64)
@@ -216,31 +274,24 @@ def posed_as(base: Model, text: str) -> Posed:
     """A model with the problem that some JSON describes."""
     problem = Problem(**json.loads(text))
     solution = Solution(base, problem, Names(base, problem))
-    stated, knees = problem.objective[:1], dict(base.knees)
-    if stated:
-        knees = {dim: (along, of if stated[0] == along else stated[0]) for dim, (along, of) in knees.items()}
-        knees |= {level: (level, stated[0]) for level in solution.names.levels}
-    headline = (
-        *stated,
-        *problem.free,
-        *(base.headline or base.outputs)[:3],
-        *(n for n in reversed(problem.formulas) if n not in problem.bounds),
+    return Posed(
+        base.name,
+        base.arguments,
+        kernel=solution,
+        references=base.references,
+        order=base.order,
+        declares=tuple(_declared(solution)),
+        validation=_validation(solution),
+        presentation=_presentation(solution),
+        derived=base.derived,
+        words=base.words,
+        declaration=base.declaration,
     )
-    watched = (*problem.formulas, *problem.bounds)
-    changes: dict[str, Any] = {
-        "kernel": solution,
-        "declares": tuple(_declared(solution)),
-        "objective": solution.aim,
-        "headline": tuple(dict.fromkeys([*headline, *(base.headline or base.outputs)])),
-        "knees": knees,
-        "check": solution.check,
-        "refuse": lambda inputs: base.refuse(solution.inputs_of_base(inputs)),
-        "balance": lambda given: None,
-        "cautions": lambda result: _cautions(solution, result),
-        "warning_outputs": (*base.warning_outputs, *watched),
-        "internal": (),
-    }
-    return Posed(**{each.name: getattr(base, each.name) for each in fields(Model)} | changes)
+
+
+def optimization_of(model: Model, given: Collection[str]) -> Optimization:
+    """The search for the free inputs of a model that has some."""
+    return posed_as(model.base, model.problem.text).kernel.optimization(given)
 
 
 def posed(model: Model, problem: Problem) -> Model:

@@ -17,7 +17,7 @@ from tradespace.engine.model import Model
 from tradespace.engine.problems import problem as reading
 from tradespace.engine.problems.names import Names
 from tradespace.engine.problems.orbit_formulas import circle_formulas
-from tradespace.engine.problems.posed import posed, problem_of
+from tradespace.engine.problems.posed import posed
 from tradespace.engine.problems.problem import MOST_FREE, Problem
 
 
@@ -136,7 +136,7 @@ def _places(given: Input, inputs: Inputs) -> tuple[xr.DataArray, list[str]]:
 
 def _expand_by(model: Model, name: str, inputs: dict[str, Input]) -> Model:
     """Put values by label along their axis. If any is uncertain or free, a formula chooses among new parameters."""
-    given, problem = inputs[name], problem_of(model)
+    given, problem = inputs[name], model.problem
     assert given.by
     places, keys = _places(given, inputs)
     for axis in [axis for axis in inputs if fold(axis) == fold(str(given.by[0]))]:
@@ -182,6 +182,15 @@ def _require_order(name: str, low: Input, high: Input) -> None:
         raise InputError(f"{name} cannot lie between {first} and {second}. Give the least value first.")
 
 
+def require_bounds_in_order(model: Model, inputs: Inputs) -> None:
+    """Refuse a constraint whose min is above its max for every design."""
+    for name, kinds in model.problem.bounds.items():
+        if "min" in kinds and "max" in kinds:
+            least, greatest = inputs[f"{name}_min"], inputs[f"{name}_max"]
+            if not (least.values.chunks or greatest.values.chunks) and (least.values > greatest.values).all():
+                _require_order(name, least, greatest)
+
+
 def read_call(model: Model, arguments: Mapping[str, Any], *, uncertain: bool = False) -> tuple[Model, dict[str, Input]]:
     """A call's inputs, with values by label put along their axes and each free input as its two bounds; and its model.
 
@@ -196,9 +205,9 @@ def read_call(model: Model, arguments: Mapping[str, Any], *, uncertain: bool = F
             raise InputError(
                 f"{len(free)} inputs are free: {', '.join(free)}. The most is {MOST_FREE}; sweep the rest."
             )
-        if levels := [name for name in free if name not in (*model.base.inputs, *problem_of(model).parameters)]:
+        if levels := [name for name in free if name not in (*model.base.inputs, *model.problem.parameters)]:
             raise InputError(f"{levels[0]} is a bound, and cannot be free. Minimize or maximize its variable instead.")
-        model = posed(model, replace(problem_of(model), free=list(free)))
+        model = posed(model, replace(model.problem, free=list(free)))
         for name, (low, high) in free.items():
             _require_order(name, low, high)
             del inputs[name]

@@ -4,7 +4,8 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import xarray as xr
 
@@ -14,6 +15,7 @@ from tradespace.core.numerals import unit_in
 from tradespace.core.unit_words import bearing_of
 from tradespace.domain.orbit import Orbit
 from tradespace.formulas.dimensions import read_unit, text_of
+from tradespace.formulas.program import Program
 
 #: The keywords of every model, and the keys of a study, that pose a problem.
 KEYWORDS = ("parameters", "formulas", "constraints", "minimize", "maximize")
@@ -73,11 +75,20 @@ class Problem:
     #: The figures of a mission's legs that are wanted under names of their own.
     figures: list[str] = field(default_factory=list)
 
-    @property
+    @cached_property
     def text(self) -> str:
         """As JSON; empty if it adds nothing."""
         parts = {key: value for key, value in asdict(self).items() if value}
         return json.dumps(parts) if parts else ""
+
+
+class Summand(NamedTuple):
+    """One term of a formula's sum: 1 or −1, its text, the variable if it is just one, and what works it out."""
+
+    sign: float
+    text: str
+    variable: str | None
+    program: Program
 
 
 def keyed_by(value: object, key: str) -> bool:

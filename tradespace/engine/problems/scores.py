@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,34 +11,16 @@ from tradespace.core.quantities import Quantity
 from tradespace.core.status import INFEASIBLE, MISSING_INPUT, OK
 from tradespace.domain.thrusters.thruster import Thruster
 from tradespace.engine.blocks.solver import Arrays
+from tradespace.engine.constraint import NO_VALUE, Constraint, Limit
 from tradespace.engine.given import Inputs
-from tradespace.engine.methods import Compiled, pointwise_stage
+from tradespace.engine.methods import Compiled, pointwise_stage, status_stage
 from tradespace.engine.problems.search import BROKEN, OBJECTIVE, STEP, VIOLATION, held_by
-from tradespace.engine.stages import Pointwise, Solver, Stage
+from tradespace.engine.stages import Solver, Stage
 from tradespace.kernels.analysis import search as kernels
 from tradespace.kernels.runtime.arrays import Floats, Integers
 
-#: The violation of a formula that has no value.
-_NO_VALUE = 1e30
 #: A model's own limit holds to this fraction of itself, which allows for rounding.
-_LIMIT_SLACK = 1e-12
-
-
-class Bound(NamedTuple):
-    """One inequality. An equation is two, each with a little slack."""
-
-    variable: str
-    #: The input that holds the level; and 1 for a greatest value, or −1 for a least.
-    level: str
-    sign: float
-    slack: float
-    #: Whether a design with no such figure breaks it.
-    is_strict: bool
-
-    def violation(self, value: Any, level: Any) -> Any:
-        """By what share of the level it is broken; not above 0 where it holds."""
-        excess = self.sign * residual(value, level) - self.slack
-        return np.where(np.isnan(excess), _NO_VALUE if self.is_strict else -1.0, excess)
+_LIMIT_TOLERANCE = 1e-12
 
 
 def residual(value: Floats, level: Floats) -> Floats:
@@ -46,28 +28,24 @@ def residual(value: Floats, level: Floats) -> Floats:
     return (value - level) / np.where(level == 0, 1.0, np.abs(level))
 
 
-def _limit_status(value: Floats, limit: Floats) -> Integers:
-    status_within = np.where(np.isnan(limit), MISSING_INPUT, OK)
-    return np.where(value > limit * (1 + _LIMIT_SLACK), INFEASIBLE, status_within)
+def _limit_status(constraint: Constraint, value: Floats, bound: Floats) -> Integers:
+    status_within = np.where(np.isnan(bound), MISSING_INPUT, OK)
+    return np.where(constraint.is_broken(value, bound), INFEASIBLE, status_within)
 
 
-def limit_stage(value: str, limit: str, status: str) -> Stage:
-    """The stage that makes a design infeasible where a value is above a model's own limit, which is positive.
+def limit_stage(value: str, quantity: Quantity, bound: str, limit: Limit, status: str) -> Stage:
+    """The stage that makes a design infeasible where a value is above a model's own bound.
 
-    The design has all its values even so. A search therefore steers by the limit as it does by a constraint.
+    The design has all its values even so. A search therefore steers by the limit as it does by any constraint. The
+    model lists ``bound`` among its ``limits``.
     """
-    return pointwise_stage(_limit_status, [value, limit], status, "status")
+    constraint = Constraint(value, quantity, "max", 1.0, bound, _LIMIT_TOLERANCE, limit)
+    return replace(status_stage(partial(_limit_status, constraint), [value, bound], status), constraint=constraint)
 
 
-def is_limit(stage: Stage) -> bool:
-    """Whether `limit_stage` made a stage."""
-    return isinstance(stage.method, Pointwise) and stage.method.function is _limit_status
-
-
-def limits_in(stages: Iterable[Stage]) -> list[Bound]:
-    """A model's own limits as bounds. They are a little tighter, so that whatever meets one passes its stage."""
-    reads = (list(stage.reads.values()) for stage in stages if is_limit(stage))
-    return [Bound(value, limit, 1.0, _LIMIT_SLACK / 2, False) for value, limit in reads]
+def limits_in(stages: Iterable[Stage]) -> list[Constraint]:
+    """A model's own constraints."""
+    return [stage.constraint for stage in stages if stage.constraint]
 
 
 def weighted_sum(*values: Any) -> Any:
@@ -89,14 +67,19 @@ def _status(violation: Any) -> Any:
     return np.where(violation > 0, INFEASIBLE, OK)
 
 
-def _violations(bounds: Sequence[Bound]) -> list[str]:
-    return [f"violation {k}" for k in range(len(bounds))]
+def _violations(constraints: Sequence[Constraint]) -> list[str]:
+    return [f"violation {k}" for k in range(len(constraints))]
 
 
-def bound_stages(bounds: Sequence[Bound]) -> list[Stage]:
-    """The stages that say which bounds a design breaks, and by how much."""
-    names = _violations(bounds)
-    each = (pointwise_stage(b.violation, [b.variable, b.level], name) for b, name in zip(bounds, names, strict=True))
+def violation_stage(constraint: Constraint, target: str) -> Stage:
+    """The stage that writes a constraint's violation."""
+    return pointwise_stage(constraint.violation, [constraint.variable, constraint.bound_name], target)
+
+
+def bound_stages(constraints: Sequence[Constraint]) -> list[Stage]:
+    """The stages that say which constraints a design breaks, and by how much."""
+    names = _violations(constraints)
+    each = map(violation_stage, constraints, names)
     return [*each, pointwise_stage(_greatest, names, VIOLATION), pointwise_stage(_bits, names, BROKEN)]
 
 
@@ -156,38 +139,54 @@ def step_stages(stages: Iterable[Stage], further: Iterable[str]) -> list[Stage]:
     return [*found, pointwise_stage(weighted_sum, names, STEP)]
 
 
-def _binding(codes: Sequence[Mapping[int, int]], bound_codes: Sequence[int], *arrays: Any) -> Any:
-    """The bound that is broken most; or else the first thing, in the order of the codes, that holds a free input."""
+def _worst(users: int, violations: Sequence[Floats]) -> tuple[Integers, Floats]:
+    """The index and the violation of the constraint that is broken most. Any of the model's own comes first."""
+    index, worst = np.full((), -1), np.zeros(())
+    for number, violation in enumerate(violations):
+        is_first_limit = (number >= users) & (index < users) & (violation > 0)
+        is_worse = is_first_limit | (violation > worst)
+        index = np.where(is_worse, number, index)
+        worst = np.where(is_worse, violation, worst)
+    return index, worst
+
+
+def _binding(
+    codes: Sequence[Mapping[int, int]], order: Sequence[int], broken: Sequence[int], users: int, *arrays: Any
+) -> Any:
+    """The constraint that is broken most; or else the first thing, in some order, that holds a free input.
+
+    ``codes`` has, for each free input, the code for each answer of its search. ``broken`` has each constraint's.
+    """
     held, (objective, *violations) = arrays[: len(codes)], arrays[len(codes) :]
-    found: Any = np.inf
-    for own, reason in zip(codes, held, strict=True):
-        found = np.minimum(found, np.select([reason == key for key in own], list(own.values()), np.inf))
-    found, worst = np.where(found < np.inf, found, 0.0), 0.0
-    for code, violation in zip(bound_codes, violations, strict=True):
-        found, worst = np.where(violation > worst, code, found), np.maximum(worst, violation)
+    found = np.zeros(())
+    for code in reversed(order):
+        for own, answer in zip(codes, held, strict=True):
+            found = np.where(np.isin(answer, [key for key in own if own[key] == code]), code, found)
+    index, _ = _worst(users, violations)
+    found = np.where(index < 0, found, np.take([*broken, 0], index))
     return np.where(np.isnan(objective), np.nan, found)
 
 
-def _shortfall(constraints: int, objective: Floats, violation: Floats, broken: Floats) -> Floats:
-    """A design that breaks one of the model's own limits is no near miss, whatever else it breaks."""
-    is_near_miss = (violation > 0) & (violation < _NO_VALUE) & (broken < 2.0**constraints)
-    return np.where(is_near_miss & ~np.isnan(objective), violation, np.nan)
+def _shortfall(users: int, objective: Floats, *violations: Floats) -> Floats:
+    _, worst = _worst(users, violations)
+    return np.where((worst > 0) & (worst < NO_VALUE) & ~np.isnan(objective), worst, np.nan)
 
 
 def binding_stages(
-    constraints: Sequence[Bound], limits: Sequence[Bound], free: Sequence[str], bindings: Sequence[str]
+    constraints: Sequence[Constraint], limits: Sequence[Constraint], free: Sequence[str], bindings: Sequence[str]
 ) -> list[Stage]:
     """The stages for ``binding``, which is an index into ``bindings``, and for ``shortfall``."""
-    validity = bindings.index("validity")
-    bound_codes = [*(bindings.index(bound.level) for bound in constraints), *(validity for _ in limits)]
-    shared = {kernels.AT_VALIDITY: validity, kernels.AT_STEP: bindings.index("step")}
-    shared |= enumerate(bound_codes, start=1)
+    broken = [bindings.index(each.bound_name) for each in (*constraints, *limits)]
+    shared = {kernels.AT_VALIDITY: bindings.index("validity"), kernels.AT_STEP: bindings.index("step")}
+    shared |= enumerate(broken, start=1)
     codes = [
         {kernels.AT_LOW: bindings.index(f"{name}_from"), kernels.AT_HIGH: bindings.index(f"{name}_to"), **shared}
         for name in free
     ]
-    reads = [*map(held_by, free), OBJECTIVE, *_violations([*constraints, *limits])]
+    order = list(dict.fromkeys([*broken, *sorted({code for own in codes for code in own.values()})]))
+    scores = [OBJECTIVE, *_violations([*constraints, *limits])]
+    binding = partial(_binding, codes, order, broken, len(constraints))
     return [
-        pointwise_stage(partial(_binding, codes, bound_codes), reads, "binding"),
-        pointwise_stage(partial(_shortfall, len(constraints)), [OBJECTIVE, VIOLATION, BROKEN], "shortfall"),
+        pointwise_stage(binding, [*map(held_by, free), *scores], "binding"),
+        pointwise_stage(partial(_shortfall, len(constraints)), scores, "shortfall"),
     ]

@@ -9,7 +9,8 @@ import numpy as np
 
 from tradespace.core.quantities import Quantity
 from tradespace.core.status import OK, OUTSIDE_VALIDITY
-from tradespace.engine.methods import pointwise_stage
+from tradespace.engine.constraint import Cause
+from tradespace.engine.methods import pointwise_stage, status_stage
 from tradespace.engine.problems.names import circle_error
 from tradespace.engine.stages import Stage
 from tradespace.formulas.program import Program
@@ -30,10 +31,11 @@ def formula_stages(quantity: Quantity, program: Program, *, supplies: bool) -> l
     name = quantity.name
     if not supplies:
         return [pointwise_stage(program, program.names, name)]
+    cause = Cause(f"has no valid {name} by its formula, which must give a value that is {quantity.valid_range}", name)
     return [
         pointwise_stage(program, program.names, f"{name} unchecked"),
         pointwise_stage(partial(_if_valid, quantity.low, quantity.high, quantity.whole), [f"{name} unchecked"], name),
-        pointwise_stage(_validity, [name], f"status of {name}", "status"),
+        status_stage(_validity, [name], f"status of {name}", cause),
     ]
 
 

@@ -4,12 +4,14 @@ from tradespace.core.errors import InputError
 from tradespace.engine.arguments import AnOrbit, Choice, Number, Selectable, Switch
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import Checked, Compiled, Link
-from tradespace.engine.model import Model, register, unless
+from tradespace.engine.model import Model, register
 from tradespace.engine.stages import Pointwise
+from tradespace.engine.validation import Validation, unless
 from tradespace.kernels.orbits.coast import precess
 from tradespace.models.earth.shared import check_orbits
 from tradespace.models.handover import ANGLES, Handover
 from tradespace.models.hardware.shared import REACHED
+from tradespace.models.presentation import presented
 from tradespace.models.public import public
 
 
@@ -68,12 +70,14 @@ MODEL = register(
             Pointwise(("duration",), None, "trip_time"),
         ),
         references=(),
-        assumptions=("While it coasts, an orbit feels only the secular effect of J2, and no drag.",),
-        objective=("trip_time", "min"),
-        check=_check,
         as_leg=_as_leg,
         turns_orbit=True,
         internal=REACHED,
+        validation=Validation(check=_check),
+        presentation=presented(
+            assumptions=("While it coasts, an orbit feels only the secular effect of J2, and no drag.",),
+            objective=("trip_time", "min"),
+        ),
     )
 )
 coast = public(Coast, MODEL)

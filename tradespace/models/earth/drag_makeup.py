@@ -14,6 +14,7 @@ from tradespace.models.earth import shared as orbits
 from tradespace.models.handover import Handover
 from tradespace.models.hardware import shared as hardware
 from tradespace.models.public import public
+from tradespace.results.run import Run
 
 _QUANTITIES = (
     Quantity("drag", "N", "mean drag", better="min"),
@@ -54,7 +55,7 @@ class DragMakeup(orbits.Air, hardware.EitherMass, hardware.GivenHardware):
 
 def _cautions(result: xr.Dataset) -> Iterator[str]:
     yield from hardware.hardware_cautions(result)
-    is_known = "status" in result and result["status"].chunks is None and "constraints" not in result.attrs
+    is_known = "status" in result and result["status"].chunks is None and not Run.of(result).constraints
     if is_known and (result["status"] == INFEASIBLE).all():
         yield "no design holds the orbit: drag outdoes the thrust, or uses up the mass. Fly higher, or add power."
 
@@ -77,18 +78,17 @@ MODEL = register(
         declares=_QUANTITIES,
         references=(sources.PICONE,),
         order="altitude duration drag_area power thruster thruster_count initial_mass final_mass isp",
-        assumptions=(
-            "The air is at rest, and has its mean density over the globe and the year at one level of solar activity.",
-            hardware.ASSUMPTION,
-        ),
-        objective=hardware.least_propellant,
-        knees={"altitude": ("altitude", "propellant_mass")},
-        check=hardware.check_flight,
         as_leg=_as_leg,
-        cautions=_cautions,
-        warning_outputs=("life_used",),
-        headline=hardware.HEADLINE,
         internal=hardware.INTERNAL,
+        validation=hardware.validated(check=hardware.check_flight, cautions=_cautions, warning_outputs=("life_used",)),
+        presentation=hardware.presented(
+            assumptions=(
+                "The air is at rest, and has its mean density over the globe and the year at one level of solar activity.",
+                hardware.ASSUMPTION,
+            ),
+            objective=hardware.least_propellant,
+            knees={"altitude": ("altitude", "propellant_mass")},
+        ),
     )
 )
 drag_makeup = public(DragMakeup, MODEL)

@@ -5,6 +5,7 @@ from tradespace.engine.arguments import Choice, Common, Number
 from tradespace.engine.model import Model, register
 from tradespace.kernels.orbits import edelbaum as kernels
 from tradespace.models import sources
+from tradespace.models.presentation import presented
 from tradespace.models.public import public_array
 
 _QUANTITIES = (Quantity("inclination_change", "degree", "inclination change", -180, 180),)
@@ -45,11 +46,13 @@ MODEL = register(
         kernels.edelbaum,
         declares=_QUANTITIES,
         references=(sources.OLESON,),
-        assumptions=(
-            "The orbit stays circular, and thrust is below 1% of local weight.",
-            sources.ORBIT_ASSUMPTION,
+        presentation=presented(
+            assumptions=(
+                "The orbit stays circular, and thrust is below 1% of local weight.",
+                sources.ORBIT_ASSUMPTION,
+            ),
+            objective=("delta_v", "min"),
         ),
-        objective=("delta_v", "min"),
     )
 )
 edelbaum = public_array(Edelbaum, MODEL)

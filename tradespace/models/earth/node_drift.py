@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from tradespace.core.cautions import Caution
 from tradespace.core.constants import BODIES, DAY, J2
 from tradespace.core.quantities import Quantity, height, less_is_better, time_span
 from tradespace.engine.arguments import Number
@@ -89,9 +90,9 @@ def _long_way_round(result: xr.Dataset) -> Iterator[str]:
         remedy = (
             f"Drift on the other side of the final altitude, or write node_change = {-change:g} if either side will do."
         )
-    yield (
-        f"the node goes the long way round in some designs: for node_change = {change:g}°, it waits {days:.0f} d and "
-        f"turns by {turned:.0f}°. {remedy}"
+    yield Caution(
+        "the node goes the long way round in some designs",
+        f"for node_change = {change:g}°, it waits {days:.0f} d and turns by {turned:.0f}°. {remedy}",
     )
 
 
@@ -121,21 +122,25 @@ MODEL = register(
         declares=_QUANTITIES,
         references=(),
         order="initial_altitude drift_altitude final_altitude inclination node_change power thruster thruster_count",
-        assumptions=(
-            "The drift's orbits are circles, and feel only the secular effect of J2. A duty cycle can "
-            "stand for shadow.",
-            hardware.ASSUMPTION,
-        ),
-        objective=hardware.least_time_or_propellant,
-        knees={"drift_altitude": ("trip_time", "propellant_mass"), **hardware.KNEES},
-        check=hardware.check_flight,
         as_leg=_as_leg,
         turns_orbit=True,
-        cautions=lambda result: [*hardware.flight_cautions(result), *_long_way_round(result)],
-        warning_outputs=(*hardware.WARNING_OUTPUTS, "wait_time"),
-        headline=("trip_time", "wait_time", *hardware.HEADLINE),
         derived=("delta_v", "thrust_time"),
         internal=(*hardware.INTERNAL, "node_turn"),
+        validation=hardware.validated(
+            check=hardware.check_flight,
+            cautions=lambda result: [*hardware.flight_cautions(result), *_long_way_round(result)],
+            warning_outputs=(*hardware.WARNING_OUTPUTS, "wait_time"),
+        ),
+        presentation=hardware.presented(
+            assumptions=(
+                "The drift's orbits are circles, and feel only the secular effect of J2. A duty cycle can "
+                "stand for shadow.",
+                hardware.ASSUMPTION,
+            ),
+            objective=hardware.least_time_or_propellant,
+            knees={"drift_altitude": ("trip_time", "propellant_mass"), **hardware.KNEES},
+            headline=("trip_time", "wait_time", *hardware.HEADLINE),
+        ),
     )
 )
 node_drift = public(NodeDrift, MODEL)

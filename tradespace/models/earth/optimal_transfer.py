@@ -4,12 +4,14 @@ from tradespace.engine.arguments import AnOrbit, Choice, Number, Selectable
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import Chain, Compiled
 from tradespace.engine.model import Model, register
+from tradespace.engine.validation import Validation
 from tradespace.kernels.orbits.solar.minimum_periapsis import above_minimum_periapsis
 from tradespace.kernels.orbits.transfer import optimal_transfer as kernels
 from tradespace.models import sources
 from tradespace.models.earth.shared import check_floor, check_orbits, sinking_paths
 from tradespace.models.earth.unstated import unstated_angles
 from tradespace.models.hardware.shared import REACHED
+from tradespace.models.presentation import presented
 from tradespace.models.public import public
 
 
@@ -57,16 +59,16 @@ MODEL = register(
         OptimalTransfer,
         Chain(Compiled(above_minimum_periapsis, plain=kernels.optimal_transfer)),
         references=(sources.FALCK_GEFERT,),
-        assumptions=(
-            "The thrusters always run, and the transfer takes many revolutions.",
-            sources.ORBIT_ASSUMPTION,
-            "Only a minimum altitude keeps the path above the ground, and the optimum is a local one.",
-        ),
-        objective=("delta_v", "min"),
-        check=_check,
-        default_cautions=unstated_angles,
         internal=REACHED,
-        cautions=sinking_paths,
+        validation=Validation(check=_check, default_cautions=unstated_angles, cautions=sinking_paths),
+        presentation=presented(
+            assumptions=(
+                "The thrusters always run, and the transfer takes many revolutions.",
+                sources.ORBIT_ASSUMPTION,
+                "Only a minimum altitude keeps the path above the ground, and the optimum is a local one.",
+            ),
+            objective=("delta_v", "min"),
+        ),
     )
 )
 optimal_transfer = public(OptimalTransfer, MODEL)

@@ -14,12 +14,14 @@ from tradespace.engine.arguments import Choice, Number, Selectable
 from tradespace.engine.given import Inputs
 from tradespace.engine.inputs import read_inputs
 from tradespace.engine.model import Model, register
+from tradespace.engine.validation import Validation
 from tradespace.kernels.orbits.plane_change import either_method as kernels
 from tradespace.kernels.orbits.plane_change.manoeuvre import ManoeuvreRows
 from tradespace.kernels.orbits.plane_change.propagated import TRACK_WIDTH, trace
 from tradespace.kernels.runtime.tile import In, rows_of
 from tradespace.models import sources
 from tradespace.models.hardware.shared import Duty, Losses
+from tradespace.models.presentation import presented
 from tradespace.models.public import public
 
 #: An argument of periapsis within this many degrees of a balance is on it.
@@ -118,16 +120,18 @@ MODEL = register(
         kernels.plane_change,
         declares=_QUANTITIES,
         references=(sources.FALCK_GEFERT,),
-        assumptions=(
-            "Power and Isp are constant, and the thrust can be turned at once.",
-            sources.ORBIT_ASSUMPTION,
-        ),
-        objective=("propellant_mass", "min"),
-        knees={"threshold": ("trip_time", "propellant_mass")},
         order="... propellant_margin ppu_efficiency efficiency_factor duty_cycle",
-        check=_check,
-        headline=("trip_time", "thrust_time", "propellant_mass", "threshold", "delta_v", "isp", "power"),
-        cautions=_cautions,
+        validation=Validation(check=_check, cautions=_cautions),
+        presentation=presented(
+            assumptions=(
+                "Power and Isp are constant, and the thrust can be turned at once.",
+                sources.ORBIT_ASSUMPTION,
+            ),
+            objective=("propellant_mass", "min"),
+            knees={"threshold": ("trip_time", "propellant_mass")},
+            headline=("trip_time", "thrust_time", "propellant_mass", "threshold", "delta_v", "isp", "power"),
+            masses=(("propellant_mass", "min"),),
+        ),
     )
 )
 plane_change = public(PlaneChange, MODEL)

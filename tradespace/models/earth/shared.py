@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
+from tradespace.core.cautions import Caution
 from tradespace.core.constants import BODIES
 from tradespace.core.errors import InputError
 from tradespace.engine.arguments import AnOrbit, Arguments, Choice, Number
@@ -103,7 +104,9 @@ def sinking_paths(result: xr.Dataset) -> Iterator[str]:
             periapsis = result[f"{end}_semi_major_axis"] * (1 - result[f"{end}_eccentricity"]) - radius
         sinks = sinks & (lowest < periapsis - 1e-6)
     if sinks.any():
-        yield (
-            f"the optimal path sinks to an altitude of {float(lowest.where(sinks).min()):.0f} km in {int(sinks.sum())} "
-            f"of {sinks.size} transfers. A flyable one needs more ΔV; give optimal_transfer a minimum_altitude."
+        yield Caution(
+            "the optimal path sinks",
+            f"to an altitude of {float(lowest.where(sinks).min()):.0f} km in {int(sinks.sum())} "
+            f"of {sinks.size} transfers. A flyable one needs more ΔV; give optimal_transfer a minimum_altitude.",
+            separator=" ",
         )

@@ -13,7 +13,8 @@ from tradespace.engine.arguments import AnOrbit, Dates, Number, Sampled, Selecta
 from tradespace.engine.evaluate import solve
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import Chain
-from tradespace.engine.model import Model, register, unless
+from tradespace.engine.model import Model, register
+from tradespace.engine.validation import unless
 from tradespace.kernels.orbits.solar import solar_transfer as kernels
 from tradespace.kernels.orbits.solar.history import HistoryRows
 from tradespace.kernels.orbits.solar.start import plain_transfer
@@ -24,7 +25,7 @@ from tradespace.models.earth.unstated import unstated_angles
 from tradespace.models.handover import Handover
 from tradespace.models.hardware import shared as hardware
 from tradespace.models.public import public, public_history
-from tradespace.results.recover import inputs_of
+from tradespace.results.run import Run
 
 _ORBIT = rows_of(HistoryRows, Out)
 #: What the totals so far are called in one design's flight.
@@ -158,8 +159,9 @@ def _failures(result: xr.Dataset) -> Iterator[str]:
         yield "a fixed final node can be why the solver fails: free it, or reach it by a node_drift leg."
     if not (failed := status == INFEASIBLE).any():
         return
-    inputs = inputs_of(result.isel(failed.argmax(list(status.dims))) if status.dims else result)
-    if "constraints" in result.attrs and solve(MODEL, inputs, outputs=[])["status"] < INFEASIBLE:
+    run = Run.of(result.isel(failed.argmax(list(status.dims))) if status.dims else result)
+    inputs = run.inputs
+    if run.record.bounds and solve(MODEL, inputs, outputs=[])["status"] < INFEASIBLE:
         return  # a constraint ruled it out
     reasons = {
         "drag_area": "drag pulls the first orbit down faster than the thrust lifts it. Start higher, or add thrust.",
@@ -182,7 +184,7 @@ def _cautions(result: xr.Dataset) -> Iterator[str]:
         )
     if free := [name for name in ("initial_node", "initial_argument_of_periapsis") if _is_free(result, name)]:
         yield f"a free {free[0]} is set as optimal_transfer would set it, without regard to the Sun. Sweep it to see."
-    if "status" in result and result["status"].chunks is None and result.attrs.get("model") == MODEL.name:  # not a leg
+    if "status" in result and result["status"].chunks is None and Run.of(result).has_model:  # not a leg
         yield from _failures(result)
 
 
@@ -194,28 +196,28 @@ MODEL = register(
         declares=_QUANTITIES,
         references=(sources.SEPSPOT, sources.WALTERS, sources.PICONE),
         order="initial final departure power thruster thruster_count initial_mass final_mass isp time_limit",
-        assumptions=(
-            "The transfer takes many revolutions, and the orbits are mean ones. Of the Sun, the Moon and Earth's "
-            "shape, only the secular effect of J2 counts.",
-            "The shadow is a cylinder. Thrust starts and stops at its edges, and the array always faces the Sun.",
-            "Dose comes from trapped protons alone (AP8 MIN), through the front of a triple-junction cell, and is good "
-            "to about 10% of that model. Steering does not avoid dose or drag.",
-            "The optimum is a local one, continued from the best transfer without these effects.",
-            hardware.ASSUMPTION,
-        ),
-        objective=hardware.least_time_or_propellant,
-        knees=hardware.KNEES,
-        check=_check,
-        default_cautions=unstated_angles,
         as_leg=partial(Handover.transfer, body=None, is_turning=True),
         turns_orbit=True,
-        cautions=_cautions,
-        warning_outputs=hardware.WARNING_OUTPUTS,
-        headline=hardware.HEADLINE,
         internal=(*hardware.INTERNAL, *_ORBIT),
         derived=("true_anomaly",),
         trajectory_outputs=_TRAJECTORY_OUTPUTS,
         trajectory_axes={"throttle": ("true_anomaly", np.arange(0.0, 360, 5))},
+        validation=hardware.validated(
+            check=_check, default_cautions=unstated_angles, cautions=_cautions, warning_outputs=hardware.WARNING_OUTPUTS
+        ),
+        presentation=hardware.presented(
+            assumptions=(
+                "The transfer takes many revolutions, and the orbits are mean ones. Of the Sun, the Moon and Earth's "
+                "shape, only the secular effect of J2 counts.",
+                "The shadow is a cylinder. Thrust starts and stops at its edges, and the array always faces the Sun.",
+                "Dose comes from trapped protons alone (AP8 MIN), through the front of a triple-junction cell, and is good "
+                "to about 10% of that model. Steering does not avoid dose or drag.",
+                "The optimum is a local one, continued from the best transfer without these effects.",
+                hardware.ASSUMPTION,
+            ),
+            objective=hardware.least_time_or_propellant,
+            knees=hardware.KNEES,
+        ),
     )
 )
 solar_transfer = public(SolarTransfer, MODEL)

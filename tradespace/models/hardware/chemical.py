@@ -4,6 +4,7 @@ from tradespace.engine.arguments import Number, Selectable
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import Compiled, Link
 from tradespace.engine.model import Model, register
+from tradespace.engine.validation import Validation
 from tradespace.kernels.orbits.two_burns import two_burns
 from tradespace.kernels.vehicles import chemical as kernels
 from tradespace.models.earth import shared as orbits
@@ -47,13 +48,13 @@ MODEL = register(
         Scaled(Link(Compiled(two_burns), needs="initial_inclination"), kernels.chemical),
         references=(),
         order="isp initial_mass final_mass delta_v initial final",
-        assumptions=("Chemical burns are impulses, with no gravity loss, and take no time.",),
         declares=hardware.MINIMIZED,
-        check=_check,
-        default_cautions=unstated_angles,
         as_leg=Handover.transfer,
-        headline=hardware.HEADLINE,
         internal=(*hardware.INTERNAL, "thrust_time"),
+        validation=Validation(check=_check, default_cautions=unstated_angles),
+        presentation=hardware.presented(
+            assumptions=("Chemical burns are impulses, with no gravity loss, and take no time.",)
+        ),
     )
 )
 chemical = public(Chemical, MODEL)

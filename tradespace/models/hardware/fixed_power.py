@@ -55,17 +55,20 @@ MODEL = register(
         ),
         references=(sources.OLESON,),
         order="power thruster thruster_count delta_v initial final initial_mass final_mass isp time_limit",
-        assumptions=("Power is constant, and ΔV does not depend on the acceleration.", hardware.ASSUMPTION),
-        objective=hardware.least_time_or_propellant,
         declares=hardware.MINIMIZED,
-        knees=hardware.KNEES,
-        check=_check,
-        default_cautions=unstated_angles,
         as_leg=Handover.transfer,
-        cautions=lambda result: [*hardware.flight_cautions(result), *orbits.sinking_paths(result)],
-        warning_outputs=hardware.WARNING_OUTPUTS,
-        headline=hardware.HEADLINE,
         internal=hardware.INTERNAL,
+        validation=hardware.validated(
+            check=_check,
+            default_cautions=unstated_angles,
+            cautions=lambda result: [*hardware.flight_cautions(result), *orbits.sinking_paths(result)],
+            warning_outputs=hardware.WARNING_OUTPUTS,
+        ),
+        presentation=hardware.presented(
+            assumptions=("Power is constant, and ΔV does not depend on the acceleration.", hardware.ASSUMPTION),
+            objective=hardware.least_time_or_propellant,
+            knees=hardware.KNEES,
+        ),
     )
 )
 fixed_power = public(FixedPower, MODEL)

@@ -1,27 +1,39 @@
 """What a launcher lifts."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
 
 from tradespace.core.errors import InputError
-from tradespace.core.quantities import Quantity
+from tradespace.core.quantities import GLOSSARY, Quantity
 from tradespace.core.status import INFEASIBLE, MISSING_INPUT, OK, OUTSIDE_VALIDITY
 from tradespace.domain.launchers.launcher import ORBITS, Launcher
 from tradespace.domain.named import defined_in
 from tradespace.engine.arguments import Arguments, Choice, Launchers, Number, Selectable
 from tradespace.engine.blocks.solver import Arrays
+from tradespace.engine.constraint import Cause, Limit
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import Chain, pointwise_stage
 from tradespace.engine.model import Model, register
 from tradespace.engine.problems.scores import limit_stage
 from tradespace.engine.stages import Solver, Stage
+from tradespace.engine.validation import Validation
+from tradespace.models.presentation import presented
 from tradespace.models.public import public
 
 #: The inputs that only a launch reads.
 INPUTS = ("launcher", "orbit", "launch_margin", "adapter_mass")
+_LIMIT = Limit(
+    "launcher",
+    of_design="has a wet mass of {needed}, and {label} can lift {allowed}",
+    of_input="can lift {allowed}, and the wet mass is {needed}",
+)
+_CAUSES = (
+    Cause("has no published mass for this launch", "launcher", OUTSIDE_VALIDITY),
+    Cause("lifts no more than the adapter", "launcher", INFEASIBLE),
+)
 
 
 class Margins(Arguments):
@@ -96,9 +108,13 @@ def launch_stages(sources: Mapping[str, str], *, has_mass: bool) -> list[Stage]:
     ``sources`` has the shared names of the inputs.
     """
     reads = {name: sources[name] for name in Capacity.inputs if name in sources}
-    capacity = Stage(Capacity(), reads, {"launch_capacity": "launch_capacity", "status": "status of the launcher"})
+    writes = {"launch_capacity": "launch_capacity", "status": "status of the launcher"}
+    capacity = Stage(Capacity(), reads, writes, causes=_CAUSES)
     if has_mass:
-        return [capacity, limit_stage("initial_mass", "launch_capacity", "status of the launch")]
+        return [
+            capacity,
+            limit_stage("initial_mass", GLOSSARY["initial_mass"], "launch_capacity", _LIMIT, "status of the launch"),
+        ]
     return [capacity, pointwise_stage(None, ["launch_capacity"], "initial_mass")]
 
 
@@ -137,10 +153,14 @@ MODEL = register(
         Chain(Capacity()),
         references=(),
         order="launcher launch_c3 orbit",
-        assumptions=("A launcher's curve is linear between its published points, and holds for any declination.",),
-        objective=("launch_capacity", "max"),
-        check=_check,
-        cautions=lambda result: launch_cautions(result, escapes="orbit" not in result.coords),
+        declares=(replace(GLOSSARY["launch_capacity"], outlives_failure=False),),
+        validation=Validation(
+            check=_check, cautions=lambda result: launch_cautions(result, escapes="orbit" not in result.coords)
+        ),
+        presentation=presented(
+            assumptions=("A launcher's curve is linear between its published points, and holds for any declination.",),
+            objective=("launch_capacity", "max"),
+        ),
     )
 )
 launch = public(Launch, MODEL)

@@ -1,19 +1,23 @@
 """The arguments, checks and cautions about real hardware: its losses, its life, and flying it as it is given."""
 
 from collections.abc import Collection, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from tradespace.core.cautions import Caution
 from tradespace.core.errors import InputError
-from tradespace.core.quantities import less_is_better
+from tradespace.core.quantities import Role, less_is_better
 from tradespace.engine.arguments import Arguments, Number, Selectable, Thrusters
 from tradespace.engine.blocks.chunking import thinned
 from tradespace.engine.blocks.lazy import aligned
 from tradespace.engine.given import Inputs
-from tradespace.engine.model import Aim, unless
-from tradespace.results.recover import thrusters_of
+from tradespace.engine.presentation import Curve, Objective
+from tradespace.engine.validation import Validation, unless
+from tradespace.models import presentation as spacecraft
+from tradespace.results.run import Run
 
 
 class Margin(Arguments):
@@ -141,16 +145,28 @@ ASSUMPTION = (
 )
 
 
-def least_time_or_propellant(given: Collection[Any]) -> Aim:
+def least_time_or_propellant(given: Collection[Any]) -> Objective:
     """The aim of a flight on given hardware."""
     if "specific_mass" in given:
         return "payload_fraction", "max"
     return "propellant_mass" if "time_limit" in given else "trip_time", "min"
 
 
-def least_propellant(given: Collection[Any]) -> Aim:
+def least_propellant(given: Collection[Any]) -> Objective:
     """The aim of a flight whose time is given."""
     return least_time_or_propellant({*given, "time_limit"})
+
+
+def curve_for(curve: Curve, objective: Objective) -> Curve:
+    """Once there is a payload, it is what trades against time."""
+    has_payload = objective[0] in ("payload_mass", "payload_fraction")
+    return ("trip_time", objective[0]) if has_payload else curve
+
+
+def launch_roles(run: Run) -> dict[str, Role]:
+    """A launch energy costs something, and so is the designer's to trade, only on a launcher."""
+    names = (name for name in run.sizes if run.quantity(name).own_name == "launch_c3")
+    return dict.fromkeys(names, "trade") if run.is_input("launcher") else {}
 
 
 def knows_life(inputs: Inputs) -> bool:
@@ -183,11 +199,13 @@ def check_masses(inputs: Inputs) -> None:
 def check_hardware(inputs: Inputs) -> tuple[str, ...]:
     """Check the inputs of a model that flies given hardware. Returns the outputs that do not follow."""
     check_processors(inputs)
-    weighed = any(each.mass for each in inputs["thruster"].options)
     has_payload = "specific_mass" in inputs
-    return unless(
-        payload_mass=has_payload, payload_fraction=has_payload, life_used=knows_life(inputs), hardware_mass=weighed
-    )
+    return unless(payload_mass=has_payload, payload_fraction=has_payload)
+
+
+def unknown_figures(inputs: Inputs) -> tuple[str, ...]:
+    """The outputs of such a model that none of its thrusters has the figures for."""
+    return unless(life_used=knows_life(inputs), hardware_mass=any(each.mass for each in inputs["thruster"].options))
 
 
 def check_flight(inputs: Inputs) -> tuple[str, ...]:
@@ -198,10 +216,11 @@ def check_flight(inputs: Inputs) -> tuple[str, ...]:
 
 def _without_effect(result: xr.Dataset) -> Iterator[str]:
     """Inputs that a kernel reads, and that change nothing with this hardware or among these outputs."""
-    is_alone = "model" in result.attrs and "legs" not in result.attrs
+    run = Run.of(result)
+    is_alone = run.has_model and not run.model.legs
     if is_alone and "tankage_factor" in result.coords and "specific_mass" not in result.coords:
         yield "tankage_factor has no effect on any output: tanks come off the payload, which needs a specific_mass."
-    if "min_throttle" in result.coords and not any(each.is_table for each in thrusters_of(result).values()):
+    if "min_throttle" in result.coords and not any(each.is_table for each in Run.of(result).thrusters.values()):
         yield "min_throttle has no effect: it is for a table's rows, and these thrusters throttle freely. Remove it."
 
 
@@ -209,12 +228,12 @@ def hardware_cautions(result: xr.Dataset) -> Iterator[str]:
     """Thrusters that wear out, inputs that change nothing, and losses that would be counted twice."""
     yield from _without_effect(result)
     if "life_used" in result and (most := float(result["life_used"].fillna(0).max())) > 1:
-        yield (
-            f"some designs wear their thrusters out: life_used reaches {most:.3g}. Use more thrusters, or constrain "
-            "life_used to 1."
-        )
+        detail = f"life_used reaches {most:.3g}. Use more thrusters, or constrain life_used to 1."
+        yield Caution("some designs wear their thrusters out", detail)
     has_loss = "ppu_efficiency" in result.coords and result["ppu_efficiency"].dtype.kind == "f"
-    if has_loss and (counted := [name for name, each in thrusters_of(result).items() if each.power_at == "processor"]):
+    if has_loss and (
+        counted := [name for name, each in Run.of(result).thrusters.items() if each.power_at == "processor"]
+    ):
         yield (
             f"ppu_efficiency is not applied to {', '.join(counted)}, whose power is already measured at the "
             "processor's input."
@@ -226,7 +245,7 @@ def _wants_throttling(result: xr.Dataset) -> Iterator[str]:
     used = result.variables.get("power_used")
     if used is None or used.chunks or "min_throttle" in result.coords or "thrusters_running" not in result:
         return
-    if not (tables := [name for name, each in thrusters_of(result).items() if each.is_table and each.power_range]):
+    if not (tables := [name for name, each in Run.of(result).thrusters.items() if each.is_table and each.power_range]):
         return
     places = thinned({str(dim): size for dim, size in used.sizes.items()}, _SAMPLE, result.variables["thruster"].dims)
 
@@ -243,10 +262,10 @@ def _wants_throttling(result: xr.Dataset) -> Iterator[str]:
     is_off = ((running < count) & (share < 1 - 1e-9)) | (sample("final_power_fraction") < share)
     names = np.broadcast_arrays(sample("thruster"), is_idle | is_off)
     if affected := [name for name in tables if names[1][names[0] == name].any()]:
-        yield (
-            "some designs switch a thruster off or leave over a tenth of the power idle: "
-            f"{', '.join(affected[:5])} can "
-            "run only at the full power of a row. If the real one throttles, give min_throttle, such as 0.6."
+        yield Caution(
+            "some designs switch a thruster off or leave over a tenth of the power idle",
+            f"{', '.join(affected[:5])} can run only at the full power of a row. If the real one throttles, give "
+            "min_throttle, such as 0.6.",
         )
 
 
@@ -254,3 +273,10 @@ def flight_cautions(result: xr.Dataset) -> Iterator[str]:
     """Those of `hardware_cautions`, and one for want of throttling."""
     yield from hardware_cautions(result)
     yield from _wants_throttling(result)
+
+
+#: A `Validation` and a `Presentation` with what the models that fly given hardware have in common.
+validated = partial(Validation, unknown=unknown_figures)
+presented = partial(
+    spacecraft.presented, headline=HEADLINE, masses=spacecraft.MASSES, curve_for=curve_for, roles=launch_roles
+)

@@ -61,19 +61,20 @@ MODEL = register(
         declares=_QUANTITIES,
         references=(sources.GILLAND,),
         order="altitude body direction power thruster thruster_count initial_mass final_mass isp time_limit",
-        assumptions=(
-            "Power is constant, and the thrust is along the velocity.",
-            sources.ORBIT_ASSUMPTION,
-            hardware.ASSUMPTION,
-        ),
-        objective=hardware.least_time_or_propellant,
-        knees=hardware.KNEES,
-        check=hardware.check_flight,
         as_leg=_as_leg,
-        cautions=hardware.flight_cautions,
-        warning_outputs=hardware.WARNING_OUTPUTS,
-        headline=hardware.HEADLINE,
         internal=hardware.INTERNAL,
+        validation=hardware.validated(
+            check=hardware.check_flight, cautions=hardware.flight_cautions, warning_outputs=hardware.WARNING_OUTPUTS
+        ),
+        presentation=hardware.presented(
+            assumptions=(
+                "Power is constant, and the thrust is along the velocity.",
+                sources.ORBIT_ASSUMPTION,
+                hardware.ASSUMPTION,
+            ),
+            objective=hardware.least_time_or_propellant,
+            knees=hardware.KNEES,
+        ),
     )
 )
 spiral = public(Spiral, MODEL)

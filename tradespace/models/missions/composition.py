@@ -1,6 +1,5 @@
 """A mission as a model: its legs' inputs under one set of names, and which of them goes to which leg."""
 
-import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,11 +11,13 @@ import xarray as xr
 from tradespace.core.errors import InputError, fold, located
 from tradespace.core.quantities import GLOSSARY, Quantity, time_span
 from tradespace.core.status import MEANINGS
+from tradespace.engine.attributes import Record, of_thrusters
 from tradespace.engine.factorize import factorize
-from tradespace.engine.given import Inputs, upstream_placeholder
-from tradespace.engine.model import LEG, MODELS, Model, unless
+from tradespace.engine.given import Inputs
+from tradespace.engine.model import LEG, MODELS, Model
 from tradespace.engine.problems.closure import Balance
 from tradespace.engine.stages import Stage, reads_of
+from tradespace.engine.validation import unless
 from tradespace.models.handover import FIELDS
 from tradespace.models.hardware import launch
 from tradespace.models.missions.legs import LEG_OPTIONS
@@ -55,8 +56,9 @@ def can_be_leg(model: Model) -> bool:
     return "initial_mass" in model.defaults and "final_mass" in model.outputs and model.name != "mission"
 
 
-def _of_leg(quantity: Quantity, leg: str) -> str:
-    return quantity.description if quantity.description.startswith(f"{leg} ") else f"{quantity.description} of {leg}"
+def _of_leg(quantity: Quantity, leg: str) -> Quantity:
+    words = quantity.description if quantity.description.startswith(f"{leg} ") else f"{quantity.description} of {leg}"
+    return replace(quantity, name=f"{leg}_{quantity.name}", description=words, leg=leg, name_in_leg=quantity.name)
 
 
 @dataclass(frozen=True)
@@ -75,13 +77,14 @@ class Legs:
         meanings["status"] = Quantity("status", "1", "status", flags=MEANINGS, outlives_failure=True)
         for output, name in self.by_leg.items():
             words = f"{meanings[name].description} of each leg"
-            found[output] = replace(meanings[name], name=output, description=words, better=None, by_leg=True)
+            found[output] = replace(
+                meanings[name], name=output, description=words, better=None, by_leg=True, name_in_leg=name
+            )
         for leg, model in self.models.items():
             for name in dict.fromkeys([*model.defaults, *model.inputs, *LEG_OPTIONS]):
                 if (own := f"{leg}_{name}") in found:
                     raise InputError(f"leg {leg!r}: its {name} would be called {own}, which is taken. Rename the leg.")
-                quantity = model.quantity(name)
-                found[own] = replace(quantity, name=own, description=_of_leg(quantity, leg))
+                found[own] = _of_leg(model.quantity(name), leg)
         return found
 
     @cached_property
@@ -150,7 +153,7 @@ class Legs:
 
     def results_by_leg(self, result: xr.Dataset) -> dict[str, xr.Dataset]:
         """Each leg's inputs and outputs in a mission's result, under the names that its model has for them."""
-        found, definitions = {}, json.loads(result.attrs.get("thrusters", "{}"))
+        found, definitions = {}, Record(result.attrs).thrusters
         held = np.ravel(result[LEG].values).tolist() if LEG in result.coords else []
         for wiring in self.route([name for name in self.inputs if name in result.coords]).legs:
             leg, model = wiring.name, wiring.model
@@ -164,8 +167,7 @@ class Legs:
             # A dimension may have the name of an input that this leg has its own value of.
             own = {name: xr.Variable([f"{dim} axis" for dim in v.dims], v.data, v.attrs) for name, v in own.items()}
             used = set(factorize(own["thruster"].values.ravel())[1]) if "thruster" in own else set()
-            attrs = {name: result.attrs[name] for name in ("constraints",) if name in result.attrs}
-            attrs["thrusters"] = json.dumps({name: each for name, each in definitions.items() if name in used})
+            attrs = of_thrusters({name: each for name, each in definitions.items() if name in used})
             found[leg] = xr.Dataset(own, attrs=attrs).set_coords(inputs)
         return found
 
@@ -194,11 +196,8 @@ class Legs:
                     raise InputError(
                         f"missing required input {name} of {leg.model.name}. Give it in the leg, or to the mission."
                     )
-                own = leg.defaults() | {
-                    name: inputs.get(source) or upstream_placeholder(leg.model.quantity(name))
-                    for name, source in leg.sources.items()
-                }
-                known |= {*leg.figures} - ({*leg.model.check(own)} - {*own})
+                own = leg.inputs_among(inputs)
+                known |= {*leg.figures} - ({*leg.model.validation.check(own)} - {*own})
         used = {*reads_of(route.stages), *MASSES, "departure", *(s for leg in route.legs for s in leg.figures.values())}
         start = [name for name in inputs if name.startswith("initial_") and name.removeprefix("initial_") in FIELDS]
         start = start if used & {*start} else []  # a leg may read only the size of the orbit
@@ -208,6 +207,15 @@ class Legs:
         by_leg = {output: name in known for output, name in self.by_leg.items()}
         has_payload = self.has_payload(inputs) or bool({*ARRIVING} & {*inputs})
         return [*withheld, *unless(**totals, **by_leg, payload_mass=has_payload)]
+
+    def unknown(self, inputs: Inputs) -> list[str]:
+        """The outputs that no leg's thrusters have the figures for."""
+        lacking, known = set[str](), set[str]()
+        for leg in self.route(inputs).legs:
+            own = {*leg.model.validation.unknown(leg.inputs_among(inputs))}
+            lacking |= own
+            known |= {*leg.figures} - own
+        return [output for name in lacking - known for output in (name, f"{LEG}_{name}")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,6 +227,14 @@ class Composed(Model):
     @property
     def legs(self) -> Mapping[str, Model]:
         return self.kernel.models
+
+    def balance(self, given: Collection[str]) -> Balance | None:
+        return self.kernel.balance(given)
+
+    def bounded_by(self, name: str, given: Collection[str]) -> list[str]:
+        quantity = self.quantity(name)
+        legs = self.kernel.route(given).legs
+        return [leg.figures[quantity.bounds] for leg in legs if leg.sources.get(quantity.own_name) == name]
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
@@ -245,7 +261,7 @@ class Composed(Model):
             for name in {*_OF_ANY_LEG, *model.inputs, *model.outputs} - {*_NOT_BY_LEG}:
                 quantity, own = model.quantities.get(name) or _MEANINGS[name], f"{leg}_{name}"
                 better = quantity.better or self.quantity(name).better if name in self.quantities else None
-                found[own] = replace(quantity, name=own, description=_of_leg(quantity, leg), better=better)
+                found[own] = replace(_of_leg(quantity, leg), better=better)
         return dict(sorted(found.items()))
 
     def figure_sources(self, given: Collection[str]) -> dict[str, str]:

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from tradespace.core.constants import STANDARD_GRAVITY
-from tradespace.core.quantities import Quantity
+from tradespace.core.quantities import GLOSSARY, Quantity
 from tradespace.core.status import INFEASIBLE, MISSING_INPUT
 from tradespace.engine.arguments import REQUIRED
 from tradespace.engine.blocks.pointwise import in_strips
 from tradespace.engine.blocks.solver import Arrays
-from tradespace.engine.given import Input, Inputs
+from tradespace.engine.constraint import Cause, Limit
+from tradespace.engine.given import Input, Inputs, upstream_placeholder
 from tradespace.engine.inputs import read_input
 from tradespace.engine.methods import check_stage, pointwise_stage
 from tradespace.engine.model import Model
@@ -57,8 +58,9 @@ class _Viable:
         }
 
 
-def _viable_stage(mass: str, margin: str, target: str) -> Stage:
-    return Stage(_Viable(), {"mass": mass, "margin": margin}, {"value": target, "status": f"status of {target}"})
+def _viable_stage(mass: str, margin: str, target: str, cause: Cause) -> Stage:
+    writes = {"value": target, "status": f"status of {target}"}
+    return Stage(_Viable(), {"mass": mass, "margin": margin}, writes, causes=(cause,))
 
 
 def _leg_status(arriving_mass: Floats, *statuses: Integers) -> Integers:
@@ -126,6 +128,13 @@ class Leg:
         """The inputs that it has by default."""
         return _defaults(self.model, self.sources)
 
+    def inputs_among(self, inputs: Inputs) -> dict[str, Input]:
+        """All its inputs under its model's names, with a placeholder for each that an earlier stage supplies."""
+        return self.defaults() | {
+            name: inputs.get(source) or upstream_placeholder(self.model.quantity(name))
+            for name, source in self.sources.items()
+        }
+
 
 def _take_mass(leg: Handover, mass: str, options: Mapping[str, str]) -> None:
     if "add_mass" in options:
@@ -133,7 +142,7 @@ def _take_mass(leg: Handover, mass: str, options: Mapping[str, str]) -> None:
     if "drop_mass" in options:
         left = leg.derive(np.subtract, mass, options["drop_mass"])
         mass = f"{leg.leg} mass after the drop"
-        leg.before.append(_viable_stage(left, left, mass))
+        leg.before.append(_viable_stage(left, left, mass, Cause("drops more mass than it has", options["drop_mass"])))
     leg.names["initial_mass"] = mass
 
 
@@ -190,7 +199,11 @@ def _carry_power_system(leg: Handover, figures: dict[str, str]) -> None:
     """The leg is infeasible if its power system leaves no payload."""
     payload = leg.derive(np.subtract, figures["payload_mass"], figures["propulsion_mass"], afterwards=True)
     viable = f"{leg.leg} mass with a payload"
-    leg.after.append(_viable_stage(figures["final_mass"], payload, viable))
+    leg.after.append(
+        _viable_stage(
+            figures["final_mass"], payload, viable, Cause("has no payload left once its power system is counted")
+        )
+    )
     figures["final_mass"] = viable
 
 
@@ -213,7 +226,9 @@ def _complete(leg: Handover, model: Model, figures: dict[str, str], options: Map
         figures["propellant_mass"] = derive(np.subtract, *masses)
     if "duration" in options and "duration" not in model.inputs:
         times = figures["trip_time"], options["duration"]
-        leg.after.append(limit_stage(*times, f"{leg.leg} duration status"))
+        flight = replace(GLOSSARY["trip_time"], leg=leg.leg)
+        limit = Limit(options["duration"], "takes {needed} in leg {leg}, over its duration of {allowed}")
+        leg.after.append(limit_stage(times[0], flight, times[1], limit, f"{leg.leg} duration status"))
         spare, figures["trip_time"] = derive(np.subtract, *times[::-1]), options["duration"]
         leg.state.idle = derive(np.add, leg.state.idle, spare) if leg.state.idle else spare
     if "isp" in figures and not model.trajectory_outputs:
@@ -251,6 +266,6 @@ def fly(name: str, model: Model, sources: Mapping[str, str], given: Collection[s
     state.power_source = leg.names.get("power_source", state.power_source)
 
     leg.enforce_joins(INFEASIBLE, f"{name} join status")
-    stages = [*leg.before, *stages, *leg.after]
+    stages = [replace(stage, leg=name) for stage in (*leg.before, *stages, *leg.after)]
     stages.append(pointwise_stage(_leg_status, [arriving_mass, *statuses_of(stages)], f"{name} status"))
     return Leg(name, model, leg.names, options | figures | stay | {"status": f"{name} status"}, stages, leg.joins)

@@ -1,6 +1,6 @@
 """Legs flown in order."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
@@ -8,40 +8,31 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tradespace.core.dates import from_days
+from tradespace.core.cautions import prefixed
 from tradespace.core.errors import InputError, fold, located, pick_keys, show
-from tradespace.core.quantities import PREFIXES, Quantity
+from tradespace.core.quantities import PREFIXES
 from tradespace.engine.arguments import Arguments, Chunks, Number, Outputs
-from tradespace.engine.given import Input, Inputs, constant
-from tradespace.engine.history import history
+from tradespace.engine.given import Input, Inputs
 from tradespace.engine.inputs import read_input
-from tradespace.engine.model import LEG, MODELS, Aim, Model, known_quantities, model_named, register
+from tradespace.engine.model import LEG, MODELS, Model, known_quantities, model_named, register
 from tradespace.engine.problems.problem import KEYWORDS
-from tradespace.engine.stages import needed_for, pipeline, reads_of
+from tradespace.engine.stages import reads_of
+from tradespace.engine.validation import Validation
 from tradespace.models.earth.unstated import unstated_angles
 from tradespace.models.hardware import shared as hardware
 from tradespace.models.hardware.launch import launch_cautions
 from tradespace.models.missions.composition import QUANTITIES, Composed, Legs, can_be_leg
 from tradespace.models.missions.legs import LEG_OPTIONS
+from tradespace.models.missions.presentation import presentation_of
 from tradespace.models.missions.route import Route
 from tradespace.models.public import call_of, model_behind
-from tradespace.results.recover import inputs_of, model_of, thrusters_of
+from tradespace.results.run import Run
 
 _MOST_LEGS, _MOST_READ = 50, 1_000_000
 #: The joins are looked at for so many values of a free input.
 _SAMPLES_OF_A_RANGE = 65
 #: With an input's name after it, a leg's must still fit in a file.
 _LONGEST_NAME = 200
-#: The inputs of a leg that trade its time against its mass. Where the last leg ends is a requirement.
-_TRADED = (
-    "delta_v",
-    "time_limit",
-    "isp",
-    "final_periapsis_altitude",
-    "final_apoapsis_altitude",
-    "final_semi_major_axis",
-    "final_inclination",
-)
 
 
 class _Summary(Arguments):
@@ -84,7 +75,7 @@ def _time_cautions(route: Route, result: xr.Dataset) -> Iterator[str]:
                 f"the mission's time_limit does not hold for leg {leg.name!r}, as {leg.model.name} takes none. To "
                 f"bound that leg, constrain {leg.name}_trip_time."
             )
-    has_choice = any(each.isp_range[0] < each.isp_range[1] for each in thrusters_of(result).values())
+    has_choice = any(each.isp_range[0] < each.isp_range[1] for each in Run.of(result).thrusters.values())
     for leg in route.legs if has_choice else ():
         is_hurried = "time_limit" in leg.model.inputs and not {"time_limit", "isp"} & {*leg.sources}
         if is_hurried and "duration" in leg.figures:
@@ -135,67 +126,31 @@ def _cautions(legs: Legs, result: xr.Dataset) -> Iterator[str]:
     yield from _time_cautions(route, result)
     yield from _shared_isp_cautions(route)
     for leg, own in legs.results_by_leg(result).items():
-        found = legs.models[leg].cautions(own.drop_vars("life_used", errors="ignore"))
-        yield from (f"in leg {leg!r}, {caution}" for caution in found if caution not in shared)
-
-
-def _flights(legs: Legs, design: xr.Dataset, samples: int) -> dict[str, xr.Dataset]:
-    """Each leg that has a history is flown again, from what the mission hands it."""
-    inputs, found = inputs_of(design), {}
-    flown = [leg for leg in legs.route(inputs).legs if leg.model.trajectory_outputs]
-    handed = {
-        source: Quantity(source, "1", "") for leg in flown for source in leg.sources.values() if source not in inputs
-    }
-    stages = needed_for(model_of(design).stages(inputs), handed)
-    values = pipeline(stages, inputs, handed)({name: given.values.values for name, given in inputs.items()})
-    for leg in flown:
-        own = leg.defaults()
-        for name, source in leg.sources.items():
-            quantity = replace(leg.model.quantity(name), low=-np.inf, high=np.inf)
-            if source in inputs:
-                own[name] = replace(inputs[source], quantity=leg.model.quantity(name))
-            elif quantity.kind == "date":
-                own[name] = read_input(from_days(values[source]), quantity)
-            else:
-                own[name] = constant(quantity, float(values[source]))
-        found[leg.name] = history(leg.model, own, samples)
-    return found
-
-
-def _aim(legs: Legs, given: Collection[Any]) -> Aim:
-    if legs.balance(given):
-        return "initial_mass", "min"
-    return "payload_mass" if legs.has_payload(given) else "final_mass", "max"
+        found = legs.models[leg].validation.cautions(own.drop_vars("life_used", errors="ignore"))
+        yield from (prefixed(f"in leg {leg!r}, ", caution) for caution in found if caution not in shared)
 
 
 @lru_cache(maxsize=64)
 def _mission_of(legs: tuple[tuple[str, Model], ...]) -> Model:
     computation = Legs(dict(legs))
-    models, aim = computation.models.values(), ("trip_time", "final_mass")
-    traded = [(leg, key) for leg, _ in legs for key in _TRADED if leg != legs[-1][0] or not key.startswith("final_")]
-    watched = [
-        f"{LEG}_{name}" for model in models for name in model.warning_outputs if name not in hardware.WARNING_OUTPUTS
-    ]
+    models = computation.models.values()
+    watched = (name for model in models for name in model.validation.warning_outputs)
+    validation = Validation(
+        check=computation.check,
+        unknown=computation.unknown,
+        refuse=partial(_refuse, computation),
+        cautions=partial(_cautions, computation),
+        default_cautions=unstated_angles,
+        warning_outputs=("life_used", *(f"{LEG}_{name}" for name in watched if name not in hardware.WARNING_OUTPUTS)),
+    )
     return replace(
         MODEL,
         kernel=computation,
         declares=(*computation.quantities.values(), *hardware.MINIMIZED),
-        objective=partial(_aim, computation),
         references=tuple(dict.fromkeys(text for model in models for text in model.references)),
-        assumptions=tuple(dict.fromkeys(text for model in models for text in model.assumptions)),
-        knees={name: aim for leg, key in traded if (name := f"{leg}_{key}") in computation.quantities}
-        | {
-            f"{leg}_{key}": curve
-            for leg, model in legs
-            for key, curve in model.knees.items()
-            if key == "drift_altitude"
-        },
-        warning_outputs=(*MODEL.warning_outputs, *watched),
-        check=computation.check,
-        refuse=partial(_refuse, computation),
-        balance=computation.balance,
-        flights=partial(_flights, computation),
-        cautions=partial(_cautions, computation),
+        validation=validation,
+        presentation=presentation_of(computation),
+        limits=("launch_capacity", *(f"{leg}_duration" for leg, model in legs if "duration" not in model.inputs)),
     )
 
 
@@ -297,9 +252,6 @@ MODEL = register(
         Legs({}),
         references=(),
         declares=QUANTITIES,
-        headline=hardware.HEADLINE,
-        default_cautions=unstated_angles,
-        warning_outputs=("life_used",),
     )
 )
 mission.__dict__.update(model=MODEL)

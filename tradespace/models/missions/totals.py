@@ -11,8 +11,9 @@ from tradespace.core.quantities import Quantity
 from tradespace.core.status import INFEASIBLE, OK
 from tradespace.engine.blocks.resources import allocate
 from tradespace.engine.blocks.solver import Arrays
+from tradespace.engine.constraint import Cause
 from tradespace.engine.given import Inputs
-from tradespace.engine.methods import pointwise_stage
+from tradespace.engine.methods import pointwise_stage, status_stage
 from tradespace.engine.stages import Solver, Stage
 
 #: For each leg, the shared name of each of its inputs and outputs.
@@ -31,6 +32,7 @@ BUDGET = {
 #: What arrives beyond the mass that is given.
 SPARE = "the spare mass"
 _WEAR = ("hours_used", "throughput_used")
+_NO_PAYLOAD = Cause("has no payload left once its tanks, reserve and power system are counted")
 
 
 def _sum(*terms: Any) -> Any:
@@ -149,7 +151,7 @@ def _budget_stages(figures: Figures, wanted: str | None, *, has_payload: bool) -
         *(pointwise_stage(None, [flown[name]], name) for name in ARRIVING if name != wanted),
     ]
     if has_payload:
-        stages.append(pointwise_stage(infeasible_unless_positive, [flown["payload_mass"]], "payload status", "status"))
+        stages.append(status_stage(infeasible_unless_positive, [flown["payload_mass"]], "payload status", _NO_PAYLOAD))
     return [*stages, pointwise_stage(np.subtract, [flown[wanted], wanted], SPARE)] if wanted else stages
 
 

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from tradespace.core.cautions import Caution
 from tradespace.core.errors import InputError
 from tradespace.core.quantities import HUGE, Quantity, choice, less_is_better
 from tradespace.engine.arguments import Choice, Launchers, Number, Sampled, Selectable
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import Chain
-from tradespace.engine.model import Aim, Model, register, unless
+from tradespace.engine.model import Model, register
+from tradespace.engine.presentation import Objective
 from tradespace.engine.stages import Stage
+from tradespace.engine.validation import unless
 from tradespace.kernels.orbits.planets import cruise as kernels
 from tradespace.kernels.runtime.tile import Out, rows_of
 from tradespace.models import sources
@@ -22,7 +25,7 @@ from tradespace.models.hardware import shared as hardware
 from tradespace.models.planets.ephemeris import Ephemeris
 from tradespace.models.planets.rendezvous import ASSUMPTION, REVOLUTIONS, Voyage, check_voyage, voyage_cautions
 from tradespace.models.public import public, public_history
-from tradespace.results.recover import thrusters_of
+from tradespace.results.run import Run
 
 _MANY_THRUSTERS = 12
 _PATH = rows_of(kernels.PathRows, Out)
@@ -126,12 +129,13 @@ def _many_at_their_lowest(result: xr.Dataset) -> Iterator[str]:
     running = result.get("thrusters_running")
     if running is None or running.chunks or "isp" in result.coords or not float(running.max()) >= _MANY_THRUSTERS:
         return
-    for name, each in thrusters_of(result).items():
+    for name, each in Run.of(result).thrusters.items():
         most, (low, high) = float(running.where(result["thruster"] == name).max()), each.isp_range
         if each.is_table and low < high and most >= _MANY_THRUSTERS:
-            yield (
-                f"some designs run dozens of thrusters on a low row: as many as {most:g} of {name}, for the greatest "
-                f"thrust. Give a thruster_count; or, for the best row, isp = {{ between = [{low:.0f}, {high:.0f}] }}."
+            yield Caution(
+                "some designs run dozens of thrusters on a low row",
+                f"as many as {most:g} of {name}, for the greatest thrust. Give a thruster_count; or, for the best row, "
+                f"isp = {{ between = [{low:.0f}, {high:.0f}] }}.",
             )
 
 
@@ -140,7 +144,7 @@ def _cautions(result: xr.Dataset) -> Iterator[str]:
     yield from launch.launch_cautions(result, escapes=True)
     yield from voyage_cautions(result)
     yield from _many_at_their_lowest(result)
-    stepped = [name for name, each in thrusters_of(result).items() if len(each.segments) > 1 or each.is_table]
+    stepped = [name for name, each in Run.of(result).thrusters.items() if len(each.segments) > 1 or each.is_table]
     if stepped and (result["power_source"] == "solar").any():
         yield (
             f"on sunlight, the steering follows only the trend of {stepped[0]}'s operating points. The flight is real, "
@@ -148,7 +152,7 @@ def _cautions(result: xr.Dataset) -> Iterator[str]:
         )
 
 
-def _aim(given: Collection[Any]) -> Aim:
+def _aim(given: Collection[Any]) -> Objective:
     return "payload_fraction" if "specific_mass" in given else "final_mass", "max"
 
 
@@ -160,26 +164,25 @@ MODEL = register(
         declares=_QUANTITIES,
         references=(sources.JIANG, sources.SIMON),
         order="origin target departure trip_time power thruster thruster_count isp initial_mass",
-        assumptions=(
-            ASSUMPTION,
-            "The optimum is a local one, continued from the power-limited optimum for each likely number of turns.",
-            "On sunlight, power goes as 1/r², and a throttle table's steps are rounded off by about 4% of the power.",
-            hardware.ASSUMPTION,
-        ),
-        objective=_aim,
-        knees={"trip_time": ("trip_time", "final_mass")},
-        check=_check,
-        refuse=_refuse,
+        limits=("launch_capacity",),
         as_leg=_as_leg,
-        cautions=_cautions,
-        warning_outputs=("life_used",),
-        headline=hardware.HEADLINE,
         internal=(*hardware.INTERNAL, *_PATH),
         trajectory_outputs={
             "trip_time": "elapsed_time",
             "final_mass": "spacecraft_mass",
             **{name: name for name in (*_PATH, "thrust", "delta_v", "thrust_time")},
         },
+        validation=hardware.validated(check=_check, refuse=_refuse, cautions=_cautions, warning_outputs=("life_used",)),
+        presentation=hardware.presented(
+            assumptions=(
+                ASSUMPTION,
+                "The optimum is a local one, continued from the power-limited optimum for each likely number of turns.",
+                "On sunlight, power goes as 1/r², and a throttle table's steps are rounded off by about 4% of the power.",
+                hardware.ASSUMPTION,
+            ),
+            objective=_aim,
+            knees={"trip_time": ("trip_time", "final_mass")},
+        ),
     )
 )
 cruise = public(Cruise, MODEL)

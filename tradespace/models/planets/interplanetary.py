@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 
 import xarray as xr
 
@@ -26,7 +25,7 @@ from tradespace.models.planets.ephemeris import Ephemeris
 from tradespace.models.planets.rendezvous import REVOLUTIONS, check_voyage, voyage_cautions
 from tradespace.models.public import public
 from tradespace.models.sizing import shared as vehicles
-from tradespace.results.recover import stored_input
+from tradespace.results.run import Run
 
 _FIT = "earth-mars-2016"
 
@@ -99,27 +98,28 @@ def _check(inputs: Inputs) -> tuple[str, ...]:
     return vehicles.check_vehicle(inputs) + dated
 
 
-def _as_cruise(design: xr.Dataset) -> tuple[Inputs, float]:
+def _as_cruise(design: Run) -> tuple[Inputs, float]:
     """The inputs that fly a design's own acceleration and Isp between the planets, and the share that it burns."""
-    isp, speed = float(design["isp"]), float(design["isp"]) * STANDARD_GRAVITY
-    burnt = -math.expm1(-1e3 * float(design["delta_v"]) / speed)
-    power = 0.5e-3 * speed**2 * burnt / (float(design["thrust_time"]) * DAY)  # of the jet, for each kg
+    isp, speed = design.value("isp"), design.value("isp") * STANDARD_GRAVITY
+    burnt = -math.expm1(-1e3 * design.value("delta_v") / speed)
+    power = 0.5e-3 * speed**2 * burnt / (design.value("thrust_time") * DAY)  # of the jet, for each kg
     vehicle = {"power": power * 1e3, "thruster": Thruster("jet", b=1), "isp": isp, "initial_mass": 1e3}
-    trip = {name: stored_input(design, name) for name in ("origin", "target", "departure", "trip_time")}
+    trip = {name: design.stored_input(name) for name in ("origin", "target", "departure", "trip_time")}
     return read_inputs(CRUISE, CRUISE.complete(trip | vehicle)), burnt
 
 
-def _flights(design: xr.Dataset, samples: int) -> dict[str, xr.Dataset]:
+def _flights(design: Run, samples: int) -> dict[str, xr.Dataset]:
     """Its path, with the thrust and the mass of one tonne of it."""
-    with suppress(InputError):  # the real flight may be infeasible
-        if "departure" in design.coords and "isp" in design.variables:
-            return {"": history(CRUISE, _as_cruise(design)[0], samples)}
-    return {}
+    if "departure" not in design or "isp" not in design:
+        return {}
+    inputs, _ = _as_cruise(design)
+    can_be_flown = solve(CRUISE, inputs, [])["status"] <= LAST_VALID
+    return {"": history(CRUISE, inputs, samples)} if can_be_flown else {}
 
 
-def _checked_by_cruise(design: xr.Dataset) -> Iterator[str]:
+def _checked_by_cruise(design: Run) -> Iterator[str]:
     """Compare the propellant with that of the real flight."""
-    if "departure" not in design.coords or "isp" not in design.variables:
+    if "departure" not in design or "isp" not in design:
         return
     inputs, burnt = _as_cruise(design)
     flown = solve(CRUISE, inputs, ["final_mass"])
@@ -145,25 +145,26 @@ MODEL = register(
         ),
         declares=_QUANTITIES,
         references=(sources.GILLAND,),
-        assumptions=(
-            *vehicles.ASSUMPTIONS,
-            "The trajectory is a straight line of the characteristic length. Gilland found that length 7% from a "
-            "constant-Isp trajectory's, and the optimal Isp up to 17% low on long trips.",
-            "The length only screens, and may call a trip feasible that is not; cruise gives the real answer.",
-            "With no departure, length or J given, the length is Gilland's fit for Earth to Mars, which matches the "
-            "best dates of the 2018 window. Other windows can be much harder.",
-            "The trip time leaves out the spirals, whose time is not penalized.",
-        ),
-        knees={"trip_time": ("trip_time", "payload_fraction")},
-        check=_check,
-        headline=(*vehicles.HEADLINE, "characteristic_length"),
-        breakdowns=vehicles.BREAKDOWNS,
-        limits=_checked_by_cruise,
-        flights=_flights,
-        cautions=lambda result: [*vehicles.cautions(result), *voyage_cautions(result)],
-        warning_outputs=vehicles.WARNING_OUTPUTS,
         words={"characteristic_length": _FIT},
         order=vehicles.ORDER,
+        validation=vehicles.validated(
+            check=_check, cautions=lambda result: [*vehicles.cautions(result), *voyage_cautions(result)]
+        ),
+        presentation=vehicles.presented(
+            assumptions=(
+                *vehicles.ASSUMPTIONS,
+                "The trajectory is a straight line of the characteristic length. Gilland found that length 7% from a "
+                "constant-Isp trajectory's, and the optimal Isp up to 17% low on long trips.",
+                "The length only screens, and may call a trip feasible that is not; cruise gives the real answer.",
+                "With no departure, length or J given, the length is Gilland's fit for Earth to Mars, which matches the "
+                "best dates of the 2018 window. Other windows can be much harder.",
+                "The trip time leaves out the spirals, whose time is not penalized.",
+            ),
+            knees={"trip_time": ("trip_time", "payload_fraction")},
+            headline=(*vehicles.HEADLINE, "characteristic_length"),
+            cross_checks=_checked_by_cruise,
+            flights=_flights,
+        ),
     )
 )
 interplanetary = public(Interplanetary, MODEL)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
+from tradespace.core.cautions import Caution
 from tradespace.core.dates import to_days
 from tradespace.core.errors import InputError
 from tradespace.core.quantities import GLOSSARY, less_is_better
@@ -15,9 +16,11 @@ from tradespace.engine.arguments import Arguments, Bodies, Dates, Number, Select
 from tradespace.engine.given import Inputs
 from tradespace.engine.methods import Chain
 from tradespace.engine.model import Model, register
+from tradespace.engine.validation import Validation
 from tradespace.kernels.orbits.planets import power_limited as kernels
 from tradespace.models import sources
 from tradespace.models.planets.ephemeris import Ephemeris
+from tradespace.models.presentation import presented
 from tradespace.models.public import public
 
 _STALE_YEARS = 5
@@ -83,10 +86,11 @@ def voyage_cautions(result: xr.Dataset) -> Iterator[str]:
     epochs = {body.name: float(to_days(np.datetime64(body.epoch))) for body in bodies}
     years = {name: max(first - epoch, epoch - last) / 365.25 for name, epoch in epochs.items()}
     if stale := [name for name in years if years[name] > _STALE_YEARS]:
-        yield (
-            f"some bodies' elements are years from the trip: those of {', '.join(stale[:3])}"
+        yield Caution(
+            "some bodies' elements are years from the trip",
+            f"those of {', '.join(stale[:3])}"
             f"{f' and {len(stale) - 3} more' if stale[3:] else ''} by up to {max(years.values()):.0f}. The "
-            "planets will have moved them off their ellipses, so check the chosen one with elements for the date."
+            "planets will have moved them off their ellipses, so check the chosen one with elements for the date.",
         )
 
 
@@ -101,12 +105,13 @@ MODEL = register(
         Chain(Ephemeris(), kernels.rendezvous),
         references=(sources.GILLAND, sources.SIMON),
         order="origin target departure trip_time",
-        assumptions=(ASSUMPTION, "J is the least over the numbers of revolutions, and is not proved to be global."),
-        objective=("j_parameter", "min"),
         declares=(REVOLUTIONS, *less_is_better("characteristic_length")),
-        knees={"trip_time": ("trip_time", "j_parameter")},
-        check=check_voyage,
-        cautions=voyage_cautions,
+        validation=Validation(check=check_voyage, cautions=voyage_cautions),
+        presentation=presented(
+            assumptions=(ASSUMPTION, "J is the least over the numbers of revolutions, and is not proved to be global."),
+            objective=("j_parameter", "min"),
+            knees={"trip_time": ("trip_time", "j_parameter")},
+        ),
     )
 )
 rendezvous = public(Rendezvous, MODEL)

@@ -3,7 +3,7 @@
 from tradespace.core.quantities import choice
 from tradespace.engine.arguments import Choice
 from tradespace.engine.methods import Chain, Compiled
-from tradespace.engine.model import register
+from tradespace.engine.model import Model, register
 from tradespace.kernels.vehicles import one_way as kernels
 from tradespace.models import sources
 from tradespace.models.public import public
@@ -39,15 +39,17 @@ class OneWay(vehicles.Limited, vehicles.ConstantIsp, vehicles.Spiral, vehicles.T
 
 
 MODEL = register(
-    vehicles.sizing_model(
+    Model(
         "one_way",
         OneWay,
         Chain(Compiled(kernels.limited_one_way, plain=kernels.one_way)),
         references=(sources.OLESON, sources.GILLAND, sources.MARTINEZ_SANCHEZ),
-        assumptions=(*vehicles.ASSUMPTIONS, vehicles.SPIRAL_ASSUMPTION),
-        knees=vehicles.PAYLOAD_KNEE,
-        chooses=vehicles.CHOSEN_FOR_PAYLOAD,
         declares=(choice("method", "method", *kernels.METHODS),),
+        order=vehicles.ORDER,
+        validation=vehicles.validated(chooses=vehicles.CHOSEN_FOR_PAYLOAD),
+        presentation=vehicles.presented(
+            assumptions=(*vehicles.ASSUMPTIONS, vehicles.SPIRAL_ASSUMPTION), knees=vehicles.PAYLOAD_KNEE
+        ),
     )
 )
 one_way = public(OneWay, MODEL)

@@ -3,7 +3,7 @@
 from tradespace.core.quantities import Quantity
 from tradespace.engine.arguments import Number
 from tradespace.engine.methods import Chain, Compiled
-from tradespace.engine.model import register
+from tradespace.engine.model import Model, register
 from tradespace.kernels.vehicles import round_trip as kernels
 from tradespace.models import sources
 from tradespace.models.public import public
@@ -38,19 +38,22 @@ class RoundTrip(vehicles.Limited, vehicles.ConstantIsp, vehicles.Spiral, vehicle
 
 
 MODEL = register(
-    vehicles.sizing_model(
+    Model(
         "round_trip",
         RoundTrip,
         Chain(Compiled(kernels.limited_round_trip, plain=kernels.round_trip)),
-        chooses=vehicles.CHOSEN_FOR_PAYLOAD,
         declares=_QUANTITIES,
         references=(sources.GILLAND,),
-        assumptions=(
-            *vehicles.ASSUMPTIONS,
-            vehicles.SPIRAL_ASSUMPTION,
-            "Both legs use the same Isp, power and tanks, and all the propellant is aboard at the start.",
+        order=vehicles.ORDER,
+        validation=vehicles.validated(chooses=vehicles.CHOSEN_FOR_PAYLOAD),
+        presentation=vehicles.presented(
+            assumptions=(
+                *vehicles.ASSUMPTIONS,
+                vehicles.SPIRAL_ASSUMPTION,
+                "Both legs use the same Isp, power and tanks, and all the propellant is aboard at the start.",
+            ),
+            knees=vehicles.PAYLOAD_KNEE,
         ),
-        knees=vehicles.PAYLOAD_KNEE,
     )
 )
 round_trip = public(RoundTrip, MODEL)

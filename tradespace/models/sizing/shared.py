@@ -5,11 +5,14 @@ from functools import partial
 
 import xarray as xr
 
+from tradespace.core.cautions import Caution
 from tradespace.core.errors import InputError
 from tradespace.engine.arguments import Arguments, Number, Selectable, Switch, Thrusters
 from tradespace.engine.given import Inputs
-from tradespace.engine.model import Model, unless
+from tradespace.engine.validation import Validation, unless
+from tradespace.models import presentation as spacecraft
 from tradespace.models.hardware.shared import Losses, check_processors, hardware_cautions, knows_life
+from tradespace.results.run import Run
 
 
 class Sizing(Losses, Selectable):
@@ -121,7 +124,10 @@ HEADLINE = (
     ),
 )
 BREAKDOWNS = {
-    "mass": {f"{part}_fraction": part for part in ("payload", "propulsion", "propellant", "tank", "structure")}
+    "mass": (
+        "Share (of initial mass)",
+        {f"{part}_fraction": part for part in ("payload", "propulsion", "propellant", "tank", "structure")},
+    )
 }
 PAYLOAD_KNEE = {"thrust_time": ("thrust_time", "payload_fraction")}
 
@@ -138,6 +144,10 @@ _NEED_A_MASS = (
 WARNING_OUTPUTS = ("supplied_share", "life_used")
 
 
+def _is_whole(inputs: Inputs) -> bool:
+    return "whole_thrusters" in inputs and True in inputs["whole_thrusters"].chosen
+
+
 def check_vehicle(inputs: Inputs) -> tuple[str, ...]:
     """At most one mass may be given. Returns the outputs that do not follow."""
     masses = {"payload_mass", "initial_mass"} & set(inputs)
@@ -145,7 +155,7 @@ def check_vehicle(inputs: Inputs) -> tuple[str, ...]:
         raise InputError("both payload_mass and initial_mass are given. Give one: the other follows from it.")
     check_processors(inputs)
     thrusters = inputs["thruster"].options
-    whole = "whole_thrusters" in inputs and True in inputs["whole_thrusters"].chosen
+    whole = _is_whole(inputs)
     if not masses and ("max_power" in inputs or whole):
         name = "max_power" if "max_power" in inputs else "whole_thrusters"
         raise InputError(f"{name} needs the size of the vehicle. Give payload_mass or initial_mass.")
@@ -155,23 +165,30 @@ def check_vehicle(inputs: Inputs) -> tuple[str, ...]:
         raise InputError(
             f"whole_thrusters needs the power of each row, and {unsized[0]!r} has none. Add it to its table."
         )
-    counted = any(each.power_range for each in thrusters)
-    withheld: tuple[str, ...] = _NEED_A_MASS if not masses else () if counted else ("thruster_count", "supplied_share")
-    wears = knows_life(inputs) if masses else any(each.life and not each.power_range for each in thrusters)
+    withheld = () if masses else _NEED_A_MASS
     return withheld + unless(
-        life_used=wears, binding_limit="max_power" in inputs, burn_time=whole, trip_time="duty_cycle" in inputs
+        binding_limit="max_power" in inputs, burn_time="whole_thrusters" in inputs, trip_time="duty_cycle" in inputs
     )
+
+
+def _unknown(inputs: Inputs) -> tuple[str, ...]:
+    """Without a mass, only a life in hours can be measured, and only where thrusters are not counted."""
+    thrusters = inputs["thruster"].options
+    has_mass = "payload_mass" in inputs or "initial_mass" in inputs
+    is_counted = any(each.power_range for each in thrusters)
+    wears = knows_life(inputs) if has_mass else any(each.life and not each.power_range for each in thrusters)
+    return unless(life_used=wears, thruster_count=is_counted, supplied_share=is_counted, burn_time=_is_whole(inputs))
 
 
 def cautions(result: xr.Dataset) -> Iterator[str]:
     """Designs that could not fly as they stand."""
     if "supplied_share" in result and (least := float(result["supplied_share"].fillna(1).min())) < 0.999:
-        can_round = result.attrs["model"] in ("one_way", "round_trip")
-        yield (
-            f"some designs have too little power to run their thrusters: as little as {100 * least:.2g}% of what the "
-            "chosen row needs. "
-            + ("Set whole_thrusters to true" if can_round else "Use fixed_power")
-            + " for designs that can fly."
+        remedy = (
+            "Set whole_thrusters to true" if "whole_thrusters" in Run.of(result).model.inputs else "Use fixed_power"
+        )
+        yield Caution(
+            "some designs have too little power to run their thrusters",
+            f"as little as {100 * least:.2g}% of what the chosen row needs. {remedy} for designs that can fly.",
         )
     yield from hardware_cautions(result)
 
@@ -179,13 +196,8 @@ def cautions(result: xr.Dataset) -> Iterator[str]:
 #: The Isp that carries the most payload is also best for these, and for no other objective.
 CHOSEN_FOR_PAYLOAD = {"isp": ("payload_fraction", "payload_mass", "initial_mass")}
 
-#: A `Model` with what those that size a vehicle have in common.
-sizing_model = partial(
-    Model,
-    check=check_vehicle,
-    headline=HEADLINE,
-    breakdowns=BREAKDOWNS,
-    cautions=cautions,
-    warning_outputs=WARNING_OUTPUTS,
-    order=ORDER,
+#: A `Validation` and a `Presentation` with what the models that size a vehicle have in common.
+validated = partial(
+    Validation, check=check_vehicle, unknown=_unknown, cautions=cautions, warning_outputs=WARNING_OUTPUTS
 )
+presented = partial(spacecraft.presented, headline=HEADLINE, breakdowns=BREAKDOWNS)

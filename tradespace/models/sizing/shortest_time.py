@@ -1,7 +1,7 @@
 """The least thrust time for a required payload."""
 
 from tradespace.engine.arguments import Number
-from tradespace.engine.model import register
+from tradespace.engine.model import Model, register
 from tradespace.kernels.vehicles import shortest_time as kernels
 from tradespace.models import sources
 from tradespace.models.hardware.shared import Duty
@@ -27,14 +27,18 @@ class ShortestTime(Duty, vehicles.ConstantIsp, vehicles.Spiral):
 
 
 MODEL = register(
-    vehicles.sizing_model(
+    Model(
         "shortest_time",
         ShortestTime,
         kernels.shortest_time,
         references=(sources.OLESON,),
-        assumptions=(*vehicles.ASSUMPTIONS, vehicles.SPIRAL_ASSUMPTION),
-        objective=("thrust_time", "min"),
-        knees={"payload_fraction": ("thrust_time", "payload_fraction")},
+        order=vehicles.ORDER,
+        validation=vehicles.validated(),
+        presentation=vehicles.presented(
+            assumptions=(*vehicles.ASSUMPTIONS, vehicles.SPIRAL_ASSUMPTION),
+            objective=("thrust_time", "min"),
+            knees={"payload_fraction": ("thrust_time", "payload_fraction")},
+        ),
     )
 )
 shortest_time = public(ShortestTime, MODEL)

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 
-import xarray as xr
-
 from tradespace.core.errors import InputError
 from tradespace.core.quantities import Quantity, share, time_span
 from tradespace.engine.arguments import Number
 from tradespace.engine.given import Inputs
 from tradespace.engine.model import Model, register
+from tradespace.engine.presentation import Phrase
 from tradespace.kernels.vehicles import tug as kernels
 from tradespace.models import sources
 from tradespace.models.hardware.shared import Duty
+from tradespace.models.presentation import active_limits
 from tradespace.models.public import public
 from tradespace.models.sizing import shared as vehicles
+from tradespace.results.run import Run
 
 _COSTS = ("launch", "hardware", "development", "propellant", "operations", "interest")
 #: Costs are in any one currency.
@@ -117,12 +118,11 @@ def _check(inputs: Inputs) -> tuple[str, ...]:
     return vehicles.check_vehicle(inputs)
 
 
-def _limits(design: xr.Dataset) -> Iterator[str]:
-    if (
-        "lifetime" in design.coords
-        and design["trips"] * design.get("trip_time", design["thrust_time"]) >= 0.999 * design["lifetime"]
-    ):
-        yield "Its trips use up the whole lifetime."
+def _active_limits(design: Run) -> Iterator[Phrase]:
+    yield from active_limits(design)
+    each_trip = design.value("trip_time", design.value("thrust_time"))
+    if design.value("trips") * each_trip >= 0.999 * design.value("lifetime"):
+        yield Phrase("Its trips use up the whole lifetime.", ("lifetime",))
 
 
 MODEL = register(
@@ -136,22 +136,25 @@ MODEL = register(
             "are rederived here from its text.",
             sources.GILLAND,
         ),
-        assumptions=(
-            *vehicles.ASSUMPTIONS,
-            vehicles.SPIRAL_ASSUMPTION,
-            "Each trip is launched with new tanks and propellant, and a reusable tug comes back empty.",
-            "Costs are not discounted; the only cost of time is operations and interest on the payload.",
+        order=(
+            "trips payload_mass initial_mass specific_mass thruster delta_v tankage_factor "
+            "... isp_limits propellant_margin ppu_efficiency efficiency_factor duty_cycle"
         ),
-        objective=("delivery_cost", "min"),
-        knees=vehicles.PAYLOAD_KNEE,
-        check=_check,
-        headline=(*vehicles.HEADLINE[:2], "delivery_cost", *vehicles.HEADLINE[2:], "launched_mass"),
-        breakdowns=vehicles.BREAKDOWNS | {"cost": {f"delivery_cost_{part}": part for part in _COSTS}},
-        cautions=vehicles.cautions,
-        warning_outputs=vehicles.WARNING_OUTPUTS,
-        limits=_limits,
-        order="trips payload_mass initial_mass specific_mass thruster delta_v tankage_factor "
-        "... isp_limits propellant_margin ppu_efficiency efficiency_factor duty_cycle",
+        validation=vehicles.validated(check=_check),
+        presentation=vehicles.presented(
+            assumptions=(
+                *vehicles.ASSUMPTIONS,
+                vehicles.SPIRAL_ASSUMPTION,
+                "Each trip is launched with new tanks and propellant, and a reusable tug comes back empty.",
+                "Costs are not discounted; the only cost of time is operations and interest on the payload.",
+            ),
+            objective=("delivery_cost", "min"),
+            knees=vehicles.PAYLOAD_KNEE,
+            headline=(*vehicles.HEADLINE[:2], "delivery_cost", *vehicles.HEADLINE[2:], "launched_mass"),
+            breakdowns=vehicles.BREAKDOWNS
+            | {"cost": ("Cost per mass delivered (per kg)", {f"delivery_cost_{part}": part for part in _COSTS})},
+            active_limits=_active_limits,
+        ),
     )
 )
 tug = public(Tug, MODEL)

@@ -15,7 +15,9 @@ from tradespace.kernels.vehicles import variable_isp as kernels
 from tradespace.models import sources
 from tradespace.models.public import public
 from tradespace.models.sizing import shared as vehicles
-from tradespace.results.recover import as_plain, as_result, inputs_of, recompute
+from tradespace.results.parse import read_result
+from tradespace.results.recover import as_plain, recompute
+from tradespace.results.run import Run
 
 _QUANTITIES = (
     Quantity("initial_isp", "s", "initial specific impulse", stepped="in rows"),
@@ -42,18 +44,22 @@ class VariableIsp(vehicles.Vehicle, vehicles.Spiral, vehicles.Timed):
 
 
 MODEL = register(
-    vehicles.sizing_model(
+    Model(
         "variable_isp",
         VariableIsp,
         kernels.variable_isp,
         declares=_QUANTITIES,
         references=(sources.MARTINEZ_SANCHEZ,),
-        assumptions=(
-            *vehicles.ASSUMPTIONS,
-            vehicles.SPIRAL_ASSUMPTION,
-            "The thrusters take the full power at every Isp they use, and changing Isp adds no mass.",
+        order=vehicles.ORDER,
+        validation=vehicles.validated(),
+        presentation=vehicles.presented(
+            assumptions=(
+                *vehicles.ASSUMPTIONS,
+                vehicles.SPIRAL_ASSUMPTION,
+                "The thrusters take the full power at every Isp they use, and changing Isp adds no mass.",
+            ),
+            knees=vehicles.PAYLOAD_KNEE,
         ),
-        knees=vehicles.PAYLOAD_KNEE,
     )
 )
 variable_isp = public(VariableIsp, MODEL)
@@ -79,15 +85,16 @@ def isp_profile(result: xr.Dataset | None = None, *, samples: int = 101, **input
     if result is None:
         result = outline(MODEL, MODEL.complete(inputs))
         result = result.drop_vars(list(result.data_vars))
-    elif inputs or not isinstance(result, xr.Dataset) or result.attrs.get("model") != MODEL.name:
+    elif inputs or not isinstance(result, xr.Dataset) or Run.of(result).record.model_name != MODEL.name:
         raise InputError("isp_profile takes either a result of variable_isp or that model's inputs. Give one.")
     if not isinstance(samples, int | np.integer) or not 2 <= samples <= 10_000_000:
         raise InputError(f"samples = {show(samples)}: give a whole number from 2 to ten million.")
     elapsed = read_input(np.linspace(0, 1, samples), MODEL.quantity("elapsed_fraction"))
     if chunks is None and result.chunks:
         chunks = "auto"
-    flown = recompute(as_result(result), [], chunks).variables["status"]
-    profile = solve(_PROFILE, inputs_of(as_plain(result)) | {"elapsed_fraction": elapsed}, chunks=chunks)
+    run = read_result(result)
+    flown = recompute(run, [], chunks).variables["status"]
+    profile = solve(_PROFILE, as_plain(run).inputs | {"elapsed_fraction": elapsed}, chunks=chunks)
     values = {name: v.where(flown <= LAST_VALID) for name, v in profile.data_vars.variables.items()}
     values["status"] = flown.set_dims(profile["status"].sizes)
     return profile.assign({name: xr.Variable(v.dims, v.data, profile[name].attrs) for name, v in values.items()})

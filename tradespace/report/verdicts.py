@@ -1,0 +1,112 @@
+"""Gathers what is said of a recommended design, or of there being none, into labelled lines and tables."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from tradespace.analysis.recommend.aim import aim_of
+from tradespace.analysis.recommend.census import take_census
+from tradespace.analysis.recommend.choose import Advice, alternatives_of
+from tradespace.analysis.recommend.failures import nearest_misses, remoteness
+from tradespace.analysis.recommend.standings import Exclusion, exclusions_of, standings_of
+from tradespace.core.status import MEANINGS, NOT_CONVERGED
+from tradespace.engine.budget import Budget
+from tradespace.report import grounds, objections, reasons
+from tradespace.report.confidence import confidence
+from tradespace.report.headline import chief_figures, headline, name_by
+from tradespace.report.lines import Line
+from tradespace.report.reasons import Reason
+from tradespace.report.sensitivities import sensitivities
+from tradespace.report.standings import table_of
+from tradespace.report.summary import Summary
+from tradespace.results.run import Run
+from tradespace.results.words import label_of, listing
+
+RULED_OUT = "Ruled out"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The words of an answer."""
+
+    headline: str
+    lines: list[Line]
+    ruled_out: dict[str, Reason]
+    #: How sure the answer is, which leads the page; and the design's chief figures, each a name and a value.
+    lead: str = ""
+    figures: list[tuple[str, str]] = field(default_factory=list)
+    standings: list[Summary] = field(default_factory=list)
+    details: list[Summary] = field(default_factory=list)
+
+
+def _sentences(ruled_out: Mapping[str, Reason]) -> Iterator[str]:
+    """One for all the choices that have the same reason."""
+    alike: dict[str, list[str]] = {}
+    for label, reason in ruled_out.items():
+        alike.setdefault(str(reason), []).append(label)
+    for text, labels in alike.items():
+        yield f"{'Each of ' if labels[1:] else ''}{', '.join(labels)} {text}."
+
+
+def _excluded(run: Run, exclusions: list[Exclusion]) -> Iterator[str]:
+    for carrier in dict.fromkeys(each.carrier for each in exclusions):
+        own = [each for each in exclusions if each.carrier == carrier]
+        crafts = listing([label_of(run, *each.craft) for each in own], "or")
+        nearest = min(own, key=lambda each: remoteness(each.miss.failure))
+        which = f"For {label_of(run, *nearest.craft)}, it" if own[1:] else "It"
+        reason = reasons.reason_for(nearest.miss, carrier[0])
+        yield f"{label_of(run, *carrier)} does not go with {crafts}. {which} {reason}."
+
+
+def for_design(run: Run, advice: Advice, budget: Budget | None) -> Verdict:
+    """That of a recommended design. There is no ``budget`` if the run's values are not its model's own."""
+    standings = standings_of(advice, budget)
+    losers = [reasons.ruled_out(advice, standing) for standing in standings]
+    excluded = _excluded(advice.candidates.run, exclusions_of(advice, standings, budget) if budget else [])
+    sure = confidence(run, advice) if budget else None
+    slopes = sensitivities(run, advice) if budget else None
+    finer = [*grounds.coarseness(advice), *(objections.finer_sweeps(advice) if budget else ())]
+    lines = [
+        Line("How sure", [" ".join([sure.lead, *sure.details])] if sure else []),
+        Line("Aim", [grounds.aim_in_words(advice)], is_detail=True),
+        Line("Why", list(filter(None, [grounds.why(advice)]))),
+        Line("Tie", list(grounds.tie(advice))),
+        Line("Runner-up", list(grounds.runner_up(advice))),
+        Line("Other dates", list(grounds.over_the_dates(advice))),
+        Line("Limited by", objections.limits(advice, budget)),
+        Line("Beware", list(objections.doubts(advice))),
+        Line("Checked", objections.cross_checks(advice.design) if budget else []),
+        Line("To refine", finer),
+        Line("Sensitivity", [slopes.sentence] if slopes else []),
+        Line(RULED_OUT, [*(text for each in losers for text in _sentences(each)), *excluded]),
+    ]
+    return Verdict(
+        headline(advice),
+        lines,
+        {label: reason for each in losers for label, reason in each.items()},
+        lead=sure.lead if sure else "",
+        figures=chief_figures(advice),
+        standings=[table_of(advice, standing) for standing in standings],
+        details=[*(sure.tables if sure else []), *([slopes.table] if slopes else [])],
+    )
+
+
+def for_no_design(run: Run, budget: Budget | None) -> Verdict:
+    """That of a run in which nothing is valid. A failed solve shows nothing."""
+    counts = take_census(run).counts
+    unsolved = counts.get(MEANINGS[NOT_CONVERGED], 0)
+    title = "No design was found" if unsolved else "No design is feasible"
+    if budget is None:
+        return Verdict(title, [Line("To change", ["Use the model's own result, to learn what to relax."])], {})
+    remedies = [reasons.unsolved(run, unsolved)] if unsolved else []
+    if unsolved and len(counts) == 1:
+        return Verdict(title, [Line("To change", remedies)], {})
+
+    dim = next((dim for dim in alternatives_of(run, aim_of(run)) if run.quantity(dim).is_option), None)
+    choices = [{dim: index} for index in range(run.sizes[dim])] if dim else [{}]
+    misses = nearest_misses(run, choices, None, budget)
+    order = sorted(range(len(misses)), key=lambda index: remoteness(misses[index].failure))
+    nearest = misses[order[0]]
+    design = name_by(run.isel(nearest.indices), [each for each in run.swept if each in nearest.indices])
+    remedies += reasons.remedies(run, nearest, design)
+    ruled_out = {label_of(run, dim, index): reasons.reason_for(misses[index], dim) for index in order} if dim else {}
+    return Verdict(title, [Line("To change", remedies), Line(RULED_OUT, list(_sentences(ruled_out)))], ruled_out)
