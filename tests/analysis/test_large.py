@@ -10,6 +10,7 @@ import xarray as xr
 import tradespace as ts
 from tradespace.analysis.recommend.choose import recommend
 from tradespace.engine.blocks import variables as blocks
+from tradespace.results.run import Run
 
 NAMES = ["xenon-ion", "hydrogen-arcjet", "krypton-ion"]
 DIMS = ("thrust_time", "specific_mass", "thruster", "delta_v")
@@ -119,7 +120,7 @@ def test_export(result, plain, tmp_path):
 
 
 def test_the_reports_pick(result, plain):
-    places = recommend(result).places
+    places = recommend(Run.of(result)).indices
     assert places["delta_v"] == (SPEEDS.size - 1) // 2
     assert places["thruster"] == np.nanargmax(plain["payload_fraction"][places["thrust_time"], :, places["delta_v"]])
 

@@ -94,6 +94,6 @@ def test_equations_whose_only_designs_lie_between_the_grids_points():
     assert float(found.isp) == pytest.approx(2000 / 9.80665 / np.log(wet / (wet - 120)), rel=1e-7)
 
 
-def test_a_min_above_its_max_is_named():
-    with pytest.warns(ts.TradespaceWarning, match="the constraint on final_mass, as its min is above its max"):
+def test_a_min_above_its_max_is_refused():
+    with pytest.raises(ts.InputError, match="final_mass cannot lie between 700 and 600"):
         ts.chemical(isp=300, delta_v=ts.between(1, 2), initial_mass=1000, constraints={"final_mass": (700, 600)})

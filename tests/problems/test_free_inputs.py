@@ -230,10 +230,9 @@ def test_where_nothing_is_feasible_it_says_how_near_it_came(cli):
     printed = " ".join(
         cli("run", "least-power", "--set", "constraints.trip_time.max=60", "--set", "thruster=pps-5000").split()
     )
-    miss = float(ts.fixed_power(**BUS, power=30).trip_time) - 60
+    least = np.ceil(100 * float(ts.fixed_power(**BUS, power=30).trip_time)) / 100
     assert (
-        f"trip time allowed, 60 d, or widen the bounds of power: the nearest design misses it by {miss:.4g} d"
-        in printed
+        f"Relax the constraint on the trip time from 60 d to {least} d. Wider bounds on the electric power" in printed
     )
 
 

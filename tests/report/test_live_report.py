@@ -46,7 +46,7 @@ def test_a_control_shows_the_same_numbers_as_select(browser, sweep, cli, here):
     assert answer(page) == answer(visit(browser, here / "a.html")) != before
     assert page.evaluate(DRAWN, "map")[0] != old_map[0]
     page.locator("[name=delta_v]").press("End")
-    assert re.search(r"(?s)^No design is feasible.*What to change.*ΔV", page.locator("#recommendation").inner_text())
+    assert re.search(r"(?s)^No design is feasible.*To change.*ΔV", page.locator("#recommendation").inner_text())
 
 
 def test_hovering_and_downloading(browser, sweep):

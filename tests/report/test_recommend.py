@@ -34,7 +34,7 @@ def test_each_choice_that_is_ruled_out_has_its_limit_leg_and_amount():
     answer, unbound = ts.recommend(ts.run("smallsat")), ts.run("smallsat", settings={"constraints": None})
     reason, life = answer.ruled_out["npt30-i2"], float(unbound.life_used.sel(thruster="npt30-i2"))
     assert (reason.limit, reason.needed, reason.allowed) == ("life_used", pytest.approx(life), 1)
-    assert re.fullmatch(rf"would carry .* more, but needs {life:.0%} of its life.*", str(reason))
+    assert re.fullmatch(rf"would gain .*, but needs {np.ceil(1000 * life) / 10}% of its life, .*", str(reason))
     result = ts.run(FAULTS / "smallsat_pick.toml")
     ruled_out = ts.recommend(result).ruled_out
     assert set(ruled_out) == set(result.thruster.values[result.status > 2])
@@ -68,9 +68,9 @@ def test_the_runner_up_is_the_next_best_and_a_requirement_is_no_choice():
     result = ts.run(FAULTS / "hybrid_margin.toml")
     *_, second, first = np.sort(result.payload_mass.fillna(0).values, axis=None)
     text = said(ts.recommend(result))
-    assert f"by {first - second:.4g} kg" in text
+    assert f"{second:.0f} kg (−{first - second:.4g} kg" in text
     assert "legs.boost.final.periapsis_altitude = { between" in text
-    assert "This is for ΔV of keep = 0.75 km/s" in said(ts.recommend(ts.run(FAULTS / "swept_requirement.toml")))
+    assert "For ΔV of keep = 0.75 km/s" in said(ts.recommend(ts.run(FAULTS / "swept_requirement.toml")))
 
 
 def test_a_failed_solve_is_not_called_infeasible():
@@ -101,7 +101,7 @@ def test_the_printed_selection_picks_the_same_design(cli, here):
     cli("report", "a.nc", "--select", "thruster=[argon-ion, hydrogen-mpd]", "--select", "delta_v=3")
     text = text_of(here / "a.html").replace("&#34;", '"')
     again = cli("recommend", "a.nc", *shlex.split(re.search(r"picks it with (.*?) \. ", text)[1]))
-    assert " ".join(again.split()).split("Recommended: ")[1].split(" This is for")[0] in text
+    assert " ".join(again.split()).split("Recommended: ")[1].split(" For ")[0] in text
 
 
 @pytest.mark.slow

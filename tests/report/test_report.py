@@ -22,15 +22,14 @@ def test_the_recommendation_and_its_margin(tmp_path):
     def payload(name):
         return ref.best_isp(lambda c, eta: ref.one_way(c, eta, 240 * ref.DAY, 0.05, 5860, 0.1), ref.segments(name))[0]
 
-    result = ts.run("leo-geo", settings={"delta_v": 5.86, "knee.method": "chord"})
+    result = ts.run(
+        "leo-geo", settings={"delta_v": 5.86, "thrust_time.to": 600, "thrust_time.count": 111, "knee.method": "chord"}
+    )
     text = text_of(ts.write_report(result, tmp_path / "a.html"))
     assert "Its rule is the chord knee" in text
     assert f"xenon-ion, Isp 3500 s, 240 d: payload fraction {payload('xenon-ion'):.1%}" in text
     lead = 100 * (payload("xenon-ion") - payload("krypton-ion"))
-    assert (
-        f"krypton-ion with {payload('krypton-ion'):.1%} at the same thrust time, by {lead:.2g} percentage points"
-        in text
-    )
+    assert f"krypton-ion: {payload('krypton-ion'):.1%} (−{lead:.2g} percentage points), at the same thrust time" in text
     assert "runs at its lowest Isp" in text
 
 
@@ -72,17 +71,18 @@ def test_a_slice_keeps_the_rule_unstated(here):
 
 
 def test_what_a_reviewer_would_ask(cli):
-    assert re.search(r"The runner-up needs \d+ thrusters running at once", recommended(cli, study="real-thrusters"))
+    assert re.search(
+        r"Runner-up pps-5000: [^:]* It needs \d+ thrusters running at once", recommended(cli, study="real-thrusters")
+    )
     assert "power cap of 5 kW, which binds" in recommended(
         cli, "initial_mass=1000", "max_power=5", "thrust_time=500", "specific_mass=20"
     )
-    assert "This is for payload fraction = 0.37" in recommended(cli, study="shortest-time")
+    assert "For payload fraction = 0.37" in recommended(cli, study="shortest-time")
 
 
 def test_a_cost_figure_marks_no_payload_knee():
-    assert "knee" not in [
-        text.get_text() for text in ts.plot.trade(ts.run("tug-geo"), new_axes()).get_legend().get_texts()
-    ]
+    texts = ts.plot.trade(ts.run("tug-geo"), new_axes()).get_legend().get_texts()
+    assert not [text for text in texts if "knee" in text.get_text()]
 
 
 @pytest.mark.slow
@@ -100,7 +100,16 @@ def test_a_vast_result_is_sliced(tmp_path, monkeypatch):
 
 
 def test_a_file_of_knees_alone(cli, here):
-    cli("run", "leo-geo", "--set", 'output.variables=["knee_thrust_time"]', "--set", "knee.method=chord")
+    cli(
+        "run",
+        "leo-geo",
+        "--set",
+        'output.variables=["knee_thrust_time"]',
+        "--set",
+        "knee.method=chord",
+        "--set",
+        "thrust_time={ from = 50, to = 600, step = 5 }",
+    )
     cli("report", "leo-geo.nc", "--reference", "chemical stage=33 %")
     assert "xenon-ion, Isp 3500 s, 240 d" in text_of(here / "leo-geo.html")
     assert "holds no curves" in cli("knee", "leo-geo.nc", "--method", "rate", status=2)
@@ -116,10 +125,10 @@ def test_nothing_feasible(tmp_path):
         / ref.DAY
     )
     assert limit < float(re.search(r"Raise the thrust time from 40 d to ([\d.]+) d", text)[1]) < 1.011 * limit
-    ruled_out = ts.constrain(trade(initial_mass=1000), power=(None, "1 W"))
-    assert "Relax the constraint that electric power be at most 0.001 kW" in text_of(
-        ts.write_report(ruled_out, tmp_path / "a.html")
-    )
+    whole = trade(initial_mass=1000)
+    text = text_of(ts.write_report(ts.constrain(whole, power=(None, "1 W")), tmp_path / "a.html"))
+    needed = float(re.search(r"Relax the constraint on the electric power from 0.001 kW to ([\d.]+) kW", text)[1])
+    assert whole.power.min() <= needed < 1.001 * whole.power.min()
 
 
 @pytest.mark.parametrize(
@@ -175,12 +184,12 @@ def test_trade_curves_show_the_data():
     np.testing.assert_array_equal(solid.get_ydata(), curve.payload_fraction.where(curve.status == 0))
     assert (solid.get_linestyle(), dashed.get_linestyle()) == ("-", "--")
     assert np.isfinite(dashed.get_ydata()[curve.status == 1]).all()
-    assert knee.get_xdata() == [float(ts.knee(curve).knee_thrust_time)]
+    assert knee.get_xdata() == [float(ts.knee(curve, method="elasticity").knee_thrust_time)]
     assert list(chemical.get_ydata()) == [0.33, 0.33]
     assert [text.get_text() for text in ax.get_legend().get_texts()] == [
         "xenon-ion",
         "at an Isp limit",
-        "knee",
+        "elasticity knee",
         "chemical",
     ]
 

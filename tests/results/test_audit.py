@@ -11,6 +11,7 @@ import xarray as xr
 import tradespace as ts
 from tests.helpers import cases, no_computing
 from tests.report.browsing import text_of
+from tradespace.results.run import Run
 from tradespace.study import audit
 
 TRIP = {"thrust_time": np.linspace(50, 600, 56), "specific_mass": 25, "delta_v": 5.85}
@@ -82,8 +83,8 @@ def test_a_seam_in_a_result_too_large_to_check_whole(monkeypatch):
     monkeypatch.setattr("tradespace.results.audit._MOST_POINTS", 3000)
     more = {"delta_v": np.linspace(1, 6, 300), "specific_mass": np.linspace(5, 30, 40)}
     parts = [ours(0.5, range(200, 230), **more), ours(0.51, [230], **more), ours(0.5, range(231, 300), **more)]
-    assert audit.why_altered(xr.concat(parts[::2], "thrust_time")) is None
-    assert "define a thruster differently" in audit.why_altered(xr.concat(parts, "thrust_time"))
+    assert audit.why_altered(Run.of(xr.concat(parts[::2], "thrust_time"))) is None
+    assert "define a thruster differently" in audit.why_altered(Run.of(xr.concat(parts, "thrust_time")))
 
 
 def test_a_file_describes_only_what_it_holds(here):

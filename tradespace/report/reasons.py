@@ -177,6 +177,8 @@ def remedies(run: Run, miss: NearestMiss, design: str) -> Iterator[str]:
     if failure.breaches:
         steps = listing([_remedy(each) for each in failure.breaches])
         yield f"{steps[0].upper()}{steps[1:]}." + (f" That is for the nearest design: {design}." if design else "")
+        if run.problem.free and all(each.constraint for each in failure.breaches):
+            yield f"Wider bounds on the {listing([words_of(run, name) for name in run.problem.free], 'or')} may do instead."
     elif failure.status != NOT_CONVERGED:
         subject = f"The nearest design ({design})" if design else "It"
         advice = _together(run) if failure.status == INFEASIBLE else ""

@@ -10,6 +10,7 @@ from tradespace.report.headline import headline_of
 from tradespace.results.rows import pieces, rows
 from tradespace.results.run import Run
 from tradespace.results.variables import variables_of
+from tradespace.results.words import words_of
 
 _HEADLINES_SHOWN = 5
 
@@ -68,15 +69,16 @@ def _summary(run: Run, title: str, prefix: str, names: list[str], limit: int) ->
     return Summary(title, table.keys, [each.removeprefix(prefix) for each in table.headings], table.cells, notes)
 
 
-def _coarseness(run: Run, limit: int) -> list[str]:
-    """A note if any knee in the table is in doubt."""
+def coarse_knees(run: Run, limit: int) -> list[str]:
+    """A note if any of a run's first few knees is in doubt."""
     if "knee_error" not in run:
         return []
     shown = run.data.isel(next(pieces(run["knee_error"].sizes, limit)))
-    position = shown.get(f"knee_{run['knee_error'].attrs.get('axis_name')}")
+    axis = str(run["knee_error"].attrs.get("axis_name"))
+    position = shown.get(f"knee_{axis}")
     if position is None or not (share := float((shown["knee_error"] / abs(position)).fillna(0).max())) > TOLERANCE:
         return []
-    return [f"The axis is coarse: finer samples may move a knee by about {share:.0%}."]
+    return [f"The {words_of(run, axis)} is swept coarsely: finer samples may move a knee by about {share:.0%}."]
 
 
 def _knees(run: Run, limit: int) -> Summary:
@@ -90,7 +92,7 @@ def _knees(run: Run, limit: int) -> Summary:
         table = replace(table, rows=merged).without("knee_design_status")
     statuses = {row[-1] for row in table.rows}
     notes = [f"{word}: {meaning}." for word, meaning in _KNEE_NOTES.items() if word in statuses]
-    return replace(table, notes=[*table.notes, *notes, *_coarseness(run, limit)])
+    return replace(table, notes=[*table.notes, *notes, *coarse_knees(run, limit)])
 
 
 def legs_of(design: Run) -> Summary:

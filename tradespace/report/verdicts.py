@@ -17,11 +17,12 @@ from tradespace.report.lines import Line
 from tradespace.report.reasons import Reason
 from tradespace.report.sensitivities import sensitivities
 from tradespace.report.standings import table_of
-from tradespace.report.summary import Summary
+from tradespace.report.summary import Summary, coarse_knees
 from tradespace.results.run import Run
 from tradespace.results.words import label_of, listing
 
 RULED_OUT = "Ruled out"
+_MOST_KNEES_READ = 100_000
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,13 @@ def _excluded(run: Run, exclusions: list[Exclusion]) -> Iterator[str]:
         yield f"{label_of(run, *carrier)} does not go with {crafts}. {which} {reason}."
 
 
+def _coarse_stored_knees(run: Run, advice: Advice) -> list[str]:
+    """The warning that the study gave as it ran, if it is about a curve at this setting."""
+    if advice.knee is None or "knee_error" not in run or run["knee_error"].chunks is not None:
+        return []
+    return coarse_knees(run.isel(advice.held), _MOST_KNEES_READ)
+
+
 def for_design(run: Run, advice: Advice, budget: Budget | None) -> Verdict:
     """That of a recommended design. There is no ``budget`` if the run's values are not its model's own."""
     standings = standings_of(advice, budget)
@@ -64,7 +72,8 @@ def for_design(run: Run, advice: Advice, budget: Budget | None) -> Verdict:
     excluded = _excluded(advice.candidates.run, exclusions_of(advice, standings, budget) if budget else [])
     sure = confidence(run, advice) if budget else None
     slopes = sensitivities(run, advice) if budget else None
-    finer = [*grounds.coarseness(advice), *(objections.finer_sweeps(advice) if budget else ())]
+    coarse = list(grounds.coarseness(advice)) or _coarse_stored_knees(run, advice)
+    finer = [*coarse, *(objections.finer_sweeps(advice) if budget else ())]
     lines = [
         Line("How sure", [" ".join([sure.lead, *sure.details])] if sure else []),
         Line("Aim", [grounds.aim_in_words(advice)], is_detail=True),
