@@ -90,11 +90,13 @@ def _of_constraint(breach: Breach, subject: str | None) -> str:
 
 
 def _of_input(breach: Breach) -> str:
+    """An input that the legs share is not said to be one leg's."""
     way, words = "up" if breach.sign > 0 else "down", _own_words(breach.quantity)
-    text = f"needs the {words}{_in_leg(breach.leg)} {way} from {_allowed(breach)} to "
+    text = f"needs the {words}{_in_leg(breach.quantity.leg)} {way} from {_allowed(breach)} to "
+    whose = f" leg {breach.leg}" if breach.leg and not breach.quantity.leg else ""
     if breach.to_fly is None:
-        return text + _needed(breach)
-    return f"{text}{_needed(breach, breach.to_fly)} to fly, and to {_needed(breach)} to meet the constraints"
+        return text + _needed(breach) + (f" for{whose}" if whose else "")
+    return f"{text}{_needed(breach, breach.to_fly)} to fly{whose}, and to {_needed(breach)} to meet the constraints"
 
 
 def failure_in_words(failure: Failure, subject: str | None = None) -> str:

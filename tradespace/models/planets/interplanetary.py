@@ -125,11 +125,11 @@ def _checked_by_cruise(design: Run) -> Iterator[str]:
     flown = solve(CRUISE, inputs, ["final_mass"])
     if (status := int(flown["status"])) > LAST_VALID:
         fault = "its thrust is too little for the real trajectory" if status == INFEASIBLE else "no answer was found"
-        yield f"The characteristic length only screens. Checked with cruise, {fault}: size this design with cruise."
+        yield f"The characteristic length only screens. By cruise, {fault}: size this design with cruise."
         return
     real = 1 - float(flown["final_mass"]) / 1e3
     yield (
-        f"Checked with cruise, the real trajectory burns {real:.1%} of the mass on the way. The characteristic "
+        f"By cruise, the real trajectory burns {real:.1%} of the mass on the way. The characteristic "
         f"length says {burnt:.1%}, which is {abs(burnt / real - 1):.1%} too {'little' if burnt < real else 'much'}."
     )
 
