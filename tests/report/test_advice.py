@@ -155,7 +155,7 @@ def test_an_edge_of_the_model_is_named():
 def test_what_the_budget_leaves_out_is_said(monkeypatch):
     result = ts.fixed_power(thruster=[GOOD, unit("big", 2000, 10)], power=4, **CRAFT)
     monkeypatch.setattr(budget, "SAMPLE", 1.0)
-    assert "big cannot fly. Left out For want of time, this does not give how much more electric power" in said(result)
+    assert "big cannot fly. Left out To stay quick, this does not give how much more electric power" in said(result)
 
 
 def test_an_unproven_design_takes_no_chance_and_wins_no_map():
@@ -223,3 +223,101 @@ def test_a_knee_beside_an_infeasible_sample_is_not_said_to_be_outside_the_sweep(
     result = ts.run("vesta")
     assert "only a finer sweep between 648 d and 824 d can place the knee" in said(result)
     assert "The trip time is swept coarsely" in said(result)
+
+
+def test_two_time_limits_are_named_before_the_dry_mass():
+    legs = {"a": RAISE | {"time_limit": 60}, "b": RAISE | {"time_limit": 80}}
+    result = ts.mission(legs=legs, thruster=[GOOD, unit("slow", 4000, 1)], power=6, dry_mass=1000)
+    between = 1000 * np.exp(2600 / G0 / 4000)
+    wet = between * np.exp(2600 / G0 / 4000)
+    assert breaches(ts.recommend(result).ruled_out["slow"]) == {
+        "a_time_limit": ("a", pytest.approx(days(4000, 6, wet), abs=0.1), 60),
+        "b_time_limit": ("b", pytest.approx(days(4000, 6, between), abs=0.1), 80),
+    }
+
+
+def test_a_limit_does_not_hide_a_lack_of_power():
+    result = ts.fixed_power(thruster=unit("big", 1500, 5), thruster_count=1, power=4, time_limit=100, **CRAFT)
+    text = said(result)
+    assert "Raise the electric power from 4 kW to 5 kW and raise the longest trip time allowed from 100 d to " in text
+    assert f"to {np.ceil(10 * days(1500, 5)) / 10} d. Its propellant mass is then {burnt(1500):.1f} kg." in text
+
+
+def test_an_input_that_the_legs_share_is_called_the_missions():
+    result = ts.mission(legs={"a": RAISE}, thruster=[GOOD, unit("big", 1500, 8)], power=6, initial_mass=2200)
+    assert "big needs the mission's electric power up from 6 kW to 8 kW to fly leg a." in said(result)
+
+
+def test_a_loser_at_a_knee_is_said_to_lose_at_that_time():
+    sweep = {"thrust_time": np.linspace(50, 600, 56), "specific_mass": 30, "delta_v": 5, "payload_mass": 1000}
+    result = ts.one_way(thruster=["xenon-ion", "aeps"], **sweep, constraints={"power": (None, 8)})
+    assert result.power.sel(thruster="xenon-ion").notnull().any()
+    assert str(ts.recommend(result).ruled_out["xenon-ion"]).endswith("limit of 8 kW (at the same thrust time)")
+
+
+def test_a_tie_gives_everything_that_broke_it():
+    result = ts.fixed_power(thruster=GOOD, thruster_count=4, power=[2, 4, 30], **CRAFT, minimize="propellant_mass")
+    expected = f"taken for the least trip time, {days(1500, 4):.1f} d. Of those that fly alike, the lowest value"
+    assert expected in said(result)
+
+
+def test_a_value_that_the_hardware_jumps_past_is_made_a_bound():
+    craft = {"thruster": unit("big", 1500, 4), "thruster_count": 2, "power": ts.between(2, 12), **CRAFT}
+    result = ts.fixed_power(**craft, minimize="propellant_mass", constraints={"trip_time": {"equals": 140}})
+    assert days(1500, 8) < 140 < days(1500, 4)
+    assert "Ask for at most 140 d of trip time, and not exactly that" in said(result)
+
+
+def test_a_launcher_is_also_judged_on_the_craft_that_comes_nearest():
+    prices = {"by": "launcher", "ariane-62": "70 MUSD", "ariane-64": "115 MUSD"}
+    result = ts.mission(
+        legs={"a": RAISE},
+        thruster=[GOOD, unit("slow", 4000, 1)],
+        power=6,
+        dry_mass=4400,
+        launcher=["ariane-62", "ariane-64"],
+        orbit="gto",
+        parameters={"launch": prices},
+        formulas={"cost": "launch + 0.05[MUSD/d] * trip_time"},
+        minimize="cost",
+    )
+    good, slow = (np.ceil(4400 * np.exp(2600 / G0 / isp)) for isp in (1500, 4000))
+    assert re.search(f"wet mass is {good:.0f} kg. With slow, it .* wet mass is {slow:.0f} kg", said(result))
+
+
+@pytest.mark.parametrize(("limits", "may_gain"), [([150, 230], True), ([150, 900], False)])
+def test_the_end_of_a_sweep_is_remarked_on_only_if_something_is_better_beyond(limits, may_gain):
+    rows = [{"isp": isp, "efficiency": 0.5, "power": 6} for isp in (1500, 2200, 4000)]
+    assert days(1500, 6) < 150 < days(2200, 6) < 230 < days(4000, 6) < 800
+    craft = {"thruster": ts.Thruster("rows", points=rows), "power": 6, **CRAFT}
+    result = ts.fixed_power(**craft, time_limit=limits, minimize="propellant_mass")
+    assert ("the best may be beyond" in said(result)) == may_gain
+
+
+def test_a_finer_sweep_is_tried_for_the_rivals_too():
+    rival = unit("rival", 3000, 7)
+    craft = {"power": [5, 14], "thruster_count": 1, "specific_mass": 30, **CRAFT}
+    result = ts.fixed_power(thruster=[unit("own", 1500, 5), rival], **craft, maximize="payload_mass")
+    gain = float(re.search(r"would gain at least ([\d.]+) kg", said(result))[1])
+    assert 0 <= burnt(1500) - burnt(3000) - 30 * (7 - 5) - gain < 30 * 9 / 64
+
+
+def test_an_infeasible_middle_setting_is_named():
+    result = ts.fixed_power(thruster=GOOD, power=6, initial_mass=2200, delta_v=[1, 2.6, 4], time_limit=100)
+    assert days(1500, 6) > 100
+    assert "Nothing is feasible at the middle of the sweep, ΔV = 2.6 km/s." in said(result)
+
+
+def test_a_bound_put_on_after_a_search_is_broken_by_what_the_result_holds():
+    craft = {"thruster": ["pps-5000", "aeps"], "thruster_count": 3, "power": ts.between(2, 30), **CRAFT}
+    result = ts.fixed_power(**craft, minimize="power", constraints={"trip_time": (None, 100)})
+    reason = ts.recommend(ts.constrain(result, propellant_mass=(None, 290))).ruled_out["pps-5000"]
+    assert reason.needed == pytest.approx(float(result.propellant_mass.sel(thruster="pps-5000")))
+
+
+def test_a_chance_says_which_choices_did_not_compete():
+    craft = {"thruster": ["next-c", "spt-140"], "power": [9, 14], "specific_mass": stats.norm(20, 3), **CRAFT}
+    result = ts.uncertainty(ts.fixed_power, **craft, maximize="payload_mass", samples=64)
+    assert "against rivals with the same electric power" in said(result)
+    assert 'give over = ["thruster", "power"]' in said(result)
+    assert "no longer holds their chances" in said(ts.constrain(result, trip_time=(None, 300)))

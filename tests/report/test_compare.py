@@ -78,7 +78,7 @@ def mission(first, second, delta_v):
 
 def test_renamed_legs_are_the_same_legs():
     found = ts.compare(mission("boost", "trim", 0.1), mission("kick", "trim", 0.1))
-    assert list(found.inputs) == ["leg"]
+    assert not found.inputs
     assert "2 are valid in both" in said(found)
     assert "No output changed" in said(found)
 
@@ -90,3 +90,40 @@ def test_a_missions_changes_are_given_leg_by_leg():
     assert f"trim_propellant_mass (kg) {before:.4g} {after:.4g} {after - before:.4g}" in text
     assert "boost_propellant_mass" not in text
     assert "leg_" not in text
+
+
+def test_another_knee_rule_is_a_difference():
+    found = ts.compare(ts.run("leo-geo"), ts.run("leo-geo", settings={"knee.method": "rate"}))
+    assert found.inputs == {"knee rule": ("elasticity 0.25", "rate")}
+
+
+def test_the_recommendations_are_for_a_setting_that_both_have():
+    first, second = (ts.fixed_power(**PAIR | {"delta_v": each}) for each in ([2, 2.6, 3], [2, 2.6, 3, 4, 5]))
+    assert said(ts.compare(first, second)).startswith("The recommendation is the same, for ΔV = 2.6 km/s:")
+
+
+def test_an_output_of_another_kind_is_not_said_to_be_unchanged():
+    first, second = (ts.fixed_power(**PAIR, formulas={"c": each}) for each in ("trip_time", "propellant_mass"))
+    assert "The units of c are of different kinds" in said(ts.compare(first, second))
+
+
+def test_a_long_axis_differs_by_the_values_that_only_one_has():
+    first, second = (ts.fixed_power(**PAIR | {"power": np.r_[5:20, each, 21:31]}) for each in (20.0, 20.5))
+    assert ts.compare(first, second).inputs == {"power": ("with 20 kW", "with 20.5 kW")}
+
+
+def test_a_definition_differs_by_its_keys():
+    point = {"isp": 1500, "efficiency": 0.5, "power": 4}
+    own = (ts.Thruster("own", points=[point], mass=mass) for mass in (8, 9))
+    first, second = (ts.fixed_power(**PAIR | {"thruster": each}) for each in own)
+    assert ts.compare(first, second).inputs == {"own.mass": ("8.0", "9.0")}
+
+
+def test_a_wider_spread_is_given():
+    def uncertain(sigma):
+        return ts.uncertainty(ts.fixed_power, **PAIR, specific_mass=stats.norm(20, sigma), samples=64)
+
+    assert (
+        len(re.findall("In the (first|second): Its payload fraction lies", said(ts.compare(*map(uncertain, (1, 2))))))
+        == 2
+    )

@@ -180,10 +180,34 @@ class Pair:
             elif not (self._has_same_values(name) and self._has_same_distribution(name)):
                 yield name
 
-    def changed_definitions(self) -> list[str]:
-        """The thrusters, launchers and bodies that both have, and define differently."""
+    def unshared(self, dim: str) -> tuple[Integers, Integers]:
+        """The indices along an axis of the values that only the first run has, and that only the second has."""
+        indices = self._index_in_second(dim)
+        return np.flatnonzero(indices < 0), np.setdiff1d(np.arange(self.second.data.sizes[dim]), indices)
+
+    def changed_definitions(self) -> Iterator[tuple[str, object, object]]:
+        """Each key by which the two define a thruster, a launcher or a body differently, with its two values."""
         old, new = _definitions(self.first), _definitions(self.second)
-        return [name for name in old if name in new and old[name] != new[name]]
+        for name in (name for name in old if name in new and old[name] != new[name]):
+            was, now = old[name].definition, new[name].definition
+            yield from (
+                (f"{name}.{key}", was.get(key), now.get(key)) for key in was | now if was.get(key) != now.get(key)
+            )
+
+    def common_setting(self, old: Mapping[str, int], new: Mapping[str, int]) -> tuple[dict[str, int], dict[str, int]]:
+        """The indices at which each run is held, moved where they can be to values that both runs have."""
+        old, new = dict(old), dict(new)
+        for dim in (dim for dim in self.second.data.coords if isinstance(dim, str) and dim in self.old_names):
+            own = self.old_names[dim]
+            is_one_value = (own in old or not self.first[own].ndim) and (dim in new or not self.second[dim].ndim)
+            if not (is_one_value and (own in old or dim in new)):
+                continue
+            indices = self._index_in_second(dim)
+            if (shared := np.flatnonzero(indices >= 0)).size:
+                index = int(shared[np.abs(shared - old.get(own, 0)).argmin()])
+                old |= {own: index} if own in old else {}
+                new |= {dim: int(indices[index])} if dim in new else {}
+        return old, new
 
     # The outputs
 
@@ -239,13 +263,21 @@ class Pair:
 
 def _given(run: Run) -> list[str]:
     """The names of a run's coordinates and formulas, but for its constraints' bounds and its legs."""
-    others = {*spread_dims(run.data), *(each.bound for each in run.constraints), *([LEG] if run.model.legs else [])}
+    bounds = (f"{each.variable}_{each.kind}" for each in run.constraints)
+    others = {*spread_dims(run.data), *bounds, *([LEG] if run.model.legs else [])}
     return [*(name for name in map(str, run.data.coords) if name not in others), *run.problem.formulas]
 
 
-def _definitions(run: Run) -> Mapping[str, object]:
+def _definitions(run: Run) -> Mapping[str, Any]:
     named = (defined_in(variable.attrs) for variable in run.data.coords.variables.values())
     return run.thrusters | {name: each for defined in named for name, each in defined.items()}
+
+
+def unlike_outputs(shared: Shared) -> list[str]:
+    """Those that both runs have, in units of different kinds."""
+    old, new = shared.first, shared.second
+    names = (name for name in own_variables(new.data) if name in old)
+    return [name for name in names if old[name].attrs.get("units") != new[name].attrs.get("units")]
 
 
 def changes_in(shared: Shared, order: list[str]) -> xr.Dataset:

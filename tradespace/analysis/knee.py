@@ -38,11 +38,20 @@ def _round_down(step: float) -> float:
     return max(k for k in (1, 2, 5) if k * power <= step * (1 + 1e-12)) * power
 
 
+def _allowed_error(position: Any, error: Any) -> Any:
+    """The true knee may be lower by as much as the error."""
+    return TOLERANCE * np.maximum(np.abs(position) - error, np.abs(position) / 3)
+
+
+def is_in_doubt(position: Any, error: Any) -> Any:
+    """Which knees finer samples may move by more than the tolerance."""
+    return (error > _allowed_error(position, error)) & (position != 0)
+
+
 def _warn_if_coarse(found: Any, dim: str, unit: str) -> None:
-    position, error = np.abs(found[kernels.POSITION]), found[kernels.ERROR]
-    allowed = TOLERANCE * np.maximum(position - error, position / 3)  # the true knee may be that much lower
-    doubtful = (error > allowed) & (allowed > 0)
-    if doubtful.any():
+    position, error = found[kernels.POSITION], found[kernels.ERROR]
+    if (doubtful := is_in_doubt(position, error)).any():
+        allowed = _allowed_error(position, error)
         step = _round_down((0.4 * allowed[doubtful] / found[kernels.ERROR_PER_STEP][doubtful]).min())
         warnings.warn(
             f"{dim} is sampled too coarsely to place every knee within {TOLERANCE:.0%}; knee_error says how far off "

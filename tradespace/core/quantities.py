@@ -32,8 +32,8 @@ _TO_SI = {
 }
 
 
-#: Who sets an input. The designer always makes a "choice". A "trade" is the designer's too, but more of it nearly always
-#: does better, so only an objective or a knee can settle it. A "requirement" is the mission's.
+#: Who sets an input. The designer always makes a "choice". A "trade" is the designer's too, but more of it nearly
+#: always does better, so only an objective or a knee can settle it. A "requirement" is the mission's.
 Role = Literal["choice", "trade", "requirement"]
 
 

@@ -23,7 +23,7 @@ class Limit(NamedTuple):
     #: The input to change in order to meet it.
     input: str
     #: The rest of a sentence about a design that breaks it, and about that input's value where it is a name. They may
-    #: use ``{needed}``, ``{allowed}``, ``{leg}`` and that name, ``{label}``. By default it is worded as any constraint is.
+    #: use ``{needed}``, ``{allowed}``, ``{leg}`` and that name, ``{label}``. By default it is worded as any constraint.
     of_design: str = ""
     of_input: str = ""
 
@@ -61,7 +61,7 @@ class Constraint:
         return threshold
 
     def violation(self, value: Values, bound: Values) -> Floats:
-        """By what fraction of the bound a value breaks it, or in its unit if the bound is 0. Not above 0 if it holds."""
+        """By what fraction of the bound a value breaks it, or in its unit if the bound is 0. At most 0 if it holds."""
         excess = self.sign * (value - self._threshold(bound)) / np.where(bound == 0, 1.0, np.abs(bound))
         return np.where(np.isnan(excess), NO_VALUE if self.is_strict else -1.0, excess)
 

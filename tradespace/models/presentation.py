@@ -104,7 +104,10 @@ def _isp_at_an_end(design: Run) -> Iterator[Phrase]:
     has_choice = all(len(each.segments) > 1 or not each.is_table for each in design.thrusters.values())
     if status in (ISP_AT_MINIMUM, ISP_AT_MAXIMUM) and has_choice:
         end, way = ("lowest", "lower") if status == ISP_AT_MINIMUM else ("highest", "higher")
-        yield Phrase(f"The thruster runs at its {end} Isp: a {way} one at that efficiency law would do better.")
+        text = f"The thruster runs at its {end} Isp, and the model would choose a {way} one if it had any."
+        if design.problem.objective and "isp" in design.model.inputs:
+            text += " The objective chooses the Isp only where that is swept or free."
+        yield Phrase(text)
     for isp in _set_isps(design) if _has_isp_limits(design) else ():
         for end, bound in zip(("least", "greatest"), isp.thruster.isp_range, strict=True):
             if isp.name in design.problem.free and abs(isp.value - bound) <= _SAME_ISP:
@@ -157,7 +160,7 @@ def _uncharged_mass(run: Run) -> UnchargedMass | None:
     return UnchargedMass(name, ("final_mass", "dry_mass", "payload_mass"), caution)
 
 
-#: A `Presentation` with what the built-in models have in common. Each part passes over the variables that a model lacks.
+#: A `Presentation` with what the built-in models have in common. Each part passes over variables that a model lacks.
 presented = partial(
     Presentation,
     times=("trip_time", "thrust_time"),

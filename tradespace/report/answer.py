@@ -14,6 +14,7 @@ from tradespace.analysis.recommend import choose
 from tradespace.analysis.recommend.aim import Aim
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.core.columns import paragraph
+from tradespace.core.errors import InputError
 from tradespace.engine.budget import Budget
 from tradespace.report.cautions import all_cautions
 from tradespace.report.details import details_of
@@ -135,7 +136,7 @@ class Answer:
         """What is said under the headline. It ends with anything that would have taken too long to work out."""
         _ = self.subject.cautions  # they tell the subject's budget what they leave out
         omitted = [*self.subject.budget.omitted, *self._budget.omitted]
-        left_out = [f"For want of time, this does not give {'; nor '.join(omitted)}."] if omitted else []
+        left_out = [f"To stay quick, this does not give {'; nor '.join(omitted)}."] if omitted else []
         return [line for line in (*self.verdict.lines, Line("Left out", left_out)) if line.texts]
 
     @cached_property
@@ -229,6 +230,8 @@ def answer_for(run: Run, select: Mapping[str, Any] | None = None, *, is_fresh: b
     """The recommendation. A run that ``is_fresh`` from its study needs no audit."""
     run.required_model()
     whole = run if is_fresh else audit.with_true_study(run)
+    if not (own_variables(whole.data) or whole.objective[0] in whole or whole.can_be_solved):
+        raise InputError("this Dataset holds only an analysis, and no designs. Give the result that was analysed.")
     part = slicing.select(slicing.numbered(slicing.without_pending(whole)), select)
     advice = choose.recommend(part)
     return Answer(Subject(run, whole, part, None if is_fresh else _audit(part, advice)), advice)

@@ -1,5 +1,6 @@
 """What differs between two results."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,24 +9,26 @@ import numpy as np
 import xarray as xr
 
 from tradespace.analysis import slicing
-from tradespace.analysis.differences import Pair, Shared, changes_in, conversion
+from tradespace.analysis.differences import Pair, Shared, changes_in, conversion, unlike_outputs
+from tradespace.analysis.recommend.aim import Aim, aim_of
 from tradespace.core.columns import paragraph
 from tradespace.core.status import LAST_VALID
 from tradespace.engine.model import LEG
-from tradespace.report.answer import Answer, Recommendation, answer_for
+from tradespace.report.answer import Answer, Recommendation, answer_at, answer_for
 from tradespace.report.headline import headline_of
 from tradespace.report.inputs import constraints_in_words, inputs_in_words, values_in_words
 from tradespace.report.summary import Summary
 from tradespace.results.parse import read_result
 from tradespace.results.rows import heading, readable
 from tradespace.results.run import Run
-from tradespace.results.words import amount, words_of
+from tradespace.results.words import amount, listing, words_of
 
 #: Outputs that agree to this fraction have not changed.
 _ROUNDING = 1e-9
 #: The table has so many rows. For each leg of a mission, it has those of so many of the chief figures.
 _MOST_ROWS, _CHIEF = 14, 3
 _NOT_GIVEN = "not given"
+_LONGEST_VALUE = 35
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,19 +63,51 @@ class Comparison:
 
 
 def _overall(pair: Pair) -> Iterator[tuple[str, tuple[str, str]]]:
-    """The model, its legs and the objective, if they differ."""
+    """The model, its legs and the objective, if they differ in more than the names of legs."""
 
-    def described(run: Run) -> dict[str, str]:
-        legs = ", ".join(f"{leg} ({model.name})" for leg, model in run.model.legs.items())
-        objective = "{1}imize {0}".format(*run.problem.objective) if run.problem.objective else ""
-        return {"model": run.model.name, LEG: legs or _NOT_GIVEN, "objective": objective or _NOT_GIVEN}
+    def described(run: Run, names: Mapping[str, str]) -> dict[str, str]:
+        legs = ", ".join(f"{names.get(leg, leg)} ({model.name})" for leg, model in run.model.legs.items())
+        of, goal = run.problem.objective or ("", "")
+        objective = f"{goal}imize {pair.name(of) if names else of}" if of else _NOT_GIVEN
+        return {"model": run.model.name, LEG: legs or _NOT_GIVEN, "objective": objective}
 
-    old, new = described(pair.first), described(pair.second)
-    stated = pair.first.problem.objective
-    is_renamed = [*map(pair.name, stated)] == pair.second.problem.objective
-    yield from (
-        (key, (old[key], new[key])) for key in old if old[key] != new[key] and not (key == "objective" and is_renamed)
+    old, renamed, new = described(pair.first, {}), described(pair.first, pair.legs), described(pair.second, {})
+    yield from ((key, (old[key], new[key])) for key in old if renamed[key] != new[key])
+
+
+def _rule_of(aim: Aim) -> str:
+    return " ".join(str(each) for each in (aim.rule.method, aim.rule.slope) if each) if aim.rule else _NOT_GIVEN
+
+
+def _changed_aims(pair: Pair) -> Iterator[tuple[str, tuple[str, str]]]:
+    """What the two choose a design by, where that differs; and how their uncertain inputs are sampled."""
+    runs = pair.first, pair.second
+    old, new = map(aim_of, runs)
+    has_objectives = any(run.problem.objective for run in runs)
+    if (old.is_stated or new.is_stated) and not has_objectives and (pair.name(old.of), old.sign) != (new.of, new.sign):
+        was, now = (f"{'max' if aim.sign > 0 else 'min'}imize {aim.of}" for aim in (old, new))
+        yield "objective", (was, now)
+    if (old.is_rule_stated or new.is_rule_stated) and _rule_of(old) != _rule_of(new):
+        yield "knee rule", (_rule_of(old), _rule_of(new))
+    for dim in (dim for dim in pair.first.swept if pair.name(dim) in pair.second.swept):
+        if (was_chosen := dim in old.free) != (pair.name(dim) in new.free):
+            yield f"role of {pair.name(dim)}", ("chosen", "held") if was_chosen else ("held", "chosen")
+    sampled = [run.analyses["uncertainty"] for run in runs if "uncertainty" in run.analyses]
+    for key in ("samples", "seed") if len(sampled) > 1 else ():
+        if sampled[0][key] != sampled[1][key]:
+            yield key, (str(sampled[0][key]), str(sampled[1][key]))
+
+
+def _unshared_values(pair: Pair, name: str) -> tuple[str, str] | None:
+    """Two long axes, by the values that only one of them has."""
+    axes = (pair.first, pair.old_names[name]), (pair.second, name)
+    if not all(run.is_input(own) and run[own].dims == (own,) for run, own in axes):
+        return None
+    old, new = (
+        f"with {values_in_words(run.isel({own: indices}), own, 10)}" if indices.size else "without"
+        for (run, own), indices in zip(axes, pair.unshared(name), strict=True)
     )
+    return old, new
 
 
 def _changed_inputs(pair: Pair) -> Iterator[tuple[str, tuple[str, str]]]:
@@ -81,7 +116,8 @@ def _changed_inputs(pair: Pair) -> Iterator[tuple[str, tuple[str, str]]]:
     worded = [[dict(inputs_in_words(run, digits)) for run in (pair.first, pair.second)] for digits in (6, 15) if names]
     for name in names:
         texts = [(old.get(pair.old_names.get(name, ""), _NOT_GIVEN), new.get(name, _NOT_GIVEN)) for old, new in worded]
-        yield name, next((each for each in texts if each[0] != each[1]), (texts[0][0], "other values"))
+        told_apart = next((each for each in texts if each[0] != each[1]), None)
+        yield name, told_apart or _unshared_values(pair, name) or (texts[0][0], "other values")
 
 
 def _changed_constraints(pair: Pair) -> Iterator[tuple[str, tuple[str, str]]]:
@@ -98,9 +134,15 @@ def _changed_constraints(pair: Pair) -> Iterator[tuple[str, tuple[str, str]]]:
             yield f"{name}_{kind}", (old, new if new != old else "other values")
 
 
+def _changed_definitions(pair: Pair) -> Iterator[tuple[str, tuple[str, str]]]:
+    for key, *values in pair.changed_definitions():
+        old, new = (_NOT_GIVEN if value is None else str(value) for value in values)
+        yield key, (old, new) if max(len(old), len(new)) <= _LONGEST_VALUE else ("one value", "another")
+
+
 def _differences(pair: Pair) -> dict[str, tuple[str, str]]:
-    definitions = ((name, ("one definition", "another")) for name in pair.changed_definitions())
-    return dict([*_overall(pair), *_changed_inputs(pair), *_changed_constraints(pair), *definitions])
+    parts = _overall, _changed_inputs, _changed_constraints, _changed_definitions, _changed_aims
+    return {name: texts for part in parts for name, texts in part(pair)}
 
 
 def _figures(changes: xr.Dataset, shared: Shared) -> Iterator[tuple[str, xr.Variable, xr.Variable]]:
@@ -160,30 +202,51 @@ def _objective_moved(pair: Pair, first: Answer, second: Answer) -> Iterator[str]
         yield f"The {words_of(new, of)} goes from {amount(new, of, was)} to {amount(new, of, now)}{relative}."
 
 
-def _moved(pair: Pair, first: Answer, second: Answer) -> Iterator[str]:
-    if first.headline == second.headline:
-        yield f"The recommendation is the same: {first.headline}."
-        return
-    for which, answer in (("first", first), ("second", second)):
+def _at_one_setting(pair: Pair, first: Answer, second: Answer) -> tuple[Answer, Answer]:
+    """The two answers for the same values of the swept parameters, as far as the runs have any in common."""
+    if not (first.advice and second.advice):
+        return first, second
+    old, new = pair.common_setting(first.advice.held, second.advice.held)
+    return (
+        first if old == first.advice.held else answer_at(first.subject, old, first.advice.aim),
+        second if new == second.advice.held else answer_at(second.subject, new, second.advice.aim),
+    )
+
+
+def _moved(pair: Pair, *own: Answer) -> Iterator[str]:
+    first, second = _at_one_setting(pair, *own)
+    is_plain = first.setting == second.setting and (first, second) == own
+
+    def where(answer: Answer) -> str:
         setting = ", ".join(f"{name} = {value}" for name, value in answer.setting)
-        where = f", for {setting}" if setting and first.setting != second.setting else ""
-        yield (
-            f"The {which} recommends {answer.headline}{where}."
-            if answer.advice
-            else f"The {which} has no valid design."
-        )
-    yield from _objective_moved(pair, first, second)
+        return f", for {setting}" if setting and not is_plain else ""
+
+    answers = {"first": first, "second": second}
+    if second.headline in (
+        first.headline,
+        re.sub(r"\w+", lambda word: pair.legs.get(word[0], word[0]), first.headline),
+    ):
+        yield f"The recommendation is the same{where(second) * ((first, second) != own)}: {second.headline}."
+    else:
+        for which, answer in answers.items():
+            verdict = f"recommends {answer.headline}" if answer.advice else "has no valid design"
+            yield f"The {which} {verdict}{where(answer)}."
+        yield from _objective_moved(pair, first, second)
+    for which, answer in answers.items() if first.verdict.spread != second.verdict.spread else ():
+        if answer.verdict.spread:
+            yield f"In the {which}: {answer.verdict.spread} {answer.verdict.lead}"
 
 
 def _validity(shared: Shared) -> tuple[str, int]:
     """How many designs are valid in each, in words; and how many are in both."""
     was, now = (each.variables["status"] <= LAST_VALID for each in (shared.first, shared.second.data))
     both, only_first, only_second = (int(each.sum()) for each in (was & now, was & ~now, ~was & now))
-    which = f"{'a sample of' if shared.is_sample else 'the'} {(was & now).size:,} designs that both have"
-    return (
-        f"Of {which}, {both:,} are valid in both, {only_first:,} only in the first and {only_second:,} only in the second.",
-        both,
-    )
+    if (count := (was & now).size) == 1:
+        which = "both" if both else "only the first" if only_first else "only the second" if only_second else "neither"
+        return f"The one design that both have is valid in {which}.", both
+    designs = "designs that both have" if was.size == now.size == count else "pairs of designs"
+    counts = f"{both:,} are valid in both, {only_first:,} only in the first and {only_second:,} only in the second"
+    return f"Of {'a sample of' if shared.is_sample else 'the'} {count:,} {designs}, {counts}.", both
 
 
 def compare(a: xr.Dataset, b: xr.Dataset, *, select: Mapping[str, Any] | None = None) -> Comparison:
@@ -208,7 +271,11 @@ def compare(a: xr.Dataset, b: xr.Dataset, *, select: Mapping[str, Any] | None = 
         changes = changes_in(shared, headline_of(shared.second))
         table = _table_of(changes, shared)
         tables += [table] if table.rows else []
-        sentences += [validity, *(["No output changed."] if valid_in_both and not table.rows else [])]
+        sentences.append(validity)
+        if unlike := unlike_outputs(shared):
+            sentences.append(f"The units of {listing(unlike)} are of different kinds, so no change is given.")
+        if valid_in_both and not table.rows:
+            sentences.append(f"No {'other ' * bool(unlike)}output changed.")
     else:
         sentences.append("They have no design in common.")
     return Comparison(inputs, (Recommendation(first), Recommendation(second)), changes, sentences, tables)

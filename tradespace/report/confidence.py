@@ -1,5 +1,6 @@
 """How sure a recommendation is, in sentences and tables."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +17,7 @@ from tradespace.results.corrections import corrected
 from tradespace.results.rows import rows
 from tradespace.results.run import Run
 from tradespace.results.variables import without_analyses
-from tradespace.results.words import amount, in_units, name_of, words_of
+from tradespace.results.words import amount, in_units, listing, name_of, words_of
 
 _MOST_ROWS = 12
 
@@ -26,6 +27,8 @@ class Confidence:
     """``lead`` goes first on the page."""
 
     lead: str
+    #: Where the objective lies. It is among the ``details``.
+    spread: str
     details: list[str]
     tables: list[Summary]
 
@@ -65,10 +68,13 @@ def _range_of(design: Run, name: str, like: str) -> str | None:
     return f"at {amount(design, like, values[0])} in at least {share}"
 
 
+def _spread(design: Run, of: str) -> str:
+    span = _range_of(design, f"quantile_{of}", of)
+    return f"Its {words_of(design, of)} lies {span} of the feasible samples." if span else ""
+
+
 def _details(design: Run, options: dict[str, Any], advice: Advice) -> Iterator[str]:
-    of, rule = options["of"], options["knee"]
-    if span := _range_of(design, f"quantile_{of}", of):
-        yield f"Its {words_of(design, of)} lies {span} of the feasible samples."
+    rule = options["knee"]
     has_same_rule = advice.rule and rule == advice.rule.options and "chance_knee" in design
     if has_same_rule and (span := _range_of(design, f"quantile_knee_{rule['along']}", rule["along"])):
         rest = 1 - float(design["chance_knee"])
@@ -131,8 +137,19 @@ def confidence(run: Run, advice: Advice) -> Confidence | None:
     if options["over"] and data["chance_best"].size > 1:
         winner = ", ".join(name_of(design, dim) for dim in options["over"])
         lead = f"The chance that {winner} is the right choice is {_percent(design['chance_best'])}, over {count}."
+        if held := [dim for dim in advice.aim.choices if dim not in options["over"]]:
+            lead = f"{lead[:-1]}, against rivals with the same {listing([words_of(design, dim) for dim in held])}."
+            details.append(f"To let every choice compete, give over = {json.dumps([*options['over'], *held])}.")
         details.append(f"The chance that this design is feasible is {feasible}.")
         if (options["of"], options["goal"] == "max") != (advice.aim.of, advice.aim.sign > 0):
             lead = f"{lead[:-1]}, judged by {words_of(design, options['of'])}."
-    details += [*_details(design, options, advice), "Every other figure is at the inputs' medians."]
-    return Confidence(lead, details, list(_tables(data, design, options)))
+    span = _spread(design, options["of"])
+    details += filter(None, [span, *_details(design, options, advice), "Every other figure is at the inputs' medians."])
+    return Confidence(lead, span, details, list(_tables(data, design, options)))
+
+
+def without_chances(run: Run) -> list[str]:
+    """What to say of a run that has uncertain inputs, and has lost their analysis."""
+    if not distributions_of(run):
+        return []
+    return ["Every figure is at the uncertain inputs' medians. This result no longer holds their chances."]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tradespace.analysis.knee import TOLERANCE, USUAL_ELASTICITY, KneeRule
+from tradespace.analysis.knee import USUAL_ELASTICITY, KneeRule, is_in_doubt
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.policies import AtKnee, NoKnee, OnFront
 from tradespace.core.status import LAST_VALID
@@ -63,17 +63,20 @@ def _whose_curve(advice: Advice, knee: AtKnee) -> str:
     return f"the curve of {name_by(advice.candidates.design(knee.nearest), differing)}" if differing else "its curve"
 
 
-def _unplaced(advice: Advice, knee: AtKnee) -> str:
-    """A knee is placed only between two feasible samples, one on each side of the best."""
+def _gap_around(advice: Advice, knee: AtKnee) -> str:
+    """The samples on each side of the nearest to a knee, if one of them has no design."""
     dim, index = knee.rule.dim, knee.nearest[knee.rule.dim]
-    words, whose = words_of(advice.design, dim), _whose_curve(advice, knee)
     line = advice.candidates.neighbours(knee.nearest, dim)
     if 0 < index < advice.candidates.run.sizes[dim] - 1 and (line["status"] > LAST_VALID).any():
-        ends = listing([label_of(line, dim, 0), label_of(line, dim, 2)])
-        return (
-            f"Of the swept values of {words}, this one comes nearest to the knee of {whose}. One beside it has no "
-            f"design, so only a finer sweep between {ends} can place the knee."
-        )
+        return listing([label_of(line, dim, 0), label_of(line, dim, 2)])
+    return ""
+
+
+def _unplaced(advice: Advice, knee: AtKnee) -> str:
+    """A knee is placed only between two feasible samples, one on each side of the best."""
+    words, whose = words_of(advice.design, knee.rule.dim), _whose_curve(advice, knee)
+    if _gap_around(advice, knee):
+        return f"Of the swept values of {words}, this one comes nearest to the knee of {whose}."
     return f"This {words} comes nearest to the knee of {whose}, which is at the end of the sweep or beyond it."
 
 
@@ -125,9 +128,13 @@ def why(advice: Advice) -> str:
 
 def coarseness(advice: Advice) -> Iterator[str]:
     """A remark if the spacing of the samples leaves the knee in doubt."""
-    if (knee := advice.knee) and knee.error > TOLERANCE * abs(knee.position):
-        words, error = words_of(advice.design, knee.rule.dim), amount(advice.design, knee.rule.dim, knee.error)
-        yield f"The {words} is swept coarsely: finer samples may move the knee by about {error}."
+    if (knee := advice.knee) is None:
+        return
+    coarse = f"The {words_of(advice.design, knee.rule.dim)} is swept coarsely"
+    if is_in_doubt(knee.position, knee.error):
+        yield f"{coarse}: finer samples may move the knee by about {amount(advice.design, knee.rule.dim, knee.error)}."
+    elif np.isnan(knee.position) and (ends := _gap_around(advice, knee)):
+        yield f"{coarse}: the next value has no design, so only a finer sweep between {ends} can place the knee."
 
 
 def tie(advice: Advice) -> Iterator[str]:
@@ -141,12 +148,14 @@ def tie(advice: Advice) -> Iterator[str]:
         names.append(name_by(advice.candidates.design(others[rank]), differing))
     rest = ["others"] if len(others) > len(names) else []
     names = [f"({name})" if ", " in name and (rest or names[1:]) else name for name in names]
-    text = f"It does no better than {listing([*names, *rest], 'or')}"
-    if found.broken_by is None:
-        yield f"{text}. They fly alike, so the lowest value, or the first name in the alphabet, is taken."
-    else:
-        name, sign = found.broken_by
-        yield f"{text}. It is taken for the {_superlative(design, name, sign)}, {amount(design, name)}."
+    sentences = [f"It does no better than {listing([*names, *rest], 'or')}."]
+    if found.broken_by:
+        merits = [f"the {_superlative(design, name, sign)}, {amount(design, name)}" for name, sign in found.broken_by]
+        sentences.append(f"It is taken for {'; and then for '.join(merits)}.")
+    if found.has_twin:
+        which = "Of those that fly alike," if found.broken_by else "They fly alike, so"
+        sentences.append(f"{which} the lowest value, or the first name in the alphabet, is taken.")
+    yield " ".join(sentences)
 
 
 def _margin(design: Run, other: Run, of: str) -> str:

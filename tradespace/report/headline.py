@@ -25,7 +25,9 @@ def _is_named(design: Run, name: str) -> bool:
 
 def _valued(design: Run, name: str) -> str:
     if _is_named(design, name):
-        return label_of(design, name)
+        leg = design.quantity(name).leg
+        is_one_of_several = leg and design.is_input(design.quantity(name).own_name)
+        return label_of(design, name) + (f" in {leg}" if is_one_of_several else "")
     value = amount(design, name) if design[name].dtype.kind == "f" else label_of(design, name)
     return f"{words_of(design, name)} {value}"
 
@@ -50,7 +52,7 @@ def headline(advice: Advice) -> str:
     phrases = [phrase for phrase in design.presentation.describe(design) if of not in phrase.names[:1]]
     spoken_for = {of, *named, *(name for phrase in phrases for name in phrase.names)}
     others = [name for name in (*advice.aim.free, *design.problem.free) if name not in spoken_for and name in design]
-    parts = [*(label_of(design, name) for name in named), *(phrase.text for phrase in phrases)]
+    parts = [*(_valued(design, name) for name in named), *(phrase.text for phrase in phrases)]
     parts += [_valued(design, name) for name in others]
     doubt = "" if advice.ranking.is_proven[0] else " (unproven)"
     return f"{', '.join(parts)}{': ' if parts else ''}{words_of(design, of)} {amount(design, of)}{doubt}"

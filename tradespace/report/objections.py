@@ -1,10 +1,10 @@
-"""What a reviewer would ask about a recommended design: what limits it, what is in doubt, and what a finer sweep gains."""
+"""What a reviewer would ask about a design: what limits it, what is in doubt, and what a finer sweep gains."""
 
 from collections.abc import Iterator
 
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.failures import Edge, edges_of
-from tradespace.analysis.recommend.refinement import refinements
+from tradespace.analysis.recommend.refinement import may_gain_beyond, refinements
 from tradespace.analysis.slicing import is_numeric, ranks_along
 from tradespace.engine.budget import Budget
 from tradespace.report.headline import name_design
@@ -12,7 +12,7 @@ from tradespace.report.reasons import failure_in_words
 from tradespace.results.constraints import unknown_figures
 from tradespace.results.recover import as_plain
 from tradespace.results.run import Run
-from tradespace.results.words import amount, in_units, label_of, words_for, words_of
+from tradespace.results.words import amount, difference, in_units, label_of, words_for, words_of
 from tradespace.study.input_table import key_of
 
 #: A design is near a constraint within this fraction of its bound.
@@ -20,7 +20,8 @@ _NEAR = 0.05
 
 
 def _held_by(design: Run, name: str) -> str:
-    return f"It is held by the {words_of(design, name)}, {amount(design, name) if design.is_output(name) else label_of(design, name)}"
+    value = amount(design, name) if design.is_output(name) else label_of(design, name)
+    return f"It is held by the {words_of(design, name)}, {value}"
 
 
 def _beyond(design: Run, edge: Edge) -> str:
@@ -61,12 +62,14 @@ def _near_constraints(design: Run) -> Iterator[str]:
             yield f"Its {words_for(each.quantity)} is {in_units(each.quantity, value)}, against a limit of {limit}."
 
 
-def _edges_of_the_sweep(advice: Advice) -> Iterator[str]:
+def _edges_of_the_sweep(advice: Advice, budget: Budget | None) -> Iterator[str]:
     """A count of thrusters is seldom open to more. A knee's own line says where it is."""
     run = advice.candidates.run
     for dim in advice.aim.choices:
-        is_open = is_numeric(run, dim) and run.quantity(dim).stepped != "in units"
-        if is_open and advice.ranking[0][dim] in ranks_along(run, dim)[[0, -1]] and not _ties_along(advice, dim):
+        if not is_numeric(run, dim) or run.quantity(dim).stepped == "in units" or _ties_along(advice, dim):
+            continue
+        index, (first, last) = advice.ranking[0][dim], ranks_along(run, dim)[[0, -1]]
+        if index in (first, last) and may_gain_beyond(advice, dim, upward=index == last, can_solve=budget is not None):
             yield f"It lies at the edge of the swept {words_of(run, dim)}: the best may be beyond."
 
 
@@ -79,7 +82,14 @@ def limits(advice: Advice, budget: Budget | None) -> list[str]:
     design = advice.design
     own = list(design.presentation.active_limits(design))
     binding = _what_binds(design, {name for phrase in own for name in phrase.names}, budget)
-    return [*binding, *(phrase.text for phrase in own), *_near_constraints(design), *_edges_of_the_sweep(advice)]
+    edges = _edges_of_the_sweep(advice, budget)
+    return [*binding, *(phrase.text for phrase in own), *_near_constraints(design), *edges]
+
+
+def passed_over(run: Run, advice: Advice) -> Iterator[str]:
+    """Why the answer is not for the usual setting."""
+    if usual := [f"{words_of(run, dim)} = {label_of(run, dim, index)}" for dim, index in advice.passed_over.items()]:
+        yield f"Nothing is feasible at the middle of the sweep, {', '.join(usual)}. This is the nearest setting."
 
 
 def doubts(advice: Advice) -> Iterator[str]:
@@ -115,5 +125,5 @@ def finer_sweeps(advice: Advice) -> Iterator[str]:
             remark = f"The next swept {words_of(run, dim)} is ruled out, so a better design may lie between them."
         else:
             verb = "would gain at least" if kind == "found" else "may gain about"
-            remark = f"A finer sweep of {words_of(run, dim)} {verb} {amount(advice.design, of, gain)}."
+            remark = f"A finer sweep of {words_of(run, dim)} {verb} {difference(advice.design, of, gain)}."
         yield f"{remark} To find the best, write {_between(run, dim)}."

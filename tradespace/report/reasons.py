@@ -8,9 +8,10 @@ import numpy as np
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.failures import NearestMiss
 from tradespace.analysis.recommend.repair import Breach, Failure
-from tradespace.analysis.recommend.standings import Late, Loss, Standing
+from tradespace.analysis.recommend.standings import Late, Loss, NearerCraft, Standing, compared_at
 from tradespace.core.quantities import Quantity
 from tradespace.core.status import INFEASIBLE, LAST_VALID, MISSING_INPUT, NOT_CONVERGED, OUTSIDE_VALIDITY
+from tradespace.report.headline import name_by
 from tradespace.results.run import Run
 from tradespace.results.words import (
     amount,
@@ -86,16 +87,18 @@ def _of_constraint(breach: Breach, subject: str | None) -> str:
     leg = f" (most of it{_in_leg(breach.leg)})" if is_total else _in_leg(breach.leg)
     if breach.constraint.kind == "equals":
         return f"{_has(quantity, _needed(breach))}{leg} at the nearest, where {_allowed(breach)} is required"
-    return f"{_has(quantity, _needed(breach))}{leg}, {'over' if breach.sign > 0 else 'under'} the limit of {_allowed(breach)}"
+    side = "over" if breach.sign > 0 else "under"
+    return f"{_has(quantity, _needed(breach))}{leg}, {side} the limit of {_allowed(breach)}"
 
 
 def _of_input(breach: Breach) -> str:
     """An input that the legs share is not said to be one leg's."""
     way, words = "up" if breach.sign > 0 else "down", _own_words(breach.quantity)
-    text = f"needs the {words}{_in_leg(breach.quantity.leg)} {way} from {_allowed(breach)} to "
     whose = f" leg {breach.leg}" if breach.leg and not breach.quantity.leg else ""
+    name = f"mission's {words}" if whose else words + _in_leg(breach.quantity.leg)
+    text = f"needs the {name} {way} from {_allowed(breach)} to "
     if breach.to_fly is None:
-        return text + _needed(breach) + (f" for{whose}" if whose else "")
+        return text + _needed(breach) + (f" to fly{whose}" if whose else "")
     return f"{text}{_needed(breach, breach.to_fly)} to fly{whose}, and to {_needed(breach)} to meet the constraints"
 
 
@@ -122,10 +125,21 @@ def reason_for(miss: NearestMiss, subject: str | None = None) -> Reason:
     return Reason(text, first.limit, first.leg, first.needed, first.allowed, failure.objective, failure.breaches)
 
 
+def _where_compared(advice: Advice) -> str:
+    """A choice that is ruled out at a knee may have designs elsewhere along the curve."""
+    return "".join(f" (at the same {words_of(advice.design, dim)})" for dim in compared_at(advice))
+
+
 def _reason_of(advice: Advice, dim: str, loss: Loss) -> Reason:
     design, of = advice.design, advice.aim.of
     if isinstance(loss, NearestMiss):
-        return reason_for(loss, dim)
+        reason = reason_for(loss, dim)
+        return replace(reason, text=reason.text + _where_compared(advice))
+    if isinstance(loss, NearerCraft):
+        reason = _reason_of(advice, dim, loss.with_recommended)
+        other = {each: at for each, at in loss.nearest.indices.items() if each != dim and at != advice.ranking[0][each]}
+        craft = name_by(advice.candidates.run.isel(other), other)
+        return replace(reason, text=f"{reason.text}. With {craft}, it {failure_in_words(loss.nearest.failure, dim)}")
     if isinstance(loss, Late):
         text = f"takes at least {amount(design, loss.time, loss.needed)}, where the knee is at "
         return Reason(text + amount(design, loss.time, loss.allowed), loss.time, None, loss.needed, loss.allowed)
@@ -133,7 +147,7 @@ def _reason_of(advice: Advice, dim: str, loss: Loss) -> Reason:
 
 
 def ruled_out(advice: Advice, standing: Standing) -> dict[str, Reason]:
-    """The reason for each loser of a standing, by its label. Any that would have won come first, and then near misses."""
+    """The reason for each loser of a standing, by its label: first any that would have won, and then near misses."""
     design, aim, dim = advice.design, advice.aim, str(standing.dim)
     reasons = {index: _reason_of(advice, dim, loss) for index, loss in standing.losers.items()}
     gains = {}
@@ -159,28 +173,40 @@ def _remedy(breach: Breach) -> str:
         return f"mend the formula {breach.limit}, which has no value"
     if breach.label:
         return f"find a {breach.limit} for {_needed(breach)}, where {breach.label} allows {_allowed(breach)}"
-    what = breach.limit.replace("_", " ") if breach.constraint.limit else f"constraint on the {words}"
+    if breach.constraint.kind == "equals":  # the variable may jump past any value, as it does with a table's rows
+        bound = f"{'at least' if breach.sign > 0 else 'at most'} {_allowed(breach)}"
+        return f"ask for {bound} of {words}, and not exactly that, since the nearest is {_needed(breach)}"
+    what = f"constraint on the {words}"
+    if breach.constraint.limit:
+        what = breach.limit.removeprefix(f"{breach.leg}_").replace("_", " ")
+        what += _in_leg(breach.leg) if breach.limit.startswith(f"{breach.leg}_") else ""
     return f"relax the {what} from {_allowed(breach)} to {_needed(breach)}"
 
 
 def _together(run: Run) -> str:
     quantities = [run.quantity(name) for name in run.model.inputs if run.is_input(name)]
     changes = [
-        f"{'more' if each.eases > 0 else 'less'} {words_for(each)}"
+        f"{'a looser' if each.bounds else 'more' if each.eases > 0 else 'less'} {words_for(each)}"
         for each in quantities
         if each.eases and each.role != "requirement"
     ]
     return f"Try {listing(changes, 'or')}." if changes else "Try other inputs."
 
 
-def remedies(run: Run, miss: NearestMiss, design: str) -> Iterator[str]:
+def remedies(run: Run, miss: NearestMiss, design: str, objective: str) -> Iterator[str]:
     """What would let one design of a run through, where none is valid. ``design`` names the nearest."""
     failure = miss.failure
     if failure.breaches:
         steps = listing([_remedy(each) for each in failure.breaches])
-        yield f"{steps[0].upper()}{steps[1:]}." + (f" That is for the nearest design: {design}." if design else "")
+        sentences = [f"{steps[0].upper()}{steps[1:]}."]
+        if design:
+            sentences.append(f"That is for the nearest design: {design}.")
+        if not np.isnan(value := failure.mended_objective) and np.isnan(failure.objective):
+            sentences.append(f"Its {words_of(run, objective)} is then {amount(run, objective, value)}.")
+        yield " ".join(sentences)
         if run.problem.free and all(each.constraint for each in failure.breaches):
-            yield f"Wider bounds on the {listing([words_of(run, name) for name in run.problem.free], 'or')} may do instead."
+            free = listing([words_of(run, name) for name in run.problem.free], "or")
+            yield f"Wider bounds on the {free} may do instead."
     elif failure.status != NOT_CONVERGED:
         subject = f"The nearest design ({design})" if design else "It"
         advice = _together(run) if failure.status == INFEASIBLE else ""

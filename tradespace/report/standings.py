@@ -29,7 +29,7 @@ def _cells(rows: Run, name: str, count: int) -> list[str]:
 
 
 def _deciding(advice: Advice, rows: Run, dim: str | None) -> list[str]:
-    """The objective, the free inputs, what is weighed or constrained, and the figures of legs that the objective reads."""
+    """The objective, the free inputs, what is weighed or constrained, and the legs' figures in the objective."""
     aim, problem = advice.aim, rows.problem
     read = rows.model.names_read_by(aim.of) if aim.of in problem.formulas else set()
     has_deadline = advice.knee is not None and advice.knee.deadline is not None

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from tradespace.analysis.knee import TOLERANCE
+from tradespace.analysis.knee import is_in_doubt
 from tradespace.core.columns import in_columns, paragraph
 from tradespace.core.status import LAST_VALID
 from tradespace.engine.model import LEG
@@ -76,8 +76,9 @@ def coarse_knees(run: Run, limit: int) -> list[str]:
     shown = run.data.isel(next(pieces(run["knee_error"].sizes, limit)))
     axis = str(run["knee_error"].attrs.get("axis_name"))
     position = shown.get(f"knee_{axis}")
-    if position is None or not (share := float((shown["knee_error"] / abs(position)).fillna(0).max())) > TOLERANCE:
+    if position is None or not (is_doubtful := is_in_doubt(position, shown["knee_error"]).compute()).any():
         return []
+    share = float((shown["knee_error"] / abs(position)).where(is_doubtful).max())
     return [f"The {words_of(run, axis)} is swept coarsely: finer samples may move a knee by about {share:.0%}."]
 
 

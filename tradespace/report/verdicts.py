@@ -11,7 +11,7 @@ from tradespace.analysis.recommend.standings import Exclusion, exclusions_of, st
 from tradespace.core.status import MEANINGS, NOT_CONVERGED
 from tradespace.engine.budget import Budget
 from tradespace.report import grounds, objections, reasons
-from tradespace.report.confidence import confidence
+from tradespace.report.confidence import confidence, without_chances
 from tradespace.report.headline import chief_figures, headline, name_by
 from tradespace.report.lines import Line
 from tradespace.report.reasons import Reason
@@ -32,8 +32,9 @@ class Verdict:
     headline: str
     lines: list[Line]
     ruled_out: dict[str, Reason]
-    #: How sure the answer is, which leads the page; and the design's chief figures, each a name and a value.
+    #: How sure the answer is, which leads the page; the objective's spread; and the chief figures, each with its name.
     lead: str = ""
+    spread: str = ""
     figures: list[tuple[str, str]] = field(default_factory=list)
     standings: list[Summary] = field(default_factory=list)
     details: list[Summary] = field(default_factory=list)
@@ -75,14 +76,14 @@ def for_design(run: Run, advice: Advice, budget: Budget | None) -> Verdict:
     coarse = list(grounds.coarseness(advice)) or _coarse_stored_knees(run, advice)
     finer = [*coarse, *(objections.finer_sweeps(advice) if budget else ())]
     lines = [
-        Line("How sure", [" ".join([sure.lead, *sure.details])] if sure else []),
+        Line("How sure", [" ".join([sure.lead, *sure.details])] if sure else without_chances(run)),
         Line("Aim", [grounds.aim_in_words(advice)], is_detail=True),
         Line("Why", list(filter(None, [grounds.why(advice)]))),
         Line("Tie", list(grounds.tie(advice))),
         Line("Runner-up", list(grounds.runner_up(advice))),
         Line("Other dates", list(grounds.over_the_dates(advice))),
         Line("Limited by", objections.limits(advice, budget)),
-        Line("Beware", list(objections.doubts(advice))),
+        Line("Beware", [*objections.passed_over(run, advice), *objections.doubts(advice)]),
         Line("Checked", objections.cross_checks(advice.design) if budget else []),
         Line("To refine", finer),
         Line("Sensitivity", [slopes.sentence] if slopes else []),
@@ -93,6 +94,7 @@ def for_design(run: Run, advice: Advice, budget: Budget | None) -> Verdict:
         lines,
         {label: reason for each in losers for label, reason in each.items()},
         lead=sure.lead if sure else "",
+        spread=sure.spread if sure else "",
         figures=chief_figures(advice),
         standings=[table_of(advice, standing) for standing in standings],
         details=[*(sure.tables if sure else []), *([slopes.table] if slopes else [])],
@@ -110,12 +112,13 @@ def for_no_design(run: Run, budget: Budget | None) -> Verdict:
     if unsolved and len(counts) == 1:
         return Verdict(title, [Line("To change", remedies)], {})
 
-    dim = next((dim for dim in alternatives_of(run, aim_of(run)) if run.quantity(dim).is_option), None)
+    aim = aim_of(run)
+    dim = next((dim for dim in alternatives_of(run, aim) if run.quantity(dim).is_option), None)
     choices = [{dim: index} for index in range(run.sizes[dim])] if dim else [{}]
-    misses = nearest_misses(run, choices, None, budget)
+    misses = nearest_misses(run, choices, aim.of, budget)
     order = sorted(range(len(misses)), key=lambda index: remoteness(misses[index].failure))
     nearest = misses[order[0]]
     design = name_by(run.isel(nearest.indices), [each for each in run.swept if each in nearest.indices])
-    remedies += reasons.remedies(run, nearest, design)
+    remedies += reasons.remedies(run, nearest, design, aim.of)
     ruled_out = {label_of(run, dim, index): reasons.reason_for(misses[index], dim) for index in order} if dim else {}
     return Verdict(title, [Line("To change", remedies), Line(RULED_OUT, list(_sentences(ruled_out)))], ruled_out)

@@ -13,6 +13,7 @@ from tradespace.core.errors import AlteredError, InputError
 from tradespace.core.status import LAST_VALID
 from tradespace.engine import budget
 from tradespace.engine.blocks.chunking import thinned
+from tradespace.engine.model import LEG
 from tradespace.results.constraints import rule_out
 from tradespace.results.corrections import corrected
 from tradespace.results.recover import differs, recompute, solve_like
@@ -83,9 +84,8 @@ def with_outputs(part: Run, names: Collection[str] | None = None) -> Run:
         fresh = constrained_like(part, recompute(part, wanted))
     except AlteredError:  # `why_altered` tells the user
         return part
-    return part.with_data(
-        part.data.assign({name: fresh.variables[name] for name in fresh.data_vars if name not in part})
-    )
+    data = part.data.assign_coords({LEG: fresh.variables[LEG]}) if LEG in fresh and LEG not in part else part.data
+    return part.with_data(data.assign({name: fresh.variables[name] for name in fresh.data_vars if name not in part}))
 
 
 def _holds(part: Run, name: str, fresh: xr.Variable) -> bool:

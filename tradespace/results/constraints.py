@@ -44,7 +44,10 @@ def _read_ends(run: Run, name: str, given: object, doubt: Doubt) -> dict[str, fl
 
 def read_bounds(run: Run, given: Mapping[str, Any], doubt: Doubt = "warn") -> Bounds:
     """Bounds as users give them, in their variables' units."""
-    named = pick_keys("variable for a constraint", flat_constraints(given), numeric_names(run.data))
+    given = flat_constraints(given)
+    if lacking := [name for name in given if name in run.model.outputs and name not in run]:
+        raise InputError(f"this result has no {lacking[0]} to bound. Give that constraint to the model itself.")
+    named = pick_keys("variable for a constraint", given, numeric_names(run.data))
     return {name: _read_ends(run, name, ends, doubt) for name, ends in named.items()}
 
 

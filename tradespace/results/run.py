@@ -142,6 +142,11 @@ class Run:
         """Whether a variable has a value for each leg, and so cannot judge a whole design."""
         return bool(self.model.legs) and name in self and LEG in self[name].dims
 
+    @property
+    def lacks_legs(self) -> bool:
+        """Whether some of a mission's legs have been selected away, or put in another order."""
+        return bool(self.model.legs) and LEG in self and self[LEG].values.tolist() != list(self.model.legs)
+
     # Its designs
 
     @cached_property
@@ -194,9 +199,10 @@ class Run:
 
     @cached_property
     def outputs(self) -> list[str]:
-        """Those that it has, or would have if all had been kept."""
+        """Those that it has, or would have if all had been kept. No table of all the legs fits a selection of them."""
         named = [*self.whole.data.data_vars, *self.record.bounds]
-        return usual_outputs(self.required_model(), self.inputs, named)
+        names = usual_outputs(self.required_model(), self.inputs, named)
+        return [name for name in names if not self.model.quantity(name).by_leg] if self.lacks_legs else names
 
     @cached_property
     def constraints(self) -> list[Constraint]:

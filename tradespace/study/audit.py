@@ -150,6 +150,8 @@ def analyse_again(run: Run, kind: str, options: Mapping[str, Any]) -> xr.Dataset
 
 def _afresh(run: Run, kind: str, options: Mapping[str, Any]) -> xr.Dataset | None:
     """`analyse_again`; or None if the analysis refuses what a user has left of the run, which is then reported."""
+    if kind == "uncertainty" and not options:
+        return None
     try:
         return analyse_again(run, kind, options)
     except InputError:
@@ -203,6 +205,25 @@ def refreshed(run: Run, kinds: Collection[str | None] = tuple(FUNCTIONS)) -> Run
     return run
 
 
+def _has_axes(run: Run, kind: str, options: Mapping[str, Any]) -> bool:
+    if kind == "uncertainty":
+        has_curve = not options["knee"] or reduced_by(run, "knee", options["knee"])
+        return bool(has_curve) and {*options["over"]} <= {*run.sizes}
+    if kind == "knee":
+        return bool(reduced_by(run, kind, options))
+    axes = [options["over"], options["along"]] if kind == "crossover" else options.get("over", ())
+    return kind in _COSTLY or {*axes} <= {*run.sizes}
+
+
+def with_possible_analyses(run: Run) -> Run:
+    """A run without the analyses whose axes have been selected away, so that its study can be run."""
+    lost = [kind for kind, options in run.analyses.items() if not _has_axes(run, kind, options)]
+    if not (lost and run.has_model and own_variables(run.data)):
+        return run
+    run = refreshed(run, lost)
+    return Run.of(attributes.with_written_study(run.data, study_text(run)))
+
+
 def require_reproducible(run: Run, *, analyses: bool) -> str | None:
     """Refuse a run whose designs its study would not give; and, if asked, one whose other variables it would not.
 
@@ -231,6 +252,7 @@ def require_reproducible(run: Run, *, analyses: bool) -> str | None:
         if _is_stale(complete, kind) and not (fixed := corrected(complete, kind)):
             raise InputError(
                 f"its {kind} variables were worked out on other data than it holds, as happens when a result is "
-                "sliced or joined after an analysis. To work them out afresh, set any value, such as --set title=again."
+                "sliced or joined after an analysis. To work out afresh what still can be, set any value, such as "
+                "--set title=again."
             )
     return fixed

@@ -46,7 +46,7 @@ def _read_stored(path: Path, settings: Mapping[str, Any]) -> Study:
         run = Run.of(loaded)
         if misread := misread_input(run):
             warnings.warn(f"{path.name}: {misread}", TradespaceWarning, stacklevel=4)
-        stored = audit.described(run)
+        stored = audit.described(audit.with_possible_analyses(run) if settings else run)
         if not (text := stored.record.study):
             raise InputError(f"{path} was not made by a model, so it holds no study. Give a study file.")
         with located(f"{path} cannot be run again"):

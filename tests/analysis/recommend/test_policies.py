@@ -75,7 +75,7 @@ def test_by_the_chord():
 
 
 def test_the_greatest_lead_sets_the_chords_time():
-    """The late curve flies from 400 d, so its knee is at 600 d. It leads by 0.25 there, and the other by 0.2 at 300 d."""
+    """The late curve flies from 400 d, so its knee is at 600 d. It leads by 0.25; the other by 0.2 at 300 d."""
     times = np.arange(100.0, 901, 20)
     early, poor = 0.5 - 30 / times, 0.3 - 30 / times
     late = np.where(times >= 400, 0.9 - 120 / times, np.nan)

@@ -1,7 +1,7 @@
 """Chooses the design that an answer puts first, and finds what comes next to it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,11 +22,13 @@ _MOST_ALTERNATIVE_VALUES = 7
 
 
 class Tie(NamedTuple):
-    """The designs whose merit is the winner's, and what put it before the first of them."""
+    """The designs whose merit is the winner's, and what put it before them."""
 
     others: Ranking
-    #: The variable and its sign; None if they are equal in all, and the order of their values or names decided.
-    broken_by: tuple[str, float] | None
+    #: Each variable that put it before one of them, with its sign.
+    broken_by: list[tuple[str, float]]
+    #: Whether one is its equal in all of those, so that the order of their values or names decided.
+    has_twin: bool
 
 
 def alternatives_of(run: Run, aim: Aim) -> list[str]:
@@ -50,6 +52,8 @@ class Advice:
     held: dict[str, int]
     #: The best design for each combination of the `alternatives`, and any that ties with one. The winner is first.
     ranking: Ranking
+    #: The usual indices along the dimensions where others are held, since nothing is feasible at those.
+    passed_over: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def aim(self) -> Aim:
@@ -122,8 +126,9 @@ class Advice:
         others = ranking.take(np.flatnonzero(ranking.keys[0] == ranking.keys[0, 0])[1:])
         if not others:
             return None
-        differences = np.flatnonzero(others.keys[1:, 0] != ranking.keys[1:, 0])
-        return Tie(others, self.aim.tie_breaks[differences[0]] if differences.size else None)
+        differs = others.keys != ranking.keys[:, :1]
+        rows = np.unique(differs.argmax(axis=0)).tolist()  # the merit's row, for a design that differs in none
+        return Tie(others, [self.aim.tie_breaks[row - 1] for row in rows if row], 0 in rows)
 
     def winner_if_charged(self, variable: str) -> dict[str, int] | None:
         """What would win with a variable taken off the objective, if that is a design with another thruster."""
@@ -160,7 +165,10 @@ def recommend(run: Run) -> Advice | None:
     if (advice := advise(run, aim)) or not set(run.swept) - set(aim.free):
         return advice
     setting = nearest_feasible(run, aim.free)
-    return None if setting is None else advise(run, aim, setting)
+    if setting is None or (advice := advise(run, aim, setting)) is None:
+        return None
+    usual = held_indices(run, aim.free, None)
+    return replace(advice, passed_over={dim: index for dim, index in usual.items() if index != advice.held[dim]})
 
 
 def recommended_design(run: Run) -> Slice:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tradespace.analysis.recommend.repair import Breach, Failure, Repairer
-from tradespace.core.status import INFEASIBLE, LAST_VALID, NOT_CONVERGED, OUTSIDE_VALIDITY
+from tradespace.analysis.recommend.repair import Breach, Failure, Mask, Repairer
+from tradespace.core.status import INFEASIBLE, LAST_VALID, MISSING_INPUT, NOT_CONVERGED, OUTSIDE_VALIDITY
 from tradespace.engine import budget as budgets
 from tradespace.engine.blocks.chunking import thinned
 from tradespace.engine.blocks.lazy import aligned
@@ -116,9 +116,20 @@ def _searched(run: Run, repairer: Repairer, trials: _Trials, budget: Budget) -> 
             yield chosen([each for each in constraints if each.bound == bound])
 
 
+def _passed_the_search(run: Run, repairer: Repairer, arrays: Arrays) -> Mask:
+    """The designs that only a later bound rules out. Relaxing that would leave their free inputs as they are."""
+    later = run.constraints_from(run.record.bounds)
+    findings = repairer.diagnosis(arrays)
+    was_searched = np.array([each not in later for each in repairer.diagnosis.constraints], bool)
+    return np.asarray(findings.flies & ~repairer.is_broken(findings)[was_searched].any(axis=0))
+
+
 def _with_free_inputs(run: Run, repairer: Repairer, trials: _Trials, budget: Budget) -> _Trials:
     """The same designs several times over: at the easiest ends of the free inputs, and as each search finds them."""
     ways = [_easiest_ends(run, trials.arrays), *_searched(run, repairer, trials, budget)]
+    if run.record.bounds:
+        stands = _passed_the_search(run, repairer, trials.arrays | ways[-1] | {"": trials.owners})
+        ways[0] = {name: np.where(stands, ways[-1][name], end) for name, end in ways[0].items()}
     count = trials.owners.size
     repeated = trials.at(np.tile(np.arange(count), len(ways)))
     free = {name: np.concatenate([np.broadcast_to(way[name], count) for way in ways]) for name in run.problem.free}
@@ -159,6 +170,11 @@ def remoteness(failure: Failure) -> tuple[bool, int, float]:
     return not failure.breaches, len(failure.breaches), max((each.excess for each in failure.breaches), default=0.0)
 
 
+def _blank_inputs(design: Run) -> list[str]:
+    names = (name for name in design.model.inputs if design.is_input(name))
+    return [name for name in names if design[name].isnull().values.any()]
+
+
 def _in_users_terms(run: Run, failure: Failure, indices: Mapping[str, int]) -> Failure:
     """A free input is limited by the end of its range, and the model may know why a design is outside its own."""
 
@@ -167,6 +183,8 @@ def _in_users_terms(run: Run, failure: Failure, indices: Mapping[str, int]) -> F
         return replace(breach, limit=f"{breach.limit}_{'to' if breach.sign > 0 else 'from'}") if is_free else breach
 
     failure = replace(failure, breaches=tuple(map(renamed, failure.breaches)))
+    if failure.status == MISSING_INPUT and (blank := _blank_inputs(run.isel(indices))):
+        return replace(failure, cause=Cause(f"has no value of {' or '.join(blank)}", blank[0]))
     is_unexplained = failure.status == OUTSIDE_VALIDITY and not failure.cause
     if is_unexplained and (phrase := run.presentation.why_invalid(run.isel(indices))):
         return replace(failure, cause=Cause(phrase.text, phrase.names[0]))
@@ -185,7 +203,8 @@ def _recorded(run: Run, choice: Mapping[str, int]) -> NearestMiss:
     if part.is_by_leg(name := f"{LEG}_status"):
         fails = (part[name] > LAST_VALID).all(part["status"].dims).values
         leg = str(part[LEG].values[fails.argmax()]) if fails.any() else None
-    cause = None
+    is_in_doubt = status == INFEASIBLE and run.constraints
+    cause = Cause("cannot fly, or breaks a constraint", "status") if is_in_doubt else None
     if "binding" in part and "shortfall" in part and not np.isnan(shortfall := part["shortfall"].values).all():
         bound = part.model.bindings[int(part["binding"].values.flat[np.nanargmin(shortfall)])]
         cause = Cause(f"misses the {part.quantity(bound).description} by {100 * np.nanmin(shortfall):.3g}%", bound)

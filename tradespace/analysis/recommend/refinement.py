@@ -1,4 +1,4 @@
-"""The swept choices along which a better design lies, or may lie, between two samples."""
+"""The swept choices along which a better design lies, or may lie, between two samples or past the last."""
 
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -22,6 +22,8 @@ from tradespace.results.run import Run
 _NOTICEABLE = 1e-3
 #: So many designs are tried between two samples.
 _TRIALS = 65
+#: Past the end of a sweep, an input is tried by up to this factor. A gain of less than this fraction is none.
+_FARTHEST, _SAME = 4.0, 1e-7
 
 
 class Refinement(NamedTuple):
@@ -33,18 +35,55 @@ class Refinement(NamedTuple):
     gain: float = np.nan
 
 
-def _gain(design: Run, dim: str, ends: Floats, aim: Aim, *, is_proven: bool) -> float | None:
-    """How much better the best of many designs between two values of an input is; None if that cannot be tried."""
-    is_quick = _TRIALS * design.nanoseconds <= budget.REMARK
-    if ends.dtype.kind != "f" or not is_quick or not (aim.of in design.outputs or aim.of in design.inputs):
+def _best_between(designs: Run, dim: str, ends: Floats, advice: Advice) -> float | None:
+    """The best score of some designs at many values of an input between two; None if that cannot be tried."""
+    aim = advice.aim
+    is_quick = _TRIALS * designs.size * designs.nanoseconds <= budget.REMARK
+    if ends.dtype.kind != "f" or not is_quick or not (aim.of in designs.outputs or aim.of in designs.inputs):
         return None
-    fine = read_input(
-        xr.DataArray(np.linspace(ends[0], ends[1], _TRIALS), dims="the trial"), design.model.quantity(dim)
-    )
-    trials = Run.of(constrained_like(design, solve(design.model, design.inputs | {dim: fine}, design.outputs)))
-    competes = (trials["status"] <= LAST_VALID) & ~(is_unproven(trials) & is_proven)
+    values = xr.DataArray(np.linspace(ends[0], ends[1], _TRIALS), dims="the trial")
+    inputs = designs.inputs | {dim: read_input(values, designs.model.quantity(dim))}
+    trials = Run.of(constrained_like(designs, solve(designs.model, inputs, designs.outputs)))
+    competes = (trials["status"] <= LAST_VALID) & ~(is_unproven(trials) & bool(advice.ranking.is_proven[0]))
     scores = (aim.sign * trials[aim.of].to_base_variable()).set_dims(competes.sizes).where(competes)
-    return float(scores.fillna(-np.inf).max().values) - aim.sign * design.value(aim.of)
+    return float(scores.fillna(-np.inf).max().values)
+
+
+def _gain(designs: Run, dim: str, ends: Floats, advice: Advice) -> float | None:
+    """How much better the `_best_between` is than the recommended design."""
+    best = _best_between(designs, dim, ends, advice)
+    return None if best is None else best - advice.aim.sign * advice.design.value(advice.aim.of)
+
+
+def _can_be_tried(advice: Advice, dim: str) -> bool:
+    """Whether the objective picked along a dimension, and any value of it can be solved for."""
+    design, quantity = advice.design, advice.design.quantity(dim)
+    is_input = dim in design.model.inputs and not quantity.is_option and not quantity.whole
+    return is_input and isinstance(advice.decision.grounds, BestObjective)
+
+
+def may_gain_beyond(advice: Advice, dim: str, *, upward: bool, can_solve: bool) -> bool:
+    """Whether to look past one end of a sweep. Not if no value lies there, or if those that do are no better."""
+    design, quantity = advice.design, advice.design.quantity(dim)
+    if design[dim].dtype.kind not in "fiu":
+        return True
+    value = design.value(dim)
+    if value >= quantity.high if upward else value <= quantity.low:
+        return False
+    far = np.clip(value * _FARTHEST if upward else value / _FARTHEST, *quantity.usual).clip(quantity.low, quantity.high)
+    if not (can_solve and _can_be_tried(advice, dim) and (far > value if upward else far < value)):
+        return True
+    gain = _gain(design, dim, np.array([value, far]), advice)
+    return gain is None or gain > _SAME * abs(design.value(advice.aim.of))
+
+
+def _with_another_thruster(advice: Advice, dim: str) -> float | None:
+    """The gain of any thruster, at any value of an input within its swept range."""
+    run = advice.candidates.run
+    if run.thruster_dim not in advice.aim.choices:
+        return None
+    rivals = advice.candidates.line(str(run.thruster_dim), advice.ranking[0])
+    return _gain(rivals, dim, np.sort(run[dim].values)[[0, -1]], advice)
 
 
 def _rise(line: Run, dim: str, aim: Aim) -> float:
@@ -60,12 +99,11 @@ def refinements(advice: Advice) -> Iterator[Refinement]:
     """Those of a design that its objective picked."""
     aim, design, winner = advice.aim, advice.design, advice.ranking[0]
     noticeable = _NOTICEABLE * abs(design.value(aim.of))
-    for dim in aim.choices if isinstance(advice.decision.grounds, BestObjective) else ():
-        quantity = design.quantity(dim)
-        if dim not in design.model.inputs or quantity.is_option or quantity.whole:
-            continue
+    for dim in (dim for dim in aim.choices if _can_be_tried(advice, dim)):
         neighbours = advice.candidates.neighbours(winner, dim)
-        gain = _gain(design, dim, neighbours[dim].values[[0, -1]], aim, is_proven=bool(advice.ranking.is_proven[0]))
+        gain = _gain(design, dim, neighbours[dim].values[[0, -1]], advice)
+        if gain is not None:
+            gain = max(gain, _with_another_thruster(advice, dim) or 0)
         if gain is not None and gain > noticeable:
             yield Refinement(dim, "found", gain)
         elif gain is None and design.constraints and (neighbours["status"] > LAST_VALID).any():

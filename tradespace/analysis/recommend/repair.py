@@ -3,6 +3,7 @@
 Each change is made, and the design is evaluated again. So what is reported is known to be enough.
 """
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -70,6 +71,13 @@ class Failure:
     cause: Cause | None = None
     #: The objective that it would have, if only constraints rule it out.
     objective: float = np.nan
+    #: The objective that it has once its breaches are mended, unless a search would then choose its inputs afresh.
+    mended_objective: float = np.nan
+
+
+def _eased(quantity: Quantity, values: Floats, factors: Floats | float) -> Floats:
+    """An input's values, made easier by some factors."""
+    return np.asarray(values * factors**quantity.eases).clip(quantity.low, quantity.high)
 
 
 class Repairer:
@@ -119,11 +127,11 @@ class Repairer:
             self._breach(last, number, index) for number in np.flatnonzero(self.is_broken(last)[:, index]).tolist()
         ]
         breaches = (*sorted(broken, key=lambda each: -each.excess), *changes)
-        is_as_given = self._objective in last.values and not changes and not self._run.problem.free
-        objective = (
-            np.broadcast_to(last.values[str(self._objective)], last.stage.shape)[index] if is_as_given else np.nan
-        )
-        return Failure(INFEASIBLE if breaches else int(last.status[index]), breaches, objective=float(objective))
+        objective = np.nan
+        if self._objective in last.values and not self._run.problem.free:
+            objective = float(np.broadcast_to(last.values[str(self._objective)], last.stage.shape)[index])
+        status = INFEASIBLE if breaches else int(last.status[index])
+        return Failure(status, breaches, objective=np.nan if changes else objective, mended_objective=objective)
 
     def _breach(self, findings: Findings, number: int, index: int) -> Breach:
         constraint = self.diagnosis.constraints[number]
@@ -170,20 +178,49 @@ class Repairer:
         if not grounded.size:
             return
         own, stages = at_points(arrays, grounded), findings.stage[grounded]
-        scans: dict[str, _Scan | None] = {}
         is_open = np.ones(grounded.size, bool)
-        for must_fly in (True, False):
-            for names in self._easing_inputs(stages):
-                if not (names and is_open.any()):
+        for waived, groups in self._attempts(own, stages):
+            if not is_open.any():
+                return
+            still_fails, reached = np.ones_like(is_open), stages
+            if waived:
+                if not self._budget.spend(grounded.size * self.diagnosis.nanoseconds, "what several changes would do"):
                     continue
-                scans |= {name: self._scan(name, own, stages) for name in names if name not in scans}
-                usable = [scan for name in names if (scan := scans[name])]
-                steps = np.array([scan.first_step(must_fly=must_fly) for scan in usable]).reshape(-1, grounded.size)
-                for number, scan in enumerate(usable):
-                    chosen = np.flatnonzero(is_open & (steps.argmin(axis=0) == number) & (steps[number] < _STEPS))
-                    is_open[chosen] = False
-                    for index, breach in self._least_changes(scan, own, stages, chosen, must_fly=must_fly):
-                        yield int(grounded[index]), breach
+                without = self._evaluate(own | waived, grounded.size)
+                still_fails, reached = ~without.flies, without.stage
+            for index, breach in self._first_that_helps(groups, own | waived, reached, is_open & still_fails):
+                is_open[index] = False
+                yield int(grounded[index]), breach
+
+    def _attempts(self, arrays: Arrays, stages: Integers) -> Iterator[tuple[Arrays, list[list[str]]]]:
+        """Some limits to waive, and the groups of inputs to try meanwhile.
+
+        One limit may hide what another input would do. It is relaxed in its own turn, once that input is changed.
+        """
+        limits, *others = self._easing_inputs(stages)
+        waived = {name: _eased(self._run.model.quantity(name), arrays[name], _GREATEST_FACTOR) for name in limits}
+        yield {}, [limits]
+        for name in limits if len(limits) > 1 else ():
+            yield {other: values for other, values in waived.items() if other != name}, [[name]]
+        yield {}, others
+        if waived:
+            yield waived, others
+
+    def _first_that_helps(
+        self, groups: list[list[str]], arrays: Arrays, stages: Integers, is_open: Mask
+    ) -> Iterator[tuple[int, Breach]]:
+        """For each open design, the least change of an input in the first group that has one."""
+        scans: dict[str, _Scan | None] = {}
+        for must_fly, names in itertools.product((True, False), groups):
+            if not (names and is_open.any()):
+                continue
+            scans |= {name: self._scan(name, arrays, stages) for name in names if name not in scans}
+            usable = [scan for name in names if (scan := scans[name])]
+            steps = np.array([scan.first_step(must_fly=must_fly) for scan in usable]).reshape(-1, stages.size)
+            for number, scan in enumerate(usable):
+                chosen = np.flatnonzero(is_open & (steps.argmin(axis=0) == number) & (steps[number] < _STEPS))
+                is_open[chosen] = False
+                yield from self._least_changes(scan, arrays, stages, chosen, must_fly=must_fly)
 
     def _try(self, name: str, arrays: Arrays, values: Floats) -> Findings:
         return self.diagnosis({key: array[:, np.newaxis] for key, array in arrays.items()} | {name: values})
@@ -201,8 +238,7 @@ class Repairer:
         )
         what += " would let a design fly"
         if each * _STEPS <= budgets.SAMPLE and self._budget.spend((1 + _REFINEMENTS) * each * _STEPS, what):
-            factors = np.geomspace(1, _GREATEST_FACTOR, _STEPS + 1)[1:] ** quantity.eases
-            values = (start * factors).clip(quantity.low, quantity.high)
+            values = _eased(quantity, start, np.geomspace(1, _GREATEST_FACTOR, _STEPS + 1)[1:])
         elif quantity.bounds and name in self._run.inputs and self._budget.spend(3 * each, what):
             values = self._without_limit(quantity, arrays, start)
         else:

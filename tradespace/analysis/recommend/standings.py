@@ -6,7 +6,7 @@ import numpy as np
 
 from tradespace.analysis.recommend.candidates import Block, Ranking
 from tradespace.analysis.recommend.choose import Advice
-from tradespace.analysis.recommend.failures import NearestMiss, nearest_misses
+from tradespace.analysis.recommend.failures import NearestMiss, nearest_misses, remoteness
 from tradespace.engine.budget import Budget
 from tradespace.kernels.runtime.arrays import Floats
 
@@ -27,7 +27,15 @@ class NoObjective:
     """A choice whose designs are valid, but have no value of the objective."""
 
 
-Loss = NearestMiss | Late | NoObjective
+@dataclass(frozen=True)
+class NearerCraft:
+    """A carrier that goes with no craft, and comes nearer to another than to the recommended one."""
+
+    with_recommended: NearestMiss
+    nearest: NearestMiss
+
+
+Loss = NearestMiss | NearerCraft | Late | NoObjective
 
 
 @dataclass(frozen=True)
@@ -50,14 +58,14 @@ class Exclusion:
     miss: NearestMiss
 
 
-def _compared_at(advice: Advice) -> dict[str, int]:
+def compared_at(advice: Advice) -> dict[str, int]:
     """The index at which all were compared, along the dimension of a knee."""
     knee = advice.knee
     return {knee.rule.dim: knee.nearest[knee.rule.dim]} if knee and knee.deadline is None else {}
 
 
 def _valid_losers(advice: Advice, dim: str, lost: list[int]) -> dict[int, Loss]:
-    knee, fixed = advice.knee, _compared_at(advice)
+    knee, fixed = advice.knee, compared_at(advice)
     time = knee.rule.along if knee and knee.deadline is not None else None
 
     def quickness(block: Block) -> Floats:
@@ -84,10 +92,17 @@ def _losers(advice: Advice, dim: str, competed: Ranking, budget: Budget | None) 
         return {}
     found = _valid_losers(advice, dim, lost)
     failed = [index for index in lost if index not in found]
-    fixed = advice.ranking[0] if dim in run.presentation.carriers else _compared_at(advice)
-    part = run.isel({each: index for each, index in fixed.items() if each != dim})
-    misses = nearest_misses(part, [{dim: index} for index in failed], advice.aim.of, budget)
-    return found | dict(zip(failed, misses, strict=True))
+
+    def misses_at(fixed: dict[str, int]) -> list[NearestMiss]:
+        part = run.isel({each: index for each, index in fixed.items() if each != dim})
+        return nearest_misses(part, [{dim: index} for index in failed], advice.aim.of, budget)
+
+    nearest = misses_at(compared_at(advice))
+    if dim not in run.presentation.carriers or advice.aim.choices == (dim,):
+        return found | dict(zip(failed, nearest, strict=True))
+    for index, own, other in zip(failed, misses_at(advice.ranking[0]), nearest, strict=True):
+        found[index] = NearerCraft(own, other) if remoteness(other.failure) < remoteness(own.failure) else own
+    return found
 
 
 def standings_of(advice: Advice, budget: Budget | None) -> list[Standing]:
@@ -117,7 +132,7 @@ def exclusions_of(advice: Advice, standings: list[Standing], budget: Budget | No
         for craft in crafts.ranking.along(crafts.dim).tolist()
         if (carrier, craft) not in pairs
     ]
-    misses = nearest_misses(run.isel(_compared_at(advice)), choices, None, budget)
+    misses = nearest_misses(run.isel(compared_at(advice)), choices, None, budget)
     return [
         Exclusion((carriers.dim, choice[carriers.dim]), (crafts.dim, choice[crafts.dim]), miss)
         for choice, miss in zip(choices, misses, strict=True)

@@ -54,7 +54,8 @@ def in_batches(
 ) -> dict[str, NDArray[Any]]:
     """Call ``solve(arrays, threads)`` on each batch of some arrays that broadcast to ``shape``, and join its answers.
 
-    An answer may have further axes in front, and any length along the ``uncut`` axes. See `for_each_batch` for the rest.
+    An answer may have further axes in front, and any length along the ``uncut`` axes.
+    See `for_each_batch` for the rest.
     """
     results: dict[str, NDArray[Any]] = {}
     lock = threading.Lock()

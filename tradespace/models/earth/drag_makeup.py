@@ -83,7 +83,8 @@ MODEL = register(
         validation=hardware.validated(check=hardware.check_flight, cautions=_cautions, warning_outputs=("life_used",)),
         presentation=hardware.presented(
             assumptions=(
-                "The air is at rest, and has its mean density over the globe and the year at one level of solar activity.",
+                "The air is at rest, and has its mean density over the globe and the year at one level of "
+                "solar activity.",
                 hardware.ASSUMPTION,
             ),
             objective=hardware.least_propellant,

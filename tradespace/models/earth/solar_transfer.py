@@ -210,8 +210,8 @@ MODEL = register(
                 "The transfer takes many revolutions, and the orbits are mean ones. Of the Sun, the Moon and Earth's "
                 "shape, only the secular effect of J2 counts.",
                 "The shadow is a cylinder. Thrust starts and stops at its edges, and the array always faces the Sun.",
-                "Dose comes from trapped protons alone (AP8 MIN), through the front of a triple-junction cell, and is good "
-                "to about 10% of that model. Steering does not avoid dose or drag.",
+                "Dose comes from trapped protons alone (AP8 MIN), through the front of a triple-junction cell, and is "
+                "good to about 10% of that model. Steering does not avoid dose or drag.",
                 "The optimum is a local one, continued from the best transfer without these effects.",
                 hardware.ASSUMPTION,
             ),

@@ -88,14 +88,16 @@ MODEL = register(
         Chain(Link(SlotDeltaV(), unless="delta_v"), kernels.station_keeping),
         declares=_QUANTITIES,
         references=("E. M. Soop, Handbook of Geostationary Orbits, Kluwer, 1994.",),
-        order="departure duration longitude delta_v cant_angle power thruster thruster_count initial_mass final_mass isp",
+        order=(
+            "departure duration longitude delta_v cant_angle power thruster thruster_count initial_mass final_mass isp"
+        ),
         as_leg=_as_leg,
         internal=hardware.INTERNAL,
         validation=hardware.validated(check=_check, cautions=_cautions, warning_outputs=("life_used",)),
         presentation=hardware.presented(
             assumptions=(
-                "Only the secular drift of the inclination is undone. East-west ΔV is charged as if it were flown in the "
-                "same canted burns, and the control of eccentricity and of momentum is left out.",
+                "Only the secular drift of the inclination is undone. East-west ΔV is charged as if it were flown in "
+                "the same canted burns, and the control of eccentricity and of momentum is left out.",
                 hardware.ASSUMPTION,
             ),
             objective=hardware.least_propellant,

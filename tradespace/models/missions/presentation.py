@@ -90,7 +90,7 @@ def _has_legs(design: Run, name: str) -> bool:
 
 def _duration(design: Run) -> Iterator[Phrase]:
     """The time that the choices affect, where years on station would hide it."""
-    if _has_legs(design, "trip_time") and "trip_time" in design:
+    if _has_legs(design, "trip_time") and "trip_time" in design and not design.lacks_legs:
         times = dict(zip(map(str, design[LEG].values), _by_leg(design, "trip_time"), strict=True))
         flown = {
             leg: time
@@ -125,7 +125,7 @@ def _leg_columns(design: Run) -> dict[str, str]:
 
 def _mass_budget(design: Run) -> list[BudgetItem]:
     """The wet mass, and then the parts that add up to it."""
-    if not _has_legs(design, "final_mass"):
+    if not _has_legs(design, "final_mass") or design.lacks_legs:
         return []
     parts = []
     burnt = _by_leg(design, "initial_mass") - _by_leg(design, "final_mass")

@@ -177,7 +177,8 @@ MODEL = register(
             assumptions=(
                 ASSUMPTION,
                 "The optimum is a local one, continued from the power-limited optimum for each likely number of turns.",
-                "On sunlight, power goes as 1/r², and a throttle table's steps are rounded off by about 4% of the power.",
+                "On sunlight, power goes as 1/r², and a throttle table's steps are rounded off by about 4% of "
+                "the power.",
                 hardware.ASSUMPTION,
             ),
             objective=_aim,

@@ -156,8 +156,8 @@ MODEL = register(
                 "The trajectory is a straight line of the characteristic length. Gilland found that length 7% from a "
                 "constant-Isp trajectory's, and the optimal Isp up to 17% low on long trips.",
                 "The length only screens, and may call a trip feasible that is not; cruise gives the real answer.",
-                "With no departure, length or J given, the length is Gilland's fit for Earth to Mars, which matches the "
-                "best dates of the 2018 window. Other windows can be much harder.",
+                "With no departure, length or J given, the length is Gilland's fit for Earth to Mars, which matches "
+                "the best dates of the 2018 window. Other windows can be much harder.",
                 "The trip time leaves out the spirals, whose time is not penalized.",
             ),
             knees={"trip_time": ("trip_time", "payload_fraction")},
