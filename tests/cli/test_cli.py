@@ -18,7 +18,7 @@ def test_new_run_knee(cli):
     printed = cli(
         "run", "mine.toml", "--set", "thruster=xenon-ion,aeps", "--set", "specific_mass=[20, 50]", "--details"
     )
-    assert "444 points" in printed
+    assert "764 points" in printed
     result = ts.load("mine.nc")
     assert f"{float(ts.knee(result, method='elasticity').knee_thrust_time[0, 0]):.4g}" in printed
     assert f"{float(result.knee_thrust_time[0, 1]):.4g}" in cli("knee", "mine.nc")

@@ -239,7 +239,7 @@ LARGE[-7] = -2
         ({"method": "olsen"}, "Did you mean 'oleson'"),
         ({"isp_limits": 2}, "neither true nor false"),
         ({"outputs": ["payload_fracton"]}, "Did you mean 'payload_fraction'"),
-        ({"outputs": ["power"]}, "need payload_mass or initial_mass"),
+        ({"outputs": ["power"]}, "needs, such as a payload_mass or an initial_mass"),
         ({"chunks": {"time": 5}}, "unknown dimension in chunks 'time'"),
         ({"chunks": {"delta_v": 0}}, "Give a length"),
         (cases(thrust_time=[1, 2], delta_v=[1, 2, 3]), "3 values along 'case' where another input has 2"),

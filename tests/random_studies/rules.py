@@ -13,7 +13,7 @@ import pytest
 import xarray as xr
 
 import tradespace as ts
-from tests.random_studies.studies import Bound, By, Free, Normal, Number, Spelling, Study, Sweep
+from tests.random_studies.studies import OTHER_UNITS, Bound, By, Free, Normal, Number, Spelling, Study, Sweep
 from tests.report.browsing import text_of
 
 NUMBER = r"-?\d[\d,]*\.?\d*(?:e[-+]\d+)?"
@@ -128,6 +128,8 @@ def _assert_same_answer(trial, other, answer):
         if isinstance(value, Sweep | Free):
             expected = first.design[trial.study.name_of(path)].item()
             found = answer.design[other.name_of(path)].item()
+            if path[0] == "parameters" and other.spelling.in_other_units:  # it keeps the unit that it is given in
+                found *= OTHER_UNITS[value.unit][1]
             assert found == (expected if isinstance(expected, str) else pytest.approx(expected, rel=trial.tolerance))
     for name in ("propellant_mass", "trip_time", "launch_capacity"):
         if name in first.design:

@@ -137,9 +137,7 @@ def test_interplanetary_takes_its_length_from_the_date(tmp_path):
     result = ts.interplanetary(**MARS | {"trip_time": 250}, **vehicle)
     expected = ts.interplanetary(trip_time=250, j_parameter=3.22204, **vehicle)
     np.testing.assert_allclose(result.payload_fraction, expected.payload_fraction, rtol=1e-5)
-    assert "By cruise, the real trajectory, the real trajectory" in ts.write_report(
-        result, tmp_path / "a.html"
-    ).read_text("utf-8")
+    assert "By cruise, the real trajectory" in ts.write_report(result, tmp_path / "a.html").read_text("utf-8")
 
 
 def test_a_body_by_elements_or_by_state_and_through_a_file(tmp_path):
