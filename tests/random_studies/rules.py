@@ -13,7 +13,7 @@ import pytest
 import xarray as xr
 
 import tradespace as ts
-from tests.random_studies.studies import OTHER_UNITS, Bound, By, Free, Normal, Number, Spelling, Study, Sweep
+from tests.random_studies.studies import OTHER_UNITS, By, Free, Normal, Number, Spelling, Study, Sweep
 from tests.report.browsing import text_of
 
 NUMBER = r"-?\d[\d,]*\.?\d*(?:e[-+]\d+)?"
@@ -242,10 +242,10 @@ def compare_lists_what_changed(trial):
     other = replace(study.with_entries({path: study.entries[path].changed()}), spelling=spelling)
     found = ts.compare(trial.result, Trial(other, trial.folder).result)
     expected = {study.name_of(path)}
-    if isinstance(study.entries[path], Bound):
+    if path[0] == "constraints":
         expected.add(f"constraint on {study.name_of(path[:2])}")
     (listed,) = found.inputs
-    assert listed in expected
+    assert listed in expected, found.inputs
     first, second = found.inputs[listed]
     assert first != second
     assert "no design in common" not in str(found)

@@ -197,7 +197,8 @@ def _problem(draft, time):
     if free:  # the objective must change with the free input
         name = "_".join(free[0][1:])
         is_priced = "price" in draft.objectives and name in ("power", "thrust_time", time.replace("trip_time", "power"))
-        draft.entries["minimize",] = "price" if is_priced and draft.chance(0.6) else name
+        is_timed = not any(path[-1] == "duration" for path in draft.entries)  # or the time costs the same at any power
+        draft.entries["minimize",] = "price" if is_priced and is_timed and draft.chance(0.6) else name
     elif draft.chance(0.65):
         name = "price" if "price" in draft.objectives and draft.chance(0.6) else random.choice(sorted(draft.objectives))
         draft.entries[draft.objectives[name],] = name

@@ -21,6 +21,7 @@ from tradespace.engine.given import Input, Inputs
 from tradespace.engine.grid import lay_out
 from tradespace.engine.model import LEG
 from tradespace.models.public import call_of, model_behind
+from tradespace.results.objective import usual_output
 from tradespace.results.parse import read_result, with_figures
 from tradespace.results.recover import recompute
 from tradespace.results.run import Run
@@ -203,7 +204,7 @@ def find_sensitivities(run: Run, of: str | None, chunks: object = None) -> xr.Da
             f"no input of this {model.name} is a number that can change by 1%. Compare its choices instead."
         )
     numbers = [name for name in run.outputs if model.quantity(name).kind == "number"]
-    of = pick("output", run.objective[0] if of is None else of, numbers)
+    of = pick("output", usual_output(run) if of is None else of, numbers)
     data = {name: run[name] for name in own_variables(run.data)}
     if chunks is None and not data and run.data.chunks:
         chunks = "auto"

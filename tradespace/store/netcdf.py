@@ -1,5 +1,6 @@
 """netCDF-4 files that can be filled block by block, and survive being killed meanwhile."""
 
+import re
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from pathlib import Path
@@ -69,7 +70,9 @@ class NetcdfTarget:
         for name, variable in skeleton.variables.items():
             encoding[name] = {**variable.encoding, **(_ZLIB if compress and variable.ndim > 1 else {})}
             if variable.dtype.kind in "UOT":
-                encoding[name] = {"dtype": "S1", "char_dim_name": f"{name}_length"}
+                encoding[name] = {"dtype": "S1"}
+                if not re.search(r"\d", str(name)):  # xarray takes any number in that name for the length
+                    encoding[name]["char_dim_name"] = f"{name}_length"
         # As to_netcdf does, less its import of dask.distributed, which is a sixth of a small run.
         with LOCK, closing(NetCDF4DataStore.open(for_netcdf(path), "w", lock=LOCK)) as store:
             skeleton.dump_to_store(store, encoding=encoding)

@@ -22,6 +22,7 @@ from tradespace.engine import attributes
 from tradespace.models.public import Call
 from tradespace.results.audit import is_same, parts_to_check, why_altered, with_outputs
 from tradespace.results.corrections import corrected
+from tradespace.results.objective import usual_output
 from tradespace.results.parse import read_result, without_borrowed_labels
 from tradespace.results.run import Run
 from tradespace.results.variables import analysis_of, own_variables, spread_dims, variables_of, without_analyses
@@ -72,7 +73,7 @@ def _describes(run: Run, study: Study, full: Run) -> bool:
         return False
     quick = {kind: options for kind, options in study.plan.analyses.items() if kind not in _COSTLY}
     planned = Run.of(replace(study.plan, analyses=quick, variables=None).apply(corner(study, full.data), Faults("")))
-    costly = {"sensitivity": {"of": run.objective[0]}, "optimum": {}}
+    costly = {"sensitivity": {"of": usual_output(run)}, "optimum": {}}
     options = planned.analyses | {k: costly[k] | v for k, v in study.plan.analyses.items() if k in _COSTLY}
     has_analyses = all(options.get(kind) == recorded for kind, recorded in run.analyses.items())
     return planned.record.bounds == run.record.bounds and has_analyses

@@ -11,7 +11,7 @@ from tradespace.core.errors import InputError, pick, pick_keys, show
 from tradespace.core.quantities import Quantity
 from tradespace.domain.distribution import Distribution, recorded
 from tradespace.engine.evaluate import offered_outputs, outline_of
-from tradespace.results.objective import goal_for
+from tradespace.results.objective import goal_for, usual_output
 from tradespace.results.run import Run
 from tradespace.results.variables import listed
 
@@ -65,7 +65,7 @@ def read_options(
             "{ normal = [30, 3] }."
         )
     model, inputs = run.model, run.inputs
-    usual = model.aim(inputs)[0]
+    usual = usual_output(run)
     outputs = [
         name
         for name in offered_outputs(model, inputs)
