@@ -229,3 +229,11 @@ def test_a_selection_is_reported_and_exported(here, place):
     table = pd.read_csv(ts.export(part, "a.csv"))
     np.testing.assert_allclose(table.mean_payload_fraction, part.mean_payload_fraction.values.ravel())
     assert table.chance_best.sum() == pytest.approx(float(part.chance_feasible.max("thruster").sum()))
+
+
+@pytest.mark.filterwarnings("ignore::tradespace.TradespaceWarning")
+def test_an_objective_that_is_an_input_leaves_the_spread_to_the_models_own():
+    craft = {"thruster": "spt-140", "power": [5, 9], "initial_mass": 2000}
+    result = ts.uncertainty(ts.fixed_power, **craft, delta_v=stats.norm(2, 0.1), minimize="power")
+    median = ts.fixed_power(**craft, delta_v=2).trip_time
+    np.testing.assert_allclose(result.quantile_trip_time.sel(quantile=0.5), median, rtol=1e-3)

@@ -131,3 +131,9 @@ def test_a_slow_solver_gives_an_estimate_and_obeys_an_interrupt(here, how):
         rest = process.stderr.read()
     assert ("Interrupted" if how == "run" else "KeyboardInterrupt") in rest
     assert rest.count(" left\n") <= 2
+
+
+def test_text_under_a_name_with_a_digit_is_saved_without_a_warning(tmp_path):
+    leg = {"model": "fixed_power", "delta_v": 1, "thruster": ["xenon-ion", "argon-ion"], "power": 5}
+    result = ts.mission(initial_mass=1000, legs={"leg1": leg})
+    assert ts.load(ts.save(result, tmp_path / "a.nc")).leg1_thruster.values.tolist() == leg["thruster"]
