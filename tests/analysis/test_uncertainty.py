@@ -237,3 +237,5 @@ def test_an_objective_that_is_an_input_leaves_the_spread_to_the_models_own():
     result = ts.uncertainty(ts.fixed_power, **craft, delta_v=stats.norm(2, 0.1), minimize="power")
     median = ts.fixed_power(**craft, delta_v=2).trip_time
     np.testing.assert_allclose(result.quantile_trip_time.sel(quantile=0.5), median, rtol=1e-3)
+    limits = {"delta_v": stats.norm(2, 0.1), "time_limit": [200, 300, 400]}
+    assert "chance_knee" not in ts.uncertainty(ts.fixed_power, **craft, **limits, minimize="power", samples=16)

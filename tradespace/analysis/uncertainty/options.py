@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tradespace.analysis.knee import default_curve, read_rule, usual_rule
+from tradespace.analysis.knee import default_curve, has_curve, read_rule, usual_rule
 from tradespace.core import units
 from tradespace.core.errors import InputError, pick, pick_keys, show
 from tradespace.core.quantities import Quantity
@@ -43,8 +43,7 @@ def _knee_rule(full: Run, knee: object) -> dict[str, Any] | bool:
     if not isinstance(knee, bool):
         raise InputError(f"knee = {show(knee)}: give true, false, or the arguments of ts.knee as a mapping.")
     curve = default_curve(full) if knee else None
-    has_curve = curve and full.sizes[curve[0]] > 2 and all(name in full for name in curve)
-    return usual_rule(full).options if has_curve else False
+    return usual_rule(full).options if curve and full.sizes[curve[0]] > 2 and has_curve(full) else False
 
 
 def read_options(
