@@ -237,5 +237,12 @@ def test_an_objective_that_is_an_input_leaves_the_spread_to_the_models_own():
     result = ts.uncertainty(ts.fixed_power, **craft, delta_v=stats.norm(2, 0.1), minimize="power")
     median = ts.fixed_power(**craft, delta_v=2).trip_time
     np.testing.assert_allclose(result.quantile_trip_time.sel(quantile=0.5), median, rtol=1e-3)
-    limits = {"delta_v": stats.norm(2, 0.1), "time_limit": [200, 300, 400]}
-    assert "chance_knee" not in ts.uncertainty(ts.fixed_power, **craft, **limits, minimize="power", samples=16)
+
+
+@pytest.mark.filterwarnings("ignore::tradespace.TradespaceWarning")
+def test_no_knee_is_sought_where_the_objective_makes_no_curve():
+    legs = {"a": {"model": "fixed_power", "delta_v": stats.norm(2, 0.1), "time_limit": [200, 300, 400]}}
+    craft = {"thruster": "spt-140", "power": 9, "dry_mass": 2000}
+    result = ts.uncertainty(ts.mission, legs=legs, **craft, minimize="power", samples=16)
+    assert "chance_knee" not in result
+    assert (result.chance_feasible == 1).all()
