@@ -155,7 +155,7 @@ def test_an_edge_of_the_model_is_named():
 def test_what_the_budget_leaves_out_is_said(monkeypatch):
     result = ts.fixed_power(thruster=[GOOD, unit("big", 2000, 10)], power=4, **CRAFT)
     monkeypatch.setattr(budget, "SAMPLE", 1.0)
-    assert "big cannot fly. Left out To stay quick, this does not give how much more electric power" in said(result)
+    assert "big cannot fly. Left out To stay quick, this does not give how far an input must change" in said(result)
 
 
 def test_an_unproven_design_takes_no_chance_and_wins_no_map():

@@ -183,12 +183,13 @@ def _remedy(breach: Breach) -> str:
     return f"relax the {what} from {_allowed(breach)} to {_needed(breach)}"
 
 
-def _together(run: Run) -> str:
-    quantities = [run.quantity(name) for name in run.model.inputs if run.is_input(name)]
+def _together(run: Run, leg: str | None) -> str:
+    """The inputs to try: those of the failing leg, if it has any of its own."""
+    given = (run.quantity(name) for name in run.model.inputs if run.is_input(name))
+    easing = [each for each in given if each.eases and each.role != "requirement"]
     changes = [
         f"{'a looser' if each.bounds else 'more' if each.eases > 0 else 'less'} {words_for(each)}"
-        for each in quantities
-        if each.eases and each.role != "requirement"
+        for each in [each for each in easing if leg and each.leg == leg] or easing
     ]
     return f"Try {listing(changes, 'or')}." if changes else "Try other inputs."
 
@@ -209,7 +210,7 @@ def remedies(run: Run, miss: NearestMiss, design: str, objective: str) -> Iterat
             yield f"Wider bounds on the {free} may do instead."
     elif failure.status != NOT_CONVERGED:
         subject = f"The nearest design ({design})" if design else "It"
-        advice = _together(run) if failure.status == INFEASIBLE else ""
+        advice = _together(run, failure.leg) if failure.status == INFEASIBLE else ""
         yield f"{subject} {failure_in_words(failure)}. {advice}".strip()
 
 

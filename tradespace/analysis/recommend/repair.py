@@ -233,10 +233,7 @@ class Repairer:
         quantity = self._run.model.quantity(name)
         start = np.broadcast_to(arrays[name], stages.shape)[:, np.newaxis]
         each = stages.size * self.diagnosis.nanoseconds
-        what = (
-            f"how much more {quantity.description}" if quantity.eases > 0 else f"how much less {quantity.description}"
-        )
-        what += " would let a design fly"
+        what = "how far an input must change for a design to fly"
         if each * _STEPS <= budgets.SAMPLE and self._budget.spend((1 + _REFINEMENTS) * each * _STEPS, what):
             values = _eased(quantity, start, np.geomspace(1, _GREATEST_FACTOR, _STEPS + 1)[1:])
         elif quantity.bounds and name in self._run.inputs and self._budget.spend(3 * each, what):
