@@ -14,7 +14,7 @@ def objective(run: Run, of: str | None) -> tuple[str, str]:
 def usual_output(run: Run) -> str:
     """The objective; or the model's own, if that is one of the inputs, which no other input moves."""
     of = run.objective[0]
-    return run.model.base.aim([*run.data.coords, *run.model.supplied])[0] if run.is_input(of) else of
+    return run.own_objective[0] if run.is_input(of) else of
 
 
 def usual_goal(run: Run, of: str) -> str:

@@ -97,6 +97,11 @@ class Run:
         """The one that was stated with the model, or else the model's own."""
         return self.model.aim(self.data.coords)
 
+    @property
+    def own_objective(self) -> Objective:
+        """The model's own, whatever was stated."""
+        return self.model.base.aim([*self.data.coords, *self.model.supplied])
+
     # Its names
 
     def __contains__(self, name: object) -> bool:

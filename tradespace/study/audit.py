@@ -163,11 +163,7 @@ def _is_stale(run: Run, kind: str) -> bool:
     options = run.analyses.get(kind, {})
     solves = 10.0 if kind in _COSTLY else 1.0
     if kind == "uncertainty":
-        axes = [
-            *options.get("over", ()),
-            *(reduced_by(run, "knee", options["knee"]) or [""] if options.get("knee") else ()),
-        ]
-        if not (options and run.can_be_solved and distributions_of(run) and {*axes} <= {*run.sizes}):
+        if not (options and run.can_be_solved and distributions_of(run) and _has_axes(run, kind, options)):
             return True
         solves = work_of(run, options)[0] / run.size
         has_rivals = options["over"] and "chance_best" in run
@@ -208,8 +204,8 @@ def refreshed(run: Run, kinds: Collection[str | None] = tuple(FUNCTIONS)) -> Run
 
 def _has_axes(run: Run, kind: str, options: Mapping[str, Any]) -> bool:
     if kind == "uncertainty":
-        has_curve = not options["knee"] or reduced_by(run, "knee", options["knee"])
-        return bool(has_curve) and {*options["over"]} <= {*run.sizes}
+        has_curve = not options.get("knee") or reduced_by(run, "knee", options["knee"])
+        return bool(has_curve) and {*options.get("over", ())} <= {*run.sizes}
     if kind == "knee":
         return bool(reduced_by(run, kind, options))
     axes = [options["over"], options["along"]] if kind == "crossover" else options.get("over", ())

@@ -115,8 +115,7 @@ def _mass(run: Run) -> tuple[str, float] | None:
 
 def _tie_breaks(run: Run, of: str) -> tuple[tuple[str, float], ...]:
     """The model's own objective, the mass, the time, and whatever else the model declares."""
-    given = [*run.data.coords, *run.model.supplied]
-    own, goal = run.model.base.aim(given)
+    own, goal = run.own_objective
     time = next((name for name in run.presentation.times if name in run), None)
     declared = ((name, _sign(goal)) for name, goal in run.presentation.tie_breaks)
     found = dict[str, float]()

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tradespace.analysis.recommend.repair import Breach, Failure, Mask, Repairer
+from tradespace.analysis.recommend.candidates import Mask
+from tradespace.analysis.recommend.repair import Breach, Failure, Repairer
 from tradespace.core.status import INFEASIBLE, LAST_VALID, MISSING_INPUT, NOT_CONVERGED, OUTSIDE_VALIDITY
 from tradespace.engine import budget as budgets
 from tradespace.engine.blocks.chunking import thinned

@@ -35,8 +35,8 @@ class Refinement(NamedTuple):
     gain: float = np.nan
 
 
-def _best_between(designs: Run, dim: str, ends: Floats, advice: Advice) -> float | None:
-    """The best score of some designs at many values of an input between two; None if that cannot be tried."""
+def _gain(designs: Run, dim: str, ends: Floats, advice: Advice) -> float | None:
+    """How much some designs can beat the winner by, with an input between two values; None if that cannot be tried."""
     aim = advice.aim
     is_quick = _TRIALS * designs.size * designs.nanoseconds <= budget.REMARK
     if ends.dtype.kind != "f" or not is_quick or not (aim.of in designs.outputs or aim.of in designs.inputs):
@@ -46,13 +46,7 @@ def _best_between(designs: Run, dim: str, ends: Floats, advice: Advice) -> float
     trials = Run.of(constrained_like(designs, solve(designs.model, inputs, designs.outputs)))
     competes = (trials["status"] <= LAST_VALID) & ~(is_unproven(trials) & bool(advice.ranking.is_proven[0]))
     scores = (aim.sign * trials[aim.of].to_base_variable()).set_dims(competes.sizes).where(competes)
-    return float(scores.fillna(-np.inf).max().values)
-
-
-def _gain(designs: Run, dim: str, ends: Floats, advice: Advice) -> float | None:
-    """How much better the `_best_between` is than the recommended design."""
-    best = _best_between(designs, dim, ends, advice)
-    return None if best is None else best - advice.aim.sign * advice.design.value(advice.aim.of)
+    return float(scores.fillna(-np.inf).max().values) - aim.sign * advice.design.value(aim.of)
 
 
 def _can_be_tried(advice: Advice, dim: str) -> bool:

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tradespace.analysis.recommend.candidates import Mask
 from tradespace.core.quantities import Quantity
 from tradespace.core.status import INFEASIBLE
 from tradespace.engine import budget as budgets
@@ -29,8 +29,6 @@ _GREATEST_FACTOR, _STEPS, _REFINEMENTS = 1000.0, 64, 2
 _MOST_CHANGES = 4
 #: A search leaves a constraint that it holds broken by no more than this.
 _SEARCH_TOLERANCE = 1e-9
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
