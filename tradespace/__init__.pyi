@@ -52,8 +52,8 @@ from .models.sizing.variable_isp import variable_isp as variable_isp
 from .models.user import model as model
 from .report.answer import recommend as recommend
 from .report.comparison import compare as compare
+from .report.export import export as export
 from .report.page import write_report as write_report
 from .results.files import load as load
-from .store.export import export as export
 from .store.save import save as save
 from .study.run import run as run

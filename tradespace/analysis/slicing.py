@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 from numpy.typing import NDArray
 
 from tradespace.analysis.knee import default_curve
@@ -16,7 +17,9 @@ from tradespace.results import rows
 from tradespace.results.audit import with_outputs
 from tradespace.results.run import Run
 from tradespace.results.variables import own_variables, without_analyses
-from tradespace.results.words import name_of, words_of
+
+#: Where a dimension is held: at one index, or at one for each value along another dimension.
+Index = int | xr.Variable
 
 MOST_CURVES = 12
 #: A sample of a sweep has so many designs.
@@ -28,19 +31,12 @@ class Slice:
     """A part of a run in memory, with all its model's outputs."""
 
     run: Run
-    #: The dimensions that were held at one value; and those of which only some were kept, with their indices.
-    held: tuple[str, ...]
+    #: The dimensions of which only some values were kept, with their indices.
     thinned: Mapping[str, NDArray[np.intp]]
 
     def in_whole(self, indices: Mapping[str, int]) -> dict[str, int]:
         """Indices in this part, as indices in the run that it was cut from."""
         return {dim: int(self.thinned[dim][k]) if dim in self.thinned else k for dim, k in indices.items()}
-
-    @property
-    def caption(self) -> str:
-        """Which part it is, in words."""
-        some = (f"{self.run.sizes[dim]} of the values of {words_of(self.run, dim)}" for dim in self.thinned)
-        return ", ".join([*(name_of(self.run, dim) for dim in self.held), *some])
 
 
 def select(run: Run, selection: Mapping[str, object] | None) -> Run:
@@ -112,19 +108,19 @@ def outlined(run: Run) -> Run:
 
 
 def cut(
-    run: Run, free: Iterable[str | None], points: int, at: Mapping[str, int] | None = None, *, spread: bool = False
+    run: Run, free: Iterable[str | None], points: int, at: Mapping[str, Index] | None = None, *, spread: bool = False
 ) -> Slice:
     """Hold all dimensions but ``free``, and thin those evenly to about ``points`` points.
 
     Of the analyses only the optimum is kept; and the statistics of uncertainty, if ``spread``.
     """
     sizes = {dim: run.data.sizes[dim] for dim in free if dim is not None}
-    held = held_indices(run, sizes, at)
+    held = {dim: (at or {}).get(dim, index) for dim, index in held_indices(run, sizes).items()}
     some = thinned(sizes, points)
     designs = run.with_data(without_analyses(run.data, ["optimum", "uncertainty"] if spread else ["optimum"]))
     part = run.with_data(numbered(designs).data.isel({**held, **some}, missing_dims="ignore").compute())
     kept = {dim: np.arange(sizes[dim])[indices] for dim, indices in some.items()}
-    return Slice(with_outputs(part), tuple(dim for dim in held if run.sizes[dim] > 1), kept)
+    return Slice(with_outputs(part), kept)
 
 
 def sample(run: Run) -> Slice:

@@ -26,11 +26,11 @@ from tradespace.engine.budget import Budget
 from tradespace.engine.model import LEG
 from tradespace.kernels.runtime.jit import on_compile
 from tradespace.report.answer import answer_for
+from tradespace.report.export import export
 from tradespace.report.reasons import reason_for
 from tradespace.results.files import load
 from tradespace.results.rows import as_words, readable
 from tradespace.results.run import Run
-from tradespace.store.export import export
 from tradespace.store.save import check_output, save
 from tradespace.study.execute import check, evaluate_study
 from tradespace.study.read import read_document

@@ -6,21 +6,20 @@ from argparse import Namespace
 from collections.abc import Iterable
 from typing import Any
 
-import xarray as xr
-
 import tradespace.models  # noqa: F401 - registers them
 from tradespace.analysis.knee import knee as find_knees
 from tradespace.cli.terminal import out, tell
 from tradespace.core.errors import InputError, fold
 from tradespace.core.paths import same_file, user_path
 from tradespace.report import answer, comparison
-from tradespace.report.summary import summaries
+from tradespace.report.export import export as write_file
+from tradespace.report.knees import knee_table
 from tradespace.results.files import load
 from tradespace.results.parse import read_result
 from tradespace.results.rows import select
 from tradespace.results.run import Run
 from tradespace.results.variables import options_of, variables_of
-from tradespace.store import export as exporting
+from tradespace.store.export import write_csv
 from tradespace.store.save import save
 from tradespace.study.audit import refreshed
 from tradespace.study.document import read_setting
@@ -36,12 +35,6 @@ def settings_of(arguments: Iterable[str]) -> dict[str, Any]:
             raise InputError(f"{name} is given twice. Give it once; several values go in [brackets].")
         settings[name] = value
     return settings
-
-
-def print_summary(result: xr.Dataset) -> None:
-    """Print the tables that sum a result up."""
-    for summary in summaries(Run.of(result), _MOST_ROWS):
-        out(f"\n{summary}")
 
 
 def recommend(options: Namespace) -> None:
@@ -82,7 +75,7 @@ def knee(options: Namespace) -> None:
             if same_file(user_path(options.output), user_path(options.result)):
                 raise InputError(f"-o {options.output} would replace the result with its knees. Choose another name.")
             save(knees.assign_coords(result.coords), options.output)
-        print_summary(knees)
+        out(f"\n{knee_table(Run.of(knees), _MOST_ROWS)}")
 
 
 def export(options: Namespace) -> None:
@@ -94,6 +87,6 @@ def export(options: Namespace) -> None:
             if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe gets UTF-8, so that no name is lost
                 encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
                 sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
-            exporting.write_csv(result, sys.stdout, selection, variables)
+            write_csv(result, sys.stdout, selection, variables)
         else:
-            out(f"Wrote {exporting.export(result, options.output, select=selection, variables=variables)}")
+            out(f"Wrote {write_file(result, options.output, select=selection, variables=variables)}")

@@ -80,6 +80,10 @@ class Judging:
     share_of: str = ""
     #: Whether a map of it needs a logarithmic scale.
     spans_decades: bool = False
+    #: What an analyst calls it, if its description is not that. For a leg's figure, this leaves the leg out.
+    label: str = ""
+    #: How a value of it names a design, as a preposition and a template, such as ``("at", "Isp {}")``.
+    mention: tuple[str, str] | None = None
     #: How a sentence says that a design has a value of it, such as "takes {}".
     phrase: str = ""
     #: In a mission: the leg that it belongs to, and the name that the leg's model has for it.
@@ -115,6 +119,11 @@ class Quantity(Reading, Judging):
     def own_name(self) -> str:
         """Its name without that of any leg."""
         return self.name_in_leg or self.name
+
+    @property
+    def own_words(self) -> str:
+        """What an analyst calls it, without any leg."""
+        return self.label or self.description.replace("_", " ")
 
     @property
     def is_time(self) -> bool:
@@ -180,10 +189,17 @@ def choice(name: str, description: str, *choices: str, **more: Any) -> Quantity:
 def ends_of(quantity: Quantity) -> tuple[Quantity, Quantity]:
     """The two bounds of a free input."""
     plain = replace(quantity, words=(), role=None, eases=0, stepped="never", name_in_leg="")
-    return (
-        replace(plain, name=f"{quantity.name}_from", description=f"least {quantity.description} to try"),
-        replace(plain, name=f"{quantity.name}_to", description=f"greatest {quantity.description} to try"),
-    )
+
+    def end(suffix: str, extreme: str) -> Quantity:
+        return replace(
+            plain,
+            name=f"{quantity.name}_{suffix}",
+            description=f"{extreme} {quantity.description} to try",
+            label=f"{extreme} {quantity.own_words} to try",
+            mention=None,
+        )
+
+    return end("from", "least"), end("to", "greatest")
 
 
 def less_is_better(*names: str) -> tuple[Quantity, ...]:
@@ -197,6 +213,7 @@ def _wear(name: str, description: str, **more: Any) -> Quantity:
 
 
 _FREE = (("free", -math.inf),)
+_IN = ("in", "{}")
 
 ORBIT_FIELDS = (
     Quantity("semi_major_axis", "km", "semi-major axis", TINY, usual=(0, 5e6), mistaken_for="m"),
@@ -204,29 +221,38 @@ ORBIT_FIELDS = (
     height("periapsis_altitude", "periapsis altitude"),
     replace(height("apoapsis_altitude", "apoapsis altitude"), words=(("circular", -math.inf),)),
     Quantity("inclination", "degree", "inclination", 0, 180),
-    Quantity("node", "degree", "right ascension of the ascending node", -360, 360, words=_FREE),
+    Quantity("node", "degree", "right ascension of the ascending node", -360, 360, words=_FREE, label="RAAN"),
     Quantity("argument_of_periapsis", "degree", "argument of periapsis", -360, 360, words=_FREE),
 )
 
 _SHARED = (
     # The mission
-    time_span("thrust_time", "thrust time", eases=1, role="trade"),
+    time_span("thrust_time", "thrust time", eases=1, role="trade", mention=_IN),
     time_span("outbound_time", "outbound time"),
-    time_span("trip_time", "trip time", eases=1, role="trade", phrase="takes {}"),
-    time_span("time_limit", "longest trip time allowed", eases=1, role="trade", bounds="trip_time"),
-    time_span("burn_time", "time that whole thrusters burn for"),
+    time_span("trip_time", "trip time", eases=1, role="trade", phrase="takes {}", mention=_IN),
+    time_span("time_limit", "longest trip time allowed", eases=1, role="trade", bounds="trip_time", label="time limit"),
+    time_span("burn_time", "time that whole thrusters burn for", label="burn time"),
     time_span("duration", "duration", eases=1),
     time_span("elapsed_time", "elapsed time"),
     Quantity("elapsed_fraction", "1", "share of the thrust time elapsed", 0, 1),
-    Quantity("delta_v", "km/s", "velocity increment", usual=(0, 300), mistaken_for="m/s", eases=-1),
+    Quantity("delta_v", "km/s", "velocity increment", usual=(0, 300), mistaken_for="m/s", eases=-1, label="ΔV"),
     Quantity("characteristic_length", "km", "characteristic length", TINY, usual=(0, 2e10), mistaken_for="m"),
-    Quantity("j_parameter", "m2/s3", "integral of acceleration squared", TINY, spans_decades=True),
+    Quantity("j_parameter", "m2/s3", "integral of acceleration squared", TINY, spans_decades=True, label="J"),
     # The vehicle
     Quantity("thruster", "", "thruster", kind="thruster", role="choice"),
     Quantity(
-        "isp", "s", "specific impulse", TINY, usual=(20, math.inf), mistaken_for="ks", stepped="in rows", role="choice"
+        "isp",
+        "s",
+        "specific impulse",
+        TINY,
+        usual=(20, math.inf),
+        mistaken_for="ks",
+        stepped="in rows",
+        role="choice",
+        label="Isp",
+        mention=("at", "Isp {}"),
     ),
-    Quantity("isp_limits", "", "whether the thruster's Isp range applies", kind="switch"),
+    Quantity("isp_limits", "", "whether the thruster's Isp range applies", kind="switch", label="Isp limits"),
     Quantity("efficiency", "1", "thruster efficiency", TINY, 1, mistaken_for="%"),
     Quantity(
         "specific_mass",
@@ -238,28 +264,41 @@ _SHARED = (
         reciprocal=True,
         eases=-1,
     ),
-    Quantity("tankage_factor", "1", "tank mass per propellant mass", usual=(0, 1.5), mistaken_for="%"),
+    Quantity(
+        "tankage_factor", "1", "tank mass per propellant mass", usual=(0, 1.5), mistaken_for="%", label="tankage factor"
+    ),
     share("payload_fraction", "payload fraction", role="requirement", eases=-1),
     share("propellant_fraction", "propellant fraction"),
     share("tank_fraction", "tank fraction"),
     share("propulsion_fraction", "propulsion system fraction"),
     share("structure_fraction", "structure fraction"),
     Quantity("payload_mass", "kg", "payload mass", TINY),
-    Quantity("initial_mass", "kg", "initial mass", TINY),
+    Quantity("initial_mass", "kg", "initial mass", TINY, label="wet mass"),
     Quantity("final_mass", "kg", "final mass", TINY),
     Quantity("dry_mass", "kg", "dry mass", TINY, role="requirement", eases=-1),
     Quantity("drop_mass", "kg", "mass dropped before the leg"),
     Quantity("add_mass", "kg", "mass taken on before the leg"),
     Quantity("tank_mass", "kg", "tank mass"),
-    Quantity("reserve_mass", "kg", "unburnt propellant mass"),
+    Quantity("reserve_mass", "kg", "unburnt propellant mass", label="reserve"),
     Quantity("propulsion_mass", "kg", "propulsion system mass"),
-    Quantity("hardware_mass", "kg", "mass of the thrusters and their processors"),
+    Quantity("hardware_mass", "kg", "mass of the thrusters and their processors", label="thruster and PPU mass"),
     Quantity("propellant_mass", "kg", "propellant mass"),
-    Quantity("power", "kW", "electric power", TINY, mistaken_for="W", eases=1, role="trade", phrase="needs {}"),
-    Quantity("max_power", "kW", "cap on power", TINY, mistaken_for="W", eases=1, bounds="power"),
+    Quantity(
+        "power",
+        "kW",
+        "electric power",
+        TINY,
+        mistaken_for="W",
+        eases=1,
+        role="trade",
+        phrase="needs {}",
+        label="power",
+        mention=("at", "{}"),
+    ),
+    Quantity("max_power", "kW", "cap on power", TINY, mistaken_for="W", eases=1, bounds="power", label="power cap"),
     Quantity("power_used", "kW", "power used"),
     Quantity("power_per_mass", "kW/kg", "power per initial mass"),
-    Quantity("power_per_payload", "kW/kg", "power per payload mass"),
+    Quantity("power_per_payload", "kW/kg", "power per payload mass", label="power per payload"),
     Quantity("thrust", "N", "thrust"),
     Quantity("mass_flow", "kg/s", "propellant mass flow"),
     Quantity("acceleration", "m/s2", "initial acceleration"),
@@ -280,29 +319,88 @@ _SHARED = (
         whole=True,
         stepped="in units",
         phrase="runs {} thrusters",
+        label="thrusters running",
     ),
-    Quantity("whole_thrusters", "", "whether thrusters run only at their rows' full power", kind="switch"),
-    Quantity("min_throttle", "1", "least share of its power at which a row runs", TINY, 1, mistaken_for="%"),
+    Quantity(
+        "whole_thrusters",
+        "",
+        "whether thrusters run only at their rows' full power",
+        kind="switch",
+        label="whole thrusters",
+    ),
+    Quantity(
+        "min_throttle",
+        "1",
+        "least share of its power at which a row runs",
+        TINY,
+        1,
+        mistaken_for="%",
+        label="minimum throttle",
+    ),
     Quantity("supplied_share", "1", "share of the thrusters' power that is supplied"),
     Quantity("binding_limit", "1", "limit that binds", flags=("none", "isp_minimum", "isp_maximum", "max_power")),
     # Margins and losses
-    Quantity("ppu_efficiency", "1", "power processor efficiency", TINY, 1, mistaken_for="%", words=(("thruster", 0),)),
-    Quantity("efficiency_factor", "1", "factor on the thruster's efficiency", TINY, 2, mistaken_for="%"),
-    Quantity("propellant_margin", "1", "unburnt propellant per burnt", usual=(0, 0.99), mistaken_for="%"),
-    Quantity("duty_cycle", "1", "share of the time spent thrusting", TINY, 1, mistaken_for="%"),
+    Quantity(
+        "ppu_efficiency",
+        "1",
+        "power processor efficiency",
+        TINY,
+        1,
+        mistaken_for="%",
+        words=(("thruster", 0),),
+        label="PPU efficiency",
+    ),
+    Quantity(
+        "efficiency_factor",
+        "1",
+        "factor on the thruster's efficiency",
+        TINY,
+        2,
+        mistaken_for="%",
+        label="efficiency factor",
+    ),
+    Quantity(
+        "propellant_margin",
+        "1",
+        "unburnt propellant per burnt",
+        usual=(0, 0.99),
+        mistaken_for="%",
+        label="propellant margin",
+    ),
+    Quantity("duty_cycle", "1", "share of the time spent thrusting", TINY, 1, mistaken_for="%", label="duty cycle"),
     # The launch
-    Quantity("launcher", "", "launcher", kind="launcher", role="choice"),
-    choice("orbit", "orbit that the launcher delivers to", "leo", "iss", "polar", "sso", "meo", "gto", "geo"),
-    Quantity("launch_c3", "km2/s2", "launch energy C3", usual=(0, 500), mistaken_for="m2/s2"),
-    share("launch_margin", "margin on the launcher's performance", "performance"),
-    Quantity("adapter_mass", "kg", "mass of the payload adapter"),
-    Quantity("launch_capacity", "kg", "mass that the launcher can lift", better="max", outlives_failure=True),
+    Quantity("launcher", "", "launcher", kind="launcher", role="choice", mention=("on", "{}")),
+    choice(
+        "orbit",
+        "orbit that the launcher delivers to",
+        "leo",
+        "iss",
+        "polar",
+        "sso",
+        "meo",
+        "gto",
+        "geo",
+        label="injection orbit",
+    ),
+    Quantity("launch_c3", "km2/s2", "launch energy C3", usual=(0, 500), mistaken_for="m2/s2", label="launch C3"),
+    share("launch_margin", "margin on the launcher's performance", "performance", label="launch margin"),
+    Quantity("adapter_mass", "kg", "mass of the payload adapter", label="adapter mass"),
+    Quantity(
+        "launch_capacity",
+        "kg",
+        "mass that the launcher can lift",
+        better="max",
+        outlives_failure=True,
+        label="launch capacity",
+    ),
     # A thruster as a product
     Quantity("mass", "kg", "mass of one thruster", TINY),
     Quantity("processor_mass", "kg", "mass of one power processor", TINY),
     Quantity("life", "h", "running life of one thruster", TINY),
     Quantity("throughput", "kg", "propellant that one thruster can process", TINY),
-    _wear("life_used", "share of thruster life used", share_of="life", phrase="needs {} of its life"),
+    _wear(
+        "life_used", "share of thruster life used", share_of="life", phrase="needs {} of its life", label="life used"
+    ),
     _wear("hours_used", "share of the thrusters' running life used"),
     _wear("throughput_used", "share of the thrusters' throughput used"),
     Quantity("b", "1", "efficiency at infinite Isp", TINY, 1, mistaken_for="%"),
@@ -311,7 +409,7 @@ _SHARED = (
     choice("body", "central body", *BODIES),
     Quantity("origin", "", "body of departure", kind="body", choices=tuple(BODIES)),
     Quantity("target", "", "body of arrival", kind="body", choices=tuple(BODIES)),
-    height("lowest_altitude", "lowest altitude on the way"),
+    height("lowest_altitude", "lowest altitude on the way", label="lowest altitude"),
     Quantity("threshold", "1", "coasting threshold", 0, BELOW_ONE, mistaken_for="%", role="trade"),
     height("minimum_altitude", "least altitude allowed"),
     height("initial_altitude", "initial altitude"),
@@ -319,10 +417,10 @@ _SHARED = (
     height("altitude", "altitude", role="requirement", eases=1),
     Quantity("revolutions", "1", "number of revolutions", -1, 100, whole=True),
     # The surroundings
-    Quantity("departure", "d", "departure date", -HUGE, kind="date", role="choice"),
-    Quantity("shadow", "", "whether thrust stops in Earth's shadow", kind="switch"),
-    Quantity("oblateness", "", "whether the body's oblateness turns the orbit", kind="switch"),
-    Quantity("drag_area", "m2", "area that faces the air", eases=-1),
+    Quantity("departure", "d", "departure date", -HUGE, kind="date", role="choice", mention=("leaving on", "{}")),
+    Quantity("shadow", "", "whether thrust stops in Earth's shadow", kind="switch", label="shadow"),
+    Quantity("oblateness", "", "whether the body's oblateness turns the orbit", kind="switch", label="oblateness"),
+    Quantity("drag_area", "m2", "area that faces the air", eases=-1, label="drag area"),
     Quantity("drag_coefficient", "1", "drag coefficient", needs="drag_area"),
     Quantity("solar_flux", "1", "solar radio flux F10.7", 60, 300, alias="sfu", needs="drag_area"),
     Quantity("spacecraft_mass", "kg", "mass of the spacecraft"),
@@ -332,7 +430,12 @@ _SHARED = (
     *ORBIT_FIELDS,
     *(replace(field, name=f"reached_{field.name}") for field in ORBIT_FIELDS[-2:]),
     *(
-        replace(field, name=f"{end}_{field.name}", description=f"{end} {field.description}")
+        replace(
+            field,
+            name=f"{end}_{field.name}",
+            description=f"{end} {field.description}",
+            label=f"{end} {field.own_words}",
+        )
         for end in ("initial", "final")
         for field in ORBIT_FIELDS
     ),

@@ -24,6 +24,18 @@ class Phrase(NamedTuple):
 
     text: str
     names: tuple[str, ...] = ()
+    #: What joins it to the name of a design, such as "at". Without one, it is a remark that stands by itself.
+    preposition: str = ""
+
+
+class Breakdown(NamedTuple):
+    """Some outputs that add up to a whole."""
+
+    #: The title of its axis, and the words for each output.
+    title: str
+    parts: Mapping[str, str]
+    #: The output that is their sum, if there is one.
+    total: str = ""
 
 
 class BudgetItem(NamedTuple):
@@ -87,14 +99,14 @@ class Presentation:
     redundant: Callable[[Collection[str]], Collection[str]] = lambda names: ()
     #: What names a design in one line, besides the designer's choices and the objective.
     describe: Callable[["Run"], Iterable[Phrase]] = lambda design: ()
-    #: The wholes that its outputs add up to, each with the title of its axis and the words for its parts.
-    breakdowns: Mapping[str, tuple[str, Mapping[str, str]]] = field(default_factory=dict)
+    #: The wholes that its outputs add up to.
+    breakdowns: Mapping[str, Breakdown] = field(default_factory=dict)
     #: The two inputs of its launch window.
     window: tuple[str, ...] = ()
-    #: For a mission: the columns of its table of legs, each with any heading of its own; its masses from the wet mass
-    #: down; and its timeline.
-    leg_columns: Callable[["Run"], Mapping[str, str]] = lambda design: {}
+    #: The wet mass, and then the parts that add up to it.
     mass_budget: Callable[["Run"], list[BudgetItem]] = lambda design: []
+    #: For a mission: the columns of its table of legs, which need not be outputs; and its timeline.
+    leg_columns: Callable[["Run"], Mapping[str, xr.Variable]] = lambda design: {}
     timeline: Callable[["Run"], list[LegTimes]] = lambda design: []
     #: Totals that are put down to the leg with the greatest part in them.
     blamed_on_a_leg: tuple[str, ...] = ()
@@ -105,7 +117,7 @@ class Presentation:
 
     #: What counts against a design, each as the rest of a sentence about it.
     objections: Callable[["Run"], Iterable[str]] = lambda design: ()
-    #: The model's own limits that keep a design from being better, a sentence each.
+    #: The model's own limits that keep a design from being better, each to follow the words "limited by".
     active_limits: Callable[["Run"], Iterable[Phrase]] = lambda design: ()
     #: What is in doubt about the recommended design, a sentence each.
     doubts: Callable[["Run"], Iterable[str]] = lambda design: ()

@@ -1,62 +1,81 @@
 """Figures of how a whole divides, and of what drives it."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
 from tradespace.analysis.sensitivity import jumps_in_words, jumps_of, slopes_in
 from tradespace.analysis.slicing import is_numeric
 from tradespace.core.status import LAST_VALID
-from tradespace.figures.axes import is_logarithmic
+from tradespace.figures.axes import Axis, named_axis, swept_axis, title_for_axis
 from tradespace.figures.chart import Chart, Marks
-from tradespace.figures.style import TONES, with_unit
+from tradespace.figures.focus import Focus
+from tradespace.figures.style import TONES
+from tradespace.figures.thinning import about_changes, kept_indices
+from tradespace.figures.trades import Lines
+from tradespace.results.columns import column_of, inputs_of
 from tradespace.results.run import Run
+from tradespace.results.terms import terms_of
 from tradespace.results.variables import options_of
-from tradespace.results.words import amount, label_of, words_of
+from tradespace.results.words import amount, title_of, words_of
 
 _MOST_BARS = 12
+#: A stack is cut off at so many times its median, as a cost soars when the payload vanishes.
+_HIGHEST = 3
 
 
-def stack(data: Run, dim: str, whole: str) -> Chart | None:
+def _line_to_stack(focus: Focus, dim: str, points: int) -> Run:
+    """The designs along one dimension through the recommended one. Of names, only those that have a design."""
+    run = replace(Lines.of(focus, dim, None, has_spread=False), rule=None).run
+    if not is_numeric(run, dim):
+        return run.isel({dim: np.flatnonzero(run["status"].values <= LAST_VALID)})
+    own = np.flatnonzero(run[dim].values == focus.run[dim].values[focus.indices[dim]]).tolist()
+    ends = about_changes(run["status"].values <= LAST_VALID)
+    return run.isel({dim: kept_indices(run.sizes[dim], points, own, ends)})
+
+
+def stack(focus: Focus, dim: str, whole: str, points: int) -> Chart | None:
     """The parts of the mass or of the cost along one dimension; None if the model has no such parts."""
-    title, parts = data.presentation.breakdowns.get(whole, ("", {}))
-    if not parts or not all(name in data for name in parts):
+    if (breakdown := focus.run.presentation.breakdowns.get(whole)) is None:
         return None
-    is_curve, size = is_numeric(data, dim), data.sizes[dim]
-    x, base, marks = data[dim].values if is_curve else np.arange(size), np.zeros(size), list[Marks]()
-    for (name, words), tone in zip(parts.items(), TONES, strict=False):
-        height = np.where(data["status"].values <= LAST_VALID, data[name].values, np.nan)
+    run = _line_to_stack(focus, dim, points)
+    if not all(name in run for name in breakdown.parts) or not (size := run.sizes[dim]):
+        return None
+    is_curve = is_numeric(run, dim)
+    swept = column_of(run, dim, {dim: size})
+    x = swept.values if is_curve else np.arange(size)
+    base = np.zeros(size)
+    marks = list[Marks]()
+    for (name, words), tone in zip(breakdown.parts.items(), TONES, strict=False):
+        height = np.where(run["status"].values <= LAST_VALID, run[name].values, np.nan)
         if np.nansum(height) > 0:
             marks.insert(0, Marks("band" if is_curve else "columns", x, base + height, tone, words, base))
             base = base + height
-    top = min(np.nanmax(base), 3 * np.nanmedian(base)) if marks else None  # a cost soars as the payload vanishes
+    limits = (0.0, float(min(np.nanmax(base), _HIGHEST * np.nanmedian(base)))) if marks else None
     return Chart(
         f"Where the {whole} goes.",
-        with_unit(data, dim),
-        title,
+        swept_axis(swept) if is_curve else named_axis(swept),
+        Axis(breakdown.title, is_share=bool(run.quantity(next(iter(breakdown.parts))).share_of), limits=limits),
         marks,
-        columns=() if is_curve else [label_of(data, dim, k) for k in range(size)],
-        logarithmic=["x"] if x.dtype.kind == "f" and is_logarithmic(x) else [],
-        y_range=None if top is None else (0, top),
+        held=inputs_of(run, {}),
+        along=swept,
     )
 
 
 def terms(design: Run, name: str) -> Chart | None:
-    """The terms of a formula at one design; None if it is no sum."""
-    found = []
-    for sign, text, variable, program in design.model.terms_of(name) if name in design.problem.formulas else ():
-        if not all(each in design for each in program.names):
-            return None
-        words = words_of(design, variable) if variable else text.replace("_", " ")
-        found.append((words, sign * float(program(*(design[each].values for each in program.names)))))
-    if not 1 < len(found) <= _MOST_BARS:
+    """The terms that add up to a variable at one design; None if it is no sum."""
+    if not (found := terms_of(design, name)):
         return None
-    values = np.array([*(value for _, value in found), design.value(name)])
-    rows = [(words, amount(design, name, value)) for words, value in (*found, ("in all", values[-1]))]
+    values = np.array([float(term.values) for term in found])
+    rows = [(term.title, amount(design, name, value)) for term, value in zip(found, values, strict=True)]
     marks = [
-        Marks("bars", values[:-1], np.arange(len(found)), TONES[1], base=np.cumsum(values[:-1]) - values[:-1]),
-        Marks("bars", values[-1:], [len(found)], TONES[0]),
+        Marks("bars", values, np.arange(len(found)), TONES[1], base=np.cumsum(values) - values),
+        Marks("bars", [design.value(name)], [len(found)], TONES[0]),
     ]
-    return Chart(f"The terms of the {words_of(design, name)}.", with_unit(design, name), "", marks, rows)
+    across = Axis(title_for_axis(column_of(design, name, {})))
+    rows.append(("in all", amount(design, name)))
+    return Chart(f"The terms of the {words_of(design, name)}.", across, Axis(""), marks, rows)
 
 
 def sensitivity(design: Run, found: xr.Dataset) -> Chart:
@@ -67,9 +86,9 @@ def sensitivity(design: Run, found: xr.Dataset) -> Chart:
     shown = [name for name, slope in slopes.items() if abs(slope) > 5e-4 or jumps[name]]
     values = {name: slopes[name] for name in sorted(shown, key=lambda name: -abs(slopes[name]))[:_MOST_BARS]}
     rows = [
-        (words_of(design, name), f"{value:+z.2g}" + (f", but {jumps[name]}" if jumps[name] else ""))
+        (title_of(design, name), f"{value:+z.2g}" + (f", but {jumps[name]}" if jumps[name] else ""))
         for name, value in values.items()
     ]
     marks = [Marks("bars", list(values.values()), np.arange(len(values)), TONES[1])]
     title = f"Change in {words_of(design, str(of))} for 1% more of the input (%)"
-    return Chart("What it is sensitive to.", title, "", marks, rows)
+    return Chart("What it is sensitive to.", Axis(title), Axis(""), marks, rows)

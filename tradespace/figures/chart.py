@@ -1,11 +1,16 @@
 """A figure of lines, dots, bars and bands."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from tradespace.figures.axes import Axis
+from tradespace.results.columns import Column
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Marks:
     """One entry of a legend.
 
@@ -13,27 +18,29 @@ class Marks:
     """
 
     kind: Literal["line", "dashes", "dots", "bars", "band", "columns"]
-    x: Any
-    y: Any
+    x: ArrayLike
+    y: ArrayLike
     colour: str
     name: str = ""
-    base: Any = 0.0
+    base: ArrayLike = 0.0
     #: The width of a line or of a dot, in points.
     size: float = 2.0
+    #: The swept dimension that has its name among its values, if any.
+    dim: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chart:
     """A figure."""
 
     caption: str
-    x_title: str
-    y_title: str
+    x_axis: Axis
+    y_axis: Axis
     marks: Sequence[Marks]
-    #: For bars: the name of each row, and what is said of it. For columns: the name of each.
+    #: For bars: the name of each row, and what is said of it.
     rows: Sequence[tuple[str, str]] = ()
-    columns: Sequence[str] = ()
-    #: The axes, "x" and "y", that are logarithmic; the range of y, if it is set; and whether both have one scale.
-    logarithmic: Sequence[str] = ()
-    y_range: tuple[float, float] | None = None
-    is_map: bool = field(default=False)
+    #: Whether both axes have one scale.
+    is_map: bool = False
+    #: Where it is of a line of designs and not of one: the inputs that are held, and any that has a name for each.
+    held: Sequence[Column] = ()
+    along: Column | None = None

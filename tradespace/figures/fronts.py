@@ -1,53 +1,95 @@
-"""Figures that set two quantities against each other: a Pareto front, and the thrusters' efficiency."""
+"""Designs as dots in two of their quantities, with the front that no other design beats in both."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
-import xarray as xr
 
 from tradespace.analysis.pareto import pareto as find_front
-from tradespace.core.status import LAST_VALID
-from tradespace.domain.thrusters.thruster import Thruster
+from tradespace.analysis.slicing import MOST_CURVES, cut
+from tradespace.engine.blocks.chunking import thinned
 from tradespace.figures import style
-from tradespace.figures.axes import soars
-from tradespace.figures.chart import Chart, Marks
+from tradespace.figures.axes import limits_about, output_axis
+from tradespace.figures.curves import Curves, Mask, Series, compacted, series_of
+from tradespace.figures.focus import Focus
+from tradespace.figures.thinning import spread_evenly
+from tradespace.kernels.runtime.arrays import Integers
+from tradespace.results.columns import in_rows, inputs_in_a_line, inputs_of
 from tradespace.results.run import Run
-from tradespace.results.variables import find_number
+from tradespace.results.words import title_of, words_of
+
+#: A front is found among at most so many designs.
+_MOST_READ = 1_000_000
 
 
-def pareto(run: Run, most: Sequence[str], least: Sequence[str], dims: Sequence[str], points: int) -> Chart:
-    """A front among the other designs, in its first two objectives. Each set of dots has at most so many points."""
-    y, x = (find_number(run.data, "an objective", name) for name in [*most, *least][:2])
-    run = run.with_data(run.data.assign(find_front(run.data, most, least, dims).data_vars))
-    fronts, others = list[Marks](), list[Marks]()
-    for group, label, colour in style.series(run, run.thruster_dim if run.thruster_dim in dims else None):
-        is_on, xs, ys, status = (
-            a.values.ravel() for a in xr.broadcast(*(group.data[n] for n in ("pareto", x, y, "status")))
-        )
-        front, behind = (np.flatnonzero(chosen) for chosen in (is_on, ~is_on & (status <= LAST_VALID)))
-        front, behind = (k[np.linspace(0, k.size - 1, min(k.size, points)).astype(int)] for k in (front, behind))
-        fronts.append(Marks("dots", xs[front], ys[front], colour, label or "on the front", size=6))
-        others.append(
-            Marks("dots", xs[behind], ys[behind], style.tint(colour), "" if others else "dominated", size=2.5)
-        )
-    scales = [axis for axis, name in (("x", x), ("y", y)) if soars(run, name)]
-    return Chart(
-        "The Pareto front.", style.with_unit(run, x), style.with_unit(run, y), others + fronts, logarithmic=scales
+def competitors(focus: Focus, dims: Sequence[str]) -> Run:
+    """The designs along some dimensions through the recommended one. If they are too many, an even sample with it."""
+    run, indices = focus.run, focus.indices
+    some = thinned({dim: run.sizes[dim] for dim in dims}, _MOST_READ)
+    kept = {
+        dim: slice(indices[dim] % each.step, None, each.step)
+        if isinstance(each, slice)
+        else np.union1d(each, [indices[dim]])
+        for dim, each in some.items()
+    }
+    return cut(run.isel(kept), dims, np.iinfo(int).max, indices).run
+
+
+def _groups(run: Run, hue: str | None, sizes: Mapping[str, int]) -> list[tuple[str, str, Mask]]:
+    """The name, the colour and the designs of each value along ``hue``."""
+    looks = style.names_and_colours(run, hue)
+    count = int(np.prod(list(sizes.values())))
+    numbers = np.arange(count) // (count // len(looks))  # the hue is the first dimension
+    return [(name if hue else "on the front", colour, numbers == index) for index, (name, colour) in enumerate(looks)]
+
+
+def _some(is_chosen: Mask, dots: int, pick: int | None) -> Integers:
+    rows = np.flatnonzero(is_chosen)
+    rows = rows[spread_evenly(rows.size, dots)]
+    return np.union1d(rows, [pick]) if pick is not None and is_chosen[pick] else rows
+
+
+def front(focus: Focus, most: Sequence[str], least: Sequence[str], dims: Sequence[str], dots: int) -> Curves:
+    """A front among the other designs along some dimensions, in its first two objectives.
+
+    Each set of dots is thinned to about so many, and keeps the recommended design.
+    """
+    run = competitors(focus, dims)
+    found = find_front(run.data, most, least, dims)["pareto"].variable
+    y, x = [*most, *least][:2]
+    hue = focus.hue_beside(None)
+    hue = hue if hue and hue in dims and run.sizes[hue] <= MOST_CURVES else None
+    sizes = {dim: run.sizes[dim] for dim in sorted(dims, key=lambda dim: dim != hue)}
+    names = [name for name in dict.fromkeys([x, y, *most, *least, focus.aim.of]) if name in run]
+    designs = series_of(run, sizes, names, "")
+    is_on = np.broadcast_to(in_rows(found, sizes), len(designs))
+    pick = designs.row_at({dim: focus.design[dim].values for dim in dims}) if focus.design else None
+
+    dominated, leading = list[Series](), list[Series]()
+    for name, colour, is_own in _groups(run, hue, sizes):
+        behind = designs.take(_some(is_own & ~is_on & designs.is_valid, dots, pick))
+        dominated.append(replace(compacted(behind), name=name, colour=style.tint(colour), look="faint dots"))
+        ahead = designs.take(_some(is_own & is_on, dots, pick))
+        leading.append(replace(compacted(ahead), name=name, colour=colour, look="dots"))
+
+    axes = {}
+    is_deciding = is_on | (np.arange(len(designs)) == pick)
+    for name in (x, y):
+        values = designs.values(name).astype(float)
+        axis = output_axis(designs.columns[name], values[designs.is_valid])
+        axes[name] = replace(axis, limits=limits_about(values[is_deciding], values[designs.is_valid], axis))
+    drawn, valid = sum(map(len, (*dominated, *leading))), int(designs.is_valid.sum())
+    is_sample = drawn < valid or run.size < np.prod([focus.run.sizes[dim] for dim in dims])
+    curves = Curves(
+        f"The front of {words_of(run, y)} against {words_of(run, x)}.",
+        (*dominated, *leading),
+        x,
+        y,
+        axes,
+        None,
+        hue,
+        legend="" if hue in (None, run.thruster_dim) else title_of(run, str(hue)),
+        held=inputs_in_a_line(inputs_of(run, {})),
+        notes=(f"A sample of {drawn:,} of the designs is drawn.",) if is_sample else (),
     )
-
-
-def efficiency(thrusters: Sequence[Thruster], colours: Mapping[str, str]) -> Chart:
-    """Efficiency against Isp. A table's rows are dots."""
-    marks = []
-    for each in thrusters:
-        low, high = each.isp_range if np.isfinite(each.isp_range[1]) else (500, 10000)
-        if each.is_table:
-            isp, values = np.transpose([(part.isp_range[0], part.b) for part in each.segments])
-        else:
-            values = each.efficiency(isp := np.linspace(low, high, 100))
-        is_dots = each.is_table or low == high
-        marks.append(
-            Marks("dots" if is_dots else "line", isp, values, colours[each.name], each.name, size=5 if is_dots else 2)
-        )
-    titles = "Specific impulse (s)", "Thruster efficiency (–)"
-    return Chart("The efficiency assumed for each thruster.", *titles, marks, y_range=(0, 1))
+    return replace(curves, pick=curves.point_of(focus.design))

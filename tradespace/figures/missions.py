@@ -1,11 +1,13 @@
-"""Figures of one mission, leg by leg."""
+"""The mass budget of one design, and the timeline of a mission."""
 
 import numpy as np
 
+from tradespace.figures.axes import Axis
 from tradespace.figures.chart import Chart, Marks
 from tradespace.figures.style import TONES
 from tradespace.results.rows import readable
 from tradespace.results.run import Run
+from tradespace.results.words import figures
 
 _TONES = {"total": TONES[0], "burnt": TONES[3], "carried": TONES[1]}
 
@@ -20,8 +22,8 @@ def budget(design: Run) -> Chart | None:
     for kind, tone in _TONES.items():
         rows = np.flatnonzero([item.kind == kind for item in items])
         marks.append(Marks("bars", masses[rows], rows, tone, base=bases[rows]))
-    notes = [(item.words, f"{readable(abs(item.mass))} kg") for item in items]
-    return Chart("The mass budget.", "Mass (kg)", "", marks, notes)
+    notes = [(item.words, f"{figures(item.mass)} kg".replace("-", "−")) for item in items]
+    return Chart("The mass budget.", Axis("Mass (kg)"), Axis(""), marks, notes)
 
 
 def timeline(design: Run) -> Chart | None:
@@ -42,4 +44,4 @@ def timeline(design: Run) -> Chart | None:
         Marks("bars", burns, places, TONES[0], "thrusting, in all", starts),
         *([Marks("bars", stays, places, TONES[4], "waiting to leave", starts - stays)] if stays.any() else []),
     ]
-    return Chart("The timeline.", "Time from the start (d)", "", marks, rows)
+    return Chart("The timeline.", Axis("Time from the start (d)"), Axis(""), marks, rows)

@@ -1,10 +1,9 @@
-"""Colours and labels, the same in every figure."""
+"""Colours, the same in every figure."""
 
 from collections.abc import Sequence
 
-from tradespace.results.rows import pretty_unit
 from tradespace.results.run import Run
-from tradespace.results.words import label_of, words_of
+from tradespace.results.words import label_of
 
 #: Okabe and Ito's colours with brown for black, then Paul Tol's: all are told apart with the common colour blindnesses.
 PALETTE = (
@@ -14,6 +13,10 @@ PALETTE = (
 GREY, PALE = "#555555", "#DDDDDD"
 #: Tones that no thruster has, which also part in grey.
 TONES = ("#46627F", "#8CA3B8", "#C5D2DE", "#B08D57", "#E3D2B0", "#EFEFEF")
+
+#: Curves of one thruster must not borrow the colours of others.
+_BESIDE_THRUSTERS = ("#332288", "#44AA99", "#AA4499", *PALETTE[8::-1])
+_BODIES = (PALETTE[1], PALETTE[3], *PALETTE[7:])
 
 _USUAL_COLOUR = dict(
     zip(
@@ -39,20 +42,6 @@ def tint(colour: str) -> str:
     return "#" + "".join(f"{round(0.55 * int(colour[k : k + 2], 16) + 0.45 * 255):02X}" for k in (1, 3, 5))
 
 
-def with_unit(run: Run, name: str) -> str:
-    """A variable's name with its unit."""
-    words = str(run[name].attrs.get("long_name", name))
-    if run[name].dtype.kind in "fiu" and name != "case":
-        is_share = run.quantity(name).share_of == "initial mass"
-        words += f" ({pretty_unit(run[name]) or ('of initial mass' if is_share else '–')})"
-    return words[:1].upper() + words[1:]
-
-
-def legend_title(run: Run, hue: str | None) -> str:
-    """What tells some curves apart. Thrusters need no title."""
-    return "" if hue is None or hue == run.thruster_dim else words_of(run, hue)
-
-
 def thruster_colours(names: Sequence[str]) -> dict[str, str]:
     """A colour for each. A catalogue thruster has its own wherever it appears; others take what is left."""
     colours = {name: _USUAL_COLOUR[name] for name in names if name in _USUAL_COLOUR}
@@ -69,17 +58,22 @@ def colours_of(run: Run) -> dict[str, str]:
     return thruster_colours(list(dict.fromkeys(map(str, names))))
 
 
-def series(run: Run, hue: str | None) -> list[tuple[Run, str, str]]:
-    """Each curve's data, label and colour."""
+def names_and_colours(run: Run, hue: str | None) -> list[tuple[str, str]]:
+    """Those of each value along the dimension that tells curves apart; or of the only curve, if there is none."""
     colours = colours_of(run)
     if hue is None:
         name = next(iter(run.thrusters)) if run.has_model and len(run.thrusters) == 1 and not run.thruster_dim else ""
-        return [(run, name, colours.get(name, PALETTE[0]))]
-    # Curves of one thruster must not borrow the colours of others.
-    others = ("#332288", "#44AA99", "#AA4499", *PALETTE[8::-1]) if colours else PALETTE
-    found = []
-    for index in range(run.sizes[hue]):
-        label = label_of(run, hue, index)
-        is_thruster = run.quantity(hue).kind == "thruster" and label in colours
-        found.append((run.isel({hue: index}), label, colours[label] if is_thruster else others[index % len(others)]))
-    return found
+        return [(name, colours.get(name, PALETTE[0]))]
+    labels = [label_of(run, hue, index) for index in range(run.sizes[hue])]
+    if run.quantity(hue).kind == "thruster":
+        colours = thruster_colours([*colours, *labels]) if {*labels} - {*colours} else colours
+        return [(label, colours[label]) for label in labels]
+    others = _BESIDE_THRUSTERS if colours else PALETTE
+    return [(label, others[index % len(others)]) for index, label in enumerate(labels)]
+
+
+def body_colour(name: str, others: Sequence[str]) -> str:
+    """Earth is always blue. Any other body has the colour of its place among all those that a design visits."""
+    if name == "earth":
+        return PALETTE[0]
+    return _BODIES[[each for each in others if each != "earth"].index(name) % len(_BODIES)]

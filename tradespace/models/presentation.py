@@ -10,6 +10,7 @@ from tradespace.core.quantities import GLOSSARY
 from tradespace.core.status import ISP_AT_MAXIMUM, ISP_AT_MINIMUM
 from tradespace.domain.thrusters.thruster import Thruster
 from tradespace.engine.presentation import Phrase, Presentation, UnchargedMass
+from tradespace.models.mass_budget import mass_budget
 from tradespace.results.rows import readable
 from tradespace.results.run import Run
 from tradespace.results.words import amount, label_of
@@ -34,27 +35,27 @@ def _greatest(design: Run, name: str) -> float:
 
 def operating_point(design: Run) -> Iterator[Phrase]:
     """When it leaves, at what Isp, and on what power."""
-    if "departure" in design:
-        yield Phrase(f"leaving on {label_of(design, 'departure')}", ("departure",))
+    if "departure" in design and "departure" not in design.whole.swept:
+        yield Phrase(f"leaves on {label_of(design, 'departure')}", ("departure",))
     if design.is_output("initial_isp") and not design.model.legs:
-        yield Phrase(f"Isp {readable(design.value('initial_isp'))} to {amount(design, 'final_isp')}")
+        yield Phrase(f"Isp {readable(design.value('initial_isp'))} to {amount(design, 'final_isp')}", (), "at")
     if "isp" in design:
-        yield Phrase(f"Isp {amount(design, 'isp')}", ("isp",))
+        yield Phrase(f"Isp {amount(design, 'isp')}", ("isp",), "at")
     if "power" in design:
+        yield Phrase(amount(design, "power"), ("power",), "at")
         used = _greatest(design, "power_used")
-        is_idle = used < _MOSTLY_USED * design.value("power")
-        yield Phrase(f"{amount(design, 'power', used)} of " * is_idle + amount(design, "power"), ("power",))
+        if used < _MOSTLY_USED * design.value("power"):
+            yield Phrase(f"uses only {amount(design, 'power', used)} of its {amount(design, 'power')}")
 
 
 def duration(design: Run) -> Iterator[Phrase]:
     """How long it takes."""
     if "trip_time" in design:
-        yield Phrase(amount(design, "trip_time"), ("trip_time", "thrust_time", "time_limit"))
-    elif design.value("burn_time") < 0.999 * design.value("thrust_time"):
-        allowed = amount(design, "thrust_time")
-        yield Phrase(f"burning for {amount(design, 'burn_time')} of the {allowed} allowed", ("thrust_time",))
+        yield Phrase(amount(design, "trip_time"), ("trip_time",), "in")
     elif "thrust_time" in design:
-        yield Phrase(amount(design, "thrust_time"), ("thrust_time",))
+        yield Phrase(amount(design, "thrust_time"), ("thrust_time",), "in")
+    if design.value("burn_time") < 0.999 * design.value("thrust_time"):
+        yield Phrase(f"burns for {amount(design, 'burn_time')} of the {amount(design, 'thrust_time')} allowed")
 
 
 def _describe(design: Run) -> list[Phrase]:
@@ -104,16 +105,14 @@ def _isp_at_an_end(design: Run) -> Iterator[Phrase]:
     has_choice = all(len(each.segments) > 1 or not each.is_table for each in design.thrusters.values())
     if status in (ISP_AT_MINIMUM, ISP_AT_MAXIMUM) and has_choice:
         end, way = ("lowest", "lower") if status == ISP_AT_MINIMUM else ("highest", "higher")
-        text = f"The thruster runs at its {end} Isp, and the model would choose a {way} one if it had any."
+        text = f"the thruster's {end} Isp: a {way} one would do better"
         if design.problem.objective and "isp" in design.model.inputs:
-            text += " The objective chooses the Isp only where that is swept or free."
+            text += " (the objective chooses the Isp only where that is swept or free)"
         yield Phrase(text)
     for isp in _set_isps(design) if _has_isp_limits(design) else ():
         for end, bound in zip(("least", "greatest"), isp.thruster.isp_range, strict=True):
             if isp.name in design.problem.free and abs(isp.value - bound) <= _SAME_ISP:
-                yield Phrase(
-                    f"The Isp is the {end} that {isp.thruster.name} runs at, {readable(bound)} s.", (isp.name,)
-                )
+                yield Phrase(f"the {end} Isp of {isp.thruster.name}, {readable(bound)} s", (isp.name,))
                 break
 
 
@@ -121,7 +120,7 @@ def active_limits(design: Run) -> Iterator[Phrase]:
     """The ends of the thruster's range of Isp, and a cap on power."""
     yield from _isp_at_an_end(design)
     if design.value("binding_limit") == GLOSSARY["binding_limit"].flags.index("max_power"):
-        yield Phrase(f"It is held back by the power cap of {amount(design, 'max_power')}, which binds.", ("max_power",))
+        yield Phrase(f"the power cap of {amount(design, 'max_power')}", ("max_power",))
 
 
 def _doubts(design: Run) -> Iterator[str]:
@@ -169,6 +168,7 @@ presented = partial(
     window=("departure", "trip_time"),
     redundant=repeated_powers,
     describe=_describe,
+    mass_budget=mass_budget,
     objections=_objections,
     active_limits=active_limits,
     doubts=_doubts,

@@ -1,7 +1,6 @@
 """Figures that compare across two quantities: the winning thruster, a Pareto front, and efficiency."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,34 +8,78 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from tradespace.analysis.recommend.aim import judged_by
-from tradespace.analysis.recommend.choose import recommend
 from tradespace.analysis.slicing import cut, is_numeric, main_axes
-from tradespace.core.dates import show_date
 from tradespace.core.errors import InputError, pick
 from tradespace.domain.thrusters.catalogue import find_thruster
 from tradespace.domain.thrusters.thruster import Thruster
-from tradespace.figures import fronts
-from tradespace.figures.axes import has_window, is_logarithmic, second_axis
-from tradespace.figures.maps import order_of_merit, valid_values
-from tradespace.figures.style import PALE, colours_of, thruster_colours, tint
+from tradespace.figures import fronts, maps
+from tradespace.figures.focus import Focus
+from tradespace.figures.style import PALE, colours_of, thruster_colours
+from tradespace.figures.thrusters import efficiency as efficiency_chart
 from tradespace.plot import style
+from tradespace.plot.axes import in_percent, positions, set_axis
+from tradespace.plot.curves import STAR, Entry, draw_curves, finish
 from tradespace.plot.draw import draw
-from tradespace.plot.lines import Selection, label_x, selected, use_dates, use_log_scale
+from tradespace.plot.lines import Selection, axis_of, selected
+from tradespace.results.columns import inputs_in_a_line
 from tradespace.results.objective import goal_for, usual_goal
 from tradespace.results.parse import with_figures
 from tradespace.results.run import Run
 from tradespace.results.variables import find_number, listed
 
 _MAP_CELLS = 60_000
-_FRONT_POINTS = 1_000_000
-_DRAWN_POINTS = 10_000
-#: An axis of a map with at most this many values is drawn as that many labelled bands.
-_FEW = 6
+_DOTS = 10_000
 
 
-def _edges(centres: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
-    return np.concatenate([centres[:1], (centres[1:] + centres[:-1]) / 2, centres[-1:]])
+def _draw_cells(ax: Axes, found: maps.Map) -> list[Entry]:
+    edges = positions(found.x.edges), positions(found.y.edges)
+    values, has_design = found.values[0], np.isfinite(found.values[0])
+    ax.set_facecolor(PALE)
+    entries: list[Entry] = [] if has_design.all() else [(Patch(color=PALE), "no design")]
+    if found.shows_winner:
+        fills = ListedColormap([layer.colour for layer in found.layers])
+        numbers = np.where(has_design, found.ranks[0], np.nan)
+        ax.pcolormesh(*edges, numbers, cmap=fills, vmin=-0.5, vmax=fills.N - 0.5, rasterized=True)
+        winning = (found.layers[number] for number in np.unique(found.ranks[0][has_design]))
+        return [*((Patch(color=layer.colour), layer.name) for layer in winning), *entries]
+    colours = "viridis" if found.more_is_better else "viridis_r"
+    mesh = ax.pcolormesh(*edges, values, cmap=colours, norm=found.value_axis.scale, rasterized=True)
+    labels = in_percent() if found.value_axis.is_share else None
+    ax.figure.colorbar(
+        mesh, ax=ax, label=style.plain(found.value_axis.title, 50), location="top", aspect=40, format=labels
+    )
+    return entries
+
+
+def _draw_map(found: maps.Map, ax: Axes | None) -> Axes:
+    ax = style.axes_or_new(ax)
+    entries = _draw_cells(ax, found)
+    for edge in found.y.edges[1:-1] if found.y.axis.names else ():
+        ax.axhline(edge, color="white", lw=2)
+    set_axis(ax, "x", found.x.axis)
+    set_axis(ax, "y", found.y.axis)
+    if found.pick:
+        column, row = found.pick
+        (star,) = ax.plot(positions(found.x.centres)[column], positions(found.y.centres)[row], clip_on=False, **STAR)
+        entries.append(
+            (star, "recommended" if found.shows_winner else f"recommended: {found.x.column.labels()[column]}")
+        )
+    own = [] if found.shows_winner else found.layers[0].inputs
+    held = inputs_in_a_line([*own, *found.inputs])
+    remarks = " ".join([f"At {held}." if held else "", *found.notes]).strip()
+    if found.shows_winner:
+        return style.finish(ax, remarks, entries, "best thruster")
+    ax.set_xlabel("\n".join(filter(None, [ax.get_xlabel(), style.plain(remarks, 80)])))  # the colour bar is above
+    return style.finish(ax, "", entries)
+
+
+def _judged_by(focus: Focus, of: str | None) -> tuple[str, float]:
+    """The variable that the user named, or else the objective; and the sign that makes more of it better."""
+    if of is None:
+        return focus.aim.of, focus.aim.sign
+    design = cut(focus.run, [], 1).run
+    name = find_number(design.data, "of", of)
+    return name, 1.0 if goal_for(design, name) == "max" else -1.0
 
 
 def winner(
@@ -49,73 +92,37 @@ def winner(
     select: Selection = None,
 ) -> Axes:
     """A map of the best thruster over two swept inputs: ``along`` across, and ``against`` upward."""
-    run = with_figures(selected(ds, select), [of])
-    x, thruster = main_axes(run, along)[0], run.thruster_dim
-    y = second_axis(run, x) if against is None else pick("swept dimension for against", against, run.swept)
-    if thruster is None or x is None or y is None or x == y or not (is_numeric(run, x) and is_numeric(run, y)):
+    focus = Focus.of(with_figures(selected(ds, select), [of]))
+    run = focus.run
+    x = focus.trade_dim() if along is None else axis_of(focus, along)
+    y = maps.second_axis(run, x) if against is None else pick("swept dimension for against", against, run.swept)
+    if run.thruster_dim is None or x is None or y is None or x == y or not (is_numeric(run, x) and is_numeric(run, y)):
         raise InputError("a map of winners needs several thrusters and two swept numbers. Sweep them, or select less.")
-    part = cut(run, [x, y, thruster], _MAP_CELLS * run.sizes[thruster])
-    data, colours = part.run, colours_of(run)
-    name, sign = judged_by(data)
-    if of:
-        name = find_number(data.data, "of", of)
-        sign = 1.0 if goal_for(data, name) == "max" else -1.0
-    order, values = order_of_merit(data, thruster, [y, x], name, sign)
-    found = np.where(np.isnan(values[0]), "", data[thruster].values.astype(str)[order[0]])
-    names = [name for name in [*map(str, data[thruster].values), ""] if (found == name).any()]
-    codes = sum(k * (found == name) for k, name in enumerate(names))
-    fills = [tint(colours[name]) if name else PALE for name in names]
-
-    ax = style.axes_or_new(ax)
-    is_dated = data[y].dtype.kind == "M"
-    rows = _edges(use_dates(ax, "y", data[y].values) if is_dated else data[y].values)
-    if data.sizes[y] <= _FEW:
-        rows = np.arange(data.sizes[y] + 1) - 0.5
-        ax.set_yticks(range(data.sizes[y]), [show_date(v) if is_dated else f"{v:g}" for v in data[y].values])
-    elif not is_dated and is_logarithmic(data[y].values):
-        use_log_scale(ax, "y")
-    ax.pcolormesh(
-        _edges(label_x(ax, data, x)),
-        rows,
-        codes,
-        cmap=ListedColormap(fills),
-        vmin=-0.5,
-        vmax=len(names) - 0.5,
-        rasterized=True,
-    )
-    if data.sizes[y] <= _FEW:
-        for edge in rows[1:-1]:
-            ax.axhline(edge, color="white", lw=2)
-    ax.set_ylabel(style.axis_label(data, y))
-    entries = [(Patch(color=fill), name or "none feasible") for name, fill in zip(names, fills, strict=True)]
-    return style.finish(ax, part, entries, "best thruster")
+    return _draw_map(maps.winners(focus, x, y, *_judged_by(focus, of), _MAP_CELLS), ax)
 
 
 def window(ds: xr.Dataset, ax: Axes | None = None, *, of: str | None = None, select: Selection = None) -> Axes:
     """The launch window: a variable over departure date and trip time, through the recommended design."""
     run = selected(ds, select)
-    if not has_window(run):
+    if not maps.has_window(run):
         raise InputError("a launch window needs several departures and trip times. Sweep both, or select less.")
-    advice = recommend(run)
-    x, y = run.presentation.window
-    part = cut(run, [x, y], _MAP_CELLS, advice.indices if advice else None)
-    data, ax = part.run, style.axes_or_new(ax)
-    name = judged_by(data)[0] if of is None else find_number(data.data, "of", of)
-    values, dates = valid_values(data, name, [y, x]), label_x(ax, data, x)
-    known = values[np.isfinite(values)]
-    scale = "log" if data.quantity(name).spans_decades and known.size else "linear"
-    colours = "viridis" if usual_goal(data, name) == "max" else "viridis_r"
-    mesh = ax.pcolormesh(_edges(dates), _edges(data[y].values), values, cmap=colours, norm=scale, rasterized=True)
-    ax.figure.colorbar(mesh, ax=ax, label=style.axis_label(data, name), location="top", aspect=40)
-    ax.set(ylabel=style.axis_label(data, y), facecolor=PALE)
-    entries: list[tuple[Any, str]] = [(Patch(color=PALE), "no design")] if known.size < values.size else []
-    if advice:
-        date, time = (run[dim].values[advice.indices[dim]] for dim in (x, y))
-        (star,) = ax.plot(use_dates(ax, "x", date), time, "*", color="white", mec="black", ms=14, clip_on=False)
-        entries.append((star, f"recommended: {show_date(date)}"))
-    style.finish(ax, None, entries)
-    ax.set_xlabel("\n".join(filter(None, [ax.get_xlabel(), style.plain(part.caption, 80)])))
-    return ax
+    focus = Focus.of(run)
+    design = cut(focus.run, [], 1).run
+    name = focus.aim.of if of is None else find_number(design.data, "of", of)
+    sign = 1.0 if usual_goal(design, name) == "max" else -1.0
+    return _draw_map(maps.window(focus, name, sign, _MAP_CELLS), ax)
+
+
+def _usual_objectives(focus: Focus, design: Run, dim: str | None) -> tuple[list[str], list[str]]:
+    """What to maximize and what to minimize: the objective, against the time or else the main axis."""
+    aim, run = focus.aim, focus.run
+    is_curve = dim is not None and is_numeric(run, dim) and run.quantity(dim).kind != "date"
+    if not (aim.weighed_against or is_curve):
+        return [], []
+    other = aim.weighed_against or next(filter(design.is_output, run.presentation.times[:1]), str(dim))
+    if aim.sign > 0:
+        return [aim.of], [other]
+    return ([other], [aim.of]) if design.quantity(other).share_of else ([], [aim.of, other])
 
 
 def pareto(
@@ -131,25 +138,23 @@ def pareto(
 
     By default the objectives are those of the stored analysis, or else the model's own against the main axis.
     """
-    run = selected(ds, select)
+    focus = Focus.of(selected(ds, select))
+    run, design = focus.run, cut(focus.run, [], 1).run
     stored = run.whole.analyses.get("pareto", {})
     x, hue = main_axes(run)
     most, least = listed("maximize", maximize), listed("minimize", minimize)
     if not (most or least):
         most, least = stored.get("maximize", []), stored.get("minimize", [])
+    if not (most or least):
+        most, least = _usual_objectives(focus, design, x)
     wanted = [pick("swept dimension for over", dim, run.swept) for dim in listed("over", over)]
     dims = wanted or [dim for dim in stored.get("over", [x, hue]) if dim in run.sizes]
-    part = cut(run, dims, _FRONT_POINTS)
-    data = part.run
-    if not (most or least) and x is not None and is_numeric(run, x) and run.quantity(x).kind != "date":
-        of, sign = judged_by(data)
-        rival = next(filter(data.is_output, run.presentation.times[:1]), x)
-        most, least = (
-            ([of], [rival]) if sign > 0 else ([rival], [of]) if data.quantity(rival).share_of else ([], [of, rival])
-        )
     if len(most) + len(least) < 2 or not dims:
         raise InputError("a front needs two objectives and a sweep. Name the objectives in maximize and minimize.")
-    return draw(fronts.pareto(data, most, least, dims, _DRAWN_POINTS), ax, part)
+    most, least = ([find_number(design.data, "an objective", name) for name in names] for names in (most, least))
+    curves = fronts.front(focus, most, least, dims, _DOTS)
+    ax = style.axes_or_new(ax)
+    return finish(curves, ax, draw_curves(curves, ax))
 
 
 def efficiency(thrusters: xr.Dataset | str | Thruster | Sequence[str | Thruster], ax: Axes | None = None) -> Axes:
@@ -163,4 +168,4 @@ def efficiency(thrusters: xr.Dataset | str | Thruster | Sequence[str | Thruster]
     else:
         chosen = [find_thruster(each) for each in ([thrusters] if isinstance(thrusters, str | Thruster) else thrusters)]
         colours = thruster_colours([each.name for each in chosen])
-    return draw(fronts.efficiency(chosen, colours), ax, None)
+    return draw(efficiency_chart(chosen, colours), ax)

@@ -1,4 +1,4 @@
-"""Colours, labels and legends, the same in every figure."""
+"""Text, frames and legends, the same in every figure."""
 
 import textwrap
 from collections.abc import Sequence
@@ -7,9 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tradespace.analysis.slicing import Slice
-from tradespace.figures.style import GREY, with_unit
-from tradespace.results.run import Run
+from tradespace.figures.style import GREY
 
 SIZE = (8.0, 4.2)
 
@@ -20,11 +18,6 @@ def plain(text: object, width: int = 30) -> str:
         " ".join("".join(c if c.isprintable() else " " for c in str(text)).split()), width, max_lines=3, placeholder="…"
     )
     return "\n".join(lines).replace("$", r"\$")
-
-
-def axis_label(run: Run, name: str) -> str:
-    """A variable's name with its unit, for matplotlib."""
-    return plain(with_unit(run, name), 50)
 
 
 def new_axes() -> Axes:
@@ -41,12 +34,12 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
 
 
-def finish(ax: Axes, part: Slice | None, entries: Sequence[tuple[Any, str]], title: str = "") -> Axes:
-    """Tidy the frame, name the slice, and put the legend beside the data, where it covers none."""
+def finish(ax: Axes, held: str, entries: Sequence[tuple[Any, str]], title: str = "") -> Axes:
+    """Tidy the frame, name what is held, and put the legend beside the data, where it covers none."""
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_axisbelow(True)
-    if part is not None and part.caption:
-        ax.set_title(plain(part.caption, 80), fontsize="small", loc="left", color=GREY)
+    if held:
+        ax.set_title(plain(held, 80), fontsize="small", loc="left", color=GREY)
     if entries := [(handle, label) for handle, label in entries if label]:
         legend = ax.legend(
             [handle for handle, _ in entries],

@@ -2,8 +2,8 @@
 
 import json
 import shlex
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,27 +11,28 @@ import xarray as xr
 
 from tradespace.analysis import slicing
 from tradespace.analysis.recommend import choose
-from tradespace.analysis.recommend.aim import Aim
+from tradespace.analysis.recommend.aim import Aim, aim_of
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.core.columns import paragraph
 from tradespace.core.errors import InputError
 from tradespace.engine.budget import Budget
+from tradespace.figures.focus import Focus
+from tradespace.figures.trades import LinesCache
+from tradespace.report import analyses, screen
+from tradespace.report.budgets import legs_of, tables_of_parts
 from tradespace.report.cautions import all_cautions
-from tradespace.report.details import details_of
-from tradespace.report.lines import Line, in_columns
-from tradespace.report.standings import REMARK
-from tradespace.report.summary import Summary, budget_of, legs_of
-from tradespace.report.verdicts import RULED_OUT, Verdict, for_design, for_no_design
+from tradespace.report.knees import by_each_rule
+from tradespace.report.lines import Line
+from tradespace.report.table import Table
+from tradespace.report.verdicts import Verdict, for_design, for_no_design
 from tradespace.results.audit import is_checked_whole, why_altered
 from tradespace.results.parse import read_result
-from tradespace.results.rows import as_label, readable
+from tradespace.results.rows import as_label
 from tradespace.results.run import Run
 from tradespace.results.variables import own_variables
-from tradespace.results.words import label_of, words_of
+from tradespace.results.words import label_of, title_of
 from tradespace.study import audit
 
-#: The terminal shows so many rows of a standing, and so many of the reasons for which choices are ruled out.
-_FEW_ROWS, _FEW_REASONS = 5, 3
 #: So many inputs that move with a swept one are named with it.
 _MOST_MOVING = 6
 
@@ -56,23 +57,14 @@ class Subject:
         ]
 
     @cached_property
+    def lines(self) -> LinesCache:
+        """The designs along its curves, which its tables and its figures share."""
+        return LinesCache(has_spread=not self.altered)
+
+    @cached_property
     def cautions(self) -> list[str]:
         """Those about the whole run."""
         return list(all_cautions(self.stored, self.whole, self.altered, self.budget))
-
-
-def _first_rows(table: Summary) -> Summary:
-    rest = len(table.rows) - _FEW_ROWS
-    table = replace(table, rows=table.rows[:_FEW_ROWS])
-    if REMARK in table.keys and not any(row[table.keys.index(REMARK)] for row in table.rows):
-        table = replace(table.without(REMARK), notes=[])
-    return replace(table, notes=[*table.notes, f"--details shows {rest} more."]) if rest > 0 else table
-
-
-def _shortened(line: Line) -> Line:
-    if line.label != RULED_OUT or len(line.texts) <= _FEW_REASONS + 1:
-        return line
-    return line._replace(texts=[*line.texts[:_FEW_REASONS], "--details shows the others."])
 
 
 class Answer:
@@ -97,6 +89,17 @@ class Answer:
         """The design in a line, or that there is none."""
         return self.verdict.headline
 
+    @property
+    def in_a_line(self) -> str:
+        """The headline, with any choices that it leaves out."""
+        return self.headline + (f" ({'; '.join(self.verdict.settings)})" if self.verdict.settings else "")
+
+    @cached_property
+    def focus(self) -> Focus:
+        """What its figures and tables are centred on."""
+        part = self.subject.part
+        return Focus(part, self.advice.aim if self.advice else aim_of(part), self.advice, self._at)
+
     @cached_property
     def held(self) -> list[str]:
         """The swept parameters, and the inputs that move with them."""
@@ -109,26 +112,27 @@ class Answer:
     def setting(self) -> list[tuple[str, str]]:
         """The name and the value of each of those."""
         here = self.subject.part.isel(self._at)
-        return [(words_of(here, name), label_of(here, name)) for name in self.held]
+        return [(title_of(here, name), label_of(here, name)) for name in self.held]
 
     @property
-    def _whole_setting(self) -> list[tuple[str, str]]:
+    def whole_setting(self) -> list[tuple[str, str]]:
+        """The setting, after whatever the user selected."""
         part = self.subject.part
         selected = []
         for dim in self.subject.selected:
             indices = range(part[dim].size) if part[dim].ndim else [None]
-            selected.append((words_of(part, dim), ", ".join(label_of(part, dim, index) for index in indices)))
+            selected.append((title_of(part, dim), ", ".join(label_of(part, dim, index) for index in indices)))
         return [*(each for each in selected if each[0] not in dict(self.setting)), *self.setting]
 
-    @property
-    def _selection(self) -> str:
-        """The arguments of a command that pick this setting."""
-        here = self.subject.part.isel(self._at)
+    def selection(self, *, with_setting: bool) -> str:
+        """The arguments of a command that select what the user did; and this setting too, if asked."""
+        here = self.subject.part.isel(self._at if with_setting else {})
+        held = [dim for dim in self.held if dim in self._at] if with_setting else []
         arguments = []
-        for dim in dict.fromkeys([*self.subject.selected, *(dim for dim in self.held if dim in self._at)]):
+        for dim in dict.fromkeys([*self.subject.selected, *held]):
             labels = [as_label(value) for value in here[dim].values.flat]
-            value = f"[{', '.join(map(json.dumps, labels))}]" if here[dim].ndim else labels[0]
-            arguments.append(f"--select {shlex.quote(f'{dim}={value}')}")
+            listed = ", ".join(json.dumps(label, ensure_ascii=False) for label in labels)
+            arguments.append(f"--select {shlex.quote(f'{dim}=[{listed}]' if here[dim].ndim else f'{dim}={labels[0]}')}")
         return " ".join(arguments)
 
     @cached_property
@@ -140,50 +144,54 @@ class Answer:
         return [line for line in (*self.verdict.lines, Line("Left out", left_out)) if line.texts]
 
     @cached_property
-    def _mission_tables(self) -> list[Summary]:
-        design = self.advice.design if self.advice else None
-        return [legs_of(design), budget_of(design)] if design and design.presentation.mass_budget(design) else []
-
-    @property
-    def _tables(self) -> list[Summary]:
-        return [*(table for table in self.verdict.standings if len(table.rows) > 1), *self._mission_tables]
+    def _standings_and_legs(self) -> list[Table]:
+        standings = [table for table in self.verdict.standings if table.row_count > 1]
+        return [*standings, *legs_of(self.advice.design)] if self.advice else []
 
     @cached_property
-    def _details(self) -> list[Summary]:
-        return details_of(self.subject.part, self.advice, self.verdict.details) if self.advice else []
+    def _analyses(self) -> list[Table]:
+        return list(analyses.asked_for(self.focus, self.subject.lines)) if self.advice else []
 
-    def _brief_tables(self) -> Iterator[str]:
-        assert self.advice
-        design, standings = self.advice.design, self.verdict.standings
-        yield from (f"\n{_first_rows(table)}" for table in standings[:1] if len(table.rows) > 1)
-        for table in standings[1:]:
-            names = ", ".join(row[0] for row in table.rows)
-            yield paragraph(f"Each {words_of(design, table.keys[0])} that works: {names}.", "")
-        if self._mission_tables:
-            wet, *parts = design.presentation.mass_budget(design)
-            terms = " + ".join(f"{readable(part.mass)} {part.words}" for part in parts).replace("+ -", "− ")
-            yield f"\n{self._mission_tables[0]}"
-            yield paragraph(f"{wet.words.capitalize()} {readable(wet.mass)} kg = {terms}.", "")
+    @property
+    def tables(self) -> list[Table]:
+        """How each choice fared, a mission's legs, and the analyses that the user asked for."""
+        return [*self._standings_and_legs, *self._analyses]
+
+    @cached_property
+    def details(self) -> list[Table]:
+        """The further tables behind it."""
+        if not (advice := self.advice):
+            return []
+        return [
+            *tables_of_parts(advice.design, advice.aim.of),
+            *self.verdict.details,
+            *analyses.unasked(self.focus, self.subject.lines),
+            *by_each_rule(advice),
+        ]
+
+    @property
+    def labelled_lines(self) -> list[Line]:
+        """The setting that it is for, and then its `lines`."""
+        setting = ", ".join(f"{name} = {value}" for name, value in self.whole_setting)
+        return [Line("For", [setting]), *self.lines] if setting else self.lines
 
     def text(self, *, details: bool = False) -> str:
         """The answer in one screen; or with ``details``, with every row and the tables behind it."""
-        setting = ", ".join(f"{name} = {value}" for name, value in self._whole_setting)
-        lines = self.lines if details else [_shortened(line) for line in self.lines if not line.is_detail]
-        parts = [paragraph(self.headline, "Recommended: ") if self.advice else f"{self.headline}."]
-        parts += in_columns([Line("For", [setting] if setting else []), *lines])
-        if self.advice:
-            parts += (f"\n{table}" for table in (*self._tables, *self._details)) if details else self._brief_tables()
-        return "\n".join(parts)
+        title = paragraph(self.headline, "Recommended: ") if self.advice else f"{self.headline}."
+        if details:
+            return screen.in_full(title, self.labelled_lines, [*self.tables, *self.details])
+        return screen.in_brief(title, self.labelled_lines, self.tables, self.advice.aim.free if self.advice else ())
 
     def html(self, *, details: bool) -> dict[str, str]:
         """The lines and the tables, which the page holds for each setting."""
         from tradespace.report.templates import render  # Jinja is slow to import
 
-        words = {"setting": self._whole_setting, "selection": self._selection, "lines": self.lines}
+        words = {"setting": self.whole_setting, "selection": self.selection(with_setting=True), "lines": self.lines}
         return {
             "recommendation": render("recommendation", verdict=self.verdict, **words),
-            "tables": render("tables", tables=self._tables),
-            "details": render("tables", tables=self._details if details else []),
+            "tables": render("tables", tables=self._standings_and_legs),
+            "analyses": render("tables", tables=self._analyses),
+            "details": render("tables", tables=self.details if details else []),
         }
 
 
@@ -226,11 +234,16 @@ def _audit(part: Run, advice: Advice | None) -> str | None:
     return (why_altered(advice.design) if advice and is_sampled else None) or why_altered(part)
 
 
+def has_designs(run: Run) -> bool:
+    """Whether a run holds designs to recommend among, or can solve them."""
+    return bool(own_variables(run.data)) or run.objective[0] in run or run.can_be_solved
+
+
 def answer_for(run: Run, select: Mapping[str, Any] | None = None, *, is_fresh: bool = False) -> Answer:
     """The recommendation. A run that ``is_fresh`` from its study needs no audit."""
     run.required_model()
     whole = run if is_fresh else audit.with_true_study(run)
-    if not (own_variables(whole.data) or whole.objective[0] in whole or whole.can_be_solved):
+    if not has_designs(whole):
         raise InputError("this Dataset holds only an analysis, and no designs. Give the result that was analysed.")
     part = slicing.select(slicing.numbered(slicing.without_pending(whole)), select)
     advice = choose.recommend(part)

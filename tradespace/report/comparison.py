@@ -17,7 +17,7 @@ from tradespace.engine.model import LEG
 from tradespace.report.answer import Answer, Recommendation, answer_at, answer_for
 from tradespace.report.headline import headline_of
 from tradespace.report.inputs import constraints_in_words, inputs_in_words, values_in_words
-from tradespace.report.summary import Summary
+from tradespace.report.table import Table
 from tradespace.results.parse import read_result
 from tradespace.results.rows import heading, readable
 from tradespace.results.run import Run
@@ -49,7 +49,7 @@ class Comparison:
     recommendations: tuple[Recommendation, Recommendation]
     changes: xr.Dataset
     _sentences: list[str]
-    _tables: list[Summary]
+    _tables: list[Table]
 
     def __repr__(self) -> str:
         return "\n".join(
@@ -163,7 +163,7 @@ def _figures(changes: xr.Dataset, shared: Shared) -> Iterator[tuple[str, xr.Vari
         yield heading(name, run[name]), shared.first.variables[name], changes.variables[name]
 
 
-def _table_of(changes: xr.Dataset, shared: Shared) -> Summary:
+def _table_of(changes: xr.Dataset, shared: Shared) -> Table:
     rows, unchanged = [], 0
     is_one_design = all(size == 1 for dim, size in changes.sizes.items() if dim != LEG)
     for words, old, change in _figures(changes, shared):
@@ -182,7 +182,7 @@ def _table_of(changes: xr.Dataset, shared: Shared) -> Summary:
     )
     notes = [f"{len(rows) - _MOST_ROWS} more changed."] * (len(rows) > _MOST_ROWS)
     notes += [f"{unchanged} did not change."] * bool(unchanged)
-    return Summary.of_words(
+    return Table.of_words(
         "Change from the first to the second",
         ["output", *headings],
         rows[:_MOST_ROWS],
@@ -219,17 +219,15 @@ def _moved(pair: Pair, *own: Answer) -> Iterator[str]:
 
     def where(answer: Answer) -> str:
         setting = ", ".join(f"{name} = {value}" for name, value in answer.setting)
-        return f", for {setting}" if setting and not is_plain else ""
+        return f", where {setting}" if setting and not is_plain else ""
 
     answers = {"first": first, "second": second}
-    if second.headline in (
-        first.headline,
-        re.sub(r"\w+", lambda word: pair.legs.get(word[0], word[0]), first.headline),
-    ):
-        yield f"The recommendation is the same{where(second) * ((first, second) != own)}: {second.headline}."
+    renamed = re.sub(r"\w+", lambda word: pair.legs.get(word[0], word[0]), first.in_a_line)
+    if second.in_a_line in (first.in_a_line, renamed):
+        yield f"The recommendation is the same{where(second) * ((first, second) != own)}: {second.in_a_line}."
     else:
         for which, answer in answers.items():
-            verdict = f"recommends {answer.headline}" if answer.advice else "has no valid design"
+            verdict = f"recommends {answer.in_a_line}" if answer.advice else "has no valid design"
             yield f"The {which} {verdict}{where(answer)}."
         yield from _objective_moved(pair, first, second)
     for which, answer in answers.items() if first.verdict.spread != second.verdict.spread else ():
@@ -264,17 +262,17 @@ def compare(a: xr.Dataset, b: xr.Dataset, *, select: Mapping[str, Any] | None = 
     inputs = _differences(pair)
     sentences = [*_moved(pair, first, second), *([] if inputs else ["The inputs are the same."])]
     rows = [[name, *texts] for name, texts in inputs.items()]
-    tables = [Summary.of_words("Inputs that differ", ["input", "first", "second"], rows, [])] if rows else []
+    tables = [Table.of_words("Inputs that differ", ["input", "first", "second"], rows, [])] if rows else []
     changes = xr.Dataset()
     if shared := pair.shared():
         validity, valid_in_both = _validity(shared)
         changes = changes_in(shared, headline_of(shared.second))
         table = _table_of(changes, shared)
-        tables += [table] if table.rows else []
+        tables += [table] if table.row_count else []
         sentences.append(validity)
         if unlike := unlike_outputs(shared):
             sentences.append(f"The units of {listing(unlike)} are of different kinds, so no change is given.")
-        if valid_in_both and not table.rows:
+        if valid_in_both and not table.row_count:
             sentences.append(f"No {'other ' * bool(unlike)}output changed.")
     else:
         sentences.append("They have no design in common.")

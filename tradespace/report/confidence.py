@@ -6,18 +6,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.slicing import cut
 from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.analysis.uncertainty.spread import rivals_of, spread
-from tradespace.report.summary import Summary
+from tradespace.report.table import Table
+from tradespace.results.columns import Column, in_rows, inputs_of, quantile_column
 from tradespace.results.corrections import corrected
-from tradespace.results.rows import rows
 from tradespace.results.run import Run
 from tradespace.results.variables import without_analyses
-from tradespace.results.words import amount, in_units, listing, name_of, words_of
+from tradespace.results.words import amount, in_units, listing, name_of, title_of, words_of
 
 _MOST_ROWS = 12
 
@@ -30,7 +29,7 @@ class Confidence:
     #: Where the objective lies. It is among the ``details``.
     spread: str
     details: list[str]
-    tables: list[Summary]
+    tables: list[Table]
 
 
 def _percent(share: Any) -> str:
@@ -61,8 +60,8 @@ def _range_of(design: Run, name: str, like: str) -> str | None:
     if levels.size < 2 or np.isnan(values).any():
         return None
     share = f"{levels[-1] - levels[0]:.0%}"
-    for exactly in (False, True):
-        low, high = (in_units(design.quantity(like), float(values[k]), exactly=exactly) for k in (0, -1))
+    for digits in (None, 7):
+        low, high = (in_units(design.quantity(like), float(values[k]), digits=digits) for k in (0, -1))
         if low != high:
             return f"between {low} and {high} in {share}"
     return f"at {amount(design, like, values[0])} in at least {share}"
@@ -89,36 +88,35 @@ def _details(design: Run, options: dict[str, Any], advice: Advice) -> Iterator[s
         )
 
 
-def _tables(data: xr.Dataset, design: Run, options: dict[str, Any]) -> Iterator[Summary]:
+def _chances(rivals: Run, options: dict[str, Any]) -> Table:
+    """Those of each alternative, the likeliest to be right first."""
     of, over = options["of"], options["over"]
-    columns = {
-        name: data[name] for name in ("chance_best", "chance_feasible") if name in data and (over or "best" not in name)
-    }
-    if f"quantile_{of}" in data:
-        for k, level in enumerate(data["quantile"].values):
-            columns[f"{100 * level:g}% quantile"] = data[f"quantile_{of}"].isel(quantile=k, drop=True)
-    table = xr.Dataset(columns)
-    if len(over) == 1:
-        order = np.lexsort([-table["chance_feasible"].values, -table["chance_best"].values])
-        table = table.isel({over[0]: order})
-    keys, headings, body, total = rows(table, list(columns), _MOST_ROWS)
-    notes = [f"The first {len(body)} of {total}."] if total > len(body) else []
-    yield Summary(f"Chances, and the spread of the {words_of(design, of)}", keys, headings, body, notes)
-    if "sobol_total" in design and design.data.sizes.get("uncertain", 0) > 1 and design["sobol_total"].notnull().any():
+    sizes = rivals.sizes
+    titles = {"chance_feasible": "chance that it is feasible"}
+    titles = {"chance_best": "chance that it is best", **titles} if over else titles
+    chances = [Column(name, title, in_rows(rivals[name], sizes), is_share=True) for name, title in titles.items()]
+    quantiles = range(rivals["quantile"].size) if f"quantile_{of}" in rivals else ()
+    columns = [*chances, *(quantile_column(rivals, of, index, sizes) for index in quantiles)]
+    table = Table(f"Chances, and the spread of the {words_of(rivals, of)}", columns, inputs_of(rivals, sizes))
+    count = table.row_count
+    order = np.lexsort([-np.broadcast_to(each.values, count) for each in chances[::-1]])
+    return table.take(order[:_MOST_ROWS]).noted(f"The first {_MOST_ROWS} of {count}." * (count > _MOST_ROWS))
 
-        def index(kind: str, k: int) -> list[str]:
-            value, high = (float(design[f"sobol_{kind}{end}"][k]) for end in ("", "_high"))
-            return [f"{value:z.2f}", f"{high - value:.2f}"]
 
-        names, ranked = design["uncertain"].values, np.argsort(-design["sobol_total"].values)
-        body = [[words_of(design, str(names[k])), *index("first", k), *index("total", k)] for k in ranked]
-        note = "These are the Sobol indices of the recommended design, with their 95% confidence intervals."
-        yield Summary.of_words(
-            "Shares of the variance",
-            ["input", "by itself", "its error", "with the others", "their error"],
-            body,
-            [note],
-        )
+def _shares_of_variance(design: Run) -> Iterator[Table]:
+    if not (
+        "sobol_total" in design and design.data.sizes.get("uncertain", 0) > 1 and design["sobol_total"].notnull().any()
+    ):
+        return
+    columns = [Column.of_words("input", [title_of(design, str(name)) for name in design["uncertain"].values])]
+    for kind, title in (("first", "by itself"), ("total", "with the others")):
+        index = design[f"sobol_{kind}"].values
+        error = design[f"sobol_{kind}_high"].values - index
+        columns.append(Column(f"sobol_{kind}", title, index, decimals=2))
+        columns.append(Column(f"error of sobol_{kind}", "±", error, decimals=2))
+    note = "These are the Sobol indices of the recommended design, with their 95% confidence intervals."
+    table = Table("Shares of the variance", columns, inputs_of(design, {}), [note])
+    yield table.take(np.argsort(-design["sobol_total"].values))
 
 
 def confidence(run: Run, advice: Advice) -> Confidence | None:
@@ -145,7 +143,7 @@ def confidence(run: Run, advice: Advice) -> Confidence | None:
             lead = f"{lead[:-1]}, judged by {words_of(design, options['of'])}."
     span = _spread(design, options["of"])
     details += filter(None, [span, *_details(design, options, advice), "Every other figure is at the inputs' medians."])
-    return Confidence(lead, span, details, list(_tables(data, design, options)))
+    return Confidence(lead, span, details, [_chances(rivals, options), *_shares_of_variance(design)])
 
 
 def without_chances(run: Run) -> list[str]:

@@ -8,21 +8,16 @@ from tradespace.analysis.knee import USUAL_ELASTICITY, KneeRule, is_in_doubt
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.policies import AtKnee, NoKnee, OnFront
 from tradespace.core.status import LAST_VALID
-from tradespace.report.headline import name_by, name_design
-from tradespace.report.inputs import constraints_in_words
+from tradespace.report.headline import name_by, name_design, superlative
 from tradespace.results.rows import pretty_unit
 from tradespace.results.run import Run
-from tradespace.results.words import amount, difference, label_of, listing, words_of
+from tradespace.results.words import amount, difference, label_of, listing, title_of, words_of
 
 _MOST_TIES_NAMED = 3
 
 
-def _superlative(run: Run, name: str, sign: float) -> str:
-    return f"{'greatest' if sign > 0 else 'least'} {words_of(run, name)}"
-
-
 def _best(advice: Advice) -> str:
-    return _superlative(advice.design, advice.aim.of, advice.aim.sign)
+    return superlative(advice.design, advice.aim.of, advice.aim.sign)
 
 
 def rule_in_words(run: Run, rule: KneeRule) -> str:
@@ -38,24 +33,22 @@ def rule_in_words(run: Run, rule: KneeRule) -> str:
     return f"where the curve of {of} against {along} is farthest from the line between its ends"
 
 
-def aim_in_words(advice: Advice) -> str:
-    """The objective, the constraints and the knee's rule, and who chose each."""
+def aim_in_words(advice: Advice) -> Iterator[str]:
+    """The objective, the knee's rule and the free inputs, and who chose each."""
     aim, design = advice.aim, advice.design
-    bounds = list(constraints_in_words(design).values())
-    text = f"The {'study asks for' if aim.is_stated else 'default aim is'} the {_best(advice)}"
-    text += f", with {listing(bounds) or 'no constraints'}."
-    if free := [words_of(design, name) for name in design.problem.free]:
-        text += f" The {' and the '.join(free)} {'are' if free[1:] else 'is'} solved for."
+    yield f"the {_best(advice)}, {'as the study asks' if aim.is_stated else 'by default'}"
     if rule := advice.rule:
-        words = f"the {rule.method} knee, {rule_in_words(design, rule)}"
-        text += f" Its rule is {words}." if aim.is_rule_stated else f" No knee rule is stated, so it is {words}."
-        if rule.method == "chord":
-            text += " A chord knee moves with the swept range."
-    return text
+        remark = "; it moves with the swept range" if rule.method == "chord" else ""
+        yield f"the {rule.method} knee, {'as the study asks' if aim.is_rule_stated else 'by default'}{remark}"
+    if free := [words_of(design, name) for name in design.problem.free]:
+        yield f"solving for the {listing(free)}"
 
 
 def _among(advice: Advice) -> str:
-    return listing([words_of(advice.design, dim) for dim in advice.aim.choices])
+    """What was chosen among, to follow "of any"."""
+    choices = advice.aim.choices
+    quantity = advice.design.quantity(choices[0])
+    return quantity.own_words if len(choices) == 1 and quantity.is_option else "design"
 
 
 def _whose_curve(advice: Advice, knee: AtKnee) -> str:
@@ -72,58 +65,55 @@ def _gap_around(advice: Advice, knee: AtKnee) -> str:
     return ""
 
 
-def _unplaced(advice: Advice, knee: AtKnee) -> str:
-    """A knee is placed only between two feasible samples, one on each side of the best."""
-    words, whose = words_of(advice.design, knee.rule.dim), _whose_curve(advice, knee)
-    if _gap_around(advice, knee):
-        return f"Of the swept values of {words}, this one comes nearest to the knee of {whose}."
-    return f"This {words} comes nearest to the knee of {whose}, which is at the end of the sweep or beyond it."
-
-
 def _at_knee(advice: Advice, knee: AtKnee) -> Iterator[str]:
-    design, dim = advice.design, knee.rule.dim
-    if np.isnan(knee.position):
-        yield _unplaced(advice, knee)
+    """A knee is placed only between two feasible samples, one on each side of the best."""
+    design, dim, whose = advice.design, knee.rule.dim, _whose_curve(advice, knee)
+    swept = f"{title_of(design, dim)} = {label_of(advice.candidates.run, dim, knee.nearest[dim])}"
+    if not np.isnan(knee.position):
+        position = amount(design, dim, knee.position)
+        yield f"{swept} is nearest to the knee of {whose} ({position}), {rule_in_words(design, knee.rule)}"
+    elif _gap_around(advice, knee):
+        yield f"{swept} is nearest to the knee of {whose}"
     else:
-        where = f"{rule_in_words(design, knee.rule)}: {amount(design, dim, knee.position)}"
-        yield f"It is at the swept {words_of(design, dim)} nearest the knee of {_whose_curve(advice, knee)}, {where}."
-    if among := _among(advice):
-        when = "There" if knee.deadline is None else f"Within {amount(design, knee.rule.along, knee.deadline)}"
-        yield f"{when}, this choice of {among} has the {_best(advice)}."
+        yield f"{swept} is nearest to the knee of {whose}, which is at the end of the sweep or beyond it"
+    if advice.aim.choices:
+        when = (
+            "there" if knee.deadline is None else f"that takes {amount(design, knee.rule.along, knee.deadline)} or less"
+        )
+        yield f"it has the {_best(advice)} of any {_among(advice)} {when}"
 
 
-def _brief(advice: Advice, indices: dict[str, int]) -> str:
+def _end_of_front(advice: Advice, indices: dict[str, int]) -> str:
+    if indices == advice.ranking[0]:
+        return "this design"
     design = advice.candidates.design(indices)
-    figures = [amount(design, name) for name in (advice.aim.of, advice.aim.weighed_against) if name]
-    return f"{name_design(design, advice)} ({', '.join(figures)})"
+    names = filter(None, [advice.aim.of, advice.aim.weighed_against])
+    return f"{name_design(design, advice)} ({', '.join(_gap(advice.design, design, name) for name in names)})"
 
 
 def _on_front(advice: Advice, front: OnFront) -> Iterator[str]:
-    winner = advice.ranking[0]
-    best, quickest = ("this one" if end == winner else _brief(advice, end) for end in (front.best_mass, front.quickest))
-    yield f"The choices differ in both mass and time: {best} has the {_best(advice)}, and {quickest} is the quickest."
     if front.has_knee:
-        yield "This is the knee of the front between them."
+        yield "the choices trade mass against time, and this is the knee of their front"
     else:
-        yield f"The front has no knee between them, so 1% of mass is weighed against {1 / USUAL_ELASTICITY:g}% of time."
+        rate = f"1% of mass is weighed against {1 / USUAL_ELASTICITY:g}% of time"
+        yield f"the choices trade mass against time, and their front has no knee, so {rate}"
+    yield f"{_best(advice)}: {_end_of_front(advice, front.best_mass)}"
+    yield f"quickest: {_end_of_front(advice, front.quickest)}"
 
 
-def why(advice: Advice) -> str:
+def why(advice: Advice) -> list[str]:
     """The grounds of the policy that chose the design."""
     grounds, design = advice.decision.grounds, advice.design
     if isinstance(grounds, AtKnee):
-        return " ".join(_at_knee(advice, grounds))
+        return list(_at_knee(advice, grounds))
     if isinstance(grounds, OnFront):
-        return " ".join(_on_front(advice, grounds))
+        return list(_on_front(advice, grounds))
     if isinstance(grounds, NoKnee):
-        return f"No curve has a knee within the sweep, so this is simply the design with the {_best(advice)}."
-    bounds = listing(list(constraints_in_words(design).values()))
-    within = f", with {bounds}" if bounds else ""
-    if among := _among(advice):
-        return f"Of every {among} that was swept, it has the {_best(advice)}{within}."
-    if design.problem.free:
-        return f"Within the bounds of the search, it has the {_best(advice)} that was found{within}."
-    return ""
+        return [f"no curve has a knee within the sweep, so this is simply the design with the {_best(advice)}"]
+    within = " that meets the constraints" if design.constraints else ""
+    if advice.aim.choices:
+        return [f"it has the {_best(advice)} of any swept {_among(advice)}{within}"]
+    return [f"it has the {_best(advice)} that the search found"] if design.problem.free else []
 
 
 def coarseness(advice: Advice) -> Iterator[str]:
@@ -148,27 +138,30 @@ def tie(advice: Advice) -> Iterator[str]:
         names.append(name_by(advice.candidates.design(others[rank]), differing))
     rest = ["others"] if len(others) > len(names) else []
     names = [f"({name})" if ", " in name and (rest or names[1:]) else name for name in names]
-    sentences = [f"It does no better than {listing([*names, *rest], 'or')}."]
+    yield f"it does no better than {listing([*names, *rest], 'or')}"
     if found.broken_by:
-        merits = [f"the {_superlative(design, name, sign)}, {amount(design, name)}" for name, sign in found.broken_by]
-        sentences.append(f"It is taken for {'; and then for '.join(merits)}.")
+        merits = [f"the {superlative(design, name, sign)}, {amount(design, name)}" for name, sign in found.broken_by]
+        yield f"it is taken for {'; and then for '.join(merits)}"
     if found.has_twin:
-        which = "Of those that fly alike," if found.broken_by else "They fly alike, so"
-        sentences.append(f"{which} the lowest value, or the first name in the alphabet, is taken.")
-    yield " ".join(sentences)
+        which = "of those that fly alike," if found.broken_by else "they fly alike, so"
+        yield f"{which} the lowest value, or the first name in the alphabet, is taken"
+
+
+def _gap(design: Run, other: Run, of: str) -> str:
+    gap = other.value(of) - design.value(of)
+    return f"{'+' if gap >= 0 else '−'}{difference(design, of, gap)}"
 
 
 def _margin(design: Run, other: Run, of: str) -> str:
-    gap = other.value(of) - design.value(of)
-    if abs(gap) <= 1e-9 * abs(design.value(of)):
+    """Such as "+20.9 kg, +1.1%"."""
+    own, theirs = design.value(of), other.value(of)
+    if abs(theirs - own) <= 1e-9 * abs(own):
         return "the same"
-    parts = [f"{'+' if gap > 0 else '−'}{difference(design, of, gap)}"]
-    if design.value(of) * other.value(of) > 0 and not design.quantity(of).share_of:
-        percent = 100 * abs(gap / design.value(of))
-        parts.append(
-            f"{'+' if gap > 0 else '−'}{percent:.0f}%" if percent >= 10 else f"{'+' if gap > 0 else '−'}{percent:.2g}%"
-        )
-    return ", ".join(parts)
+    if own * theirs <= 0 or design.quantity(of).share_of:
+        return _gap(design, other, of)
+    percent = 100 * abs(theirs / own - 1)
+    size = f"{percent:.0f}" if percent >= 10 else f"{percent:.2g}"
+    return f"{_gap(design, other, of)}, {'+' if theirs > own else '−'}{size}%"
 
 
 def runner_up(advice: Advice) -> Iterator[str]:
@@ -181,8 +174,9 @@ def runner_up(advice: Advice) -> Iterator[str]:
     if time := aim.weighed_against:
         text += f" in {amount(second, time)} ({_margin(design, second, time)})"
     elif knee:
-        text += f", at the same {words_of(design, knee.rule.dim)}" if knee.deadline is None else ", in no more time"
-    yield " ".join([f"{text}.", *(f"It {objection}." for objection in second.presentation.objections(second))])
+        text += f" at the same {words_of(design, knee.rule.dim)}" if knee.deadline is None else " in no more time"
+    yield text
+    yield from (f"it {objection}" for objection in second.presentation.objections(second))
 
 
 def over_the_dates(advice: Advice) -> Iterator[str]:
@@ -193,5 +187,5 @@ def over_the_dates(advice: Advice) -> Iterator[str]:
         if dim in line[of].dims:
             values = line[of].values
             span = " to ".join(amount(advice.design, of, end(values)) for end in (np.nanmin, np.nanmax))
-            lost = f" On {count} of the {values.size} there is no design." if (count := np.isnan(values).sum()) else ""
-            yield f"Over the swept dates, the {words_of(advice.design, of)} runs from {span}.{lost}"
+            lost = f"; {count} of the {values.size} have no design" if (count := np.isnan(values).sum()) else ""
+            yield f"the {words_of(advice.design, of)} runs from {span}{lost}"

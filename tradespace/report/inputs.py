@@ -7,12 +7,12 @@ import numpy as np
 from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.engine.constraint import Constraint
 from tradespace.engine.model import LEG
-from tradespace.results.rows import pretty_unit
 from tradespace.results.run import Run
 from tradespace.results.variables import spread_dims
-from tradespace.results.words import in_units, label_of, words_for
+from tradespace.results.words import as_given, in_units, label_of, title_for, with_unit, words_for
 
-_MOST_LISTED = 8
+_MOST_LISTED, _MOST_DIGITS = 8, 7
+_SYMBOLS = {"min": "≥", "max": "≤", "equals": "="}
 _KINDS = {"min": "at least", "max": "at most", "equals": "exactly"}
 
 
@@ -20,7 +20,7 @@ def _label(run: Run, name: str, index: int | None, digits: int) -> str:
     if run[name].dtype.kind != "f":
         return label_of(run, name, index)
     value = run[name].values if index is None else run[name].values[index]
-    return f"{float(value):.{digits}g} {pretty_unit(run[name])}".strip()
+    return with_unit(f"{float(value):.{digits}g}", run[name].attrs.get("units", "1"))
 
 
 def values_in_words(run: Run, name: str, digits: int = 6) -> str:
@@ -40,14 +40,21 @@ def values_in_words(run: Run, name: str, digits: int = 6) -> str:
     return f"{coordinate.size:,} values from {_label(run, name, 0, digits)} to {_label(run, name, -1, digits)}"
 
 
-def _bound_in_words(run: Run, constraint: Constraint) -> str:
+def _bound_in_words(run: Run, constraint: Constraint, digits: int | None = None) -> str:
     bound = constraint.bound
     if isinstance(bound, str) and bound in run and run[bound].size > 1:
         return values_in_words(run, bound)
     value = (
         float(np.ravel(run[bound].values)[0]) if isinstance(bound, str) and bound in run else run.bound_of(constraint)
     )
-    return in_units(constraint.quantity, value, exactly=True)
+    return (
+        as_given(constraint.quantity, value) if digits is None else in_units(constraint.quantity, value, digits=digits)
+    )
+
+
+def constraint_in_symbols(run: Run, constraint: Constraint) -> str:
+    """Such as "raise: trip time ≤ 152.2 d"."""
+    return f"{title_for(constraint.quantity)} {_SYMBOLS[constraint.kind]} {_bound_in_words(run, constraint)}"
 
 
 def constraints_in_words(run: Run) -> dict[str, str]:
@@ -55,7 +62,9 @@ def constraints_in_words(run: Run) -> dict[str, str]:
     bounds: dict[str, list[str]] = {}
     for each in run.constraints:
         if each.kind != "equals" or each.sign > 0:
-            bounds.setdefault(each.variable, []).append(f"{_KINDS[each.kind]} {_bound_in_words(run, each)}")
+            bounds.setdefault(each.variable, []).append(
+                f"{_KINDS[each.kind]} {_bound_in_words(run, each, _MOST_DIGITS)}"
+            )
     return {name: f"{words_for(run.quantity(name))} {' and '.join(texts)}" for name, texts in bounds.items()}
 
 
@@ -64,7 +73,9 @@ def inputs_in_words(run: Run, digits: int = 6) -> Iterator[tuple[str, str]]:
     uncertain = distributions_of(run)
     for name in (name for name in map(str, run.data.coords) if name not in spread_dims(run.data)):
         if each := uncertain.get(name):
-            low, high = (f"{value:.{digits - 2}g} {pretty_unit(run[name])}".strip() for value in each.at([0.05, 0.95]))
+            low, high = (
+                with_unit(f"{value:.{digits - 2}g}", run.quantity(name).unit) for value in each.at([0.05, 0.95])
+            )
             family = each.definition.get("scipy", "tabulated")
             yield (
                 name,

@@ -7,32 +7,53 @@ from tradespace.analysis.recommend.failures import Edge, edges_of
 from tradespace.analysis.recommend.refinement import may_gain_beyond, refinements
 from tradespace.analysis.slicing import is_numeric, ranks_along
 from tradespace.engine.budget import Budget
+from tradespace.engine.constraint import Constraint
 from tradespace.report.headline import name_design
+from tradespace.report.inputs import constraint_in_symbols
 from tradespace.report.reasons import failure_in_words
 from tradespace.results.constraints import unknown_figures
 from tradespace.results.recover import as_plain
 from tradespace.results.run import Run
-from tradespace.results.words import amount, difference, in_units, label_of, words_for, words_of
+from tradespace.results.words import amount, difference, in_leg, in_units, label_of, title_of, words_of
 from tradespace.study.input_table import key_of
 
 #: A design is near a constraint within this fraction of its bound.
 _NEAR = 0.05
 
 
-def _held_by(design: Run, name: str) -> str:
-    value = amount(design, name) if design.is_output(name) else label_of(design, name)
-    return f"It is held by the {words_of(design, name)}, {value}"
+def _against_its_bound(design: Run, constraint: Constraint) -> str:
+    """Such as "raise: trip time ≤ 180 d (it is 165.3 d)"."""
+    text = constraint_in_symbols(design, constraint)
+    if constraint.variable not in design or design[constraint.variable].ndim or constraint.kind == "equals":
+        return text
+    value = amount(design, constraint.variable)
+    return text if value == in_units(constraint.quantity, design.bound_of(constraint)) else f"{text} (it is {value})"
+
+
+def _setting(design: Run, name: str) -> str:
+    return f"{title_of(design, name)} = {amount(design, name) if design.is_output(name) else label_of(design, name)}"
+
+
+def _active_bound(design: Run, name: str) -> str:
+    """An input that holds a design: the bound of a constraint, an end of a search, or a limit of the model's."""
+    for constraint in design.constraints:
+        if constraint.bound == name:
+            return _against_its_bound(design, constraint)
+    for free in design.problem.free:
+        if name in (f"{free}_from", f"{free}_to"):
+            return f"{title_of(design, free)} = {amount(design, name)}, an end of its search: the best may be beyond"
+    return _setting(design, name)
 
 
 def _beyond(design: Run, edge: Edge) -> str:
     """What stops a free input from going further."""
     first = edge.failure.breaches[0] if edge.failure.breaches else None
     if first and first.quantity.bounds:
-        return f"{_held_by(design, first.limit)}."
-    words = f"With any {'more' if edge.sign > 0 else 'less'} {words_of(design, edge.name)}, it"
+        return _setting(design, first.limit)
+    words = f"the {words_of(design, edge.name)}: with any {'more' if edge.sign > 0 else 'less'}, it"
     if first and first.limit == edge.name:
-        return f"{words} cannot fly{f' in leg {first.leg}' if first.leg else ''}."
-    return f"{words} {failure_in_words(edge.failure)}."
+        return f"{words} cannot fly{in_leg(first.leg)}"
+    return f"{words} {failure_in_words(edge.failure)}"
 
 
 def _what_binds(design: Run, explained: set[str], budget: Budget | None) -> Iterator[str]:
@@ -40,15 +61,14 @@ def _what_binds(design: Run, explained: set[str], budget: Budget | None) -> Iter
     if not design.value("binding", 0) > 0:
         return
     name = design.model.bindings[int(design.value("binding"))]
-    ends = [f"{free}_{end}" for free in design.problem.free for end in ("from", "to")]
     if name in design:
-        yield _held_by(design, name) + (": the best may be beyond." if name in ends else ".")
+        yield _active_bound(design, name)
     elif name == "step":
-        yield "It lies on a step of the hardware or of a formula, beyond which the objective is worse."
+        yield "a step of the hardware or of a formula, beyond which the objective is worse"
     elif edges := edges_of(design, budget) if budget else []:
         yield from dict.fromkeys(_beyond(design, edge) for edge in edges if edge.name not in explained)
     elif not explained:
-        yield "Just beyond it, the model has no design."
+        yield "the edge of what the model can fly"
 
 
 def _near_constraints(design: Run) -> Iterator[str]:
@@ -56,10 +76,9 @@ def _near_constraints(design: Run) -> Iterator[str]:
     for each in design.constraints:
         if each.kind == "equals" or each.bound == binding or each.variable not in design or design[each.variable].ndim:
             continue
-        value, bound = design.value(each.variable), design.bound_of(each)
-        if abs(value - bound) <= _NEAR * abs(bound):
-            limit = in_units(each.quantity, bound, exactly=True)
-            yield f"Its {words_for(each.quantity)} is {in_units(each.quantity, value)}, against a limit of {limit}."
+        bound = design.bound_of(each)
+        if abs(design.value(each.variable) - bound) <= _NEAR * abs(bound):
+            yield _against_its_bound(design, each)
 
 
 def _edges_of_the_sweep(advice: Advice, budget: Budget | None) -> Iterator[str]:
@@ -70,7 +89,7 @@ def _edges_of_the_sweep(advice: Advice, budget: Budget | None) -> Iterator[str]:
             continue
         index, (first, last) = advice.ranking[0][dim], ranks_along(run, dim)[[0, -1]]
         if index in (first, last) and may_gain_beyond(advice, dim, upward=index == last, can_solve=budget is not None):
-            yield f"It lies at the edge of the swept {words_of(run, dim)}: the best may be beyond."
+            yield f"{_setting(advice.design, dim)}, an end of its sweep: the best may be beyond"
 
 
 def _ties_along(advice: Advice, dim: str) -> bool:
@@ -88,7 +107,7 @@ def limits(advice: Advice, budget: Budget | None) -> list[str]:
 
 def passed_over(run: Run, advice: Advice) -> Iterator[str]:
     """Why the answer is not for the usual setting."""
-    if usual := [f"{words_of(run, dim)} = {label_of(run, dim, index)}" for dim, index in advice.passed_over.items()]:
+    if usual := [f"{title_of(run, dim)} = {label_of(run, dim, index)}" for dim, index in advice.passed_over.items()]:
         yield f"Nothing is feasible at the middle of the sweep, {', '.join(usual)}. This is the nearest setting."
 
 
@@ -113,7 +132,8 @@ def cross_checks(design: Run) -> list[str]:
 
 def _between(run: Run, dim: str) -> str:
     """The line of a study that frees a swept input over the same range."""
-    low, high = (label_of(run, dim, int(index)) for index in ranks_along(run, dim)[[0, -1]])
+    unit = "" if run.quantity(dim).unit == "1" else run.quantity(dim).unit
+    low, high = (f"{value:.6g} {unit}".strip() for value in run[dim].values[ranks_along(run, dim)[[0, -1]]])
     return f'{key_of(run.model, dim)} = {{ between = ["{low}", "{high}"] }}'
 
 

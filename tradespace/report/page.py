@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import shlex
 from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
@@ -12,7 +13,6 @@ import xarray as xr
 from tradespace.analysis.recommend.census import take_census
 from tradespace.core.paths import PathLike, user_path
 from tradespace.report.answer import Answer, answer_for
-from tradespace.report.charts import is_crowded
 from tradespace.report.inputs import inputs_in_words
 from tradespace.report.live import make_live
 from tradespace.report.templates import render
@@ -21,6 +21,7 @@ from tradespace.store.workspace import replacing
 
 #: The whole page stays under this, so that it can be mailed.
 _MOST_BYTES = 7_900_000
+_SCRIPTS = ("data", "charts", "downloads", "live")
 
 
 def _scripts() -> dict[str, str]:
@@ -28,8 +29,16 @@ def _scripts() -> dict[str, str]:
     from plotly.offline import get_plotlyjs
 
     assets = resources.files("tradespace.report") / "assets"
-    texts = [get_plotlyjs(), "".join((assets / f"{name}.js").read_text("utf-8") for name in ("charts", "live"))]
+    texts = [get_plotlyjs(), "".join((assets / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)]
     return {base64.b64encode(hashlib.sha256(text.encode()).digest()).decode(): text for text in texts}
+
+
+def _commands(answer: Answer, references: Mapping[str, Any], source: str) -> list[str]:
+    """Those that make the same page afresh."""
+    run = f"tradespace run {shlex.quote(source)} -o again.nc"
+    lines = (f"--reference {shlex.quote(f'{label}={value}')}" for label, value in references.items())
+    options = " ".join(filter(None, [answer.selection(with_setting=False), *lines]))
+    return [run, f"tradespace report again.nc {options}"] if options else [f"{run} --report"]
 
 
 def _page(answer: Answer, references: Mapping[str, Any], source: str) -> str:
@@ -46,18 +55,17 @@ def _page(answer: Answer, references: Mapping[str, Any], source: str) -> str:
         "cautions": subject.cautions,
         "thrusters": [] if subject.altered else list(subject.part.thrusters.values())[:50],
         "study": None if subject.altered else run.record.study,
-        "source": source,
+        "commands": _commands(answer, references, source),
         "parts": answer.html(details=True),
-        "crowded": is_crowded(subject.part),
     }
     if answer.advice is None:
         return render("page", **context)
     context["scripts"] = _scripts()
     room = _MOST_BYTES - len(render("page", **context).encode())
     while True:  # the sizes that it plans by are only estimates
-        live = make_live(answer, references, room)
+        live = make_live(answer, answer.advice, references, room)
         html, room = render("page", **context, live=live), room // 2
-        if len(html.encode()) <= _MOST_BYTES or len(live.data["views"]) == 1:
+        if len(html.encode()) <= _MOST_BYTES or live.setting_count == 1:
             return html
 
 

@@ -15,11 +15,14 @@ from tradespace.report.headline import name_by
 from tradespace.results.run import Run
 from tradespace.results.words import (
     amount,
+    as_given,
     difference,
+    in_leg,
     in_units,
     label_of,
     listing,
     rounded_outward,
+    with_article,
     words_for,
     words_of,
 )
@@ -52,15 +55,6 @@ class Reason:
         return self.text
 
 
-def _in_leg(leg: str | None) -> str:
-    return f" in leg {leg}" if leg else ""
-
-
-def _own_words(quantity: Quantity) -> str:
-    """What a quantity is called where its leg is named apart."""
-    return words_for(quantity).removesuffix(" of each leg").removesuffix(f" of {quantity.leg}")
-
-
 def _needed(breach: Breach, value: float | None = None) -> str:
     """It is rounded away from the limit, so that the number which is shown is enough."""
     value = breach.needed if value is None else value
@@ -68,12 +62,14 @@ def _needed(breach: Breach, value: float | None = None) -> str:
 
 
 def _allowed(breach: Breach) -> str:
-    return in_units(breach.quantity, breach.allowed, exactly=not breach.label)
+    """It has more digits than usual only where it would look like what is needed."""
+    usual = (in_units if breach.label else as_given)(breach.quantity, breach.allowed)
+    is_alike = in_units(breach.quantity, breach.allowed) == _needed(breach)
+    return in_units(breach.quantity, breach.allowed, digits=8) if is_alike else usual
 
 
 def _has(quantity: Quantity, value: str) -> str:
-    words = _own_words(quantity)
-    return quantity.phrase.format(value) or f"has {'an' if words[0] in 'aeiou' else 'a'} {words} of {value}"
+    return quantity.phrase.format(value) or f"has {with_article(quantity.own_words)} of {value}"
 
 
 def _of_constraint(breach: Breach, subject: str | None) -> str:
@@ -84,7 +80,7 @@ def _of_constraint(breach: Breach, subject: str | None) -> str:
     if limit and (wording := limit.of_input if limit.input == subject else limit.of_design):
         return wording.format(needed=_needed(breach), allowed=_allowed(breach), leg=breach.leg, label=breach.label)
     is_total = breach.leg and not (quantity.leg or quantity.by_leg)
-    leg = f" (most of it{_in_leg(breach.leg)})" if is_total else _in_leg(breach.leg)
+    leg = f" (most of it{in_leg(breach.leg)})" if is_total else in_leg(breach.leg)
     if breach.constraint.kind == "equals":
         return f"{_has(quantity, _needed(breach))}{leg} at the nearest, where {_allowed(breach)} is required"
     side = "over" if breach.sign > 0 else "under"
@@ -93,9 +89,9 @@ def _of_constraint(breach: Breach, subject: str | None) -> str:
 
 def _of_input(breach: Breach) -> str:
     """An input that the legs share is not said to be one leg's."""
-    way, words = "up" if breach.sign > 0 else "down", _own_words(breach.quantity)
-    whose = f" leg {breach.leg}" if breach.leg and not breach.quantity.leg else ""
-    name = f"mission's {words}" if whose else words + _in_leg(breach.quantity.leg)
+    way, words = "raised" if breach.sign > 0 else "lowered", breach.quantity.own_words
+    whose = f" the {breach.leg} leg" if breach.leg and not breach.quantity.leg else ""
+    name = f"mission's {words}" if whose else words + in_leg(breach.quantity.leg)
     text = f"needs the {name} {way} from {_allowed(breach)} to "
     if breach.to_fly is None:
         return text + _needed(breach) + (f" to fly{whose}" if whose else "")
@@ -109,8 +105,8 @@ def failure_in_words(failure: Failure, subject: str | None = None) -> str:
     if changes or broken:
         return "; and then it ".join(filter(None, ["; and ".join(changes), "; and ".join(broken)]))
     if failure.cause:
-        return failure.cause.text + (f" (leg {failure.leg})" if failure.leg else "")
-    return "is ruled out" if failure.status <= LAST_VALID else _STATUSES[failure.status].format(_in_leg(failure.leg))
+        return failure.cause.text + (f" (the {failure.leg} leg)" if failure.leg else "")
+    return "is ruled out" if failure.status <= LAST_VALID else _STATUSES[failure.status].format(in_leg(failure.leg))
 
 
 def reason_for(miss: NearestMiss, subject: str | None = None) -> Reason:
@@ -125,16 +121,17 @@ def reason_for(miss: NearestMiss, subject: str | None = None) -> Reason:
     return Reason(text, first.limit, first.leg, first.needed, first.allowed, failure.objective, failure.breaches)
 
 
-def _where_compared(advice: Advice) -> str:
+def _where_compared(advice: Advice, reason: Reason) -> str:
     """A choice that is ruled out at a knee may have designs elsewhere along the curve."""
-    return "".join(f" (at the same {words_of(advice.design, dim)})" for dim in compared_at(advice))
+    dims = [dim for dim in compared_at(advice) if dim != reason.limit]
+    return "".join(f" (at the same {words_of(advice.design, dim)})" for dim in dims)
 
 
 def _reason_of(advice: Advice, dim: str, loss: Loss) -> Reason:
     design, of = advice.design, advice.aim.of
     if isinstance(loss, NearestMiss):
         reason = reason_for(loss, dim)
-        return replace(reason, text=reason.text + _where_compared(advice))
+        return replace(reason, text=reason.text + _where_compared(advice, reason))
     if isinstance(loss, NearerCraft):
         reason = _reason_of(advice, dim, loss.with_recommended)
         other = {each: at for each, at in loss.nearest.indices.items() if each != dim and at != advice.ranking[0][each]}
@@ -166,7 +163,7 @@ def ruled_out(advice: Advice, standing: Standing) -> dict[str, Reason]:
 
 
 def _remedy(breach: Breach) -> str:
-    words = _own_words(breach.quantity) + _in_leg(breach.quantity.leg)
+    words = breach.quantity.own_words + in_leg(breach.quantity.leg)
     if breach.constraint is None:
         return f"{'raise' if breach.sign > 0 else 'lower'} the {words} from {_allowed(breach)} to {_needed(breach)}"
     if np.isnan(breach.needed):
@@ -179,7 +176,7 @@ def _remedy(breach: Breach) -> str:
     what = f"constraint on the {words}"
     if breach.constraint.limit:
         what = breach.limit.removeprefix(f"{breach.leg}_").replace("_", " ")
-        what += _in_leg(breach.leg) if breach.limit.startswith(f"{breach.leg}_") else ""
+        what += in_leg(breach.leg) if breach.limit.startswith(f"{breach.leg}_") else ""
     return f"relax the {what} from {_allowed(breach)} to {_needed(breach)}"
 
 

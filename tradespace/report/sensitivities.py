@@ -6,10 +6,11 @@ import numpy as np
 
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.sensitivity import jumps_in_words, jumps_of, slopes_in
-from tradespace.report.summary import Summary
+from tradespace.report.table import Table
+from tradespace.results.columns import Column, inputs_of
 from tradespace.results.run import Run
 from tradespace.results.variables import variables_of
-from tradespace.results.words import listing, words_of
+from tradespace.results.words import title_of, words_of
 
 _MOST_NAMED = 4
 #: A smaller slope than this is not listed.
@@ -21,7 +22,7 @@ class Sensitivities:
     """The chief ones in a sentence, and all in a table."""
 
     sentence: str
-    table: Summary
+    table: Table
 
 
 def sensitivities(run: Run, advice: Advice) -> Sensitivities | None:
@@ -36,13 +37,13 @@ def sensitivities(run: Run, advice: Advice) -> Sensitivities | None:
     names.sort(key=lambda name: -abs(np.nan_to_num(slopes[name])))
     if not (chief := [name for name in names[:_MOST_NAMED] if abs(slopes[name]) > _SLIGHT]):
         return None
-    changes = [f"{slopes[name]:+.2g}% for the {words_of(design, name)}" for name in chief]
-    rows = [
-        [words_of(design, name), "-" if np.isnan(slopes[name]) else f"{slopes[name]:+z.3g}", jumps[name]]
-        for name in names
+    changes = [f"{title_of(design, name)} {slopes[name]:+.2g}%" for name in chief]
+    columns = [
+        Column.of_words("input", [title_of(design, name) for name in names]),
+        Column("slope", "slope", np.array([slopes[name] for name in names]), "%"),
+        *([Column.of_words("but", [jumps[name] for name in names])] if any(jumps.values()) else []),
     ]
-    table = Summary.of_words(f"Change in {of} for 1% more of each input", ["input", "slope (%)", "but"], rows, [])
     return Sensitivities(
-        f"1% more of an input changes the {of} by {listing(changes)}.",
-        table if any(jumps.values()) else table.without(table.keys[-1]),
+        f"change in the {of} for 1% more of an input: {', '.join(changes)}",
+        Table(f"Change in the {of} for 1% more of each input", columns, inputs_of(design, {})),
     )

@@ -1,31 +1,19 @@
 """The tables of the best design for each choice. They show what the study decided by."""
 
+from dataclasses import replace
+
 from tradespace.analysis.recommend.candidates import ROW
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.standings import Standing
 from tradespace.report.headline import headline_of
-from tradespace.report.summary import Summary
+from tradespace.report.table import Table
+from tradespace.results.columns import Column, column_of
 from tradespace.results.constraints import unknown_figures
-from tradespace.results.rows import as_label, heading, readable
 from tradespace.results.run import Run
 from tradespace.results.words import words_of
 
 #: A table is filled up to so many figures with the model's chief ones.
 _USUAL_FIGURES = 4
-#: The key of the column that says which designs are unproven.
-REMARK = "the remark"
-
-
-def _cells(rows: Run, name: str, count: int) -> list[str]:
-    values = rows[name].set_dims({ROW: count}).values
-    return list(
-        map(
-            as_label
-            if rows.is_input(name) and values.dtype.kind == "f" and name not in rows.problem.objective[:1]
-            else readable,
-            values,
-        )
-    )
 
 
 def _deciding(advice: Advice, rows: Run, dim: str | None) -> list[str]:
@@ -47,34 +35,34 @@ def _deciding(advice: Advice, rows: Run, dim: str | None) -> list[str]:
 
 
 def _figures(advice: Advice, rows: Run, dim: str | None, count: int) -> list[str]:
-    def is_shown(name: str) -> bool:
-        return name in rows and set(rows[name].dims) <= {ROW} and {*_cells(rows, name, count)} != {"-"}
+    def cells(name: str) -> set[str]:
+        return set(column_of(rows, name, {ROW: count}).texts())
 
-    found = list(dict.fromkeys(filter(is_shown, _deciding(advice, rows, dim))))
+    def is_known(name: str) -> bool:
+        return name in rows and set(rows[name].dims) <= {ROW} and cells(name) != {"-"}
+
+    found = list(dict.fromkeys(filter(is_known, _deciding(advice, rows, dim))))
     has_leg_time = any(rows.quantity(name).is_time and rows.quantity(name).leg for name in found)
-    for name in (name for name in headline_of(rows) if rows.is_output(name) and is_shown(name) and name not in found):
+    for name in (name for name in headline_of(rows) if rows.is_output(name) and name not in found):
         hides_the_leg = has_leg_time and name in rows.presentation.times
-        if len(found) < _USUAL_FIGURES and not hides_the_leg and (count < 2 or len({*_cells(rows, name, count)}) > 1):
+        if len(found) < _USUAL_FIGURES and not hides_the_leg and is_known(name) and (count < 2 or len(cells(name)) > 1):
             found.append(name)
     return found
 
 
-def table_of(advice: Advice, standing: Standing) -> Summary:
+def table_of(advice: Advice, standing: Standing) -> Table:
     """One standing, with the recommended design first."""
-    aim, ranking, count = advice.aim, standing.ranking, len(standing.ranking)
+    ranking, count = standing.ranking, len(standing.ranking)
     rows = advice.candidates.designs(ranking)
-    shares_index = advice.knee is not None and advice.knee.deadline is None
-    dims = [dim for dim in aim.free if not (shares_index and dim == aim.traded)]
-    dims.sort(key=lambda dim: dim != standing.dim)
-    keys = list(dict.fromkeys([*dims, *_figures(advice, rows, standing.dim, count)]))
-    headings = [heading(name, rows[name]) for name in keys]
-    columns = [_cells(rows, name, count) for name in keys]
+    title = f"The best design for each {words_of(rows, standing.dim)}" if standing.dim else "The best designs"
+    table = Table.of_variables(title, rows, {ROW: count}, _figures(advice, rows, standing.dim, count))
+    inputs = sorted(table.inputs, key=lambda each: (each.key != standing.dim, each.key not in advice.aim.choices))
+    columns = [replace(each, is_merit=each.key == advice.aim.of) for each in table.columns]
     notes = []
     if not ranking.is_proven.all():
         unknown = " or ".join(words_of(rows, name) for name in unknown_figures(rows))
         notes.append(f"Unproven: the {unknown} is not known, and a constraint bounds it.")
-        keys.append(REMARK)
-        headings.append("remark")
-        columns.append(["" if is_proven else "unproven" for is_proven in ranking.is_proven])
-    title = f"The best design for each {words_of(rows, standing.dim)}" if standing.dim else "The best designs"
-    return Summary(title, keys, headings, [list(row) for row in zip(*columns, strict=True)], notes, marked=0)
+        columns.insert(
+            1, Column.of_words("remark", ["" if is_proven else "unproven" for is_proven in ranking.is_proven])
+        )
+    return Table(title, columns, inputs, notes, marked=0)

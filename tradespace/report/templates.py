@@ -1,7 +1,5 @@
 """The templates of the page and of a notebook's answer. They escape all that they are given."""
 
-import re
-import shlex
 from functools import cache
 from typing import Any
 
@@ -12,8 +10,6 @@ import jinja2
 def _environment() -> jinja2.Environment:
     loader = jinja2.PackageLoader("tradespace", "report/assets")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
-    environment.filters["shell"] = shlex.quote
-    environment.filters["words"] = lambda heading: re.sub(r"\((\w+)-1\)", r"(per \1)", heading.replace("_", " "))
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment
 

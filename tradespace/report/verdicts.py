@@ -11,13 +11,16 @@ from tradespace.analysis.recommend.standings import Exclusion, exclusions_of, st
 from tradespace.core.status import MEANINGS, NOT_CONVERGED
 from tradespace.engine.budget import Budget
 from tradespace.report import grounds, objections, reasons
+from tradespace.report.budgets import mass_in_a_line, terms_in_a_line
 from tradespace.report.confidence import confidence, without_chances
-from tradespace.report.headline import chief_figures, headline, name_by
+from tradespace.report.headline import chief_figures, describe, name_by
+from tradespace.report.inputs import constraint_in_symbols
+from tradespace.report.knees import coarse_knees
 from tradespace.report.lines import Line
 from tradespace.report.reasons import Reason
 from tradespace.report.sensitivities import sensitivities
 from tradespace.report.standings import table_of
-from tradespace.report.summary import Summary, coarse_knees
+from tradespace.report.table import Table
 from tradespace.results.run import Run
 from tradespace.results.words import label_of, listing
 
@@ -32,12 +35,14 @@ class Verdict:
     headline: str
     lines: list[Line]
     ruled_out: dict[str, Reason]
+    #: The choices that the headline leaves out.
+    settings: list[str] = field(default_factory=list)
     #: How sure the answer is, which leads the page; the objective's spread; and the chief figures, each with its name.
     lead: str = ""
     spread: str = ""
     figures: list[tuple[str, str]] = field(default_factory=list)
-    standings: list[Summary] = field(default_factory=list)
-    details: list[Summary] = field(default_factory=list)
+    standings: list[Table] = field(default_factory=list)
+    details: list[Table] = field(default_factory=list)
 
 
 def _sentences(ruled_out: Mapping[str, Reason]) -> Iterator[str]:
@@ -46,7 +51,7 @@ def _sentences(ruled_out: Mapping[str, Reason]) -> Iterator[str]:
     for label, reason in ruled_out.items():
         alike.setdefault(str(reason), []).append(label)
     for text, labels in alike.items():
-        yield f"{'Each of ' if labels[1:] else ''}{', '.join(labels)} {text}."
+        yield f"{', '.join(labels)}: {'each ' if labels[1:] else ''}{text}"
 
 
 def _excluded(run: Run, exclusions: list[Exclusion]) -> Iterator[str]:
@@ -54,9 +59,9 @@ def _excluded(run: Run, exclusions: list[Exclusion]) -> Iterator[str]:
         own = [each for each in exclusions if each.carrier == carrier]
         crafts = listing([label_of(run, *each.craft) for each in own], "or")
         nearest = min(own, key=lambda each: remoteness(each.miss.failure))
-        which = f"For {label_of(run, *nearest.craft)}, it" if own[1:] else "It"
+        which = f"with {label_of(run, *nearest.craft)}, it" if own[1:] else "it"
         reason = reasons.reason_for(nearest.miss, carrier[0])
-        yield f"{label_of(run, *carrier)} does not go with {crafts}. {which} {reason}."
+        yield f"{label_of(run, *carrier)} does not go with {crafts}: {which} {reason}"
 
 
 def _coarse_stored_knees(run: Run, advice: Advice) -> list[str]:
@@ -75,24 +80,31 @@ def for_design(run: Run, advice: Advice, budget: Budget | None) -> Verdict:
     slopes = sensitivities(run, advice) if budget else None
     coarse = list(grounds.coarseness(advice)) or _coarse_stored_knees(run, advice)
     finer = [*coarse, *(objections.finer_sweeps(advice) if budget else ())]
+    design, description = advice.design, describe(advice)
+    constraints = (constraint_in_symbols(design, each) for each in design.constraints)
     lines = [
-        Line("How sure", [" ".join([sure.lead, *sure.details])] if sure else without_chances(run)),
-        Line("Aim", [grounds.aim_in_words(advice)], is_detail=True),
-        Line("Why", list(filter(None, [grounds.why(advice)]))),
+        Line("Design", description.details),
+        Line("How sure", [sure.lead, *sure.details] if sure else without_chances(run)),
+        Line("Aim", list(grounds.aim_in_words(advice)), is_detail=True),
+        Line("Subject to", list(dict.fromkeys(constraints)), is_detail=True),
+        Line("Why", grounds.why(advice)),
         Line("Tie", list(grounds.tie(advice))),
         Line("Runner-up", list(grounds.runner_up(advice))),
         Line("Other dates", list(grounds.over_the_dates(advice))),
         Line("Limited by", objections.limits(advice, budget)),
+        Line(RULED_OUT, [*(text for each in losers for text in _sentences(each)), *excluded]),
+        Line("Mass", mass_in_a_line(design)),
+        Line("Terms", terms_in_a_line(design, advice.aim.of)),
         Line("Beware", [*objections.passed_over(run, advice), *objections.doubts(advice)]),
         Line("Checked", objections.cross_checks(advice.design) if budget else []),
         Line("To refine", finer),
         Line("Sensitivity", [slopes.sentence] if slopes else []),
-        Line(RULED_OUT, [*(text for each in losers for text in _sentences(each)), *excluded]),
     ]
     return Verdict(
-        headline(advice),
+        description.headline,
         lines,
         {label: reason for each in losers for label, reason in each.items()},
+        settings=description.settings,
         lead=sure.lead if sure else "",
         spread=sure.spread if sure else "",
         figures=chief_figures(advice),

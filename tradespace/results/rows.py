@@ -1,7 +1,7 @@
 """A result as rows: selecting a part of it, and its values as text."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,7 +13,7 @@ from tradespace.engine.blocks.pointwise import boxes
 from tradespace.results.variables import find_label
 
 _PRETTY_UNITS = {"m/s2": "m/s²", "m2/s3": "m²/s³", "m2": "m²", "km2/s2": "km²/s²", "kg/m3": "kg/m³", "um": "µm"}
-_PRETTY_UNITS |= {"kg-1": "per kg", "kW-1": "per kW", "d-1": "per day"}
+_PRETTY_UNITS |= {"kg-1": "per kg", "kW-1": "per kW", "d-1": "per day", "degree": "°"}
 
 
 def select(ds: xr.Dataset, selection: Mapping[str, Any] | None) -> xr.Dataset:
@@ -72,33 +72,6 @@ def readable(value: Any) -> str:
     return f"{value:.0f}" if 1e3 <= abs(float(value)) < 1e10 else f"{value:.4g}"
 
 
-class Rows(NamedTuple):
-    """Part of a table of variables, for a person."""
-
-    #: The variable in each column, and its heading.
-    keys: list[str]
-    headings: list[str]
-    cells: list[list[str]]
-    #: How many rows the whole table has.
-    total: int
-
-
 def as_label(value: Any) -> str:
     """One value of a swept input, with as many digits as ``--select`` needs."""
     return f"{value:.6g}" if isinstance(value, float | np.floating) else readable(value)
-
-
-def rows(ds: xr.Dataset, names: list[str], limit: int) -> Rows:
-    """The first rows of a table of variables, behind a column for each of their dimensions."""
-    lead = max((ds.variables[name] for name in names), key=lambda variable: variable.ndim)
-    part = ds[names].isel(next(pieces(lead.sizes, limit))).compute()
-    sizes = {dim: part.sizes[dim] for dim in lead.dims}
-    keys = list(dict.fromkeys([*map(str, lead.dims), *names]))
-    headings, columns = [], []
-    for name in keys:
-        stored = part.variables[name] if name in part.variables else part[name].variable
-        variable = stored.to_base_variable().set_dims(sizes)
-        variable.attrs = stored.attrs
-        headings.append(heading(name, variable).replace("(kg-1)", "(per kg)"))
-        columns.append(list(map(as_label if name in lead.dims else readable, as_words(variable).ravel())))
-    return Rows(keys, headings, [list(row) for row in zip(*columns, strict=True)], lead.size)

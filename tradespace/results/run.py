@@ -250,6 +250,10 @@ class Run:
         """The options of an analysis: as the whole run's variables record them, or else as its study gave them."""
         return self.whole.analyses.get(kind, self.record.study_tables.get(kind))
 
+    def is_asked_for(self, kind: str) -> bool:
+        """Whether the user asked for an analysis that the run has. A study stores knees even if it does not ask."""
+        return kind in self.whole.analyses and (not self.record.study or kind in self.record.study_tables)
+
     @property
     def is_knee_method_stated(self) -> bool:
         """Whether anyone chose the knee's method. A study that does not still stores the knees by the chord."""

@@ -2,10 +2,9 @@
 
 import codecs
 import io
-import itertools
 import math
-from collections.abc import Generator, Iterator, Mapping, Sequence
-from contextlib import closing, suppress
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
@@ -14,10 +13,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from tradespace.analysis.recommend.flights import flights_in
-from tradespace.core import units
-from tradespace.core.dates import show_date
 from tradespace.core.errors import InputError
-from tradespace.core.paths import PathLike, user_path
 from tradespace.core.progress import Progress
 from tradespace.engine.blocks.lazy import aligned
 from tradespace.results.parse import read_result
@@ -25,6 +21,7 @@ from tradespace.results.rows import as_words, heading, pieces, readable
 from tradespace.results.rows import select as select_part
 from tradespace.results.variables import analysis_of, listed, named_variables, variables_of
 from tradespace.store.oem import oem_text
+from tradespace.store.workbook import Sheet, cells_of, write_workbook
 from tradespace.store.workspace import Workspace, replacing
 from tradespace.study.audit import refreshed
 
@@ -34,10 +31,6 @@ if TYPE_CHECKING:
 _ROWS_READ = 1_000_000
 _ROWS_WRITTEN = 20_000
 _OEM_SAMPLES = 2001
-#: A sheet holds this many rows under its header.
-_SHEET_ROWS = 2**20 - 1
-#: Spreadsheets have no dates before 1900, and count a 29 February in that year. Earlier dates are written as text.
-_FIRST_WORKBOOK_DATE = np.datetime64("1900-03-01")
 
 
 class _Column(NamedTuple):
@@ -69,17 +62,6 @@ def _series(values: NDArray[Any], *, is_csv: bool) -> "polars.Series":
         return pl.Series([None if np.isnat(value) else readable(value) for value in distinct], dtype=pl.String)[places]
     texts = pl.Series(list(map(str, values.tolist())), dtype=pl.String).replace("", None)
     return texts.str.replace(r"^(\s*[=+\-@]|[\t\r])", "'$1") if is_csv else texts
-
-
-def _workbook_cells(values: NDArray[Any]) -> list[Any]:
-    if values.dtype.kind == "f":
-        return [v if math.isfinite(v) else None if v != v else str(v) for v in units.widened(values).tolist()]
-    if values.dtype.kind == "m":
-        return _workbook_cells(values / np.timedelta64(1, "D"))
-    if values.dtype.kind == "M":
-        dates = values.astype("M8[us]")
-        return [show_date(date) if date < _FIRST_WORKBOOK_DATE else date.item() for date in dates]
-    return list(values.tolist()) if values.dtype.kind in "iub" else [str(value) or None for value in values.tolist()]
 
 
 def _variables(ds: xr.Dataset, asked: object) -> list[str]:
@@ -154,70 +136,17 @@ def _workbook_rows(parts: Iterator[_Columns]) -> Iterator[Sequence[Any]]:
         cells = [(as_words(column.variable).ravel(), column.places) for column in columns.values()]
         for start in range(0, cells[0][1].size, _ROWS_WRITTEN):
             some = slice(start, start + _ROWS_WRITTEN)
-            yield from zip(*(_workbook_cells(values[places[some]]) for values, places in cells), strict=True)
+            yield from zip(*(cells_of(values[places[some]]) for values, places in cells), strict=True)
 
 
-def _fill_workbook(book: Any, rows: Iterator[Sequence[Any]]) -> None:
-    """Rows beyond what a sheet holds go on in further sheets."""
-    header = next(rows)
-    while first := next(rows, None):
-        sheet = book.add_worksheet()
-        sheet.freeze_panes(1, 0)
-        for k, name in enumerate(header):
-            sheet.set_column(k, k, max(len(name) + 2, 18))
-            sheet.write_string(0, k, name, book.add_format({"bold": True}))
-        writers = {str: sheet.write_string, float: sheet.write_number}  # text is never a formula or a link
-        for line, row in enumerate(itertools.chain([first], itertools.islice(rows, _SHEET_ROWS - 1)), start=1):
-            for k, cell in enumerate(row):
-                writers.get(type(cell), sheet.write)(line, k, cell)
-
-
-def _write_workbook(rows: Iterator[Sequence[Any]], draft: Workspace) -> None:
-    import xlsxwriter
-
-    draft.scratch.mkdir()
-    options = {"constant_memory": True, "default_date_format": "yyyy-mm-dd hh:mm", "use_zip64": True}
-    book = xlsxwriter.Workbook(draft.data, options | {"tmpdir": str(draft.scratch)})
-    try:
-        _fill_workbook(book, rows)
-        book.close()
-    except xlsxwriter.exceptions.FileCreateError as error:
-        raise error.args[0] from None  # the OSError that it wraps
-    finally:
-        for sheet in book.worksheets():  # each keeps its rows in a file of its own until the book is closed
-            with suppress(OSError):
-                sheet.fh.close()
-
-
-def export(
+def write_table(
     ds: xr.Dataset,
-    path: PathLike,
-    *,
-    select: Mapping[str, Any] | None = None,
-    variables: Sequence[str] | None = None,
-) -> Path:
-    """Write a result as a table: one row a design, units in the header, status in words, blanks for NaN.
-
-    Parameters
-    ----------
-    ds
-        The result. It is read a piece at a time.
-    path
-        A workbook if it ends in ``.xlsx``, and Parquet if in ``.parquet``. Otherwise CSV, in UTF-8 with the mark that
-        tells spreadsheets so. If it ends in ``.oem``, it is a CCSDS ephemeris of a trajectory, or of the flight of a
-        result's recommended design.
-    select
-        A value, or a list of values, for any swept dimension.
-    variables
-        By default those with a value for each design. Name those of an analysis, or just ``"knee"`` or ``"best"``, to
-        have a row for each of its answers.
-
-    Returns
-    -------
-    pathlib.Path
-        The path written.
-    """
-    path = user_path(path)
+    path: Path,
+    select: Mapping[str, Any] | None,
+    variables: Sequence[str] | None,
+    further_sheets: Callable[[], Sequence[Sheet]],
+) -> None:
+    """Write a result in the format that a file's ending names. Only a workbook has the ``further_sheets``."""
     with replacing(path) as draft:
         if path.suffix.lower() == ".oem":
             run = read_result(ds)
@@ -225,7 +154,7 @@ def export(
             draft.data.write_text(oem_text(flights, run.record.title or path.stem), "ascii", newline="\n")
         elif path.suffix.lower() == ".xlsx":
             with closing(_pieces(ds, select, variables)) as parts:
-                _write_workbook(_workbook_rows(parts), draft)
+                write_workbook(_workbook_rows(parts), further_sheets, draft)
         elif path.suffix.lower() == ".parquet":
             with closing(_pieces(ds, select, variables)) as parts:
                 _write_parquet(parts, draft)
@@ -233,4 +162,3 @@ def export(
             with draft.data.open("wb") as file:
                 file.write(codecs.BOM_UTF8)
                 write_csv(ds, file, select, variables)
-    return path

@@ -26,7 +26,7 @@ class Census:
 
 def _counted(run: Run) -> Slice:
     """A run whose statuses can be gone through."""
-    return Slice(run, (), {}) if "status" in run and run["status"].size <= _MOST_COUNTED else sample(run)
+    return Slice(run, {}) if "status" in run and run["status"].size <= _MOST_COUNTED else sample(run)
 
 
 def _statuses(run: Run) -> Iterator[tuple[dict[str, slice], xr.Variable]]:

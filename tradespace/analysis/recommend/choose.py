@@ -12,7 +12,7 @@ from tradespace.analysis.recommend.aim import Aim, aim_of
 from tradespace.analysis.recommend.candidates import Block, Candidates, Mask, Ranking
 from tradespace.analysis.recommend.census import nearest_feasible
 from tradespace.analysis.recommend.policies import AtKnee, Decision, by_front, decide
-from tradespace.analysis.slicing import Slice, held_indices, numbered
+from tradespace.analysis.slicing import held_indices, numbered
 from tradespace.core.errors import InputError
 from tradespace.kernels.runtime.arrays import Floats
 from tradespace.results.run import Run
@@ -171,8 +171,8 @@ def recommend(run: Run) -> Advice | None:
     return replace(advice, passed_over={dim: index for dim, index in usual.items() if index != advice.held[dim]})
 
 
-def recommended_design(run: Run) -> Slice:
+def recommended_design(run: Run) -> Run:
     """The one design that an answer would recommend."""
     if (advice := recommend(run)) is None:
         raise InputError("no design here is feasible, so there is none to draw. Select another part of the result.")
-    return Slice(advice.design, tuple(run.swept), {})
+    return advice.design

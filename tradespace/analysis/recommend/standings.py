@@ -11,6 +11,8 @@ from tradespace.engine.budget import Budget
 from tradespace.kernels.runtime.arrays import Floats
 
 MOST_ROWS = 40
+#: Along an axis, the next best designs are only the neighbours of the best. So many are listed.
+_BEST_DESIGNS = 10
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ Loss = NearestMiss | NearerCraft | Late | NoObjective
 
 @dataclass(frozen=True)
 class Standing:
-    """The values along one named choice, such as the thrusters; or, with no ``dim``, simply the best designs."""
+    """The values along one choice, such as the thrusters; or, with no ``dim``, simply the best designs."""
 
     dim: str | None
     #: The best design of each that competed, the winner first.
@@ -106,7 +108,7 @@ def _losers(advice: Advice, dim: str, competed: Ranking, budget: Budget | None) 
 
 
 def standings_of(advice: Advice, budget: Budget | None) -> list[Standing]:
-    """One for each named choice. With none, the best designs along the other choices."""
+    """One for each named choice. With none, one for the first other alternative, or else the best few designs."""
     candidates = advice.candidates
     found = []
     for dim in (dim for dim in advice.alternatives if candidates.run.quantity(dim).is_option):
@@ -114,7 +116,10 @@ def standings_of(advice: Advice, budget: Budget | None) -> list[Standing]:
         found.append(Standing(dim, competed.take(slice(MOST_ROWS)), _losers(advice, dim, competed, budget)))
     if found or not advice.aim.choices:
         return found
-    return [Standing(None, candidates.best(advice.decision.merit, count=MOST_ROWS), {})]
+    if advice.alternatives:
+        dim = advice.alternatives[0]
+        return [Standing(dim, advice.ranking.leaders([dim]).take(slice(MOST_ROWS)), {})]
+    return [Standing(None, candidates.best(advice.decision.merit, count=_BEST_DESIGNS), {})]
 
 
 def exclusions_of(advice: Advice, standings: list[Standing], budget: Budget | None) -> list[Exclusion]:

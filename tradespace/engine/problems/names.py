@@ -22,6 +22,7 @@ from tradespace.formulas.syntax import Term, parse
 FORMULA_STEP = "formula_step"
 RESERVED = {"status", "binding", "shortfall", "case", "quantile", "uncertain", LEG, FORMULA_STEP, *CONSTANTS}
 _LEVELS = {"min": "least {} allowed", "max": "greatest {} allowed", "equals": "required {}"}
+_LEVEL_LABELS = {"min": "minimum {}", "max": "maximum {}", "equals": "required {}"}
 
 
 def circle_error(names: list[str]) -> InputError:
@@ -80,7 +81,9 @@ class Names:
         words = definition.get("long_name", name.replace("_", " "))
         if "like" in definition:
             like = self.base.quantity(pick("input", definition["like"], self.base.inputs))
-            return replace(like, name=name, description=words, role=None, bounds="", name_in_leg="")
+            return replace(
+                like, name=name, description=words, label="", mention=None, role=None, bounds="", name_in_leg=""
+            )
         quantity = Quantity(name, definition["unit"], words, -HUGE, whole=bool(definition.get("whole")), origin="user")
         return replace(quantity, role="choice") if definition.get("choice") else quantity
 
@@ -142,7 +145,8 @@ class Names:
             )
         words = definition.get("long_name", supplied.description if supplied else name.replace("_", " "))
         own = Quantity(name, text_of(unit), words, -HUGE)
-        self.known[name] = replace(supplied or own, description=words, origin="formula", role=None)
+        label = supplied.label if supplied and "long_name" not in definition else ""
+        self.known[name] = replace(supplied or own, description=words, label=label, origin="formula", role=None)
         self.programs[name] = Program(node)
 
     def terms_of(self, name: str) -> list[Summand]:
@@ -185,4 +189,5 @@ class Names:
             share_of=of.share_of,
             reciprocal=of.reciprocal,
             leg=of.leg,
+            label=_LEVEL_LABELS[end].format(of.own_words),
         )

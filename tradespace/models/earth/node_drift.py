@@ -22,9 +22,9 @@ from tradespace.models.public import public
 
 _QUANTITIES = (
     height("drift_altitude", "drift altitude", role="choice"),
-    Quantity("node_change", "degree", "change of the node (RAAN)", -360, 360),
+    Quantity("node_change", "degree", "change of the node (RAAN)", -360, 360, label="RAAN change"),
     Quantity("node_turn", "degree", "turn of the node against the stars"),
-    time_span("wait_time", "wait on the drift orbit", better="min"),
+    time_span("wait_time", "wait on the drift orbit", better="min", label="drift time"),
     *hardware.MINIMIZED,
     *less_is_better("delta_v"),
 )

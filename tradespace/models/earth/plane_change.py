@@ -28,7 +28,7 @@ from tradespace.models.public import public
 _NEAR_BALANCE = 0.5
 
 _QUANTITIES = (
-    Quantity("inclination_error", "degree", "miss of the final inclination"),
+    Quantity("inclination_error", "degree", "miss of the final inclination", label="inclination error"),
     choice("steering", "steering law", "coast", "raise", "lower", role="choice"),
     choice("method", "method", *kernels.METHODS),
 )

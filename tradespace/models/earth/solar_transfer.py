@@ -39,9 +39,20 @@ _TRAJECTORY_OUTPUTS = {
 }
 
 _QUANTITIES = (
-    Quantity("cover_glass", "um", "thickness of the array's cover glass", 25, 1500, mistaken_for="mm", eases=1),
+    Quantity(
+        "cover_glass",
+        "um",
+        "thickness of the array's cover glass",
+        25,
+        1500,
+        mistaken_for="mm",
+        eases=1,
+        label="cover glass",
+    ),
     Quantity("longest_eclipse", "min", "longest eclipse", better="min"),
-    Quantity("coasting", "", "whether the thrust may be off in sunlight", kind="switch", bounds="trip_time"),
+    Quantity(
+        "coasting", "", "whether the thrust may be off in sunlight", kind="switch", bounds="trip_time", label="coasting"
+    ),
     Quantity("true_anomaly", "degree", "true anomaly", 0, 360),
     Quantity("throttle", "1", "share of the revolutions on which the thrust is on"),
     Quantity("switching_threshold", "1", "value of the primer above which the thrust is on"),
@@ -50,7 +61,9 @@ _QUANTITIES = (
     Quantity("power_fraction", "1", "share of the power at departure", share_of="first power"),
     Quantity("dose", "MeV/g", "displacement dose", better="min"),
     Quantity("initial_dose", "MeV/g", "displacement dose at departure"),
-    Quantity("final_power_fraction", "1", "share of the array's power left", share_of="first power"),
+    Quantity(
+        "final_power_fraction", "1", "share of the array's power left", label="array power left", share_of="first power"
+    ),
     *(Quantity(f"costate_{name[-1]}", "1", f"costate of {name}") for name in ("ln p", "f", "g", "h", "k")),
     *hardware.MINIMIZED,
     *less_is_better("delta_v"),

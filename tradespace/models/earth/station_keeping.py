@@ -18,9 +18,15 @@ from tradespace.models.hardware import shared as hardware
 from tradespace.models.public import public
 
 _QUANTITIES = (
-    Quantity("longitude", "degree", "east longitude of the slot", -360, 360),
-    Quantity("cant_angle", "degree", "cant of the thrust from north-south", 0, 89, eases=-1),
-    Quantity("spent_delta_v", "km/s", "velocity increment with the losses of cant and arc", better="min"),
+    Quantity("longitude", "degree", "east longitude of the slot", -360, 360, label="longitude"),
+    Quantity("cant_angle", "degree", "cant of the thrust from north-south", 0, 89, eases=-1, label="cant angle"),
+    Quantity(
+        "spent_delta_v",
+        "km/s",
+        "velocity increment with the losses of cant and arc",
+        better="min",
+        label="ΔV with losses",
+    ),
     Quantity("longest_burn", "h", "longest burn", better="min"),
     *hardware.MINIMIZED,
 )

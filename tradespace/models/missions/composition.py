@@ -26,8 +26,8 @@ from tradespace.models.missions.totals import ARRIVING, BUDGET, SPARE, SUMS, tot
 
 QUANTITIES = (
     Quantity("total_impulse", "N s", "total impulse"),
-    Quantity("dropped_mass", "kg", "mass dropped on the way"),
-    Quantity("added_mass", "kg", "mass taken on along the way"),
+    Quantity("dropped_mass", "kg", "mass dropped on the way", label="dropped mass"),
+    Quantity("added_mass", "kg", "mass taken on along the way", label="added mass"),
     time_span("stay_time", "wait for the departure"),
 )
 _MEANINGS = GLOSSARY | {quantity.name: quantity for quantity in QUANTITIES}
@@ -56,9 +56,16 @@ def can_be_leg(model: Model) -> bool:
     return "initial_mass" in model.defaults and "final_mass" in model.outputs and model.name != "mission"
 
 
+def _words_in_a_leg(quantity: Quantity) -> str:
+    """Only the mass that a whole mission starts with is its wet mass."""
+    return quantity.description if quantity.name == "initial_mass" else quantity.own_words
+
+
 def _of_leg(quantity: Quantity, leg: str) -> Quantity:
     words = quantity.description if quantity.description.startswith(f"{leg} ") else f"{quantity.description} of {leg}"
-    return replace(quantity, name=f"{leg}_{quantity.name}", description=words, leg=leg, name_in_leg=quantity.name)
+    name = f"{leg}_{quantity.name}"
+    label = _words_in_a_leg(quantity)
+    return replace(quantity, name=name, description=words, label=label, leg=leg, name_in_leg=quantity.name)
 
 
 @dataclass(frozen=True)
@@ -78,7 +85,13 @@ class Legs:
         for output, name in self.by_leg.items():
             words = f"{meanings[name].description} of each leg"
             found[output] = replace(
-                meanings[name], name=output, description=words, better=None, by_leg=True, name_in_leg=name
+                meanings[name],
+                name=output,
+                description=words,
+                label=_words_in_a_leg(meanings[name]),
+                better=None,
+                by_leg=True,
+                name_in_leg=name,
             )
         for leg, model in self.models.items():
             for name in dict.fromkeys([*model.defaults, *model.inputs, *LEG_OPTIONS]):

@@ -20,14 +20,14 @@ from tradespace.models import presentation as spacecraft
 from tradespace.models.hardware import shared as hardware
 from tradespace.models.missions.composition import Legs
 from tradespace.results.run import Run
-from tradespace.results.words import amount, listing
+from tradespace.results.words import amount
 
 #: The inputs of a leg that trade its time against its mass. Where the last leg ends is a requirement.
 _TRADED = ("delta_v", "time_limit", "isp")
 _HANDOVER = ("final_periapsis_altitude", "final_apoapsis_altitude", "final_semi_major_axis", "final_inclination")
 _LEG_COLUMNS = (
     *("stay_time", "trip_time", "thrust_time", "delta_v"),
-    *("propellant_mass", "final_mass", "isp", "life_used"),
+    *("burnt_mass", "reserve_mass", "final_mass", "isp", "life_used"),
 )
 _CARRIED = {"reserve_mass": "reserve", "tank_mass": "tanks", "propulsion_mass": "power system"}
 #: A leg that takes less than this fraction of the time in flight is not named for it.
@@ -99,9 +99,9 @@ def _duration(design: Run) -> Iterator[Phrase]:
         }
         total = sum(flown.values())
         if 0 < total < 0.5 * design.value("trip_time"):
-            chief = [leg for leg, time in flown.items() if time > _SLIGHT * total]
-            days = amount(design, "trip_time", sum(flown[leg] for leg in chief))
-            yield Phrase(f"{listing(chief)} in {days}", ("trip_time", "time_limit"))
+            for leg, time in flown.items():
+                if time > _SLIGHT * total:
+                    yield Phrase(f"{leg} takes {amount(design, 'trip_time', time)}", (f"{leg}_trip_time",))
             return
     yield from spacecraft.duration(design)
 
@@ -117,10 +117,24 @@ def _redundant(legs: Legs, names: Collection[str]) -> list[str]:
     return [] if is_charged else ["payload_mass"]
 
 
-def _leg_columns(design: Run) -> dict[str, str]:
-    """The mass budget has the reserve apart from what is burnt, so the table says that it does not."""
-    columns = {f"{LEG}_{name}": "" for name in _LEG_COLUMNS}
-    return columns | {f"{LEG}_propellant_mass": "burnt + reserve (kg)"} if design.value("reserve_mass") > 0 else columns
+def _burnt(design: Run) -> Floats:
+    return _by_leg(design, "initial_mass") - _by_leg(design, "final_mass")
+
+
+def _leg_columns(design: Run) -> dict[str, xr.Variable]:
+    """A leg's propellant is shown in its two parts, as the mass budget has it."""
+    if not _has_legs(design, "final_mass"):
+        return {}
+    burnt = _burnt(design)
+    derived = {"burnt_mass": xr.Variable(LEG, burnt, {"long_name": "burnt", "units": "kg"})}
+    if design.value("reserve_mass") > 0:
+        reserve = np.maximum(_by_leg(design, "propellant_mass") - burnt, 0)
+        derived["reserve_mass"] = xr.Variable(LEG, reserve.round(9), {"long_name": "reserve", "units": "kg"})
+    return {
+        f"{LEG}_{name}": derived[name] if name in derived else design[f"{LEG}_{name}"]
+        for name in _LEG_COLUMNS
+        if name in derived or _has_legs(design, name)
+    }
 
 
 def _mass_budget(design: Run) -> list[BudgetItem]:
@@ -128,8 +142,7 @@ def _mass_budget(design: Run) -> list[BudgetItem]:
     if not _has_legs(design, "final_mass") or design.lacks_legs:
         return []
     parts = []
-    burnt = _by_leg(design, "initial_mass") - _by_leg(design, "final_mass")
-    for leg, mass in zip(design[LEG].values, burnt, strict=True):
+    for leg, mass in zip(design[LEG].values, _burnt(design), strict=True):
         parts.append(BudgetItem(f"taken on for {leg}", -design.value(f"{leg}_add_mass", 0), "carried"))
         parts.append(BudgetItem(f"dropped before {leg}", design.value(f"{leg}_drop_mass", 0), "carried"))
         parts.append(BudgetItem(f"burnt in {leg}", float(mass), "burnt"))

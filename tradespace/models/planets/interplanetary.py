@@ -20,6 +20,7 @@ from tradespace.engine.model import Model, register
 from tradespace.kernels.orbits.planets.power_limited import rendezvous
 from tradespace.kernels.vehicles import interplanetary as kernels
 from tradespace.models import sources
+from tradespace.models.mass_budget import NOMINAL_WET_MASS, wet_mass_of
 from tradespace.models.planets.cruise import MODEL as CRUISE
 from tradespace.models.planets.ephemeris import Ephemeris
 from tradespace.models.planets.rendezvous import REVOLUTIONS, check_voyage, voyage_cautions
@@ -33,8 +34,8 @@ _QUANTITIES = (
     time_span("escape_time", "escape spiral time"),
     time_span("capture_time", "capture spiral time"),
     time_span("total_time", "trip time with spirals"),
-    height("escape_altitude", "altitude the escape spiral starts at"),
-    height("capture_altitude", "altitude the capture spiral ends at"),
+    height("escape_altitude", "altitude the escape spiral starts at", label="escape altitude"),
+    height("capture_altitude", "altitude the capture spiral ends at", label="capture altitude"),
     REVOLUTIONS,
 )
 
@@ -98,36 +99,52 @@ def _check(inputs: Inputs) -> tuple[str, ...]:
     return vehicles.check_vehicle(inputs) + dated
 
 
-def _as_cruise(design: Run) -> tuple[Inputs, float]:
-    """The inputs that fly a design's own acceleration and Isp between the planets, and the share that it burns."""
-    isp, speed = design.value("isp"), design.value("isp") * STANDARD_GRAVITY
-    burnt = -math.expm1(-1e3 * design.value("delta_v") / speed)
-    power = 0.5e-3 * speed**2 * burnt / (design.value("thrust_time") * DAY)  # of the jet, for each kg
-    vehicle = {"power": power * 1e3, "thruster": Thruster("jet", b=1), "isp": isp, "initial_mass": 1e3}
+def _departure_mass(design: Run) -> float:
+    """The mass that is left after any escape spiral, in kg. The flow is the same whenever the thrust is on."""
+    wet = wet_mass_of(design)
+    burnt = wet * design.value("propellant_fraction") / (1 + design.value("propellant_margin", 0))
+    escape_time = design.value("escape_time", 0)
+    burn_time = escape_time + design.value("thrust_time") + design.value("capture_time", 0)
+    return wet - burnt * escape_time / burn_time
+
+
+def _as_cruise(design: Run, mass: float) -> tuple[Inputs, float]:
+    """The inputs that fly some mass between the planets as a design does, and the fraction of it that is burnt."""
+    isp = design.value("isp")
+    exhaust_speed = isp * STANDARD_GRAVITY
+    burnt = -math.expm1(-1e3 * design.value("delta_v") / exhaust_speed)
+    mass_flow = mass * burnt / (design.value("thrust_time") * DAY)
+    jet_power = 0.5e-3 * mass_flow * exhaust_speed**2
+    vehicle = {"power": f"{jet_power!r} kW", "thruster": Thruster("jet", b=1), "isp": isp, "initial_mass": mass}
     trip = {name: design.stored_input(name) for name in ("origin", "target", "departure", "trip_time")}
     return read_inputs(CRUISE, CRUISE.complete(trip | vehicle)), burnt
 
 
 def _flights(design: Run, samples: int) -> dict[str, xr.Dataset]:
-    """Its path, with the thrust and the mass of one tonne of it."""
+    """Its path between the planets, with its own thrust and mass."""
     if "departure" not in design or "isp" not in design:
         return {}
-    inputs, _ = _as_cruise(design)
-    can_be_flown = solve(CRUISE, inputs, [])["status"] <= LAST_VALID
-    return {"": history(CRUISE, inputs, samples)} if can_be_flown else {}
+    inputs, _ = _as_cruise(design, _departure_mass(design))
+    if solve(CRUISE, inputs, [])["status"] > LAST_VALID:
+        return {}
+    flight = history(CRUISE, inputs, samples)
+    if "initial_mass" not in design:
+        for variable in (each for each in flight.data_vars.values() if each.attrs["units"] in ("N", "kg")):
+            variable.attrs["long_name"] += f" for a wet mass of {NOMINAL_WET_MASS:g} kg"
+    return {"": flight}
 
 
 def _checked_by_cruise(design: Run) -> Iterator[str]:
     """Compare the propellant with that of the real flight."""
     if "departure" not in design or "isp" not in design:
         return
-    inputs, burnt = _as_cruise(design)
+    inputs, burnt = _as_cruise(design, NOMINAL_WET_MASS)
     flown = solve(CRUISE, inputs, ["final_mass"])
     if (status := int(flown["status"])) > LAST_VALID:
         fault = "its thrust is too little for the real trajectory" if status == INFEASIBLE else "no answer was found"
         yield f"The characteristic length only screens. By cruise, {fault}: size this design with cruise."
         return
-    real = 1 - float(flown["final_mass"]) / 1e3
+    real = 1 - float(flown["final_mass"]) / NOMINAL_WET_MASS
     yield (
         f"By cruise, the real trajectory burns {real:.1%} of the mass on the way. The characteristic "
         f"length says {burnt:.1%}, which is {abs(burnt / real - 1):.1%} too {'little' if burnt < real else 'much'}."

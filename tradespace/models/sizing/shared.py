@@ -9,6 +9,7 @@ from tradespace.core.cautions import Caution
 from tradespace.core.errors import InputError
 from tradespace.engine.arguments import Arguments, Number, Selectable, Switch, Thrusters
 from tradespace.engine.given import Inputs
+from tradespace.engine.presentation import Breakdown
 from tradespace.engine.validation import Validation, unless
 from tradespace.models import presentation as spacecraft
 from tradespace.models.hardware.shared import Losses, check_processors, hardware_cautions, knows_life
@@ -124,8 +125,8 @@ HEADLINE = (
     ),
 )
 BREAKDOWNS = {
-    "mass": (
-        "Share (of initial mass)",
+    "mass": Breakdown(
+        "Share (of wet mass)",
         {f"{part}_fraction": part for part in ("payload", "propulsion", "propellant", "tank", "structure")},
     )
 }

@@ -7,7 +7,7 @@ from tradespace.core.quantities import Quantity, share, time_span
 from tradespace.engine.arguments import Number
 from tradespace.engine.given import Inputs
 from tradespace.engine.model import Model, register
-from tradespace.engine.presentation import Phrase
+from tradespace.engine.presentation import Breakdown, Phrase
 from tradespace.kernels.vehicles import tug as kernels
 from tradespace.models import sources
 from tradespace.models.hardware.shared import Duty
@@ -17,6 +17,7 @@ from tradespace.models.sizing import shared as vehicles
 from tradespace.results.run import Run
 
 _COSTS = ("launch", "hardware", "development", "propellant", "operations", "interest")
+_COST_PARTS = {f"delivery_cost_{part}": f"{part} cost" for part in _COSTS}
 #: Costs are in any one currency.
 _QUANTITIES = (
     time_span("lifetime", "service life", eases=1),
@@ -34,10 +35,13 @@ _QUANTITIES = (
     Quantity("mass_life_exponent", "1", "rise of specific mass with service life", 0, 0.9),
     Quantity("cost_size_exponent", "1", "fall of hardware cost with power", 0, 0.9),
     Quantity("cost_life_exponent", "1", "rise of hardware cost with service life", 0, 0.9),
-    Quantity("launched_mass", "kg", "mass launched over all trips"),
+    Quantity("launched_mass", "kg", "mass launched over all trips", label="launched mass"),
     share("total_payload_fraction", "payload share of launched mass", "launched mass"),
-    Quantity("delivery_cost", "kg-1", "cost per mass delivered"),
-    *(Quantity(f"delivery_cost_{part}", "kg-1", f"{part} cost per mass delivered") for part in _COSTS),
+    Quantity("delivery_cost", "kg-1", "cost per mass delivered", label="delivery cost"),
+    *(
+        Quantity(f"delivery_cost_{part}", "kg-1", f"{part} cost per mass delivered", label=f"{part} cost")
+        for part in _COSTS
+    ),
 )
 
 
@@ -122,7 +126,7 @@ def _active_limits(design: Run) -> Iterator[Phrase]:
     yield from active_limits(design)
     each_trip = design.value("trip_time", design.value("thrust_time"))
     if design.value("trips") * each_trip >= 0.999 * design.value("lifetime"):
-        yield Phrase("Its trips use up the whole lifetime.", ("lifetime",))
+        yield Phrase("the service life, which its trips use up", ("lifetime",))
 
 
 MODEL = register(
@@ -152,7 +156,7 @@ MODEL = register(
             knees=vehicles.PAYLOAD_KNEE,
             headline=(*vehicles.HEADLINE[:2], "delivery_cost", *vehicles.HEADLINE[2:], "launched_mass"),
             breakdowns=vehicles.BREAKDOWNS
-            | {"cost": ("Cost per mass delivered (per kg)", {f"delivery_cost_{part}": part for part in _COSTS})},
+            | {"cost": Breakdown("Delivery cost (per kg)", _COST_PARTS, "delivery_cost")},
             active_limits=_active_limits,
         ),
     )

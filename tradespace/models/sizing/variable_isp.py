@@ -20,8 +20,8 @@ from tradespace.results.recover import as_plain, recompute
 from tradespace.results.run import Run
 
 _QUANTITIES = (
-    Quantity("initial_isp", "s", "initial specific impulse", stepped="in rows"),
-    Quantity("final_isp", "s", "final specific impulse", stepped="in rows"),
+    Quantity("initial_isp", "s", "initial specific impulse", stepped="in rows", label="initial Isp"),
+    Quantity("final_isp", "s", "final specific impulse", stepped="in rows", label="final Isp"),
     share("mass_fraction", "remaining share of initial mass"),
 )
 

@@ -1,12 +1,12 @@
 // Shows the answers that the page already holds. Every number comes from the engine; nothing is worked out here.
 (() => {
   const byId = (id) => document.getElementById(id);
-  const data = JSON.parse(byId("data").textContent);
   const controls = [...document.querySelectorAll("#controls input, #controls select")];
-  const currentView = () => data.views[controls.reduce((n, c, k) => n * data.labels[k].length + Number(c.value), 0)];
-  // What the reader has chosen, which outlasts the controls: the choices to hide, and the variable of each set of curves.
-  const hidden = new Set();
-  const variables = {};
+  const currentView = () => resolved(page.views[controls.reduce((n, c, k) => n * page.labels[k].length + Number(c.value), 0)]);
+  const FIGURE_HOLDERS = ["curves", "map", "further", "figures", "assumed"];
+  // What the reader has chosen for each set of curves, which outlasts the controls: its variable, and its whole range.
+  const variables = new Map();
+  const wholeRanges = new Set();
 
   function element(tag, properties = {}, ...children) {
     const made = Object.assign(document.createElement(tag), properties);
@@ -14,75 +14,48 @@
     return made;
   }
 
-  // A spreadsheet would run text that starts like a formula.
-  function csvCell(value) {
-    const text = value === null || value === undefined || value === "-" ? "" : String(value);
-    const safe = /^\s*[=+\-@]|^[\t\r]/.test(text) && !/^-?[\d.]+(e[-+]?\d+)?$/.test(text) ? `'${text}` : text;
-    return /[",\n\r]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
-  }
+  const button = (label, properties) => element("button", { type: "button", ...properties }, ...[label].flat());
+  const note = (texts, className = "quiet") => element("p", { className }, texts.filter(Boolean).join(" "));
 
-  // Each row ends with the setting that it is for.
-  function downloader(label, name, table, held = []) {
-    const onclick = () => {
-      const [header, ...rows] = table();
-      const taken = new Set(header.map((heading) => heading.toLowerCase()));
-      const setting = [...currentView().setting, ...held].filter(([heading]) => !taken.has(heading.toLowerCase()));
-      const whole = [[...header, ...setting.map(([heading]) => heading)], ...rows.map((row) => [...row, ...setting.map(([, value]) => value)])];
-      const text = "\ufeff" + whole.map((row) => row.map(csvCell).join(",") + "\r\n").join("");
-      const href = URL.createObjectURL(new Blob([text], { type: "text/csv" }));
-      element("a", { href, download: `${name.toLowerCase().replace(/[^a-z0-9]+/g, "-")}.csv` }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60000);
-    };
-    return element("button", { type: "button", onclick }, label);
-  }
-
-  function finishTable(section) {
-    const rows = [...section.querySelectorAll("tr")];
-    const isChoice = !["leg", "item", "rule", "input"].includes(rows[0].cells[0].textContent);
-    rows.slice(1).forEach((row) => (row.hidden = isChoice && hidden.has(row.cells[0].textContent)));
-    const table = () => rows.filter((row) => !row.hidden).map((row) => [...row.cells].map((cell) => cell.textContent));
-    section.append(element("p", {}, downloader("Download this table as CSV", section.querySelector("h2").textContent, table)));
-  }
-
-  function curvesTable(chart) {
-    const names = Object.keys(chart.titles);
-    const banded = names.filter((name) => chart.series[0].bands[name]);
-    const bands = banded.flatMap((name) => chart.quantiles.map((level) => `${chart.titles[name]}, ${level}% quantile`));
-    const named = (name) => (chart.hue ? [name] : []);
-    const rows = chart.series.filter((series) => !hidden.has(series.name)).flatMap((series) =>
-      chart.axis.values.map((_, k) => [
-        ...named(series.name),
-        ...names.map((name) => cell(chart, series, name, k)),
-        ...banded.flatMap((name) => series.bands[name].map((side) => side[k])),
-      ]),
-    );
-    return [[...named(chart.legend || "thruster"), ...Object.values(chart.titles), ...bands], ...rows];
+  // Whatever changes above it, the element that the reader is using stays where it is in the window.
+  function change(id, act) {
+    const before = byId(id).getBoundingClientRect().top;
+    act();
+    update();
+    const moved = () => byId(id).getBoundingClientRect().top - before;
+    if (!byId(id)) return;
+    scrollBy(0, moved());
+    if (moved() > 1) {
+      document.body.style.minHeight = `${scrollY + moved() + innerHeight}px`;
+      scrollBy(0, moved());
+    }
+    if (moved() < -1) byId(id).closest("figure, section").style.paddingTop = `${-moved()}px`;
+    byId(id).focus({ preventScroll: true });
   }
 
   // The key is the page's own, so that it wraps on a phone and works by keyboard.
-  function keyEntry({ sign, colour, name, choice }, id) {
-    const parts = [element("i", { style: `color: ${colour ?? GREY}` }, sign), name];
-    if (choice === undefined) return element("span", {}, ...parts);
-    const onclick = () => {
-      if (!hidden.delete(choice)) hidden.add(choice);
-      update();
-    };
-    const button = element("button", { type: "button", id, onclick, title: "Hide or show it" }, ...parts);
-    button.setAttribute("aria-pressed", !hidden.has(choice));
-    return button;
+  function keyEntry({ sign, colour, name, choice }, id, all) {
+    const parts = [...(sign ? [element("i", { style: `color: ${colour ?? GREY}` }, sign)] : []), name];
+    if (!choice) return element("span", {}, ...parts);
+    const toggle = button(parts, { id, title: "Hide or show it", onclick: () => change(id, () => choices.toggle(choice, all)) });
+    toggle.setAttribute("aria-pressed", !choices.isHidden(choice.dim, choice.value));
+    const onclick = () => change(`${id}-only`, () => choices.isolate(choice));
+    const only = button("only", { id: `${id}-only`, className: "only", title: "Show it alone, or all again", onclick });
+    only.setAttribute("aria-label", `only ${choice.name}`);
+    return element("span", {}, toggle, only);
   }
 
-  function addFigure(parent, caption, { traces, layout, key, height }, notes = [], tools = []) {
+  function addFigure(parent, id, caption, { traces, layout, key, height }, notes, tools = []) {
     const chart = element("div", { className: "chart", style: height ? `height: ${height}px` : "" });
     chart.setAttribute("role", "img");
     chart.setAttribute("aria-label", caption);
-    const entries = key.map((entry) => keyEntry(entry, `${parent.id}-${parent.children.length}-${entry.choice}`));
-    const figure = element("figure", {}, element("figcaption", {}, caption), ...tools, element("p", { className: "key" }, ...entries), chart);
-    figure.append(element("p", { className: "quiet" }, notes.filter(Boolean).join(" ")));
+    const all = key.flatMap(({ choice }) => choice || []);
+    const entries = element("p", { className: "key" }, ...key.map((entry, k) => keyEntry(entry, `${id}-key-${k}`, all)));
+    const figure = element("figure", { id }, element("figcaption", {}, caption), ...tools, entries, chart, notes);
     parent.append(figure);
     const look = {
       font: { family: "system-ui, sans-serif", size: 12, color: "#1c2530" },
-      margin: { t: 10, r: 16, l: 10, b: 10 },
+      margin: { t: 14, r: 16, l: 10, b: 10 },
       showlegend: false,
       hovermode: "closest",
       hoverlabel: { align: "left" },
@@ -92,61 +65,100 @@
     return figure;
   }
 
-  const heldNote = ({ held }) => held.length && `At the recommended ${held.map(([, , words]) => words).join(", ")}.`;
+  const heldNote = (held) => held && `For ${held}.`;
 
-  function addCurves(parent, chart, pick, notes) {
-    const yName = variables[chart.dim] in chart.titles ? variables[chart.dim] : chart.y;
-    const names = Object.keys(chart.titles).filter((name) => name !== chart.dim || name === chart.y);
-    const select = element("select", { id: `show-${chart.dim}` }, ...names.map((name) => new Option(chart.titles[name], name, false, name === yName)));
-    select.addEventListener("input", () => {
-      variables[chart.dim] = select.value;
-      update();
-    });
-    const button = downloader("Download these curves as CSV", "curves", () => curvesTable(chart), chart.held);
-    const picker = element("p", { className: "picker" }, element("label", {}, "Show ", select), " ", button);
-    const caption = parent.id === "curves" ? "The trade that the recommendation rests on." : `Against: ${chart.axis.title}.`;
-    const drawn = curvesOf(chart, yName, pick, hidden);
-    if (chart.legend) drawn.key.unshift({ sign: "", name: `${chart.legend}:` });
-    addFigure(parent, caption, drawn, [heldNote(chart), ...chart.notes, ...notes], [picker]);
+  function variablePicker(curves, id, yName) {
+    const names = curves.variables.filter((name) => name !== curves.dim || name === curves.y);
+    const options = names.map((name) => new Option(curves.axes[name].title, name, false, name === yName));
+    const select = element("select", { id: `${id}-show` }, ...options);
+    select.addEventListener("input", () => change(select.id, () => variables.set(curves.dim, select.value)));
+    return element("label", {}, "Show ", select);
   }
 
-  function drawFigures(view) {
-    const isHidden = Object.values(view.pick?.labels ?? {}).some((label) => hidden.has(label));
-    const [pick, notes] = isHidden ? [undefined, ["The recommended design is hidden."]] : [view.pick, []];
-    view.curves.forEach((number, k) => addCurves(byId(k ? "further" : "curves"), data.charts[number], pick, notes));
-    const map = data.charts[view.map];
-    if (map?.values.flat(2).some((value) => value !== null)) {
-      addFigure(byId("map"), map.caption, mapOf(map, pick, hidden), [heldNote(map), ...map.notes, ...notes]);
-    }
-    for (const { charts, design, headline } of view.figures.map((number) => data.charts[number])) {
-      const isOwn = design === view.design;
-      const note = isOwn ? design && `For ${design}.` : `This is for ${design}, and does not follow the controls: it takes too long or too much room to hold for every setting.`;
-      for (const chart of charts) {
-        const figure = addFigure(byId("figures"), chart.caption, figureOf(chart, hidden), [note]);
-        figure.dataset.design = headline;
-        if (!isOwn) figure.lastChild.className = "caution";
-      }
-    }
+  function rangeSwitch(id) {
+    const box = element("input", { type: "checkbox", id: `${id}-whole`, checked: wholeRanges.has(id) });
+    box.addEventListener("input", () => change(box.id, () => wholeRanges.delete(id) || wholeRanges.add(id)));
+    return element("label", {}, box, " Whole range");
+  }
+
+  // Axes are scaled to the recommended design and its rivals, so they show all that is left once some are hidden.
+  function addCurves(parent, id, curves, headline) {
+    const yName = curves.variables.includes(variables.get(curves.dim)) ? variables.get(curves.dim) : curves.y;
+    const hasLimits = [curves.x, curves.y].some((name) => curves.axes[name].limits);
+    const isLimited = hasLimits && yName === curves.y && !wholeRanges.has(id) && !choices.isAnyHidden;
+    const tools = [
+      ...(curves.dim ? [variablePicker(curves, id, yName)] : []),
+      ...(hasLimits ? [rangeSwitch(id)] : []),
+      button("Download these designs as CSV", { className: "download", onclick: () => download(curves.caption, curveRecords(curves)) }),
+    ];
+    const caption = yName === curves.y ? curves.caption : `${curves.axes[yName].title}, along the same curves.`;
+    const notes = note([heldNote(curves.held), ...curves.notes, isLimited && "Some designs lie beyond these axes."]);
+    const drawn = drawCurves(curves, yName, headline, isLimited);
+    addFigure(parent, id, caption, drawn, notes, [element("p", { className: "tools" }, ...tools)]);
+  }
+
+  function addMap(map, view) {
+    const first = map.layers.find(({ inputs }) => !choices.hides(inputs, 0));
+    const whose = !map.shows_winner && first?.inputs.length && `It shows ${first.name}.`;
+    const drawn = drawMap(map, view.headline, choices.hides(view.inputs ?? [], 0));
+    addFigure(byId("map"), "the-map", map.caption, drawn, note([whose, heldNote(map.held), ...map.notes]));
+  }
+
+  function addFiguresOfTheDesign(view) {
+    const own = JSON.stringify(view.inputs);
+    view.groups.forEach(({ charts, inputs, design, headline }, group) => {
+      const isOwn = JSON.stringify(inputs) === own;
+      const remark = "It does not follow the controls: it takes too long or too much room to hold for every setting.";
+      charts.forEach(({ chart, held }, k) => {
+        if (choices.hides(chart.along ? chart.held : inputs, 0)) return;
+        const notes = note([heldNote(chart.along ? held : design), !isOwn && remark], isOwn ? "quiet" : "caution");
+        addFigure(byId("figures"), `figure-${group}-${k}`, chart.caption, drawChart(chart), notes).dataset.design = headline;
+      });
+    });
+  }
+
+  function finishTable(section, table) {
+    const rows = [...section.querySelectorAll("tbody tr")];
+    rows.forEach((row, k) => (row.hidden = choices.hides([...table.columns, ...table.about], k)));
+    section.hidden = rows.every((row) => row.hidden);
+    const onclick = () => download(table.title, tableRecords(table));
+    section.append(element("p", {}, button("Download this table as CSV", { className: "download", onclick })));
+  }
+
+  function tellWhatIsHidden() {
+    const names = (kept) => [...kept.values()].map(({ name }) => name).join(", ");
+    const words = [choices.only.size && `Showing only ${names(choices.only)}.`, choices.hidden.size && `Hiding ${names(choices.hidden)}.`];
+    const onclick = () => {
+      const inView = [...document.querySelectorAll("figure")].find((figure) => figure.getBoundingClientRect().bottom > 0);
+      change((inView ?? byId("recommendation")).id, () => choices.showAll());
+    };
+    const text = [...words, "The recommendation, and which designs are best, still weigh every choice. "].filter(Boolean).join(" ");
+    byId("hidden").replaceChildren(text, button("Show all", { onclick }));
+    byId("hidden").hidden = !choices.isAnyHidden;
   }
 
   function update() {
-    const [view, focus, place] = [currentView(), document.activeElement?.id, scrollY];
+    const view = currentView();
+    const place = scrollY;
     controls.forEach((control, k) => {
       const output = control.parentNode.querySelector("output");
-      if (output) control.setAttribute("aria-valuetext", (output.textContent = data.labels[k][control.value]));
+      if (output) control.setAttribute("aria-valuetext", (output.textContent = page.labels[k][control.value]));
     });
-    document.body.style.minHeight = `${document.body.offsetHeight}px`;
+    // The page keeps its length, so that a reader near its end is not thrown upward when it has less to show.
+    document.body.style.minHeight = `${place + innerHeight}px`;
     // These were written, and their text escaped, by the same templates as the rest of the page.
-    for (const id of ["recommendation", "tables", "details"]) byId(id).innerHTML = view[id];
-    document.querySelectorAll("#tables section, #details section").forEach(finishTable);
-    for (const id of ["curves", "map", "figures", "further", "assumed"]) {
+    for (const id of ["recommendation", "tables", "analyses", "details"]) byId(id).innerHTML = view.html[id];
+    document.querySelectorAll("#tables section, #analyses section, #details section").forEach((section, k) => finishTable(section, view.tables[k]));
+    for (const id of FIGURE_HOLDERS) {
       byId(id).querySelectorAll(".chart").forEach((chart) => Plotly.purge(chart));
       byId(id).replaceChildren();
     }
-    drawFigures(view);
-    if (data.assumed) addFigure(byId("assumed"), data.assumed.caption, figureOf(data.assumed, hidden));
-    document.body.style.minHeight = "";
-    if (focus) byId(focus)?.focus({ preventScroll: true });
+    view.curves?.forEach((curves, k) => addCurves(byId(k ? "further" : "curves"), `curves-${k}`, curves, view.headline));
+    if (view.map) addMap(view.map, view);
+    if (view.groups) addFiguresOfTheDesign(view);
+    const assumed = resolved(page.assumed);
+    if (assumed) addFigure(byId("assumed"), "efficiency", assumed.caption, drawChart(assumed), "");
+    tellWhatIsHidden();
     scrollTo(scrollX, place);
   }
 
