@@ -47,11 +47,18 @@ def signatures():
         yield f"| `{name}` | {', '.join(inputs)} | {', '.join(f'`{key}`' for key in model.outputs)} |"
 
 
+def efficiency_of(thruster):
+    """The terms of a law, or else the kind of thruster. A polynomial is held as hundreds of pieces."""
+    if thruster.is_table or len(thruster.segments) > 3:
+        return thruster.kind
+    laws = (f"{part.law}, b = {part.b:g}" + f", d = {part.d:g} m/s" * bool(part.d) for part in thruster.segments)
+    return "; then ".join(laws)
+
+
 def thrusters():
     yield from ("| Name | Efficiency | Power (kW) | Isp (s) | Source |", "|---|---|---|---|---|")
     for each in ts.catalogue().values():
-        laws = [f"{part.law}, b = {part.b:g}" + f", d = {part.d:g} m/s" * bool(part.d) for part in each.segments]
-        law = each.kind if each.is_table else "; then ".join(laws)
+        law = efficiency_of(each)
         power, isp = (
             " to ".join(f"{end:g}" for end in sorted(set(ends or ()))) for ends in (each.power_range, each.isp_range)
         )
@@ -84,7 +91,7 @@ def photograph(report):
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 900, "height": 1400})
         page.goto(report.resolve().as_uri())
-        chart = page.locator("#tables section").first.bounding_box()
+        chart = page.locator("#curves figure").bounding_box()
         page.screenshot(
             path=DOCS / "report.png", clip={"x": 0, "y": 0, "width": 900, "height": chart["y"] + chart["height"]}
         )

@@ -109,12 +109,14 @@ class Curves:
         return replace(self, references={**self.references, name: {**self.references.get(name, {}), **levels}})
 
     def remark_on(self, series: Series, name: str) -> str:
-        """What the key adds to the name of a curve that has no value of a variable."""
+        """What the key adds to the name of a curve that has no value of a variable, or no proven design."""
         if self.dim is None:
             return ""
         if not series.is_valid.any():
             return " (none feasible)"
-        return " (not known)" if series.columns[name].is_number and np.isnan(series.values(name)).all() else ""
+        if series.columns[name].is_number and np.isnan(series.values(name)).all():
+            return " (not known)"
+        return "" if series.is_proven[series.is_valid].any() else " (unproven)"
 
     def all_values(self, name: str) -> Floats:
         """One number of all its valid designs."""

@@ -9,7 +9,7 @@ import xarray as xr
 from tradespace.analysis.knee import KneeRule, default_curve, has_curve, read_rule
 from tradespace.analysis.recommend.aim import Aim, aim_of
 from tradespace.analysis.recommend.choose import Advice, alternatives_of, recommend
-from tradespace.analysis.slicing import MOST_CURVES, Index, held_indices, is_numeric, main_axes, numbered, ranks_along
+from tradespace.analysis.slicing import MOST_CURVES, Index, held_indices, is_numeric, main_axes, numbered
 from tradespace.kernels.runtime.arrays import Integers
 from tradespace.results.run import Run
 
@@ -104,7 +104,8 @@ class Focus:
         return next((each for each in others if each != dim and run.sizes[each] <= MOST_CURVES), None)
 
     def order_along(self, dim: str) -> Integers:
-        """The indices along an axis from left to right. Numbers rise, and names that are chosen among fall in merit."""
-        if is_numeric(self.run, dim) or dim not in self.aim.choices:
-            return ranks_along(self.run, dim)
-        return np.array(self.in_order_of_merit(dim)[:MOST_CATEGORIES])
+        """The names to draw along the axis of a choice, the best first. Of many, only those that have a design."""
+        order = self.in_order_of_merit(dim)
+        if self.advice and dim in self.advice.alternatives and len(order) > MOST_CURVES:
+            order = order[: len(self.advice.ranking.leaders([dim]))]
+        return np.array(order[:MOST_CATEGORIES])

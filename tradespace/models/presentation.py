@@ -50,9 +50,9 @@ def operating_point(design: Run) -> Iterator[Phrase]:
 
 def duration(design: Run) -> Iterator[Phrase]:
     """How long it takes."""
-    if "trip_time" in design:
+    if design.value("trip_time") > 0:
         yield Phrase(amount(design, "trip_time"), ("trip_time",), "in")
-    elif "thrust_time" in design:
+    elif design.value("thrust_time") > 0:
         yield Phrase(amount(design, "thrust_time"), ("thrust_time",), "in")
     if design.value("burn_time") < 0.999 * design.value("thrust_time"):
         yield Phrase(f"burns for {amount(design, 'burn_time')} of the {amount(design, 'thrust_time')} allowed")

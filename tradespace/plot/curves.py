@@ -48,7 +48,10 @@ def _draw_series(ax: Axes, curves: Curves, series: Series) -> None:
         _draw_line(ax, series, x, y)
     else:
         size = 2.5 if series.look == "faint dots" else 6
-        ax.plot(x, y, "o", color=colour, ms=size, mew=0, rasterized=x.size > 500, gid=series.name)
+        for is_drawn, face in ((series.is_proven, colour), (~series.is_proven, "white")):
+            ax.plot(
+                x[is_drawn], y[is_drawn], "o", color=colour, mfc=face, ms=size, rasterized=x.size > 500, gid=series.name
+            )
     if curves.y in series.bands:
         low, high = (column.values for column in series.bands[curves.y])
         band: Any = ax.fill_between if series.look == "line" else ax.vlines
@@ -69,6 +72,8 @@ def _key(curves: Curves) -> Iterator[Entry]:
         yield Line2D([], [], color=series.colour, **look), series.name + remark
     if any(len(each) for each in curves.series if each.look == "faint dots"):
         yield Line2D([], [], color=PALE, marker="o", ms=3, ls=""), "dominated"
+    if not all(each.is_proven.all() for each in curves.series if each.look != "line"):
+        yield Line2D([], [], color=GREY, marker="o", mfc="white", ls=""), "unproven"
     if any(drawn <= each.optimum.keys() for each in curves.series):
         yield Line2D([], [], color=GREY, **_OPTIMUM), "always-thrusting optimum"
     if any(curves.y in each.bands for each in curves.series):

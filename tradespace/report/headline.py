@@ -40,7 +40,7 @@ def chief_outputs(run: Run, prefix: str = "", first: tuple[str, ...] = ()) -> li
     names = [name for name in dict.fromkeys([*first, *headline_of(run, prefix)]) if run.is_output(prefix + name)]
     numbers = (name for name in map(str, run.data.data_vars) if name.startswith(prefix) and run[name].dtype.kind == "f")
     names = names or [name.removeprefix(prefix) for name in numbers]
-    return [name for name in names if not run.is_by_leg(prefix + name)][:_CHIEF_OUTPUTS]
+    return [name for name in names if name in first or not run.is_by_leg(prefix + name)][:_CHIEF_OUTPUTS]
 
 
 def superlative(run: Run, name: str, sign: float) -> str:
@@ -151,6 +151,8 @@ def describe(advice: Advice) -> Description:
         design, [name for name in chosen if name not in spoken_for and not _is_thruster(design, name)]
     )
     remarks = "; ".join(phrase.text for phrase in phrases if not phrase.preposition)
+    if not craft:
+        craft, settings = "; ".join(settings), []
     headline = f"{craft}, for {merit}" if craft else merit
     return Description(headline + doubt, settings, [*settings, *filter(None, [remarks])])
 

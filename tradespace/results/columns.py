@@ -177,7 +177,7 @@ def inputs_of(run: Run, sizes: Mapping[str, int]) -> list[Column]:
 
 def inputs_in_a_line(inputs: Sequence[Column]) -> str:
     """Some inputs that have one value each, such as "aeps, specific mass = 30 kg/kW"."""
-    named = [each for each in inputs if not each.is_implied]
+    named = sorted((each for each in inputs if not each.is_implied), key=lambda each: each.title != "thruster")
     moving = [each for each in named if not each.dim][_MOST_MOVING:]
     return ", ".join(
         each.labels()[0] if each.title == "thruster" else f"{each.title} = {each.labels()[0]}"

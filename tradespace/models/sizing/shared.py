@@ -127,7 +127,13 @@ HEADLINE = (
 BREAKDOWNS = {
     "mass": Breakdown(
         "Share (of wet mass)",
-        {f"{part}_fraction": part for part in ("payload", "propulsion", "propellant", "tank", "structure")},
+        {
+            "payload_fraction": "payload",
+            "propulsion_fraction": "power system",
+            "propellant_fraction": "propellant",
+            "tank_fraction": "tanks",
+            "structure_fraction": "structure",
+        },
     )
 }
 PAYLOAD_KNEE = {"thrust_time": ("thrust_time", "payload_fraction")}

@@ -77,12 +77,13 @@ function pointsOf(curves, series, xName, yName) {
 }
 
 function tracesOf(curves, series, { x, y, isShown }, yName) {
-  const { colour, look, is_limited } = series;
+  const { colour, look, is_limited, is_proven } = series;
   const isLone = (k) => look !== "line" || x.length <= 12 || ((y[k - 1] ?? null) === null && (y[k + 1] ?? null) === null);
   const size = x.map((_, k) => (!isLone(k) ? 0 : look === "faint dots" ? 4 : 8));
-  const hovertext = x.map((_, k) => lines([...hoverOf(curves, series, k), is_limited[k] && "at an Isp limit"]));
+  const hovertext = x.map((_, k) => lines([...hoverOf(curves, series, k), is_limited[k] && "at an Isp limit", !is_proven[k] && "unproven"]));
   const common = { x, name: literal(series.name), hoverinfo: "skip", mode: "lines" };
-  const dots = { color: colour, size, opacity: 1, line: { width: 0 } };
+  const symbol = is_proven.map((each) => (each ? "circle" : "circle-open"));
+  const dots = { color: colour, size, symbol, opacity: 1, line: { color: colour, width: 1.5 } };
   const traces = [{ ...common, y, mode: "markers", marker: dots, hoverinfo: "text", hovertext, meta: "designs" }];
   if (look === "line") {
     traces.push({ ...common, y, line: { color: colour, width: 1.6, dash: "dot" } });
@@ -108,6 +109,7 @@ function keyOfCurves(curves, xName, yName) {
   if (!dim && !hue) key.push({ sign: "●", colour: all.at(-1).colour, name: all.at(-1).name });
   if (all.some(({ look, is_valid }) => look === "faint dots" && is_valid.length)) key.push({ sign: "·", name: "dominated, in paler dots" });
   if (all.some(({ look, is_limited }) => look === "line" && is_limited.includes(true))) key.push({ sign: "┈", name: "at an Isp limit" });
+  if (all.some(({ look, is_proven }) => look !== "line" && is_proven.includes(false))) key.push({ sign: "○", name: "unproven" });
   if (all.some(({ bands }) => bands[yName])) key.push({ sign: "■", colour: "#cccccc", name: curves.band_name });
   if (all.some(({ knee }) => xName in knee && yName in knee)) key.push({ sign: "◇", name: curves.knee_name });
   if (all.some(({ optimum }) => xName in optimum && yName in optimum)) key.push({ sign: "✚", name: "always-thrusting optimum" });
