@@ -54,7 +54,7 @@ def test_a_model_added_by_the_architecture_page_alone(here):
     payload = 1 - (0.01 / c * 5 * ref.YEAR + 0.05 * power) / 500
     design = ts.load("hover.nc").sel(drag_force=0.01, thruster="xenon-ion", isp=4000)
     assert (float(design.payload_fraction), float(design.power)) == pytest.approx((payload, power / 1e3))
-    assert "xenon-ion, specific impulse 5000 s" in (here / "hover.html").read_text("utf-8")
+    assert "xenon-ion at Isp 5000 s" in (here / "hover.html").read_text("utf-8")
     call = "hover(lifetime='5 yr', drag_force=0.01, thruster='xenon-ion', isp=4000, specific_mass=50, "
     call += "initial_mass=500)"
     assert float(python(f"import tradespace as ts; print(float(ts.{call}.payload_fraction))")) == pytest.approx(payload)

@@ -132,6 +132,6 @@ def test_a_long_list_with_the_thruster_last(chunks, tmp_path):
     winners = np.take(NAMES, np.nanargmax(ds.payload_fraction.values, axis=1))
     np.testing.assert_array_equal(ts.best(ds).best_thruster, winners)
     name, days = re.search(
-        r'headline">([\w-]+), .*?, ([\d.]+) d', ts.write_report(ds, tmp_path / "a.html").read_text()
+        r'headline">([\w-]+) at .*? in ([\d.]+) d', ts.write_report(ds, tmp_path / "a.html").read_text()
     ).groups()
     assert name == winners[times.searchsorted(float(days))]

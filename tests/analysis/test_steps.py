@@ -109,4 +109,4 @@ def test_the_best_of_a_variable_by_leg_still_reports(here):
     legs = '[legs.a]\nmodel = "fixed_power"\ndelta_v = [1, 2]\n[legs.b]\nmodel = "fixed_power"\ndelta_v = 1\n'
     inputs = '[inputs]\ninitial_mass = 2000\nthruster = "pps-5000"\npower = 5\n'
     (here / "s.toml").write_text(f'{inputs}{legs}[best]\nof = "leg_trip_time"\nover = "a_delta_v"')
-    assert "default aim is the greatest final mass" in ts.write_report(ts.run("s.toml"), "s.html").read_text("utf-8")
+    assert "the greatest final mass, by default" in ts.write_report(ts.run("s.toml"), "s.html").read_text("utf-8")

@@ -251,5 +251,5 @@ def test_the_recommendation_is_the_least_cost_and_points_to_between(cli):
             "run", "cheapest-trip", "--set", "isp=none", "--set", "thrust_time=[100, 200, 600, 900]", "--details"
         ).split()
     )
-    assert "The study asks for the least cost" in printed
+    assert "the least cost, as the study asks" in printed
     assert 'write thrust_time = { between = ["100 d", "900 d"] }' in printed

@@ -231,9 +231,7 @@ def test_where_nothing_is_feasible_it_says_how_near_it_came(cli):
         cli("run", "least-power", "--set", "constraints.trip_time.max=60", "--set", "thruster=pps-5000").split()
     )
     least = np.ceil(100 * float(ts.fixed_power(**BUS, power=30).trip_time)) / 100
-    assert (
-        f"Relax the constraint on the trip time from 60 d to {least} d. Wider bounds on the electric power" in printed
-    )
+    assert f"Relax the constraint on the trip time from 60 d to {least} d. Wider bounds on the power" in printed
 
 
 def test_a_swept_design_beside_a_constraint_points_to_between(here):

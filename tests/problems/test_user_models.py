@@ -85,7 +85,7 @@ def test_files_cases_and_the_page(array, here):
     np.testing.assert_allclose(ts.run("a.toml", settings={"efficiency": 0.2}).power, [2.722, 1.361])
     result = array(area=[10, 20, 40], distance=[1, 1.52], constraints={"mass": (None, 60)})
     xr.testing.assert_equal(ts.run(ts.save(result, "a.nc")), ts.load("a.nc"))
-    assert "area 20 m²: power 8.166 kW" in text_of(ts.write_report(result, "a.html"))
+    assert "area = 20 m², for a power of 8.166 kW" in text_of(ts.write_report(result, "a.html"))
 
 
 def test_a_point_at_a_time():
@@ -146,7 +146,7 @@ def test_a_plugin_is_imported_only_when_asked_for(cli, here):
     (here / "a.toml").write_text(STUDY)
     assert "--plugin FILE.py" in cli("run", "a.toml", status=2)
     assert not Path("imported").exists()
-    assert "power 8.166 kW" in cli("run", "a.toml", "--plugin", "panel.py")
+    assert "a power of 8.166 kW" in cli("run", "a.toml", "--plugin", "panel.py")
     del MODELS["panel"]
     Path("imported").unlink()
     cli("export", "a.nc", "-o", "a.csv")

@@ -15,6 +15,7 @@ import xarray as xr
 import tradespace as ts
 from tests.random_studies.studies import OTHER_UNITS, By, Free, Normal, Number, Spelling, Study, Sweep
 from tests.report.browsing import text_of
+from tests.report.held import assert_holds_the_result
 
 NUMBER = r"-?\d[\d,]*\.?\d*(?:e[-+]\d+)?"
 
@@ -41,6 +42,10 @@ class Trial:
     @cached_property
     def answer(self):
         return ts.recommend(self.result)
+
+    @cached_property
+    def page(self):
+        return ts.write_report(self.result, self.folder / "page.html")
 
     @cached_property
     def random(self):
@@ -70,8 +75,12 @@ class Trial:
 def nothing_raises(trial):
     """Rule 1. A result that solved can be recommended, reported, exported, saved, sliced and run again."""
     result, folder = trial.result, trial.folder
-    assert trial.answer.headline in text_of(ts.write_report(result, folder / "page.html"))
+    assert trial.answer.headline in text_of(trial.page)
     ts.export(result, folder / "table.csv")
+    ts.export(result, folder / "table.xlsx")
+    lines = str(trial.answer).splitlines()
+    assert len(lines) <= 40
+    assert max(map(len, lines)) <= 100
     assert ts.recommend(ts.load(ts.save(result, folder / "whole.nc"))).headline == trial.answer.headline
 
     designs = result[[name for name in result.data_vars if not re.match("knee|mean|quantile|chance|sobol", name)]]
@@ -200,8 +209,9 @@ def _assert_numbers_are_the_results(trial):
     stored = trial.result.sel({dim: design[dim].item() for dim in trial.result.status.dims})
     for name in set(stored.data_vars) & set(design.data_vars):
         np.testing.assert_array_equal(design[name], stored[name])
+    assert_holds_the_result(trial.page, trial.result, most_views=1)
     if trial.study.objective:
-        _printed_near(trial.answer.headline.rpartition(":")[2], float(stored[trial.study.objective[0]]))
+        _printed_near(trial.answer.headline.rpartition(" of ")[2], float(stored[trial.study.objective[0]]))
     with ts.export(trial.result, trial.folder / "table.csv", variables=["propellant_mass"]).open(
         encoding="utf-8-sig"
     ) as file:

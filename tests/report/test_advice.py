@@ -134,28 +134,27 @@ def test_a_launcher_that_lifts_only_some_crafts_is_named():
     }
     result = ts.mission(**given, launcher=["ariane-62", "ariane-64"])
     wet = np.ceil(4000 * np.exp(2600 / G0 / 1500))
-    assert f"ariane-62 does not go with good. It can lift 4500 kg, and the wet mass is {wet:.0f} kg" in said(result)
+    assert f"ariane-62 does not go with good: it can lift 4500 kg, and the wet mass is {wet:.0f} kg" in said(result)
     reason = ts.recommend(result, {"launcher": "ariane-62"}).ruled_out["good"]
     assert str(reason) == f"has a wet mass of {wet:.0f} kg, and ariane-62 can lift 4500 kg"
 
 
 def test_an_edge_of_the_model_is_named():
     free = {"power": ts.between(1, 20), "minimize": "power", "thruster": ts.Thruster("law", b=0.5), "isp": 2000}
-    assert "It is held by the longest trip time allowed, 200 d." in said(
-        ts.fixed_power(**CRAFT, **free, time_limit=200)
-    )
-    assert "With any less electric power, it cannot fly." in said(
+    assert "Limited by time limit = 200 d" in said(ts.fixed_power(**CRAFT, **free, time_limit=200))
+    assert "the power: with any less, it cannot fly" in said(
         ts.fixed_power(**CRAFT, **free | {"thruster": unit("big", 2000, 10)})
     )
     answer = ts.recommend(ts.run("cheapest-trip", settings={"parameters.operations_price": "40000 USD/d"}))
-    assert "The Isp is the least that xenon-ion runs at, 3500 s." in str(answer)
+    assert "the least Isp of xenon-ion, 3500 s" in str(answer)
     assert "no design" not in str(answer)
 
 
 def test_what_the_budget_leaves_out_is_said(monkeypatch):
     result = ts.fixed_power(thruster=[GOOD, unit("big", 2000, 10)], power=4, **CRAFT)
     monkeypatch.setattr(budget, "SAMPLE", 1.0)
-    assert "big cannot fly. Left out To stay quick, this does not give how far an input must change" in said(result)
+    assert "big: cannot fly" in said(result)
+    assert "Left out To stay quick, this does not give how far an input must change" in said(result)
 
 
 def test_an_unproven_design_takes_no_chance_and_wins_no_map():
@@ -164,7 +163,7 @@ def test_an_unproven_design_takes_no_chance_and_wins_no_map():
     spread = ts.uncertainty(ts.fixed_power, **given, initial_mass=2200, delta_v=stats.norm(2.6, 0.3), samples=64)
     assert spread.chance_best.values.tolist() == [0, 1]
     ax = ts.plot.winner(ts.fixed_power(**given, delta_v=[0.1, 0.2, 0.3], initial_mass=[100, 200, 300]), new_axes())
-    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["good"]
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["good", "recommended"]
 
 
 @pytest.mark.parametrize(
@@ -190,10 +189,11 @@ def test_the_spread_of_a_knee_keeps_to_the_hardwares_steps():
     np.testing.assert_allclose(spread.quantile_knee_thrust_time, knee)
 
 
-def test_a_legs_propellant_is_said_to_include_its_reserve():
+def test_a_legs_reserve_is_apart_from_what_it_burns():
     result = ts.mission(legs={"a": RAISE}, thruster=GOOD, power=9, initial_mass=2200, propellant_margin=0.05)
     assert re.search(
-        rf"burnt \+ reserve \(kg\).* {1.05 * burnt(1500):.4g} .* {burnt(1500):.4g} burnt in a", said(result)
+        rf"{burnt(1500):.4g} burnt in a \+ {0.05 * burnt(1500):.4g} reserve .* {burnt(1500):.4g} {0.05 * burnt(1500):.4g} ",
+        said(result),
     )
 
 
@@ -212,7 +212,7 @@ def test_a_priced_comsat():
     result = ts.run(DATA / "faults" / "priced_comsat.toml")
     text = said(result)
     by_thruster = result.cost.where(result.life_used <= 1).min("launcher")
-    assert f"Runner-up {by_thruster.sortby(by_thruster).thruster.values[1]}," in text
+    assert f"Runner-up {by_thruster.sortby(by_thruster).thruster.values[1]}" in text
     assert "raise_trip_time (d)" in text
     assert "Sensitivity 1% more of an input changes the cost by" in text
     assert not re.search(r"raise_final\w+ crosses a step", result.cautions)
@@ -239,13 +239,13 @@ def test_two_time_limits_are_named_before_the_dry_mass():
 def test_a_limit_does_not_hide_a_lack_of_power():
     result = ts.fixed_power(thruster=unit("big", 1500, 5), thruster_count=1, power=4, time_limit=100, **CRAFT)
     text = said(result)
-    assert "Raise the electric power from 4 kW to 5 kW and raise the longest trip time allowed from 100 d to " in text
+    assert "Raise the power from 4 kW to 5 kW and raise the time limit from 100 d to " in text
     assert f"to {np.ceil(10 * days(1500, 5)) / 10} d. Its propellant mass is then {burnt(1500):.1f} kg." in text
 
 
 def test_an_input_that_the_legs_share_is_called_the_missions():
     result = ts.mission(legs={"a": RAISE}, thruster=[GOOD, unit("big", 1500, 8)], power=6, initial_mass=2200)
-    assert "big needs the mission's electric power up from 6 kW to 8 kW to fly leg a." in said(result)
+    assert "big: needs the mission's power raised from 6 kW to 8 kW to fly the a leg" in said(result)
 
 
 def test_a_loser_at_a_knee_is_said_to_lose_at_that_time():
@@ -257,7 +257,7 @@ def test_a_loser_at_a_knee_is_said_to_lose_at_that_time():
 
 def test_a_tie_gives_everything_that_broke_it():
     result = ts.fixed_power(thruster=GOOD, thruster_count=4, power=[2, 4, 30], **CRAFT, minimize="propellant_mass")
-    expected = f"taken for the least trip time, {days(1500, 4):.1f} d. Of those that fly alike, the lowest value"
+    expected = f"taken for the least trip time, {days(1500, 4):.1f} d of those that fly alike, the lowest value"
     assert expected in said(result)
 
 
@@ -318,6 +318,6 @@ def test_a_bound_put_on_after_a_search_is_broken_by_what_the_result_holds():
 def test_a_chance_says_which_choices_did_not_compete():
     craft = {"thruster": ["next-c", "spt-140"], "power": [9, 14], "specific_mass": stats.norm(20, 3), **CRAFT}
     result = ts.uncertainty(ts.fixed_power, **craft, maximize="payload_mass", samples=64)
-    assert "against rivals with the same electric power" in said(result)
+    assert "against rivals with the same power" in said(result)
     assert 'give over = ["thruster", "power"]' in said(result)
     assert "no longer holds their chances" in said(ts.constrain(result, trip_time=(None, 300)))

@@ -99,7 +99,7 @@ def test_another_knee_rule_is_a_difference():
 
 def test_the_recommendations_are_for_a_setting_that_both_have():
     first, second = (ts.fixed_power(**PAIR | {"delta_v": each}) for each in ([2, 2.6, 3], [2, 2.6, 3, 4, 5]))
-    assert said(ts.compare(first, second)).startswith("The recommendation is the same, for ΔV = 2.6 km/s:")
+    assert said(ts.compare(first, second)).startswith("The recommendation is the same, where ΔV = 2.6 km/s:")
 
 
 def test_an_output_of_another_kind_is_not_said_to_be_unchanged():

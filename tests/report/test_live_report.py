@@ -1,7 +1,6 @@
 import csv
-import json
+import itertools
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ from scipy import stats
 import tradespace as ts
 from tests.helpers import trade
 from tests.report.browsing import visit
-from tradespace.study.bundled import bundled
+from tests.report.held import assert_rows_are_the_results
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -49,38 +48,110 @@ def test_a_control_shows_the_same_numbers_as_select(browser, sweep, cli, here):
     assert re.search(r"(?s)^No design is feasible.*To change.*ΔV", page.locator("#recommendation").inner_text())
 
 
-def test_hovering_and_downloading(browser, sweep):
-    result, path = sweep
-    page, curves = visit(browser, path), result.sel(specific_mass=25, delta_v=6)
+@pytest.mark.parametrize("name", ["missions", "least-power"])
+def test_the_pointer_on_or_beside_the_star_names_the_pick(browser, tmp_path, name):
+    result = ts.run(name)
+    page = visit(browser, ts.write_report(result, tmp_path / "a.html"))
     page.locator("#curves .chart").scroll_into_view_if_needed()
     star = page.locator("#curves .scatterlayer .trace").last.locator(".point").bounding_box()
-    page.mouse.move(star["x"] + star["width"] / 2, star["y"] + star["height"] / 2)
-    page.locator(".hovertext").wait_for()
-    lines = page.locator(".hovertext tspan.line").all_text_contents()
-    shown = {line.split(" (")[0]: line.rpartition(": ")[2] for line in lines}
-    design = curves.sel(
-        thruster=page.locator(".headline").inner_text().split(",")[0], thrust_time=float(shown["Thrust time"])
+    for right, down in [(0, 0), (9, 0), (-9, 0), (0, 9), (0, -9)]:
+        page.mouse.move(0, 0)
+        page.mouse.move(star["x"] + star["width"] / 2 + right, star["y"] + star["height"] / 2 + down)
+        hover = " ".join(page.locator(".hovertext tspan.line").all_text_contents())
+        assert hover.startswith(f"Recommended: {ts.recommend(result).headline}")
+
+
+def test_a_download_has_each_rows_own_inputs(browser, sweep):
+    result, path = sweep
+    page = visit(browser, path)
+    for button in page.locator(".download").all():
+        header, *rows = downloaded(page, button)
+        assert_rows_are_the_results(result, header, rows)
+    header, *rows = downloaded(page, page.locator("#further .download").first)
+    assert {row[header.index("specific_mass (kg/kW)")] for row in rows} == {"10", "25", "50"}
+
+
+def test_a_negative_number_is_not_made_text(browser, tmp_path):
+    result = trade(
+        delta_v=6, specific_mass=25, parameters={"offset": [-0.5, -0.25]}, formulas={"net": "payload_fraction + offset"}
     )
-    assert float(shown["Electric power"]) == pytest.approx(float(design.power), rel=1e-4)
-
-    header, *rows = downloaded(page, page.locator("#curves .picker button"))
-    found = [float(row[header.index("Payload fraction (of initial mass)")] or "nan") for row in rows]
-    np.testing.assert_allclose(found, curves.payload_fraction.T.values.ravel(), rtol=1e-5)
-    assert {tuple(sorted(row[-2:])) for row in rows} == {("25", "6")}
-    header, *rows = downloaded(page, page.locator("#details section", has_text="Knee of").locator("button"))
-    knees = ts.knee(curves, method="elasticity").knee_thrust_time
-    np.testing.assert_allclose([float(row[header.index("thrust time (d)")] or "nan") for row in rows], knees, rtol=1e-3)
+    page = visit(browser, ts.write_report(result, tmp_path / "a.html"))
+    header, *rows = downloaded(page, page.locator("#tables .download").first)
+    assert {row[header.index("offset")] for row in rows} == {"-0.5"}
 
 
-def test_a_hidden_choice_stays_out_of_the_map_the_tables_and_the_download(browser, sweep):
-    page = visit(browser, sweep[1])
-    winners = "document.querySelector('#map .chart').data[0].hovertext.flat().join()"
-    assert "xenon-ion" in page.evaluate(winners)
+def test_an_unknown_life_is_not_called_infeasible(browser, tmp_path):
+    page = visit(browser, ts.write_report(ts.run("least-power"), tmp_path / "a.html"))
+    page.locator("#curves select").select_option("life_used")
+    assert "pps-5000 (not known)" in page.locator("#curves .key").inner_text()
+
+
+#: All that the page draws and tabulates, less the keys, which go on listing what is hidden.
+IN_VIEW = """() => [...document.querySelectorAll('.chart')].map(chart => JSON.stringify(chart.data)).join()
+    + [...document.querySelectorAll('section:not([hidden]) .cards tr:not([hidden])')].map(row => row.innerText).join()"""
+
+
+@pytest.fixture(scope="module")
+def front(tmp_path_factory):
+    result = trade(delta_v=6, initial_mass=2000, thrust_time=np.linspace(60, 2000, 40))
+    result = result.merge(
+        ts.pareto(result, minimize=["power", "thrust_time"], over=["thrust_time", "thruster"]), compat="override"
+    )
+    return ts.write_report(result, tmp_path_factory.mktemp("front") / "front.html")
+
+
+def thrusters_in_view(page):
+    """A browser saves only ten files in a moment, so the downloads are caught before that."""
+    page.evaluate("() => { window.downloads = []; download = (name, records) => downloads.push(records); }")
+    page.locator(".download:visible").evaluate_all("buttons => buttons.forEach(button => button.click())")
+    texts = [page.evaluate(IN_VIEW), page.evaluate("JSON.stringify(downloads)")]
+    return set(re.findall(r"xenon-ion|argon-ion|hydrogen-mpd", " ".join(texts)))
+
+
+def test_hiding_or_isolating_a_choice_holds_everywhere(browser, front):
+    page = visit(browser, front)
+    everything = {"xenon-ion", "argon-ion", "hydrogen-mpd"}
+    assert thrusters_in_view(page) == everything
     page.locator("#map button", has_text="xenon-ion").press("Enter")
-    page.locator("[name=delta_v]").press("Home")
-    assert "xenon-ion" not in page.evaluate(winners)
-    for button in (page.locator("#curves .picker button"), page.locator("#tables button").first):
-        assert {row[0] for row in downloaded(page, button)[1:]} == {"argon-ion", "hydrogen-mpd"}
+    assert thrusters_in_view(page) == everything - {"xenon-ion"}
+    assert not page.locator("#figures figure").count()
+    page.locator("[name=specific_mass]").press("Home")
+    assert thrusters_in_view(page) == everything - {"xenon-ion"}
+    page.locator("#curves").get_by_label("only argon-ion").click()
+    assert thrusters_in_view(page) == {"argon-ion"}
+    assert "Showing only argon-ion" in page.locator("#hidden").inner_text()
+    page.get_by_role("button", name="Show all").click()
+    assert thrusters_in_view(page) == everything
+
+
+@pytest.mark.parametrize("width", [390, 820])
+def test_nothing_jumps_under_the_pointer(browser, front, width):
+    page = visit(browser, front, width=width)
+    for figure in ("curves-0", "the-map", "curves-2", "efficiency"):
+        for button in (
+            page.locator(f"#{figure} .key button", has_text="xenon-ion"),
+            page.locator(f"#{figure} .only").last,
+        ):
+            button.evaluate("button => button.scrollIntoView({ block: 'center' })")
+            chart = page.locator(f"#{figure} .chart")
+            before = button.bounding_box(), chart.bounding_box()
+            for _ in range(2):
+                page.mouse.click(before[0]["x"] + 5, before[0]["y"] + 5)
+                assert [button.bounding_box(), chart.bounding_box()] == [
+                    pytest.approx(each, abs=1.5) for each in before
+                ]
+            assert not page.locator("#hidden").is_visible()
+
+
+def test_log_axes_have_labels_that_do_not_collide(browser, tmp_path):
+    page = visit(browser, ts.write_report(ts.run("tug-geo"), tmp_path / "a.html"), width=390)
+    page.locator("#curves").get_by_label("Whole range").check()
+    assert page.evaluate("document.querySelector('#curves .chart').layout.yaxis.type") == "log"
+    boxes = sorted(
+        (each.bounding_box() for each in page.locator("#curves .ytick text").all()), key=lambda box: box["y"]
+    )
+    assert len(boxes) > 2
+    assert all(upper["y"] + upper["height"] <= lower["y"] for upper, lower in itertools.pairwise(boxes))
 
 
 def test_it_reads_without_scripts_on_a_phone_and_in_print(browser, sweep):
@@ -103,7 +174,7 @@ def test_names_stay_text(browser, tmp_path):
     assert page.locator("script").count() == 3
     assert page.locator("#curves .key").text_content().count(HOSTILE) == 2
     assert HOSTILE in page.locator("#tables td").all_text_contents()
-    assert downloaded(page, page.locator("#tables button").first)[1][0] == f"'{HOSTILE}"
+    assert downloaded(page, page.locator("#tables .download").first)[1][0] == f"'{HOSTILE}"
 
 
 def test_an_uncertain_study_leads_with_its_chance(browser, tmp_path):
@@ -116,47 +187,10 @@ def test_an_uncertain_study_leads_with_its_chance(browser, tmp_path):
     for kept in (["xenon-ion", "aeps", "krypton-ion"], ["xenon-ion", "krypton-ion"]):
         page = visit(browser, ts.write_report(result, tmp_path / "a.html", select={"thruster": kept}))
         text = page.locator("#recommendation").inner_text()
-        days = float(re.search(r"(\d+) d:", text)[1])
+        days = float(re.search(r" in (\d+) d\n", text)[1])
         alone = ts.uncertainty(ts.one_way, thruster=kept, **asked | {"thrust_time": days})
         winner = alone.payload_fraction.idxmax().item()
         chance = float(alone.chance_best.sel(thruster=winner))
         assert text.startswith(f"The chance that {winner} is the right choice is {chance:.0%}")
         assert "most worth pinning down is the specific mass" in text
         assert page.locator("#curves .js-fill").count() >= len(kept)
-
-
-def assert_one_design(view):
-    headline = view["headline"]
-    assert all(label in view["setting"] for label in view["outputs"])
-    assert view["fits"]
-    assert not view["blank"]
-    assert not re.search(r"\b(nan|NaN|None|undefined|kg-1)\b", view["text"])
-    assert all(star.startswith(f"Recommended: {headline}") for star in view["stars"])
-    assert all(design == headline or "does not follow the controls" in note for design, note in view["figures"])
-    if view["cards"]:
-        objective = view["cards"][0]
-        assert objective in headline
-        value = float(re.match(r"-?[\d,.]+(e[-+]\d+)?", objective)[0].replace(",", "")) / (
-            100 if "%" in objective else 1
-        )
-        for row in view["picks"]:
-            numbers = [float(cell) for cell in row if re.fullmatch(r"-?[\d.]+(e[-+]\d+)?", cell)]
-            assert any(number == pytest.approx(value, rel=1e-3, abs=6e-4) for number in numbers), (row, headline)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", bundled())
-def test_every_bundled_study_shows_one_design_in_both_browsers(browser, firefox, cli, here, name):
-    printed, path = " ".join(cli("run", name, "--report").split()), here / f"{name}.html"
-    assert path.stat().st_size < 8e6
-    page, script = visit(browser, path, width=390), Path(__file__).with_name("read_page.js").read_text()
-    assert "_" not in " ".join(page.locator("#recommendation > :not(#slice, ul)").all_inner_texts())
-    views = json.loads(page.evaluate(f"() => {{ {script} }}"))
-    page.close()
-    assert f"Recommended: {views[0]['headline']}" in printed
-    assert views[0]["charts"] >= 1
-    firefox.navigate(path.as_uri())
-    others = json.loads(firefox.execute_script(script, sandbox=None))
-    assert [view["headline"] for view in others] == [view["headline"] for view in views]
-    for view in (*views, *others):
-        assert_one_design(view)

@@ -50,7 +50,7 @@ def test_where_time_and_mass_both_differ_it_takes_the_knee():
     mass, time = ((each - each.min()) / np.ptp(each.values) for each in (result.final_mass, result.trip_time))
     answer = ts.recommend(result)
     assert answer.design.thruster == (mass - time).idxmax() == "1800 s"
-    assert re.search(r"9000 s \(.*\) has the greatest final mass, and 600 s \(.*\) is the quickest", said(answer))
+    assert re.search(r"greatest final mass: 9000 s \(\+.*\) quickest: 600 s \(−", said(answer))
     stated = ts.fixed_power(thruster=thrusters, power=10, delta_v=3, initial_mass=2000, maximize="final_mass")
     assert ts.recommend(stated).design.thruster == "9000 s"
 
@@ -68,9 +68,9 @@ def test_the_runner_up_is_the_next_best_and_a_requirement_is_no_choice():
     result = ts.run(FAULTS / "hybrid_margin.toml")
     *_, second, first = np.sort(result.payload_mass.fillna(0).values, axis=None)
     text = said(ts.recommend(result))
-    assert f"{second:.0f} kg (−{first - second:.4g} kg" in text
+    assert f"{second:.0f} kg (−{first - second:.3g} kg" in text
     assert "legs.boost.final.periapsis_altitude = { between" in text
-    assert "For ΔV of keep = 0.75 km/s" in said(ts.recommend(ts.run(FAULTS / "swept_requirement.toml")))
+    assert "For keep: ΔV = 0.75 km/s" in said(ts.recommend(ts.run(FAULTS / "swept_requirement.toml")))
 
 
 def test_a_failed_solve_is_not_called_infeasible():

@@ -24,8 +24,8 @@ def mission():
 def test_a_mission_without_its_table_of_legs_has_its_budget_again(mission):
     wet = 2700 * np.exp(2000 / G0 / 300 + 300 / G0 / 320)
     text = " ".join(str(ts.recommend(mission[["initial_mass", "status"]])).split())
-    assert f"Wet mass {wet:.0f} kg = " in text
-    assert text.endswith("+ 2700 dry mass.")
+    assert f"{wet:.0f} kg wet mass = " in text
+    assert "+ 2700 dry mass" in text
 
 
 @pytest.mark.parametrize("legs", [[0], [1, 0], 1])

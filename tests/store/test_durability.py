@@ -17,7 +17,7 @@ import tradespace as ts
 from tests.helpers import COMMAND, OLESON_SAMPLE, python, trade
 from tradespace.core import paths
 from tradespace.engine.blocks import resources
-from tradespace.store import export, layout
+from tradespace.store import layout, workbook
 from tradespace.store.netcdf import NetcdfTarget
 from tradespace.store.workspace import checksum
 
@@ -159,13 +159,13 @@ def test_a_pipe_that_is_not_utf_8(here):
 
 
 def test_a_workbook(here, monkeypatch):
-    monkeypatch.setattr(export, "_SHEET_ROWS", 7)
+    monkeypatch.setattr(workbook, "_SHEET_ROWS", 7)
     names = ["=1+1", "{=A1}", "007", "https://example.org", "a\x01b"]
     ds = ts.one_way(
         thrust_time=[0.5, 300], specific_mass=20, thruster=[ts.Thruster(n, b=0.6) for n in names], delta_v=3
     )
     ds = ds.assign_coords(when=np.datetime64("2027-03-20"))
-    first, second = openpyxl.load_workbook(ts.export(ds, "a.xlsx", variables=["isp", "status"])).worksheets
+    first, second, _, _ = openpyxl.load_workbook(ts.export(ds, "a.xlsx", variables=["isp", "status"])).worksheets
     header, *rows = [*first.iter_rows(), *list(second.iter_rows())[1:]]
     table = {head.value: column for head, *column in zip(header, *rows, strict=True)}
     assert [cell.value for cell in table["thruster"]] == 2 * [*names[:4], "a_x0001_b"]  # as the format escapes it

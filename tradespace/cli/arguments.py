@@ -101,6 +101,7 @@ def parser() -> argparse.ArgumentParser:
     plot.add_argument("--along", "-x", metavar="NAME", help="the horizontal axis")
     plot.add_argument("--of", "-y", metavar="NAME", help="the variable to draw or to judge by")
     plot.add_argument("--against", metavar="NAME", help="the vertical axis of the winner map")
+    plot.add_argument("--goal", metavar="max|min", help="which way the winner map's variable is better")
     repeated(plot, "--reference", "draw a line on the curves", "LABEL=VALUE")
     output(plot, "OUT.png", "a .png, .svg or .pdf file (default: beside the result)")
 

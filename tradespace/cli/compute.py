@@ -18,6 +18,7 @@ from tradespace.cli.compiling import tell_of_compiling
 from tradespace.cli.results import settings_of
 from tradespace.cli.terminal import out, table, tell
 from tradespace.core.cautions import is_told
+from tradespace.core.columns import paragraph
 from tradespace.core.errors import InputError, TradespaceWarning, show, show_bytes
 from tradespace.core.paths import same_file, user_path
 from tradespace.core.status import LAST_VALID
@@ -89,8 +90,9 @@ def run(options: Namespace) -> None:
                 v.nbytes // (2 if storage["float32"] and v.dtype == float else 1) for v in result.data_vars.values()
             )
             shape = " × ".join(f"{count} {dim}" for dim, count in outline["status"].sizes.items())
-            out(Record(result.attrs).title or study.path.stem)
-            out(f"{outline['status'].size:,} points ({shape}), {show_bytes(size)}" if shape else "One design")
+            out(paragraph(Record(result.attrs).title or study.path.stem, ""))
+            points = f"{outline['status'].size:,} points ({shape}), {show_bytes(size)}"
+            out(paragraph(points, "") if shape else "One design")
             save(result, output, force=options.force, **storage)
         try:
             _present(result, output, options)

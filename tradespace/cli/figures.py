@@ -56,7 +56,7 @@ def plot(options: Namespace) -> None:
     if (form := path.suffix.lower().lstrip(".")) not in _FORMATS:
         raise InputError(f"-o {path}: a figure is a .png, .svg or .pdf file. Give one of those endings.")
     draw: Any = getattr(figures, kind)
-    asked = {name: value for name in ("along", "of", "against") if (value := getattr(options, name))}
+    asked = {name: value for name in ("along", "of", "against", "goal") if (value := getattr(options, name))}
     if options.reference:
         asked["references"] = {}
     for name in asked.keys() - inspect.signature(draw).parameters.keys():
@@ -65,7 +65,11 @@ def plot(options: Namespace) -> None:
     with load(source) as result:
         if options.reference:
             asked["references"] = _references(result, options.reference, options.of)
-        draw(select(result, settings_of(options.select)), ax, **asked)
+        selection = settings_of(options.select)
+        if kind == "efficiency":
+            draw(select(result, selection), ax)
+        else:
+            draw(result, ax, select=selection, **asked)
     with replacing(path) as draft:
         ax.figure.savefig(draft.data, format=form, dpi=150)  # type: ignore[union-attr]
     out(f"Wrote {path}")

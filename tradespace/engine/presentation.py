@@ -39,11 +39,11 @@ class Breakdown(NamedTuple):
 
 
 class BudgetItem(NamedTuple):
-    """One line of a mass budget, in kg. A mass that is taken on is negative."""
+    """One line of a mass budget, in kg. One that is exchanged is dropped on the way, or if negative is taken on."""
 
     words: str
     mass: float
-    kind: Literal["total", "burnt", "carried"]
+    kind: Literal["total", "burnt", "exchanged", "carried"]
 
 
 class LegTimes(NamedTuple):

@@ -18,7 +18,7 @@ from tradespace.kernels.runtime.arrays import Floats, Integers
 from tradespace.results.columns import Column, column_of, inputs_in_a_line, inputs_of
 from tradespace.results.constraints import is_unproven
 from tradespace.results.run import Run
-from tradespace.results.words import words_of
+from tradespace.results.words import superlative, words_of
 
 #: A map ranks so many thrusters in each cell, so that hiding some shows the next.
 DEEPEST = 6
@@ -55,11 +55,14 @@ class Map:
     x: Side
     y: Side
     layers: tuple[Layer, ...]
-    #: By rank, row and column: the number of each layer, and its value, which is NaN if it has no design.
+    #: By rank, row and column: the number of each layer, and its value of a variable, or NaN if it has no design.
+    of: str
     ranks: Integers
     values: Floats
     value_axis: Axis
     more_is_better: bool
+    #: Such as "least cost".
+    criterion: str
     shows_winner: bool
     #: The column and the row of the recommended design.
     pick: tuple[int, int] | None
@@ -168,19 +171,20 @@ def _map(focus: Focus, dims: tuple[str, str], of: str, sign: float, cells: int, 
     own_choices = (dim for dim, index in at.items() if isinstance(index, xr.Variable))
     notes += [f"Each thruster has the {words_of(run, dim)} of its best design." for dim in own_choices]
     inputs = inputs_of(run, {})
+    has_pick = focus.advice and (not shows_winner or (of, sign) == (focus.aim.of, focus.aim.sign))
     return Map(
-        f"The thruster with the {'greatest' if sign > 0 else 'least'} {words_of(run, of)}."
-        if shows_winner
-        else "The launch window.",
+        f"The thruster with the {superlative(run, of, sign)}." if shows_winner else "The launch window.",
         _side(run, x, whole),
         _side(run, y, whole, in_bands=shows_winner and sizes[y] <= _FEW),
         _layers(run, thruster),
+        of,
         ranks,
         np.take_along_axis(values, ranks, 0),
         Axis(title_for_axis(column), "log" if is_by_ratios else "linear", column.is_share),
         more_is_better=sign > 0,
+        criterion=superlative(run, of, sign),
         shows_winner=shows_winner,
-        pick=(int(own[x]), int(own[y])) if focus.advice else None,
+        pick=(int(own[x]), int(own[y])) if has_pick else None,
         inputs=tuple(inputs),
         held=inputs_in_a_line(inputs),
         notes=tuple(notes),

@@ -9,7 +9,7 @@ from tradespace.results.rows import readable
 from tradespace.results.run import Run
 from tradespace.results.words import figures
 
-_TONES = {"total": TONES[0], "burnt": TONES[3], "carried": TONES[1]}
+_TONES = {"total": TONES[0], "burnt": TONES[3], "exchanged": TONES[2], "carried": TONES[1]}
 
 
 def budget(design: Run) -> Chart | None:

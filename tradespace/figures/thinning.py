@@ -26,6 +26,16 @@ def kept_indices(size: int, count: int, needed: Iterable[int], wanted: Integers)
     return np.arange(size) if size <= count else np.unique(np.r_[even, wanted, list(needed)].astype(np.int64))
 
 
+def by_priority(size: int, count: int, wanted: Iterable[int]) -> Integers:
+    """Just ``count`` indices below a size, in order: the first that are wanted, and then those farthest from any."""
+    taken = list(dict.fromkeys(wanted))[:count] or [0]
+    spare = spread_evenly(size, 2 * count)
+    while len(taken) < count:
+        distances = np.abs(spare[:, None] - taken).min(axis=1)
+        taken.append(int(spare[distances.argmax()]))
+    return np.sort(taken)
+
+
 def about_changes(values: NDArray[np.generic]) -> Integers:
     """The indices on both sides of every change."""
     before = np.flatnonzero(values[1:] != values[:-1])

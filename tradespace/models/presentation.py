@@ -58,7 +58,8 @@ def duration(design: Run) -> Iterator[Phrase]:
         yield Phrase(f"burns for {amount(design, 'burn_time')} of the {amount(design, 'thrust_time')} allowed")
 
 
-def _describe(design: Run) -> list[Phrase]:
+def describe(design: Run) -> list[Phrase]:
+    """What names a craft that flies a single leg."""
     return [*operating_point(design), *duration(design)]
 
 
@@ -105,7 +106,7 @@ def _isp_at_an_end(design: Run) -> Iterator[Phrase]:
     has_choice = all(len(each.segments) > 1 or not each.is_table for each in design.thrusters.values())
     if status in (ISP_AT_MINIMUM, ISP_AT_MAXIMUM) and has_choice:
         end, way = ("lowest", "lower") if status == ISP_AT_MINIMUM else ("highest", "higher")
-        text = f"the thruster's {end} Isp: a {way} one would do better"
+        text = f"the thruster's {end} Isp: the model would choose a {way} one"
         if design.problem.objective and "isp" in design.model.inputs:
             text += " (the objective chooses the Isp only where that is swept or free)"
         yield Phrase(text)
@@ -167,7 +168,7 @@ presented = partial(
     carriers=("launcher",),
     window=("departure", "trip_time"),
     redundant=repeated_powers,
-    describe=_describe,
+    describe=describe,
     mass_budget=mass_budget,
     objections=_objections,
     active_limits=active_limits,

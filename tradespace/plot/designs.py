@@ -43,6 +43,7 @@ def costs(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, s
 def sensitivity(ds: xr.Dataset, ax: Axes | None = None, *, of: str | None = None, select: Selection = None) -> Axes:
     """Bars of d ln(output) / d ln(input), at the design that a report would recommend within ``select``."""
     design = recommended_design(selected(ds, select))
+    of = of or design.whole.analyses.get("sensitivity", {}).get("of")
     return draw(breakdowns.sensitivity(design, find_sensitivities(design, of).compute()), ax, _named(design))
 
 

@@ -33,7 +33,10 @@ def _label_rows(ax: Axes, chart: Chart) -> None:
         ax.annotate(
             style.plain(note, 34), (ends[k], k), (4, 0), textcoords="offset points", va="center", fontsize="small"
         )
-    ax.set_yticks(range(len(chart.rows)), [style.plain(name, 34) for name, _ in chart.rows])
+    names = [style.plain(name, 48) for name, _ in chart.rows]
+    ax.set_yticks(range(len(names)), names)
+    deepest = 1 + max(name.count("\n") for name in names)
+    style.make_room(ax, 1.2 + len(names) * (0.1 + 0.17 * deepest))
     low, high = ax.get_xlim()
     ax.set(xlim=(low, high + 0.25 * (high - low)), ylim=(len(chart.rows) - 0.4, -0.6))
 

@@ -148,5 +148,9 @@ def isp(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, sel
 
 def power(ds: xr.Dataset, ax: Axes | None = None, *, along: str | None = None, select: Selection = None) -> Axes:
     """The power, or the power for each kg of payload if no mass was given. The arguments are those of `trade`."""
-    has_mass = {"payload_mass", "initial_mass"} & set(read_result(ds).data.coords)
-    return trade(ds, ax, along=along, of="power" if has_mass else "power_per_payload", select=select)
+    run = selected(ds, select)
+    design = slicing.cut(run, [], 1).run
+    names = [name for name in ("power", "power_per_payload") if design.is_output(name)]
+    if not names:
+        raise InputError("the power is not among this result's outputs, so it makes no curve. Draw the trade instead.")
+    return trade(ds, ax, along=along, of=names[0], select=select)

@@ -68,18 +68,18 @@ def _draw_map(found: maps.Map, ax: Axes | None) -> Axes:
     held = inputs_in_a_line([*own, *found.inputs])
     remarks = " ".join([f"At {held}." if held else "", *found.notes]).strip()
     if found.shows_winner:
-        return style.finish(ax, remarks, entries, "best thruster")
+        return style.finish(ax, remarks, entries, found.criterion)
     ax.set_xlabel("\n".join(filter(None, [ax.get_xlabel(), style.plain(remarks, 80)])))  # the colour bar is above
     return style.finish(ax, "", entries)
 
 
-def _judged_by(focus: Focus, of: str | None) -> tuple[str, float]:
+def _judged_by(focus: Focus, of: str | None, goal: str | None) -> tuple[str, float]:
     """The variable that the user named, or else the objective; and the sign that makes more of it better."""
-    if of is None:
+    if of is None and goal is None:
         return focus.aim.of, focus.aim.sign
     design = cut(focus.run, [], 1).run
-    name = find_number(design.data, "of", of)
-    return name, 1.0 if goal_for(design, name) == "max" else -1.0
+    name = find_number(design.data, "of", of or focus.aim.of)
+    return name, 1.0 if goal_for(design, name, goal) == "max" else -1.0
 
 
 def winner(
@@ -89,16 +89,20 @@ def winner(
     along: str | None = None,
     against: str | None = None,
     of: str | None = None,
+    goal: str | None = None,
     select: Selection = None,
 ) -> Axes:
-    """A map of the best thruster over two swept inputs: ``along`` across, and ``against`` upward."""
+    """A map of the best thruster over two swept inputs: ``along`` across, and ``against`` upward.
+
+    ``of`` and ``goal`` say what is best, as in `best`; by default the objective.
+    """
     focus = Focus.of(with_figures(selected(ds, select), [of]))
     run = focus.run
     x = focus.trade_dim() if along is None else axis_of(focus, along)
     y = maps.second_axis(run, x) if against is None else pick("swept dimension for against", against, run.swept)
     if run.thruster_dim is None or x is None or y is None or x == y or not (is_numeric(run, x) and is_numeric(run, y)):
         raise InputError("a map of winners needs several thrusters and two swept numbers. Sweep them, or select less.")
-    return _draw_map(maps.winners(focus, x, y, *_judged_by(focus, of), _MAP_CELLS), ax)
+    return _draw_map(maps.winners(focus, x, y, *_judged_by(focus, of, goal), _MAP_CELLS), ax)
 
 
 def window(ds: xr.Dataset, ax: Axes | None = None, *, of: str | None = None, select: Selection = None) -> Axes:

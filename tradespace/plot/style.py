@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 from tradespace.figures.style import GREY
 
 SIZE = (8.0, 4.2)
+#: The id of a figure that is ours to size.
+_OWN = "tradespace"
 
 
 def plain(text: object, width: int = 30) -> str:
@@ -20,9 +22,14 @@ def plain(text: object, width: int = 30) -> str:
     return "\n".join(lines).replace("$", r"\$")
 
 
+def _own_axes(figure: Figure) -> Axes:
+    figure.set_gid(_OWN)
+    return figure.add_subplot()
+
+
 def new_axes() -> Axes:
     """Axes on a figure of their own, which pyplot does not know of."""
-    return Figure(figsize=SIZE, layout="constrained").add_subplot()
+    return _own_axes(Figure(figsize=SIZE, layout="constrained"))
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
@@ -31,7 +38,13 @@ def axes_or_new(ax: Axes | None) -> Axes:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
+    return _own_axes(pyplot.figure(figsize=SIZE, layout="constrained"))
+
+
+def make_room(ax: Axes, inches: float) -> None:
+    """Make a figure at least so high, unless it is the user's own."""
+    if isinstance(ax.figure, Figure) and ax.figure.get_gid() == _OWN:
+        ax.figure.set_figheight(max(SIZE[1], inches))
 
 
 def finish(ax: Axes, held: str, entries: Sequence[tuple[Any, str]], title: str = "") -> Axes:

@@ -12,25 +12,27 @@ from tradespace.analysis.best import find_best
 from tradespace.analysis.knee import find_knees, read_rule
 from tradespace.analysis.pareto import pareto
 from tradespace.analysis.slicing import cut, ranks_along
+from tradespace.core.quantities import ANALYSES
 from tradespace.core.status import LAST_VALID
 from tradespace.engine.blocks.pointwise import keep_only
 from tradespace.figures.focus import Focus
 from tradespace.figures.fronts import competitors
-from tradespace.figures.thinning import about_changes, kept_indices, spread_evenly
+from tradespace.figures.thinning import about_changes, kept_indices
 from tradespace.figures.trades import LinesCache
-from tradespace.report.headline import chief_outputs, superlative
+from tradespace.report.headline import chief_outputs
 from tradespace.report.knees import knees_of_the_curves
 from tradespace.report.table import Table
 from tradespace.results.columns import Column, in_rows
 from tradespace.results.constraints import is_unproven
 from tradespace.results.run import Run
 from tradespace.results.variables import analysis_of, variables_of
-from tradespace.results.words import listing, words_of
+from tradespace.results.words import listing, superlative, words_of
 from tradespace.study import audit
 
+#: A table has a row for each point of two dimensions only if that makes at most so many.
 _MOST_ROWS = 30
-#: An analysis is worked out on at most so many designs, and for at most so many rows, of which some are then shown.
-_MOST_DESIGNS, _MOST_ANALYSED_ROWS = 2_000_000, 1000
+#: An analysis is worked out on at most so many designs, and for at most so many rows.
+_MOST_DESIGNS, _MOST_ANALYSED_ROWS = 2_000_000, 2000
 
 
 def _row_dims(focus: Focus, reduced: Sequence[str]) -> list[str]:
@@ -100,15 +102,13 @@ def _own_row(table: Table, focus: Focus) -> int | None:
     return int(is_own.argmax()) if is_own.any() else None
 
 
-def _shortened(table: Table, focus: Focus, dims: Sequence[str]) -> Table:
-    """At most a screen of rows. They keep the answer's own, and those on both sides of each change of winner."""
-    total = math.prod(focus.run.sizes.get(dim, 1) for dim in dims)
-    named = [each.values for each in table.columns if each.dim and each.values.ndim and not each.is_number]
-    changes = np.concatenate([np.zeros(0, np.int64), *map(about_changes, named)])
-    own = [row for row in [_own_row(table, focus)] if row is not None]
-    changes = np.unique(changes)[: _MOST_ROWS // 2]
-    table = table.take(kept_indices(table.row_count, _MOST_ROWS, own, changes))
-    return table.noted(f"These are {table.row_count} of {total:,} rows; export writes all." * (table.row_count < total))
+def _with_key_rows(table: Table, focus: Focus, dims: Sequence[str]) -> Table:
+    """Those are the answer's own row, and the rows on both sides of each change from one winner to another."""
+    key_rows = [row for row in [_own_row(table, focus)] if row is not None]
+    for names in (each.values for each in table.columns if each.dim and each.values.dtype.kind == "U"):
+        changes = np.unique(about_changes(names)) if names.ndim else np.zeros(0, np.int64)
+        key_rows += [row for row in changes.tolist() if names[row]]
+    return replace(table, key_rows=key_rows, total=math.prod(focus.run.data.sizes[dim] for dim in dims))
 
 
 def _sizes_of(run: Run, name: str) -> dict[str, int]:
@@ -127,8 +127,10 @@ def _best(focus: Focus, options: Mapping[str, Any]) -> Iterator[Table]:
     title = f"The {among} with the {superlative(run.whole, of, 1.0 if options['goal'] == 'max' else -1.0)}"
     table = Table.of_variables(title, found, sizes, [*over, *chief_outputs(found, "best_", (of,))], "best_")
     judged = next(each for each in table.columns if each.key == f"best_{of}")
-    lead = replace(judged, key="best_margin", title="lead", values=in_rows(found["best_margin"], sizes), dim="")
-    yield _shortened(replace(table, columns=[*table.columns, lead]).noted(remark), focus, list(sizes))
+    lead = replace(
+        judged, key="best_margin", title="lead", is_difference=True, values=in_rows(found["best_margin"], sizes), dim=""
+    )
+    yield _with_key_rows(replace(table, columns=[*table.columns, lead]).noted(remark), focus, list(sizes))
 
 
 def _crossover(focus: Focus, options: Mapping[str, Any]) -> Iterator[Table]:
@@ -143,8 +145,10 @@ def _crossover(focus: Focus, options: Mapping[str, Any]) -> Iterator[Table]:
         Column("crossover_leader", "better above it", in_rows(found["crossover_leader"], sizes).astype(str)),
         Column("crossover_count", "crossings", in_rows(found["crossover_count"], sizes)),
     ]
+    if not found["crossover_count"].values.any():
+        remark = f"They never do where both are feasible. {remark}".strip()
     pair = [Column(over, over, np.array(each), dim=over) for each in options["between"]]
-    yield _shortened(replace(table, columns=columns, about=pair).noted(remark), focus, list(sizes))
+    yield _with_key_rows(replace(table, columns=columns, about=pair).noted(remark), focus, list(sizes))
 
 
 def _front(focus: Focus, options: Mapping[str, Any]) -> Iterator[Table]:
@@ -161,9 +165,10 @@ def _front(focus: Focus, options: Mapping[str, Any]) -> Iterator[Table]:
     rows = np.flatnonzero(in_rows(pareto(run.data, most, least, dims)["pareto"].variable, sizes))
     first = np.broadcast_to(in_rows(run[[*most, *least][0]], sizes), table.row_count)[rows]
     rows = rows[np.argsort(-first if most else first, kind="stable")]
-    table = replace(table, marked=_own_row(table, focus)).take(rows[spread_evenly(rows.size, _MOST_ROWS)])
     if rows.size:
-        yield table.noted(f"These are {_MOST_ROWS} of its {rows.size:,} designs." * (rows.size > _MOST_ROWS))
+        own = _own_row(table, focus)
+        table = replace(table, marked=own, key_rows=[] if own is None else [own]).take(rows)
+        yield table.abridged(_MOST_ANALYSED_ROWS)
 
 
 def _optimum(focus: Focus) -> Iterator[Table]:
@@ -173,7 +178,7 @@ def _optimum(focus: Focus) -> Iterator[Table]:
     sizes = {dim: run.sizes[dim] for dim in dims}
     table = Table.of_variables("The always-thrusting optimum", run, sizes, chief_outputs(run, "optimum_"), "optimum_")
     inputs = [each for each in table.inputs if not each.dim or each.dim in lead.dims]
-    yield _shortened(replace(table, inputs=inputs), focus, dims)
+    yield _with_key_rows(replace(table, inputs=inputs), focus, dims)
 
 
 def _knees(focus: Focus, cache: LinesCache, dim: str) -> list[Table]:
@@ -193,6 +198,12 @@ def asked_for(focus: Focus, cache: LinesCache) -> Iterator[Table]:
         yield from _optimum(focus)
 
 
+def not_kept(run: Run) -> list[str]:
+    """A sentence if the study has analyses whose variables its ``[output]`` left out."""
+    asked = [f"[{kind}]" for kind in ANALYSES if kind in run.record.study_tables and kind not in run.analyses]
+    return [f"The result keeps no variable of {listing(asked)}. Add to [output] what is to be shown."] if asked else []
+
+
 def _by_case(focus: Focus) -> Iterator[Table]:
     """The best choice for each case; or, with nothing to choose, its design."""
     aim = focus.aim
@@ -203,7 +214,7 @@ def _by_case(focus: Focus) -> Iterator[Table]:
     table = Table.of_variables(
         "The cases", run, {"case": run.sizes["case"]}, [*chief_outputs(run, "", (aim.of,)), "status"]
     )
-    yield _shortened(replace(table, marked=_own_row(table, focus)), focus, ["case"])
+    yield _with_key_rows(replace(table, marked=_own_row(table, focus)), focus, ["case"])
 
 
 def unasked(focus: Focus, cache: LinesCache) -> Iterator[Table]:

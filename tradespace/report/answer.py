@@ -35,6 +35,8 @@ from tradespace.study import audit
 
 #: So many inputs that move with a swept one are named with it.
 _MOST_MOVING = 6
+#: A page, or the terminal with ``--details``, shows so many rows of an analysis.
+_MOST_ROWS = 40
 
 
 @dataclass(frozen=True)
@@ -141,6 +143,7 @@ class Answer:
         _ = self.subject.cautions  # they tell the subject's budget what they leave out
         omitted = [*self.subject.budget.omitted, *self._budget.omitted]
         left_out = [f"To stay quick, this does not give {'; nor '.join(omitted)}."] if omitted else []
+        left_out += analyses.not_kept(self.subject.whole)
         return [line for line in (*self.verdict.lines, Line("Left out", left_out)) if line.texts]
 
     @cached_property
@@ -149,8 +152,12 @@ class Answer:
         return [*standings, *legs_of(self.advice.design)] if self.advice else []
 
     @cached_property
-    def _analyses(self) -> list[Table]:
+    def _whole_analyses(self) -> list[Table]:
         return list(analyses.asked_for(self.focus, self.subject.lines)) if self.advice else []
+
+    @cached_property
+    def _analyses(self) -> list[Table]:
+        return [table.abridged(_MOST_ROWS) for table in self._whole_analyses]
 
     @property
     def tables(self) -> list[Table]:
@@ -160,6 +167,15 @@ class Answer:
     @cached_property
     def details(self) -> list[Table]:
         """The further tables behind it."""
+        return [table.abridged(_MOST_ROWS) for table in self._whole_details]
+
+    @property
+    def unabridged(self) -> list[Table]:
+        """Its `tables` and `details`, with every row."""
+        return [*self._standings_and_legs, *self._whole_analyses, *self._whole_details]
+
+    @cached_property
+    def _whole_details(self) -> list[Table]:
         if not (advice := self.advice):
             return []
         return [

@@ -1,5 +1,6 @@
 """What one design is made of: its legs, its mass budget, and the terms of its objective."""
 
+import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,11 +11,13 @@ from tradespace.engine.presentation import BudgetItem
 from tradespace.report.table import Table
 from tradespace.results.columns import Column, column_of, inputs_of
 from tradespace.results.run import Run
-from tradespace.results.terms import terms_of
+from tradespace.results.terms import Term, terms_of
 from tradespace.results.words import amount, figures, words_of
 
-#: A line names what each of at most so many legs burns.
-_MOST_BURNS_NAMED = 6
+#: A line names at most so many items of these kinds one by one. More are added up.
+_MOST_NAMED = 4
+_IN_ALL = {"burnt": "burnt in {} legs", "exchanged": "dropped, net, before {} legs"}
+_LONGEST_TERM = 40
 
 
 def legs_of(design: Run) -> Iterator[Table]:
@@ -36,16 +39,23 @@ def mass_in_a_line(design: Run) -> list[str]:
     if not (items := design.presentation.mass_budget(design)):
         return []
     wet, *parts = items
-    burns = [each for each in parts if each.kind == "burnt"]
-    if len(burns) > _MOST_BURNS_NAMED:
-        in_all = BudgetItem(f"burnt in {len(burns)} legs", sum(each.mass for each in burns), "burnt")
-        parts = [in_all, *(each for each in parts if each.kind != "burnt")]
+    for kind, words in _IN_ALL.items():
+        alike = [each for each in parts if each.kind == kind]
+        if len(alike) > _MOST_NAMED:
+            first = parts.index(alike[0])
+            parts[first] = BudgetItem(words.format(len(alike)), sum(each.mass for each in alike), alike[0].kind)
+            parts = [each for each in parts if each not in alike]
     return [_sum_in_words(f"{figures(wet.mass)} kg {wet.words}", [(each.words, each.mass) for each in parts])]
+
+
+def _named(term: Term) -> str:
+    """A term that has no name is its own text, in brackets that part it from its value."""
+    return term.title if term.is_named else f"({textwrap.shorten(term.title, _LONGEST_TERM, placeholder=' …')})"
 
 
 def terms_in_a_line(design: Run, name: str) -> list[str]:
     """The terms that add up to a variable; empty if it is no sum."""
-    terms = [(term.title, float(term.values)) for term in terms_of(design, name)]
+    terms = [(_named(term), float(term.values)) for term in terms_of(design, name)]
     return [_sum_in_words(amount(design, name), terms)] if terms else []
 
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -100,7 +100,7 @@ def _chances(rivals: Run, options: dict[str, Any]) -> Table:
     table = Table(f"Chances, and the spread of the {words_of(rivals, of)}", columns, inputs_of(rivals, sizes))
     count = table.row_count
     order = np.lexsort([-np.broadcast_to(each.values, count) for each in chances[::-1]])
-    return table.take(order[:_MOST_ROWS]).noted(f"The first {_MOST_ROWS} of {count}." * (count > _MOST_ROWS))
+    return replace(table.take(order), is_ranked=True).abridged(_MOST_ROWS)
 
 
 def _shares_of_variance(design: Run) -> Iterator[Table]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tradespace.analysis.slicing import is_numeric, ranks_along
 from tradespace.figures.maps import changes_of_winner
-from tradespace.figures.thinning import spread_evenly
+from tradespace.figures.thinning import by_priority
 from tradespace.report.answer import Answer
 from tradespace.results.words import label_of, title_of
 
@@ -46,11 +46,7 @@ def _offered(opening: Answer, dim: str, count: int) -> list[int]:
     if is_numeric(focus.run, dim):
         changes = changes_of_winner(focus, dim, focus.aim.of, focus.aim.sign)
         ranks += np.unique(changes)[: count // 2].tolist()
-    ranks = list(dict.fromkeys(ranks))[:count]
-    spare = spread_evenly(order.size, count).tolist()
-    while len(ranks) < count:
-        ranks.append(max(spare, key=lambda rank: min(abs(rank - taken) for taken in ranks)))
-    return list(order[sorted(ranks)].tolist())
+    return list(order[by_priority(order.size, count, ranks)].tolist())
 
 
 def controls_of(opening: Answer, most_settings: int) -> list[Control]:

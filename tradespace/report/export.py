@@ -9,11 +9,13 @@ import numpy as np
 import xarray as xr
 
 from tradespace.analysis import slicing
+from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.core.paths import PathLike, user_path
 from tradespace.report.answer import Answer, answer_for, has_designs
 from tradespace.report.inputs import inputs_in_words
-from tradespace.report.table import Table
+from tradespace.report.table import EXPORT_HAS_ALL, Table
 from tradespace.results.parse import read_result
+from tradespace.results.rows import pretty_unit
 from tradespace.results.run import Run
 from tradespace.store.export import write_table
 from tradespace.store.workbook import Row, Sheet, cells_of
@@ -25,7 +27,7 @@ def _rows_of(table: Table) -> Iterator[Row]:
     cells = [cells_of(np.broadcast_to(each.values, table.row_count)) for each in columns]
     yield from (Row(), Row([table.title], "title"), Row([each.file_heading for each in columns], "headings"))
     yield from map(Row, zip(*cells, strict=True))
-    yield from (Row([note]) for note in table.notes)
+    yield from (Row([note]) for note in table.remarks(EXPORT_HAS_ALL))
 
 
 def _answer_rows(answer: Answer) -> Iterator[Row]:
@@ -35,20 +37,37 @@ def _answer_rows(answer: Answer) -> Iterator[Row]:
     for line in answer.labelled_lines:
         yield from (Row([None if number else line.label, text]) for number, text in enumerate(line.texts))
     yield from (Row(["Caution", str(caution)]) for caution in answer.subject.cautions)
-    for table in (*answer.tables, *answer.details):
+    for table in answer.unabridged:
         yield from _rows_of(table)
 
 
-def _assumption_rows(run: Run) -> Iterator[Row]:
+def _input_rows(run: Run) -> Iterator[Row]:
+    """One value is a number, a date or a Boolean. A list, a distribution and a formula are in words."""
+    uncertain = distributions_of(run)
+    for name, words in inputs_in_words(run):
+        if run.is_input(name) and not run[name].ndim and name not in uncertain:
+            yield Row([name, *cells_of(run[name].values.ravel()), pretty_unit(run[name]) or None])
+        else:
+            yield Row([name, words])
+    yield from (Row([name, "solved for"]) for name in run.problem.free)
+    if run.problem.objective:
+        name, goal = run.problem.objective
+        yield Row([f"{goal}imize", name])
+
+
+def _assumption_rows(run: Run, study: str | None) -> Iterator[Row]:
     model = run.model
     yield Row([f"{model.name}: {model.summary}"], "title")
     yield from (Row([assumption]) for assumption in model.presentation.assumptions)
-    yield from (Row(), Row(["input", "value"], "headings"))
-    yield from map(Row, inputs_in_words(run))
+    yield from (Row(), Row(["input", "value", "unit"], "headings"))
+    yield from _input_rows(run)
     yield from (Row(), Row(["Sources"], "title"))
     yield from (Row([reference]) for reference in model.references)
     yield from (Row([each.name, each.source]) for each in run.thrusters.values() if each.source)
     yield from (Row(), Row(["Made by", f"tradespace {run.record.version}"]))
+    if study:
+        yield from (Row(), Row(["The study, in full"], "title"))
+        yield from (Row([line]) for line in study.splitlines())
 
 
 def _sheets_of_words(ds: xr.Dataset, select: Mapping[str, Any] | None) -> list[Sheet]:
@@ -57,12 +76,11 @@ def _sheets_of_words(ds: xr.Dataset, select: Mapping[str, Any] | None) -> list[S
     if not run.has_model or run.record.is_trajectory or 0 in run.sizes.values():
         return []
     if not has_designs(run):
-        return [Sheet("Assumptions", list(_assumption_rows(slicing.select(run, select))))]
+        return [Sheet("Assumptions", list(_assumption_rows(slicing.select(run, select), None)))]
     answer = answer_for(run, select)
-    return [
-        Sheet("Answer", list(_answer_rows(answer))),
-        Sheet("Assumptions", list(_assumption_rows(answer.subject.part))),
-    ]
+    subject = answer.subject
+    assumed = _assumption_rows(subject.part, None if subject.altered else subject.whole.record.study)
+    return [Sheet("Answer", list(_answer_rows(answer))), Sheet("Assumptions", list(assumed))]
 
 
 def export(

@@ -8,10 +8,10 @@ from tradespace.analysis.knee import USUAL_ELASTICITY, KneeRule, is_in_doubt
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.policies import AtKnee, NoKnee, OnFront
 from tradespace.core.status import LAST_VALID
-from tradespace.report.headline import name_by, name_design, superlative
-from tradespace.results.rows import pretty_unit
+from tradespace.figures.focus import Focus
+from tradespace.report.headline import name_by, name_design
 from tradespace.results.run import Run
-from tradespace.results.words import amount, difference, label_of, listing, title_of, words_of
+from tradespace.results.words import amount, difference, label_of, listing, superlative, title_of, words_of
 
 _MOST_TIES_NAMED = 3
 
@@ -26,8 +26,7 @@ def rule_in_words(run: Run, rule: KneeRule) -> str:
     if rule.method == "elasticity":
         return f"where 1% more {along} changes the {of} by only {slope:g}%"
     if rule.method == "marginal":
-        gain = f"{slope:.3g} {pretty_unit(run[rule.of])}".strip()
-        return f"where {amount(run, rule.along, 1.0)} more changes the {of} by only {gain}"
+        return f"where {amount(run, rule.along, 1.0)} more changes the {of} by only {difference(run, rule.of, slope)}"
     if rule.method == "rate":
         return f"where the {of} for each unit of {along} is greatest"
     return f"where the curve of {of} against {along} is farthest from the line between its ends"
@@ -73,7 +72,7 @@ def _at_knee(advice: Advice, knee: AtKnee) -> Iterator[str]:
         position = amount(design, dim, knee.position)
         yield f"{swept} is nearest to the knee of {whose} ({position}), {rule_in_words(design, knee.rule)}"
     elif _gap_around(advice, knee):
-        yield f"{swept} is nearest to the knee of {whose}"
+        yield f"{swept} is the feasible value that comes nearest to the knee of {whose}"
     else:
         yield f"{swept} is nearest to the knee of {whose}, which is at the end of the sweep or beyond it"
     if advice.aim.choices:
@@ -116,6 +115,13 @@ def why(advice: Advice) -> list[str]:
     return [f"it has the {_best(advice)} that the search found"] if design.problem.free else []
 
 
+def knees_set_aside(focus: Focus) -> Iterator[str]:
+    """A remark if the study asks for knees along a choice, and they did not choose the design."""
+    rule, aim = focus.stated_rule(), focus.aim
+    if rule and rule.dim in aim.choices and rule.dim in focus.run.presentation.knees and not aim.rule:
+        yield "the knees did not choose it: for that, give [knee] a method"
+
+
 def coarseness(advice: Advice) -> Iterator[str]:
     """A remark if the spacing of the samples leaves the knee in doubt."""
     if (knee := advice.knee) is None:
@@ -124,7 +130,10 @@ def coarseness(advice: Advice) -> Iterator[str]:
     if is_in_doubt(knee.position, knee.error):
         yield f"{coarse}: finer samples may move the knee by about {amount(advice.design, knee.rule.dim, knee.error)}."
     elif np.isnan(knee.position) and (ends := _gap_around(advice, knee)):
-        yield f"{coarse}: the next value has no design, so only a finer sweep between {ends} can place the knee."
+        yield (
+            f"The next swept {words_of(advice.design, knee.rule.dim)} has no design, and the knee may be out of reach. "
+            f"If it is not, only a finer sweep between {ends} can place the knee."
+        )
 
 
 def tie(advice: Advice) -> Iterator[str]:
@@ -171,7 +180,7 @@ def runner_up(advice: Advice) -> Iterator[str]:
     design, aim, knee = advice.design, advice.aim, advice.knee
     second = advice.candidates.design(advice.runner_up)
     text = f"{name_design(second, advice)}: {amount(second, aim.of)} ({_margin(design, second, aim.of)})"
-    if time := aim.weighed_against:
+    if (time := aim.weighed_against) and second.value(time) + design.value(time) > 0:
         text += f" in {amount(second, time)} ({_margin(design, second, time)})"
     elif knee:
         text += f" at the same {words_of(design, knee.rule.dim)}" if knee.deadline is None else " in no more time"

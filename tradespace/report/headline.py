@@ -43,11 +43,6 @@ def chief_outputs(run: Run, prefix: str = "", first: tuple[str, ...] = ()) -> li
     return [name for name in names if name in first or not run.is_by_leg(prefix + name)][:_CHIEF_OUTPUTS]
 
 
-def superlative(run: Run, name: str, sign: float) -> str:
-    """Such as "least wet mass"."""
-    return f"{'greatest' if sign > 0 else 'least'} {words_of(run, name)}"
-
-
 def _value_of(design: Run, name: str) -> str:
     return label_of(design, name) if design.is_input(name) or design[name].dtype.kind != "f" else amount(design, name)
 

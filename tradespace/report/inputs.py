@@ -20,6 +20,8 @@ def _label(run: Run, name: str, index: int | None, digits: int) -> str:
     if run[name].dtype.kind != "f":
         return label_of(run, name, index)
     value = run[name].values if index is None else run[name].values[index]
+    if np.isnan(value):
+        return "none"
     return with_unit(f"{float(value):.{digits}g}", run[name].attrs.get("units", "1"))
 
 

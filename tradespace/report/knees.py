@@ -21,7 +21,7 @@ _WHY_NO_KNEE = {
     "straight": "the curve does not bend",
     "below_range": "the knee lies before the curve's second feasible sample: sweep more finely there, or from lower",
     "above_range": "the knee lies after the curve's last feasible sample but one: extend the sweep",
-    "too_few_points": "fewer than three designs on the curve are feasible",
+    "too_few_points": "fewer than three different designs on the curve are feasible",
     "in_gap": "the knee lies beside designs that are ruled out",
 }
 
@@ -58,11 +58,7 @@ def knee_table(knees: Run, limit: int) -> Table:
     curve = f"{words_of(knees, rule['of'])} against {words_of(knees, rule['along'])}"
     table = Table.of_variables(f"The {rule['method']} knee of {curve}", part, sizes, names, "knee_")
     status = _status_of(part, sizes)
-    table = replace(table, columns=[*(replace(each, dim="") for each in table.columns), status])
-    if table.row_count < lead.size:
-        table = table.noted(
-            f"The first {table.row_count} of {lead.size:,} rows. --select picks others; export writes all."
-        )
+    table = replace(table, columns=[*(replace(each, dim="") for each in table.columns), status], total=lead.size)
     reasons = (f"{word.replace('_', ' ')}: {why}." for word, why in _WHY_NO_KNEE.items() if word in status.values)
     return table.noted(*reasons, *coarse_knees(knees, limit))
 
@@ -75,11 +71,12 @@ def knees_of_the_curves(focus: Focus, lines: Lines) -> Table | None:
         return knee_table(lines.knees, 1)
     drawn = focus.leading(lines.hue).tolist()
     order = [drawn.index(index) for index in focus.in_order_of_merit(lines.hue) if index in drawn]
-    return knee_table(lines.knees, len(drawn)).take(np.array(order))
+    table = knee_table(lines.knees, len(drawn)).take(np.array(order))
+    return replace(table, total=focus.run.sizes[lines.hue], is_ranked=lines.hue in focus.aim.choices)
 
 
 def _name_of(rule: KneeRule) -> str:
-    return rule.method if rule.slope is None else f"{rule.method} {readable(rule.slope)}"
+    return f"{rule.method} {readable(rule.slope)}" if rule.method == "elasticity" else rule.method
 
 
 def by_each_rule(advice: Advice) -> Iterator[Table]:

@@ -111,6 +111,17 @@ def passed_over(run: Run, advice: Advice) -> Iterator[str]:
         yield f"Nothing is feasible at the middle of the sweep, {', '.join(usual)}. This is the nearest setting."
 
 
+def better_but_unproven(advice: Advice) -> Iterator[str]:
+    """The best design that would have won, had it been shown to meet the constraints."""
+    ranking = advice.ranking
+    is_better = ~ranking.is_proven & (ranking.keys[0] > ranking.keys[0, 0])
+    if ranking.is_proven[0] and is_better.any():
+        other = advice.candidates.design(ranking[int(is_better.argmax())])
+        unknown = " or ".join(words_of(other, name) for name in unknown_figures(other))
+        merit = amount(other, advice.aim.of)
+        yield f"{name_design(other, advice)} would do better, at {merit}, but its {unknown} is not known."
+
+
 def doubts(advice: Advice) -> Iterator[str]:
     """What counts against it, and what is not known of it."""
     design = advice.design

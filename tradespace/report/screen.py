@@ -3,10 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from tradespace.core.columns import paragraph
-from tradespace.figures.thinning import spread_evenly
 from tradespace.report.lines import Line
 from tradespace.report.table import Table
 from tradespace.results.columns import inputs_in_a_line
@@ -41,34 +38,29 @@ def _first_texts(line: Line, most: int) -> Line:
 
 
 def _few_rows(table: Table, most: int) -> Table:
-    """The first rows of a ranking; or of any other table, rows from end to end."""
-    count = table.row_count
-    if count <= most + 1:
-        return table
-    few = table.take(np.arange(most) if table.marked == 0 else spread_evenly(count, most))
-    remarks = [each for each in few.columns if not each.is_number and not "".join(each.texts())]
-    columns = [each for each in few.columns if each not in remarks]
-    notes = [] if remarks else few.notes
-    return replace(few, columns=columns, notes=[*notes, f"--details shows {count - most} more rows."])
+    """One row more than is allowed takes no more room than a remark that it is left out."""
+    few = table if table.row_count <= most + 1 else table.abridged(most)
+    unused = [each for each in few.columns if not each.is_number and not "".join(each.texts())]
+    return replace(few, columns=[each for each in few.columns if each not in unused], notes=[]) if unused else few
 
 
 def _briefly(table: Table, most: int, chosen: Collection[str]) -> str:
     """Its title names the choices that it holds. The answer's own lines have the rest of the setting."""
     held = [each for each in table.shared_inputs if each.key in chosen] if table.is_of_several_designs else []
     heading = f"{table.title}, for {inputs_in_a_line(held)}" if held else table.title
-    return _few_rows(table, most).narrowed().text(heading)
+    return _few_rows(table, most).narrowed().text(heading, "--details shows more.")
 
 
 def _attempts(title: str, lines: Sequence[Line], tables: Sequence[Table], chosen: Collection[str]) -> Iterator[str]:
-    """The answer at less and less length."""
+    """The answer at less and less length. At last each table gives way to its chief row."""
     lines = [line for line in lines if not line.is_detail]
     for rows, texts in _ALLOWANCES:
         words = _labelled([_first_texts(line, texts) for line in lines])
         shown = [_briefly(table, rows, chosen) for table in tables]
         yield _joined(title, words, *shown)
     for count in range(len(tables) - 1, -1, -1):
-        rest = "; ".join(table.title[0].lower() + table.title[1:] for table in tables[count:])
-        yield _joined(title, words, *shown[:count], paragraph(f"--details also shows: {rest}.", ""))
+        gists = [paragraph(f"{table.title}: {table.gist}", "", hang=2) for table in tables[count:]]
+        yield _joined(title, words, *shown[:count], "\n".join([*gists, "--details shows those tables."]))
 
 
 def in_brief(title: str, lines: Sequence[Line], tables: Sequence[Table], chosen: Collection[str]) -> str:

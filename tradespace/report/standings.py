@@ -65,4 +65,4 @@ def table_of(advice: Advice, standing: Standing) -> Table:
         columns.insert(
             1, Column.of_words("remark", ["" if is_proven else "unproven" for is_proven in ranking.is_proven])
         )
-    return Table(title, columns, inputs, notes, marked=0)
+    return Table(title, columns, inputs, notes, marked=0, is_ranked=True)

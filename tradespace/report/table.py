@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tradespace.core.columns import count_that_fit, in_columns, paragraph
+from tradespace.figures.thinning import by_priority
 from tradespace.kernels.runtime.arrays import Integers
 from tradespace.results.columns import Column, column_of, inputs_in_a_line, inputs_of
 from tradespace.results.run import Run
 
 #: So many inputs that only move with a swept one are shown beside it. A download has them all.
 _MOST_MOVING = 3
+_IN_A_GIST = 4
+EXPORT_HAS_ALL = "Select others, or export the analysis for all."
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,11 @@ class Table:
     marked: int | None = None
     #: Choices that the whole table is about, and that are none of its inputs.
     about: Sequence[Column] = ()
+    #: How many rows there are in all, where it holds only some of them.
+    total: int | None = None
+    #: Whether its rows run from the best down. If they do not, the rows to keep first when it is abridged.
+    is_ranked: bool = False
+    key_rows: Sequence[int] = ()
 
     @classmethod
     def of_words(cls, title: str, headings: list[str], rows: list[list[str]], notes: Sequence[str] = ()) -> "Table":
@@ -51,13 +59,42 @@ class Table:
 
     def take(self, rows: Integers) -> "Table":
         """Some of its rows, in any order."""
-        marked = np.flatnonzero(rows == self.marked)
+        new_rows = {old: new for new, old in enumerate(rows.tolist())}
         return replace(
             self,
             columns=[each.take(rows) for each in self.columns],
             inputs=[each.take(rows) for each in self.inputs],
-            marked=int(marked[0]) if marked.size else None,
+            marked=None if self.marked is None else new_rows.get(self.marked),
+            key_rows=[new_rows[row] for row in self.key_rows if row in new_rows],
         )
+
+    def abridged(self, most: int) -> "Table":
+        """At most so many rows: the first of a ranking, or else the key rows and others from end to end."""
+        count = self.row_count
+        if count <= most:
+            return self
+        rows = np.arange(most) if self.is_ranked else by_priority(count, most, self.key_rows)
+        return replace(self.take(rows), total=self.total or count)
+
+    def remarks(self, for_the_rest: str) -> list[str]:
+        """Its notes, and where to find any rows that it leaves out."""
+        is_whole = self.row_count >= (self.total or 0)
+        return [
+            *self.notes,
+            *([] if is_whole else [f"These are {self.row_count} of {self.total:,} rows. {for_the_rest}"]),
+        ]
+
+    @property
+    def gist(self) -> str:
+        """Its chief row, in a line."""
+        row = self.take(np.array([next(iter(self.key_rows), 0)]))
+        shown = [
+            row_column
+            for column, row_column in zip((*self.inputs, *self.columns), (*row.inputs, *row.columns), strict=True)
+            if column in self.shown
+        ]
+        known = [each for each in shown if each.texts() not in (["-"], [""])]
+        return ", ".join(f"{each.title} = {each.labels()[0]}" for each in known[:_IN_A_GIST])
 
     def noted(self, *notes: str) -> "Table":
         """The same table with further remarks."""
@@ -106,10 +143,10 @@ class Table:
         excess = len(headings) - count_that_fit(headings, rows)
         return replace(self, columns=self.columns[: max(len(self.columns) - excess, 1)])
 
-    def text(self, heading: str) -> str:
+    def text(self, heading: str, for_the_rest: str) -> str:
         """The table for the terminal, under a heading."""
         body = in_columns(*self._as_text(), labels=1 if self.marked is None else 2)
-        return "\n".join([paragraph(heading, ""), body, *(paragraph(note, "") for note in self.notes)])
+        return "\n".join([paragraph(heading, ""), body, *(paragraph(note, "") for note in self.remarks(for_the_rest))])
 
     def __str__(self) -> str:
-        return self.text(f"{self.title}. {self.where}" if self.where else self.title)
+        return self.text(f"{self.title}. {self.where}" if self.where else self.title, EXPORT_HAS_ALL)

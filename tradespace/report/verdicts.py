@@ -10,6 +10,7 @@ from tradespace.analysis.recommend.failures import nearest_misses, remoteness
 from tradespace.analysis.recommend.standings import Exclusion, exclusions_of, standings_of
 from tradespace.core.status import MEANINGS, NOT_CONVERGED
 from tradespace.engine.budget import Budget
+from tradespace.figures.focus import Focus
 from tradespace.report import grounds, objections, reasons
 from tradespace.report.budgets import mass_in_a_line, terms_in_a_line
 from tradespace.report.confidence import confidence, without_chances
@@ -87,7 +88,7 @@ def for_design(run: Run, advice: Advice, budget: Budget | None) -> Verdict:
         Line("How sure", [sure.lead, *sure.details] if sure else without_chances(run)),
         Line("Aim", list(grounds.aim_in_words(advice)), is_detail=True),
         Line("Subject to", list(dict.fromkeys(constraints)), is_detail=True),
-        Line("Why", grounds.why(advice)),
+        Line("Why", [*grounds.why(advice), *grounds.knees_set_aside(Focus(run, advice.aim, advice))]),
         Line("Tie", list(grounds.tie(advice))),
         Line("Runner-up", list(grounds.runner_up(advice))),
         Line("Other dates", list(grounds.over_the_dates(advice))),
@@ -95,7 +96,10 @@ def for_design(run: Run, advice: Advice, budget: Budget | None) -> Verdict:
         Line(RULED_OUT, [*(text for each in losers for text in _sentences(each)), *excluded]),
         Line("Mass", mass_in_a_line(design)),
         Line("Terms", terms_in_a_line(design, advice.aim.of)),
-        Line("Beware", [*objections.passed_over(run, advice), *objections.doubts(advice)]),
+        Line(
+            "Beware",
+            [*objections.passed_over(run, advice), *objections.better_but_unproven(advice), *objections.doubts(advice)],
+        ),
         Line("Checked", objections.cross_checks(advice.design) if budget else []),
         Line("To refine", finer),
         Line("Sensitivity", [slopes.sentence] if slopes else []),

@@ -30,8 +30,9 @@ class Column:
     title: str
     values: NDArray[Any]
     unit: str = "1"
-    #: Whether it is shown in percent.
+    #: Whether it is shown in percent; or, if it is a difference, in percentage points.
     is_share: bool = False
+    is_difference: bool = False
     #: Whether its values are the names of codes, such as a status.
     is_flag: bool = False
     #: For an input, the digits that tell its values apart.
@@ -63,7 +64,7 @@ class Column:
     @property
     def heading(self) -> str:
         """Its title with the unit that it is shown in."""
-        unit = "%" if self.is_share else unit_for_reader(self.unit)
+        unit = ("points" if self.is_difference else "%") if self.is_share else unit_for_reader(self.unit)
         return f"{self.title} ({unit})" if unit else self.title
 
     @property

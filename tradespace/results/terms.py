@@ -17,6 +17,8 @@ class Term(NamedTuple):
     key: str
     title: str
     values: xr.Variable
+    #: False if its title is only the text of an expression.
+    is_named: bool = True
 
 
 def _of_formula(run: Run, name: str) -> list[Term]:
@@ -29,7 +31,7 @@ def _of_formula(run: Run, name: str) -> list[Term]:
         is_stored = variable and sign > 0 and run.quantity(variable).unit == run.quantity(name).unit
         key = variable if variable and is_stored else f"term {'-' if sign < 0 else ''}{text}"
         title = title_of(run, variable) if variable else text.replace("_", " ")
-        found.append(Term(key, title, xr.Variable(values.dims, sign * values.values)))
+        found.append(Term(key, title, xr.Variable(values.dims, sign * values.values), bool(variable)))
     return found
 
 

@@ -57,6 +57,11 @@ def title_of(run: Run, name: str) -> str:
     return title_for(as_named(run, name))
 
 
+def superlative(run: Run, name: str, sign: float) -> str:
+    """Such as "least wet mass"."""
+    return f"{'greatest' if sign > 0 else 'least'} {words_of(run, name)}"
+
+
 def with_article(words: str) -> str:
     """Such as "a cost" or "an Isp"."""
     return f"{'an' if words[:1].lower() in 'aeiou' else 'a'} {words}"

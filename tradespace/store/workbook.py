@@ -69,7 +69,8 @@ def _add_designs(book: Any, rows: Iterator[Sequence[Any]]) -> None:
 
 def _add_words(book: Any, words: Sheet) -> None:
     sheet = book.add_worksheet(words.name)
-    sheet.set_column(0, 0, 30)
+    labels = (str(row.cells[0]) for row in words.rows if len(row.cells) > 1)
+    sheet.set_column(0, 0, min(max(map(len, labels), default=0), 70) + 2)
     sheet.set_column(1, 40, 18)
     formats = {look: book.add_format(properties) if properties else None for look, properties in _FORMATS.items()}
     for line, row in enumerate(words.rows):

@@ -80,8 +80,8 @@ def test_with_nothing_feasible_there_the_nearest_setting_is_taken():
 
 def test_a_tie_says_what_broke_it():
     text = said(ts.mission(legs={"a": BURN}, dry_mass=1000, **LAUNCHERS))
-    assert "It does no better than falcon-9-expendable or ariane-64" in text
-    assert "for the least mass that the launcher can lift, 4500 kg" in text
+    assert "it does no better than falcon-9-expendable or ariane-64" in text
+    assert "for the least launch capacity, 4500 kg" in text
     assert "Runner-up" not in text
 
 
@@ -106,9 +106,9 @@ def test_the_runner_up_is_another_craft_and_not_another_rocket():
         **LAUNCHERS,
     )
     text, best = said(result), result.cost.min(["thruster_count", "launcher"])
-    assert f"Runner-up {best.idxmax().item()}, ariane-62" in text
-    assert f"(+{float(best.max() - best.min()):.4g} MUSD" in text
-    assert "a_trip_time (d)" in text
+    assert f"Runner-up {best.idxmax().item()}" in text
+    assert f"(+{float(best.max() - best.min()):.3g} MUSD" in text
+    assert "a: trip time (d)" in text
 
 
 def test_the_objective_may_be_a_price_by_launcher():

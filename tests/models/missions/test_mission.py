@@ -149,7 +149,7 @@ def test_the_report_and_the_terminal_show_the_legs(cli, here):
     wet, *parts = (abs(bar.get_width()) for bar in ts.plot.budget(result, new_axes()).patches)
     assert wet == pytest.approx(sum(parts)) == pytest.approx(float(result.initial_mass))
     cli("run", "comsat", *one, "--set", "legs.keep.power=0.1")
-    assert "It cannot fly in leg keep. Try more electric power of keep" in text_of(here / "comsat.html")
+    assert "It cannot fly in the keep leg. Try more power in the keep leg" in text_of(here / "comsat.html")
 
 
 @pytest.mark.parametrize(

@@ -143,8 +143,8 @@ def _mass_budget(design: Run) -> list[BudgetItem]:
         return []
     parts = []
     for leg, mass in zip(design[LEG].values, _burnt(design), strict=True):
-        parts.append(BudgetItem(f"taken on for {leg}", -design.value(f"{leg}_add_mass", 0), "carried"))
-        parts.append(BudgetItem(f"dropped before {leg}", design.value(f"{leg}_drop_mass", 0), "carried"))
+        parts.append(BudgetItem(f"taken on for {leg}", -design.value(f"{leg}_add_mass", 0), "exchanged"))
+        parts.append(BudgetItem(f"dropped before {leg}", design.value(f"{leg}_drop_mass", 0), "exchanged"))
         parts.append(BudgetItem(f"burnt in {leg}", float(mass), "burnt"))
     carried = [BudgetItem(words, design.value(name, 0), "carried") for name, words in _CARRIED.items()]
     left = float(_by_leg(design, "final_mass")[-1]) - sum(each.mass for each in carried)

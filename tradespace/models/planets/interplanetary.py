@@ -17,6 +17,7 @@ from tradespace.engine.history import history
 from tradespace.engine.inputs import read_inputs
 from tradespace.engine.methods import Chain, Compiled, Link
 from tradespace.engine.model import Model, register
+from tradespace.engine.presentation import Phrase
 from tradespace.kernels.orbits.planets.power_limited import rendezvous
 from tradespace.kernels.vehicles import interplanetary as kernels
 from tradespace.models import sources
@@ -24,9 +25,11 @@ from tradespace.models.mass_budget import NOMINAL_WET_MASS, wet_mass_of
 from tradespace.models.planets.cruise import MODEL as CRUISE
 from tradespace.models.planets.ephemeris import Ephemeris
 from tradespace.models.planets.rendezvous import REVOLUTIONS, check_voyage, voyage_cautions
+from tradespace.models.presentation import describe
 from tradespace.models.public import public
 from tradespace.models.sizing import shared as vehicles
 from tradespace.results.run import Run
+from tradespace.results.words import amount, listing
 
 _FIT = "earth-mars-2016"
 
@@ -99,6 +102,15 @@ def _check(inputs: Inputs) -> tuple[str, ...]:
     return vehicles.check_vehicle(inputs) + dated
 
 
+def _describe(design: Run) -> Iterator[Phrase]:
+    """The trip time leaves the spirals out, and they may take longer."""
+    yield from describe(design)
+    if design.value("total_time") > design.value("trip_time"):
+        spirals = (name for name in ("escape", "capture") if design.value(f"{name}_time") > 0)
+        times = listing([f"{amount(design, f'{name}_time')} to {name}" for name in spirals])
+        yield Phrase(f"takes {amount(design, 'total_time')} in all, with spirals of {times}")
+
+
 def _departure_mass(design: Run) -> float:
     """The mass that is left after any escape spiral, in kg. The flow is the same whenever the thrust is on."""
     wet = wet_mass_of(design)
@@ -146,7 +158,7 @@ def _checked_by_cruise(design: Run) -> Iterator[str]:
         return
     real = 1 - float(flown["final_mass"]) / NOMINAL_WET_MASS
     yield (
-        f"By cruise, the real trajectory burns {real:.1%} of the mass on the way. The characteristic "
+        f"By cruise, the real trajectory burns {real:.1%} of the mass between the planets. The characteristic "
         f"length says {burnt:.1%}, which is {abs(burnt / real - 1):.1%} too {'little' if burnt < real else 'much'}."
     )
 
@@ -179,6 +191,7 @@ MODEL = register(
             ),
             knees={"trip_time": ("trip_time", "payload_fraction")},
             headline=(*vehicles.HEADLINE, "characteristic_length"),
+            describe=_describe,
             cross_checks=_checked_by_cruise,
             flights=_flights,
         ),

@@ -84,7 +84,7 @@ function tracesOf(curves, series, { x, y, isShown }, yName) {
   const common = { x, name: literal(series.name), hoverinfo: "skip", mode: "lines" };
   const symbol = is_proven.map((each) => (each ? "circle" : "circle-open"));
   const dots = { color: colour, size, symbol, opacity: 1, line: { color: colour, width: 1.5 } };
-  const traces = [{ ...common, y, mode: "markers", marker: dots, hoverinfo: "text", hovertext, meta: "designs" }];
+  const traces = [{ ...common, y, mode: "markers", marker: dots, hoverinfo: "text", hovertext }];
   if (look === "line") {
     traces.push({ ...common, y, line: { color: colour, width: 1.6, dash: "dot" } });
     traces.push({ ...common, y: y.map((value, k) => (is_limited[k] ? null : value)), line: { color: colour, width: 2.4 } });
