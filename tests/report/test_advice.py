@@ -192,7 +192,8 @@ def test_the_spread_of_a_knee_keeps_to_the_hardwares_steps():
 def test_a_legs_reserve_is_apart_from_what_it_burns():
     result = ts.mission(legs={"a": RAISE}, thruster=GOOD, power=9, initial_mass=2200, propellant_margin=0.05)
     assert re.search(
-        rf"{burnt(1500):.4g} burnt in a \+ {0.05 * burnt(1500):.4g} reserve .* {burnt(1500):.4g} {0.05 * burnt(1500):.4g} ",
+        rf"{burnt(1500):.4g} burnt in a \+ {0.05 * burnt(1500):.4g} reserve .* "
+        rf"{burnt(1500):.4g} {0.05 * burnt(1500):.4g} ",
         said(result),
     )
 
@@ -222,7 +223,7 @@ def test_a_priced_comsat():
 def test_a_knee_beside_an_infeasible_sample_is_not_said_to_be_outside_the_sweep():
     result = ts.run("vesta")
     assert "only a finer sweep between 648 d and 824 d can place the knee" in said(result)
-    assert "The trip time is swept coarsely" in said(result)
+    assert "A swept trip time beside it has no design" in said(result)
 
 
 def test_two_time_limits_are_named_before_the_dry_mass():

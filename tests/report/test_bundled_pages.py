@@ -9,7 +9,7 @@ import pytest
 
 import tradespace as ts
 from tests.report.browsing import visit
-from tests.report.held import assert_map_is_the_results, assert_rows_are_the_results, key_of
+from tests.report.held import assert_map_is_the_results, assert_rows_are_the_results, key_of, views_in
 from tradespace.study.bundled import bundled
 
 pytestmark = [pytest.mark.xdist_group("browser"), pytest.mark.filterwarnings("ignore::tradespace.TradespaceWarning")]
@@ -57,14 +57,14 @@ def assert_drawn_as_downloaded(curves):
     assert star in curves["points"]
 
 
-def assert_is_the_result(view, result):
+def assert_is_the_result(view, held, result):
     for download in (*view["tables"], *(each["download"] for each in view["curves"])):
         header, *rows = records_of(download)
         assert_rows_are_the_results(result, header, rows)
     for curves in view["curves"]:
         assert_drawn_as_downloaded(curves)
-    if view["map"]:
-        assert_map_is_the_results(result, view["map"], view["cells"])
+    if held["map"]:
+        assert_map_is_the_results(result, held["map"], view["cells"])
     if view["curves"]:
         figure, table = view["tops"]
         assert figure < table
@@ -92,6 +92,7 @@ def test_every_bundled_study_shows_its_result_in_both_browsers(browser, firefox,
     others = json.loads(firefox.execute_script(script, sandbox=None))
     assert [view["headline"] for view in others] == [view["headline"] for view in views]
     result = ts.load(here / f"{name}.nc").load()
+    held = list(views_in(path))
     for view in (*views, *others):
         assert_one_design(view)
-        assert_is_the_result(view, result)
+        assert_is_the_result(view, held[view["number"]], result)

@@ -135,7 +135,7 @@ def test_a_page_made_with_a_selection_says_how_to_make_it_again(cli, here):
     commands = re.search(r'(?s)<pre id="commands">(.*?)</pre>', (here / "leo-geo.html").read_text("utf-8"))[1]
     for command in html.unescape(commands).splitlines():
         cli(*shlex.split(command)[1:])
-    assert list(views_in(here / "again.html")) == list(views_in(here / "leo-geo.html"))
+    assert repr(list(views_in(here / "again.html"))) == repr(list(views_in(here / "leo-geo.html")))
     assert "hydrogen-mpd at Isp" in text_of(here / "again.html")
 
 
@@ -175,8 +175,10 @@ def test_a_workbook_hands_over_the_answer_and_the_assumptions(here):
     for row in ranking:
         design = result.sel(thruster=row["thruster"], thrust_time=row["thrust_time (d)"], isp_limits=row["isp_limits"])
         assert row["payload_fraction"] == pytest.approx(float(design.payload_fraction.sel(specific_mass=50)), rel=1e-14)
-    assumed = {row[0]: row[1] for row in book["Assumptions"].values}
-    assert (assumed["specific_mass"], assumed["tankage_factor"]) == ("50 kg/kW", "0.1")
+    assumed = {row[0]: row[1:] for row in book["Assumptions"].values}
+    assert assumed["specific_mass"] == (50, "kg/kW")
+    assert assumed["tankage_factor"] == (0.1, None)
+    assert "b = 0.9" in assumed
 
 
 def test_a_workbook_of_an_analysis_alone_has_no_answer(here):

@@ -88,7 +88,8 @@ def test_an_unknown_life_is_not_called_infeasible(browser, tmp_path):
 
 #: All that the page draws and tabulates, less the keys, which go on listing what is hidden.
 IN_VIEW = """() => [...document.querySelectorAll('.chart')].map(chart => JSON.stringify(chart.data)).join()
-    + [...document.querySelectorAll('section:not([hidden]) .cards tr:not([hidden])')].map(row => row.innerText).join()"""
+    + [...document.querySelectorAll('section:not([hidden]) .cards tr:not([hidden])')]
+        .map(row => row.innerText).join()"""
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,7 @@
 """The values that matplotlib draws are the result's."""
 
+import itertools
+
 import matplotlib.dates
 import matplotlib.pyplot as plt
 import numpy as np
@@ -162,7 +164,7 @@ def test_a_front_is_the_results_and_fills_its_axes():
     low, high = ax.get_ylim()
     boxes = [label.get_window_extent() for label in ax.get_yticklabels() if low <= label.get_position()[1] <= high]
     assert len(boxes) > 2
-    assert not any(one.overlaps(other) for one, other in zip(boxes, boxes[1:], strict=False))
+    assert not any(one.overlaps(other) for one, other in itertools.pairwise(boxes))
 
 
 @pytest.mark.filterwarnings("ignore:the constraint on life_used went unchecked")

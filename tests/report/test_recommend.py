@@ -61,7 +61,9 @@ def test_it_says_when_the_thrusters_own_masses_would_change_the_winner():
 
     asked = {"power": 1, "delta_v": 0.3, "initial_mass": 200, "maximize": "final_mass"}
     result = ts.fixed_power(thruster=[unit("heavy", 2000, 20), unit("light", 1500, 2)], **asked)
-    assert "If they were, light would win" in said(ts.recommend(result))
+    assert "If they were, light would win:" in said(ts.recommend(result))
+    result = ts.fixed_power(thruster=[unit("heavy", 2000, 20), unit("light", 1500, 2), unit("x", 1900, None)], **asked)
+    assert "light would win among those whose mass is known" in said(ts.recommend(result))
 
 
 def test_the_runner_up_is_the_next_best_and_a_requirement_is_no_choice():

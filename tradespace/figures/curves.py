@@ -100,6 +100,11 @@ class Curves:
     held: str = ""
     notes: tuple[str, ...] = ()
 
+    @property
+    def drawing_order(self) -> list[int]:
+        """The numbers of the series. The pick's is last, so that no curve which coincides with it hides it."""
+        return sorted(range(len(self.series)), key=lambda number: self.pick is not None and number == self.pick.series)
+
     def positions(self, series: Series, name: str) -> NDArray[Any]:
         """Where a series' designs stand along the axis of a variable."""
         return series.places if name == self.dim and series.places is not None else series.values(name)

@@ -15,6 +15,7 @@ from tradespace.figures.focus import Focus
 from tradespace.figures.thinning import spread_evenly
 from tradespace.kernels.runtime.arrays import Integers
 from tradespace.results.columns import in_rows, inputs_in_a_line, inputs_of
+from tradespace.results.constraints import only_the_eligible
 from tradespace.results.run import Run
 from tradespace.results.words import title_of, words_of
 
@@ -49,13 +50,17 @@ def _some(is_chosen: Mask, dots: int, pick: int | None) -> Integers:
     return np.union1d(rows, [pick]) if pick is not None and is_chosen[pick] else rows
 
 
-def front(focus: Focus, most: Sequence[str], least: Sequence[str], dims: Sequence[str], dots: int) -> Curves:
+def front(
+    focus: Focus, most: Sequence[str], least: Sequence[str], dims: Sequence[str], dots: int, *, decides: bool = False
+) -> Curves:
     """A front among the other designs along some dimensions, in its first two objectives.
 
-    Each set of dots is thinned to about so many, and keeps the recommended design.
+    Each set of dots is thinned to about so many, and keeps the recommended design. If the front ``decides`` the
+    recommendation, an unproven design is on it only where none is proven.
     """
     run = competitors(focus, dims)
-    found = find_front(run.data, most, least, dims)["pareto"].variable
+    eligible = only_the_eligible(run, [*most, *least], dims) if decides else run
+    found = find_front(eligible.data, most, least, dims)["pareto"].variable
     y, x = [*most, *least][:2]
     hue = focus.hue_beside(None)
     hue = hue if hue and hue in dims and run.sizes[hue] <= MOST_CURVES else None

@@ -111,7 +111,7 @@ def _counts(sizes: dict[str, int], cells: int) -> dict[str, int]:
 def changes_of_winner(focus: Focus, dim: str, of: str, sign: float) -> Integers:
     """Where another thruster takes the lead, on the line through the recommended design along a number.
 
-    They are the ranks along that dimension on both sides of each change.
+    They are the ranks along that dimension before every change, and then those after every one.
     """
     run = focus.run
     if run.thruster_dim not in run.swept:
@@ -155,8 +155,9 @@ def _map(focus: Focus, dims: tuple[str, str], of: str, sign: float, cells: int, 
         return np.reshape(variable.to_base_variable().set_dims(sizes).values, (-1, sizes[y], sizes[x]))
 
     values = np.where(in_layers(run["status"]) <= LAST_VALID if "status" in run else True, in_layers(run[of]), np.nan)
+    is_proven = ~in_layers(is_unproven(run))
     if shows_winner:
-        ranks = order_of_merit(sign * values, ~in_layers(is_unproven(run)))[:DEEPEST]
+        ranks = order_of_merit(sign * values, is_proven)[:DEEPEST]
     else:
         ranks = np.broadcast_to(np.arange(len(values))[:, None, None], values.shape)
 
@@ -172,8 +173,13 @@ def _map(focus: Focus, dims: tuple[str, str], of: str, sign: float, cells: int, 
     notes += [f"Each thruster has the {words_of(run, dim)} of its best design." for dim in own_choices]
     inputs = inputs_of(run, {})
     has_pick = focus.advice and (not shows_winner or (of, sign) == (focus.aim.of, focus.aim.sign))
+    if shows_winner and not is_proven.all():
+        notes.append("A thruster that is not shown to meet the constraints wins only where none is.")
+    if shows_winner and has_pick and ranks[0, own[y], own[x]] != 0:
+        notes.append("The star is in another thruster's cell, since that alone does not decide the recommendation.")
+    criterion = superlative(run, of, sign)
     return Map(
-        f"The thruster with the {superlative(run, of, sign)}." if shows_winner else "The launch window.",
+        f"The {words_of(run, str(thruster))} with the {criterion}." if shows_winner else "The launch window.",
         _side(run, x, whole),
         _side(run, y, whole, in_bands=shows_winner and sizes[y] <= _FEW),
         _layers(run, thruster),
@@ -182,7 +188,7 @@ def _map(focus: Focus, dims: tuple[str, str], of: str, sign: float, cells: int, 
         np.take_along_axis(values, ranks, 0),
         Axis(title_for_axis(column), "log" if is_by_ratios else "linear", column.is_share),
         more_is_better=sign > 0,
-        criterion=superlative(run, of, sign),
+        criterion=criterion,
         shows_winner=shows_winner,
         pick=(int(own[x]), int(own[y])) if has_pick else None,
         inputs=tuple(inputs),

@@ -1,5 +1,6 @@
 """Colours, the same in every figure."""
 
+import colorsys
 from collections.abc import Sequence
 
 from tradespace.results.run import Run
@@ -16,6 +17,7 @@ TONES = ("#46627F", "#8CA3B8", "#C5D2DE", "#B08D57", "#E3D2B0", "#EFEFEF")
 
 #: Curves of one thruster must not borrow the colours of others.
 _BESIDE_THRUSTERS = ("#332288", "#44AA99", "#AA4499", *PALETTE[8::-1])
+_GOLDEN_TURN = (3 - 5**0.5) / 2
 _BODIES = (PALETTE[1], PALETTE[3], *PALETTE[7:])
 
 _USUAL_COLOUR = dict(
@@ -42,13 +44,19 @@ def tint(colour: str) -> str:
     return "#" + "".join(f"{round(0.55 * int(colour[k : k + 2], 16) + 0.45 * 255):02X}" for k in (1, 3, 5))
 
 
+def _further_colour(number: int) -> str:
+    """One beyond the palette. Each hue is a golden angle from the last, so that none comes twice."""
+    red, green, blue = colorsys.hls_to_rgb(number * _GOLDEN_TURN % 1, (0.32, 0.45, 0.58)[number % 3], 0.65)
+    return "#" + "".join(f"{round(255 * part):02X}" for part in (red, green, blue))
+
+
 def thruster_colours(names: Sequence[str]) -> dict[str, str]:
     """A colour for each. A catalogue thruster has its own wherever it appears; others take what is left."""
     colours = {name: _USUAL_COLOUR[name] for name in names if name in _USUAL_COLOUR}
     for k, name in enumerate(names):
         choices = [_USUAL_COLOUR.get(name.removesuffix("-projected")), *PALETTE[4::-1], *PALETTE[5:]]
         free = (colour for colour in choices if colour and colour not in colours.values())
-        colours.setdefault(name, next(free, PALETTE[k % len(PALETTE)]))
+        colours.setdefault(name, next(free, _further_colour(k)))
     return colours
 
 

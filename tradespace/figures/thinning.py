@@ -37,7 +37,7 @@ def by_priority(size: int, count: int, wanted: Iterable[int]) -> Integers:
 
 
 def about_changes(values: NDArray[np.generic]) -> Integers:
-    """The indices on both sides of every change."""
+    """The index before every change, and then the index after every one."""
     before = np.flatnonzero(values[1:] != values[:-1])
     return np.concatenate([before, before + 1])
 

@@ -148,14 +148,19 @@ def _why_invalid(design: Run) -> Phrase | None:
 
 
 def _uncharged_mass(run: Run) -> UnchargedMass | None:
-    """A specific mass stands for the thrusters. So does a dry mass, from which a launch mass is solved."""
+    """A specific mass stands for the thrusters. So does a dry mass, from which a launch mass is solved.
+
+    Legs that have thrusters of their own may or may not share hardware, so their mass is not known.
+    """
     name = "leg_hardware_mass" if run.model.legs else "hardware_mass"
     is_charged = any(run.quantity(str(each)).unit == "kg/kW" for each in run.data.variables)
-    if is_charged or name not in run:
+    sources = [each for each in run.model.inputs if run.is_input(each) and run.quantity(each).kind == "thruster"]
+    if is_charged or name not in run or len(sources) > 1:
         return None
+    among = "" if all(each.mass for each in run.whole.thrusters.values()) else " among those whose mass is known"
     caution = (
-        "The thrusters' own masses are not weighed. If they were, {winner} would win: give a specific_mass, or take "
-        "hardware_mass off in a formula."
+        f"The thrusters' own masses are not weighed. If they were, {{winner}} would win{among}: give a specific_mass, "
+        "or take hardware_mass off in a formula."
     )
     return UnchargedMass(name, ("final_mass", "dry_mass", "payload_mass"), caution)
 

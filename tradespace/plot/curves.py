@@ -17,7 +17,7 @@ from tradespace.plot.axes import positions, set_axis
 Entry = tuple[Artist, str]
 
 _DASHES = (0, (3, 2))
-#: A curve with at most so many points shows each as a dot.
+#: A curve with at most so many different points shows each as a dot.
 _FEW_POINTS = 12
 STAR: dict[str, Any] = {"marker": "*", "ls": "", "color": "white", "mec": "black", "ms": 14, "gid": "recommended"}
 _KNEE: dict[str, Any] = {"marker": "D", "ls": "", "mec": "white", "ms": 8}
@@ -36,7 +36,8 @@ def _draw_line(ax: Axes, series: Series, x: Floats, y: Floats) -> None:
         x, np.where(limited | _with_neighbours(limited), y, np.nan), color=colour, lw=1.6, ls=_DASHES, gid=series.name
     )
     is_known = np.isfinite(y)
-    is_dot = is_known if x.size <= _FEW_POINTS else is_known & ~_with_neighbours(is_known)
+    has_few = len({*zip(x[is_known], y[is_known], strict=True)}) <= _FEW_POINTS
+    is_dot = is_known if has_few else is_known & ~_with_neighbours(is_known)
     ax.plot(x[is_dot], y[is_dot], "o", color=colour, ms=4, gid=series.name)
 
 
@@ -86,8 +87,8 @@ def _key(curves: Curves) -> Iterator[Entry]:
 
 def draw_curves(curves: Curves, ax: Axes) -> list[Entry]:
     """Draw the series, the knees and the recommended design. Returns the entries of the legend."""
-    for series in curves.series:
-        _draw_series(ax, curves, series)
+    for number in curves.drawing_order:
+        _draw_series(ax, curves, curves.series[number])
     entries = list(_key(curves))
     if curves.pick:
         series = curves.series[curves.pick.series]

@@ -13,8 +13,6 @@ from tradespace.analysis.knee import find_knees, read_rule
 from tradespace.analysis.pareto import pareto
 from tradespace.analysis.slicing import cut, ranks_along
 from tradespace.core.quantities import ANALYSES
-from tradespace.core.status import LAST_VALID
-from tradespace.engine.blocks.pointwise import keep_only
 from tradespace.figures.focus import Focus
 from tradespace.figures.fronts import competitors
 from tradespace.figures.thinning import about_changes, kept_indices
@@ -23,7 +21,7 @@ from tradespace.report.headline import chief_outputs
 from tradespace.report.knees import knees_of_the_curves
 from tradespace.report.table import Table
 from tradespace.results.columns import Column, in_rows
-from tradespace.results.constraints import is_unproven
+from tradespace.results.constraints import is_unproven, only_the_eligible
 from tradespace.results.run import Run
 from tradespace.results.variables import analysis_of, variables_of
 from tradespace.results.words import listing, superlative, words_of
@@ -64,11 +62,8 @@ def _designs_for(focus: Focus, rows: Sequence[str], reduced: Sequence[str]) -> t
 
 def _best_proven(run: Run, over: list[str], of: str, goal: str) -> xr.Dataset:
     """As `best` does; but an unproven design wins only where no proven one is valid, as in a recommendation."""
-    unproven = is_unproven(run)
-    if unproven.ndim and run.is_output(of) and of in run.model.outputs:
-        is_outranked = unproven & (~unproven & (run["status"] <= LAST_VALID)).any(over)
-        run = run.with_data(keep_only(run.data, ["status", of], ~is_outranked))
-    return find_best(run, over, of, goal)
+    is_of_designs = run.is_output(of) and of in run.model.outputs
+    return find_best(only_the_eligible(run, [of], over) if is_of_designs else run, over, of, goal)
 
 
 def _analysed(focus: Focus, kind: str, options: Mapping[str, Any]) -> tuple[Run, str] | None:
@@ -168,7 +163,8 @@ def _front(focus: Focus, options: Mapping[str, Any]) -> Iterator[Table]:
     if rows.size:
         own = _own_row(table, focus)
         table = replace(table, marked=own, key_rows=[] if own is None else [own]).take(rows)
-        yield table.abridged(_MOST_ANALYSED_ROWS)
+        is_proven = ~np.broadcast_to(in_rows(is_unproven(run), sizes), math.prod(sizes.values()))
+        yield table.with_proof(run, is_proven[rows]).abridged(_MOST_ANALYSED_ROWS)
 
 
 def _optimum(focus: Focus) -> Iterator[Table]:

@@ -37,15 +37,16 @@ def _counts(sizes: dict[str, int], most_settings: int) -> dict[str, int]:
 
 
 def _offered(opening: Answer, dim: str, count: int) -> list[int]:
-    """In order of need: the opening value, the two ends, both sides of each change of winner, and an even spread."""
+    """In order of need: the opening value, the two ends, both sides of the nearest changes of winner, and others."""
     focus = opening.focus
     order = ranks_along(focus.run, dim)
     if count >= order.size:
         return list(order.tolist())
     ranks = [int(np.flatnonzero(order == focus.indices[dim])[0]), 0, order.size - 1]
     if is_numeric(focus.run, dim):
-        changes = changes_of_winner(focus, dim, focus.aim.of, focus.aim.sign)
-        ranks += np.unique(changes)[: count // 2].tolist()
+        before, after = changes_of_winner(focus, dim, focus.aim.of, focus.aim.sign).reshape(2, -1)
+        nearest = np.argsort(np.abs(before + after - 2 * ranks[0]), kind="stable")[: max(count // 4, 1)]
+        ranks += np.column_stack([before, after])[nearest].ravel().tolist()
     return list(order[by_priority(order.size, count, ranks)].tolist())
 
 

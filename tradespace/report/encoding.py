@@ -87,10 +87,14 @@ class Encoder:
         """An object's keys may lose their order in the script, so it is given apart."""
         remarks = {name: [curves.remark_on(each, name) for each in curves.series] for name in curves.axes}
         references = {name: list(levels.items()) for name, levels in curves.references.items()}
-        more = {"variables": list(curves.axes), "order": list(curves.series[0].columns), "remarks": remarks}
-        return self._kept(
-            self._fields(curves) | {key: self.encode(each) for key, each in {**more, "references": references}.items()}
-        )
+        more = {
+            "variables": list(curves.axes),
+            "order": list(curves.series[0].columns),
+            "drawing_order": curves.drawing_order,
+            "remarks": remarks,
+            "references": references,
+        }
+        return self._kept(self._fields(curves) | {key: self.encode(each) for key, each in more.items()})
 
     def encode(self, value: object) -> Json:
         """A figure, a table, or anything that they are made of."""

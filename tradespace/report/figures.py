@@ -60,7 +60,7 @@ def deciding_front(focus: Focus) -> Curves | None:
     if not (focus.advice and isinstance(focus.advice.decision.grounds, OnFront) and aim.weighed_against):
         return None
     most, least = ([aim.of], []) if aim.sign > 0 else ([], [aim.of])
-    return fronts.front(focus, most, [*least, aim.weighed_against], aim.choices, _DOTS)
+    return fronts.front(focus, most, [*least, aim.weighed_against], aim.choices, _DOTS, decides=True)
 
 
 def asked_front(focus: Focus) -> Curves | None:

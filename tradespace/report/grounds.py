@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tradespace.analysis.knee import USUAL_ELASTICITY, KneeRule, is_in_doubt
+from tradespace.analysis.recommend.aim import Aim
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.policies import AtKnee, NoKnee, OnFront
 from tradespace.core.status import LAST_VALID
@@ -32,13 +33,21 @@ def rule_in_words(run: Run, rule: KneeRule) -> str:
     return f"where the curve of {of} against {along} is farthest from the line between its ends"
 
 
+def _why_that_rule(aim: Aim, followed: KneeRule) -> str:
+    if aim.is_rule_stated:
+        return "as the study asks"
+    if aim.rule and aim.rule.method != followed.method:
+        return f"since the curve that does best by the {aim.rule.method} rule has no such knee within the sweep"
+    return "by default"
+
+
 def aim_in_words(advice: Advice) -> Iterator[str]:
     """The objective, the knee's rule and the free inputs, and who chose each."""
     aim, design = advice.aim, advice.design
     yield f"the {_best(advice)}, {'as the study asks' if aim.is_stated else 'by default'}"
     if rule := advice.rule:
         remark = "; it moves with the swept range" if rule.method == "chord" else ""
-        yield f"the {rule.method} knee, {'as the study asks' if aim.is_rule_stated else 'by default'}{remark}"
+        yield f"the {rule.method} knee, {_why_that_rule(aim, rule)}{remark}"
     if free := [words_of(design, name) for name in design.problem.free]:
         yield f"solving for the {listing(free)}"
 
@@ -51,7 +60,7 @@ def _among(advice: Advice) -> str:
 
 
 def _whose_curve(advice: Advice, knee: AtKnee) -> str:
-    differing = [dim for dim in advice.alternatives[:1] if knee.nearest[dim] != advice.ranking[0][dim]]
+    differing = [dim for dim in advice.aim.choices if knee.nearest[dim] != advice.ranking[0][dim]]
     return f"the curve of {name_by(advice.candidates.design(knee.nearest), differing)}" if differing else "its curve"
 
 
@@ -72,7 +81,7 @@ def _at_knee(advice: Advice, knee: AtKnee) -> Iterator[str]:
         position = amount(design, dim, knee.position)
         yield f"{swept} is nearest to the knee of {whose} ({position}), {rule_in_words(design, knee.rule)}"
     elif _gap_around(advice, knee):
-        yield f"{swept} is the feasible value that comes nearest to the knee of {whose}"
+        yield f"{swept} does best by the knee's rule on {whose}, but the sweep does not place the knee itself"
     else:
         yield f"{swept} is nearest to the knee of {whose}, which is at the end of the sweep or beyond it"
     if advice.aim.choices:
@@ -109,7 +118,10 @@ def why(advice: Advice) -> list[str]:
         return list(_on_front(advice, grounds))
     if isinstance(grounds, NoKnee):
         return [f"no curve has a knee within the sweep, so this is simply the design with the {_best(advice)}"]
-    within = " that meets the constraints" if design.constraints else ""
+    within = (
+        " that meets the constraints" if advice.ranking.is_proven[0] else " that is not known to break a constraint"
+    )
+    within = within if design.constraints else ""
     if advice.aim.choices:
         return [f"it has the {_best(advice)} of any swept {_among(advice)}{within}"]
     return [f"it has the {_best(advice)} that the search found"] if design.problem.free else []
@@ -131,8 +143,8 @@ def coarseness(advice: Advice) -> Iterator[str]:
         yield f"{coarse}: finer samples may move the knee by about {amount(advice.design, knee.rule.dim, knee.error)}."
     elif np.isnan(knee.position) and (ends := _gap_around(advice, knee)):
         yield (
-            f"The next swept {words_of(advice.design, knee.rule.dim)} has no design, and the knee may be out of reach. "
-            f"If it is not, only a finer sweep between {ends} can place the knee."
+            f"A swept {words_of(advice.design, knee.rule.dim)} beside it has no design, so the knee may be out of "
+            f"reach. If it is not, only a finer sweep between {ends} can place the knee."
         )
 
 

@@ -7,8 +7,7 @@ from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.standings import Standing
 from tradespace.report.headline import headline_of
 from tradespace.report.table import Table
-from tradespace.results.columns import Column, column_of
-from tradespace.results.constraints import unknown_figures
+from tradespace.results.columns import column_of
 from tradespace.results.run import Run
 from tradespace.results.words import words_of
 
@@ -58,11 +57,4 @@ def table_of(advice: Advice, standing: Standing) -> Table:
     table = Table.of_variables(title, rows, {ROW: count}, _figures(advice, rows, standing.dim, count))
     inputs = sorted(table.inputs, key=lambda each: (each.key != standing.dim, each.key not in advice.aim.choices))
     columns = [replace(each, is_merit=each.key == advice.aim.of) for each in table.columns]
-    notes = []
-    if not ranking.is_proven.all():
-        unknown = " or ".join(words_of(rows, name) for name in unknown_figures(rows))
-        notes.append(f"Unproven: the {unknown} is not known, and a constraint bounds it.")
-        columns.insert(
-            1, Column.of_words("remark", ["" if is_proven else "unproven" for is_proven in ranking.is_proven])
-        )
-    return Table(title, columns, inputs, notes, marked=0, is_ranked=True)
+    return Table(title, columns, inputs, marked=0, is_ranked=True).with_proof(rows, ranking.is_proven)

@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tradespace.core.columns import count_that_fit, in_columns, paragraph
+from tradespace.figures.curves import Mask
 from tradespace.figures.thinning import by_priority
 from tradespace.kernels.runtime.arrays import Integers
 from tradespace.results.columns import Column, column_of, inputs_in_a_line, inputs_of
+from tradespace.results.constraints import unknown_figures
 from tradespace.results.run import Run
+from tradespace.results.words import words_of
 
 #: So many inputs that only move with a swept one are shown beside it. A download has them all.
 _MOST_MOVING = 3
@@ -99,6 +102,15 @@ class Table:
     def noted(self, *notes: str) -> "Table":
         """The same table with further remarks."""
         return replace(self, notes=[*self.notes, *filter(None, notes)])
+
+    def with_proof(self, run: Run, is_proven: Mask) -> "Table":
+        """The table with a remark, after its first column, on each of a run's designs that is unproven."""
+        if is_proven.all():
+            return self
+        unknown = " or ".join(words_of(run, name) for name in unknown_figures(run))
+        remarks = Column.of_words("remark", np.where(is_proven, "", "unproven").tolist())
+        marked = replace(self, columns=[*self.columns[:1], remarks, *self.columns[1:]])
+        return marked.noted(f"Unproven: the {unknown} is not known, and a constraint bounds it.")
 
     def _is_in_each_row(self, column: Column) -> bool:
         return column.varies or (column is self.inputs[0] and column.values.ndim > 0)

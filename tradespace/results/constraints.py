@@ -76,13 +76,32 @@ def is_unproven(run: Run) -> xr.Variable:
     return reduce(lambda a, b: a | b, unknown_figures(run).values(), xr.Variable((), False))
 
 
+def only_the_eligible(run: Run, names: Iterable[str], over: Sequence[str]) -> Run:
+    """A run in which an unproven design is ruled out wherever a proven one along some dimensions is valid.
+
+    That is how a recommendation ranks them. Of its outputs, only those that are named are blanked.
+    """
+    unproven = is_unproven(run)
+    if not unproven.ndim:
+        return run
+    is_outranked = unproven & (~unproven & (run["status"] <= LAST_VALID)).any(over)
+    return run.with_data(keep_only(run.data, ["status", *filter(run.is_output, names)], ~is_outranked))
+
+
 def _whose(run: Run, lacking: xr.Variable) -> str:
-    """The thrusters that some designs have, in words."""
-    inputs = [name for name in run.model.inputs if run.is_input(name) and run.quantity(name).kind == "thruster"]
+    """The thrusters whose valid designs all lack a value, in words.
+
+    Where legs have thrusters of their own, one that all the designs share is not to blame for the others.
+    """
+    inputs = [run[name] for name in run.model.inputs if run.is_input(name) and run.quantity(name).kind == "thruster"]
+    has_value = ~lacking & (run["status"] <= LAST_VALID)
+    if len(inputs) > 1 and not has_value.values.any():
+        return "the valid designs"
     names: list[str] = []
-    for thruster in (run[name] for name in inputs):
-        affected = lacking.any([dim for dim in lacking.dims if dim not in thruster.dims]).transpose(*thruster.dims)
-        names += np.unique(thruster.values[affected.values]).tolist()
+    for thruster in inputs:
+        others = [dim for dim in lacking.dims if dim not in thruster.dims]
+        is_to_blame = lacking.any(others) & ~has_value.any(others) if len(inputs) > 1 else lacking.any(others)
+        names += np.unique(thruster.values[is_to_blame.transpose(*thruster.dims).values]).tolist()
     names = [name for name in dict.fromkeys(names) if name]
     return f"designs with {', '.join(names)}" if names else "some designs"
 

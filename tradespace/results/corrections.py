@@ -56,6 +56,10 @@ def _burns_between_orbits(run: Run) -> bool:
     return _flies(run, "chemical") and _has_input(run, "final_node")
 
 
+def _sweeps_chemical_isp(run: Run) -> bool:
+    return any(model.name == "chemical" and f"{leg}_isp" in run.sizes for leg, model in run.model.legs.items())
+
+
 def _compares_or_has_bearing(run: Run) -> bool:
     """Whether a formula may compare two values or hold a bearing, or a bound may be met just at its level."""
     return re.search(r'[<>=]|"bounds"|\\u00b0', run.problem.text) is not None
@@ -72,6 +76,7 @@ _CORRECTIONS = (
     _Correction(
         (0, 4), ("uncertainty",), lambda run: bool(run.constraints), "the chance that an unproven design is best"
     ),
+    _Correction((0, 4), ("knee", "uncertainty"), _sweeps_chemical_isp, "the input that a mission's knee lies along"),
     _Correction((0, 4), (), _has_misread_unit, "the reading of MN, Ns and pieces as units"),
     _Correction((0, 4), (), _burns_between_orbits, "two burns between orbits whose apsides are off the line of nodes"),
     _Correction(

@@ -11,6 +11,8 @@ from tradespace.results.objective import objective
 from tradespace.results.run import Run
 from tradespace.results.variables import listed, number_spelt
 
+_FEWEST_FOR_A_KNEE = 3
+
 
 @dataclass(frozen=True)
 class Aim:
@@ -83,6 +85,7 @@ def _knee_rule(run: Run) -> tuple[KneeRule | None, bool]:
             return stated, True
     own = [usual_rule(run, along, of)] if (along or of) and has_curve(run, along, of) else []
     usual = [usual_rule(run, *curve[1:])._replace(dim=curve[0]) for curve in curves(run) if has_curve(run, *curve[1:])]
+    usual.sort(key=lambda rule: run.sizes[rule.dim] < _FEWEST_FOR_A_KNEE)
     rules = (rule for rule in (*own, *usual) if _is_traded(run, rule.dim) and run.role(rule.dim) != "requirement")
     return next(rules, None), False
 

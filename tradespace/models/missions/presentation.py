@@ -51,7 +51,9 @@ def _knees(legs: Legs) -> dict[str, Curve]:
             for name, curve in own
             if model.quantity(name).role == "choice" and name not in _TRADED
         }
-    return knees
+    # A chemical engine's Isp costs no time, so its curve has no knee and any other comes first.
+    last_of_all = [f"{leg}_isp" for leg, model in legs.models.items() if not model.presentation.knees]
+    return dict(sorted(knees.items(), key=lambda each: each[0] in last_of_all))
 
 
 def _curve_for(curve: Curve, objective: Objective) -> Curve:

@@ -3,6 +3,8 @@ const GREY = "#555555";
 const NO_DESIGN = "#e4e4e4";
 // Within this square about the star, in pixels, the pointer names the recommended design and no other.
 const STAR_REACH = 26;
+// A curve that has at most so many different points shows each as a dot.
+const FEW_POINTS = 12;
 
 // Plotly reads tags, entities and TeX in its labels, and users' names must stay text.
 const literal = (text) => String(text).replace(/[&<>$]/g, (c) => `&#${c.charCodeAt(0)};`);
@@ -78,7 +80,8 @@ function pointsOf(curves, series, xName, yName) {
 
 function tracesOf(curves, series, { x, y, isShown }, yName) {
   const { colour, look, is_limited, is_proven } = series;
-  const isLone = (k) => look !== "line" || x.length <= 12 || ((y[k - 1] ?? null) === null && (y[k + 1] ?? null) === null);
+  const placeCount = new Set(x.flatMap((across, k) => (y[k] === null ? [] : `${across} ${y[k]}`))).size;
+  const isLone = (k) => look !== "line" || placeCount <= FEW_POINTS || ((y[k - 1] ?? null) === null && (y[k + 1] ?? null) === null);
   const size = x.map((_, k) => (!isLone(k) ? 0 : look === "faint dots" ? 4 : 8));
   const hovertext = x.map((_, k) => lines([...hoverOf(curves, series, k), is_limited[k] && "at an Isp limit", !is_proven[k] && "unproven"]));
   const common = { x, name: literal(series.name), hoverinfo: "skip", mode: "lines" };
@@ -107,7 +110,7 @@ function keyOfCurves(curves, xName, yName) {
   if (names.length) key.push({ name: `${all[0].columns[dim].heading}:` });
   key.push(...names.map((name, row) => ({ name, choice: { dim, value: valueAt(all[0].columns[dim], row), name } })));
   if (!dim && !hue) key.push({ sign: "●", colour: all.at(-1).colour, name: all.at(-1).name });
-  if (all.some(({ look, is_valid }) => look === "faint dots" && is_valid.length)) key.push({ sign: "·", name: "dominated, in paler dots" });
+  if (all.some(({ look, is_valid }) => look === "faint dots" && is_valid.length)) key.push({ sign: "·", name: "not on the front, in paler dots" });
   if (all.some(({ look, is_limited }) => look === "line" && is_limited.includes(true))) key.push({ sign: "┈", name: "at an Isp limit" });
   if (all.some(({ look, is_proven }) => look !== "line" && is_proven.includes(false))) key.push({ sign: "○", name: "unproven" });
   if (all.some(({ bands }) => bands[yName])) key.push({ sign: "■", colour: "#cccccc", name: curves.band_name });
@@ -118,8 +121,9 @@ function keyOfCurves(curves, xName, yName) {
 }
 
 function levelLines(curves, yName, key) {
+  const axis = curves.axes[yName];
   return (curves.references[yName] ?? []).map(([name, level], k) => {
-    key.push({ sign: ["‧‒", "╌", "—"][k % 3], name });
+    key.push({ sign: ["‧‒", "╌", "—"][k % 3], name: `${name} (${shown(level, axis)}${axis.is_share ? "%" : ""})` });
     const line = { color: GREY, width: 1.2, dash: ["dashdot", "dash", "longdash"][k % 3] };
     return { type: "line", xref: "paper", x0: 0, x1: 1, y0: level, y1: level, line };
   });
@@ -130,7 +134,7 @@ function drawCurves(curves, yName, headline, isLimited) {
   const xName = yName === curves.x ? (curves.dim ?? curves.y) : curves.x;
   const points = curves.series.map((series) => pointsOf(curves, series, xName, yName));
   const isInView = (_, k) => points[k].isShown.includes(true);
-  const traces = curves.series.flatMap((series, k) => (isInView(series, k) ? tracesOf(curves, series, points[k], yName) : []));
+  const traces = curves.drawing_order.flatMap((k) => (isInView(null, k) ? tracesOf(curves, curves.series[k], points[k], yName) : []));
   for (const { knee, optimum, colour } of curves.series.filter(isInView)) {
     if (xName in knee && yName in knee) traces.push(marker("knee", "diamond", [knee[xName]], [knee[yName]]));
     if (xName in optimum && yName in optimum) traces.push(marker("optimum", "cross", optimum[xName], optimum[yName], colour));

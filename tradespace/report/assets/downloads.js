@@ -18,10 +18,12 @@ function tableRecords({ columns, about }) {
 }
 
 function curveRecords(curves) {
+  const hasUnproven = curves.series.some(({ is_proven }) => is_proven.includes(false));
   const columnsOf = (series) => [
     ...curves.order.map((name) => series.columns[name]),
     ...curves.order.flatMap((name) => series.bands[name] ?? []),
     ...(curves.dim ? [] : [{ file_heading: "on the front", values: series.look === "dots" }]),
+    ...(hasUnproven ? [{ file_heading: "remark", values: series.is_proven.map((each) => (each ? "" : "unproven")) }] : []),
   ];
   const header = columnsOf(curves.series[0]).map((column) => column.file_heading);
   return [header, ...curves.series.flatMap((series) => visibleRows(columnsOf(series), series.is_valid.length))];

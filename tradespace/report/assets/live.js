@@ -101,7 +101,9 @@
     const first = map.layers.find(({ inputs }) => !choices.hides(inputs, 0));
     const whose = !map.shows_winner && first?.inputs.length && `It shows ${first.name}.`;
     const drawn = drawMap(map, view.headline, choices.hides(view.inputs ?? [], 0));
-    addFigure(byId("map"), "the-map", map.caption, drawn, note([whose, heldNote(map.held), ...map.notes]));
+    const isPartial = map.shows_winner && map.layers.some(({ inputs }) => choices.hides(inputs, 0));
+    const among = isPartial && "It is the best of those that are not hidden.";
+    addFigure(byId("map"), "the-map", map.caption, drawn, note([whose, among, heldNote(map.held), ...map.notes]));
   }
 
   function addFiguresOfTheDesign(view) {
@@ -132,7 +134,7 @@
       const inView = [...document.querySelectorAll("figure")].find((figure) => figure.getBoundingClientRect().bottom > 0);
       change((inView ?? byId("recommendation")).id, () => choices.showAll());
     };
-    const text = [...words, "The recommendation, and which designs are best, still weigh every choice. "].filter(Boolean).join(" ");
+    const text = [...words, "The recommendation, the fronts and the tables of winners still weigh every choice. "].filter(Boolean).join(" ");
     byId("hidden").replaceChildren(text, button("Show all", { onclick }));
     byId("hidden").hidden = !choices.isAnyHidden;
   }
