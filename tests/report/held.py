@@ -42,7 +42,7 @@ def _at_rows(result, columns):
 def _assert_column(cells, variable, name):
     assert set(variable.dims) <= {"the row"}, f"{name} lacks some of its inputs: {variable.dims}"
     values = np.broadcast_to(variable.values, len(cells))
-    if "flag_meanings" in variable.attrs:
+    if "flag_meanings" in variable.attrs and variable.dtype != bool:
         values = np.array(variable.attrs["flag_meanings"].split())[values.astype(int)]
     np.testing.assert_array_equal(_as_values(cells, variable), values, name)
 

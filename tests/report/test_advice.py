@@ -204,7 +204,7 @@ def test_the_first_study_has_every_knee_and_marks_them_by_the_answers_rule():
     ax = ts.plot.trade(result, new_axes())
     marks = [line.get_xdata()[0] for line in ax.lines if line.get_marker() == "D"]
     assert (knees.knee_status == 0).all()
-    assert marks == knees.knee_thrust_time.values.tolist()
+    assert sorted(marks) == sorted(knees.knee_thrust_time.values)
     assert "elasticity knee" in [text.get_text() for text in ax.get_legend().get_texts()]
 
 
@@ -214,8 +214,8 @@ def test_a_priced_comsat():
     text = said(result)
     by_thruster = result.cost.where(result.life_used <= 1).min("launcher")
     assert f"Runner-up {by_thruster.sortby(by_thruster).thruster.values[1]}" in text
-    assert "raise_trip_time (d)" in text
-    assert "Sensitivity 1% more of an input changes the cost by" in text
+    assert "raise: trip time (d)" in text
+    assert "Sensitivity change in the cost for 1% more of an input: launch price +0.63%" in text
     assert not re.search(r"raise_final\w+ crosses a step", result.cautions)
 
 

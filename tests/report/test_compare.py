@@ -87,8 +87,8 @@ def test_a_missions_changes_are_given_leg_by_leg():
     first, second = (mission("boost", "trim", delta_v).sel(boost_isp=320) for delta_v in (0.1, 0.2))
     text = said(ts.compare(first, second))
     before, after = (1000 * np.exp(-1800 / G0 / 320) * -np.expm1(-speed / G0 / 320) for speed in (100, 200))
-    assert f"trim_propellant_mass (kg) {before:.4g} {after:.4g} {after - before:.4g}" in text
-    assert "boost_propellant_mass" not in text
+    assert f"trim: propellant mass (kg) {before:.4g} {after:.4g} {after - before:.4g}" in text
+    assert "boost: propellant mass" not in text
     assert "leg_" not in text
 
 

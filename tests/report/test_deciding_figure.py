@@ -100,7 +100,7 @@ def test_the_curves_of_many_thrusters_have_colours_of_their_own(tmp_path):
 
 
 def test_a_curve_whose_points_coincide_is_drawn_as_a_dot():
-    thrusters = [unit("a", 1500), ts.Thruster("law", b=0.8, d="14 km/s")]
+    thrusters = [unit("a", 1500), ts.Thruster("law", law="ion", b=0.8, d="14 km/s")]
     limits = np.linspace(70, 600, 30)
     result = ts.fixed_power(thruster=thrusters, power=5, delta_v=2, initial_mass=1000, time_limit=limits)
     (point,) = {

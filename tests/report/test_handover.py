@@ -136,7 +136,9 @@ def test_a_page_made_with_a_selection_says_how_to_make_it_again(cli, here):
     for command in html.unescape(commands).splitlines():
         cli(*shlex.split(command)[1:])
     assert repr(list(views_in(here / "again.html"))) == repr(list(views_in(here / "leo-geo.html")))
-    assert "hydrogen-mpd at Isp" in text_of(here / "again.html")
+    answer = ts.recommend(ts.load("leo-geo.nc"), {"thruster": ["argon-ion", "hydrogen-mpd"], "specific_mass": 50})
+    assert answer.design.thruster != "xenon-ion"
+    assert answer.headline in text_of(here / "again.html")
 
 
 def test_a_thinned_control_keeps_each_change_of_winner(tmp_path):
@@ -178,7 +180,14 @@ def test_a_workbook_hands_over_the_answer_and_the_assumptions(here):
     assumed = {row[0]: row[1:] for row in book["Assumptions"].values}
     assert assumed["specific_mass"] == (50, "kg/kW")
     assert assumed["tankage_factor"] == (0.1, None)
-    assert "b = 0.9" in assumed
+    assert any("b = 0.9" in line for line in filter(None, assumed))
+
+
+def test_a_switch_that_has_flags_is_a_boolean_too(here):
+    result = trade(delta_v=6, isp_limits=[True, False])
+    result.isp_limits.attrs.update(flag_values=np.int8([0, 1]), flag_meanings="false true")
+    header, *designs = openpyxl.load_workbook(ts.export(result, "a.xlsx"))["Sheet1"].values
+    assert {row[header.index("isp_limits")] for row in designs} == {True, False}
 
 
 def test_a_workbook_of_an_analysis_alone_has_no_answer(here):

@@ -121,7 +121,7 @@ def _present(result: xr.Dataset, output: Path, options: Namespace) -> None:
 def _plain(variable: xr.Variable) -> Any:
     if variable.dtype.kind == "M":
         return readable(variable.values[()])
-    value = as_words(variable).item() if variable.dtype != bool else variable.values.item()
+    value = as_words(variable).item()
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

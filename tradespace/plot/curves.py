@@ -93,7 +93,9 @@ def draw_curves(curves: Curves, ax: Axes) -> list[Entry]:
     if curves.pick:
         series = curves.series[curves.pick.series]
         x, y = (positions(curves.positions(series, name))[curves.pick.row] for name in (curves.x, curves.y))
-        entries.append((ax.plot(x, y, zorder=6, **STAR | {"color": series.colour})[0], "recommended"))
+        (star,) = ax.plot(x, y, zorder=6, **STAR)
+        star.set_color(series.colour)
+        entries.append((star, "recommended"))
     set_axis(ax, "x", curves.axes[curves.x])
     set_axis(ax, "y", curves.axes[curves.y])
     ax.grid(color=PALE, lw=0.6)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -19,9 +19,9 @@ from tradespace.report.headline import headline_of
 from tradespace.report.inputs import constraints_in_words, inputs_in_words, values_in_words
 from tradespace.report.table import Table
 from tradespace.results.parse import read_result
-from tradespace.results.rows import heading, readable
+from tradespace.results.rows import pretty_unit, readable
 from tradespace.results.run import Run
-from tradespace.results.words import amount, listing, words_of
+from tradespace.results.words import amount, difference, listing, title_of, words_of
 
 #: Outputs that agree to this fraction have not changed.
 _ROUNDING = 1e-9
@@ -145,22 +145,37 @@ def _differences(pair: Pair) -> dict[str, tuple[str, str]]:
     return {name: texts for part in parts for name, texts in part(pair)}
 
 
-def _figures(changes: xr.Dataset, shared: Shared) -> Iterator[tuple[str, xr.Variable, xr.Variable]]:
-    """The heading, the first value and the change of each output. A mission's chief figures follow leg by leg."""
+class _Change(NamedTuple):
+    """One output's first values and their changes, in the unit that its heading names."""
+
+    heading: str
+    first: xr.Variable
+    change: xr.Variable
+
+
+def _change_of(changes: xr.Dataset, shared: Shared, name: str, leg_index: int | None = None) -> _Change:
+    run = shared.second
+    quantity = run.quantity(name)
+    at = {} if leg_index is None else {LEG: leg_index}
+    title = f"{run[LEG].values[leg_index]}: {quantity.own_words}" if at else title_of(run, name)
+    unit, scale = ("%", 100) if quantity.share_of else (pretty_unit(run[name]), 1)
+    first, change = (scale * each.variables[name].isel(at) for each in (shared.first, changes))
+    return _Change(f"{title} ({unit})" if unit else title, first, change)
+
+
+def _figures(changes: xr.Dataset, shared: Shared) -> Iterator[_Change]:
+    """The chief outputs, then a mission's chief figures leg by leg, and then the rest."""
     run = shared.second
     names = [str(name) for name in changes.data_vars]
     chief = [f"{LEG}_{name}" for name in run.model.base.presentation.headline[:_CHIEF]]
     totals = [name for name in names if not run.is_by_leg(name)]
     leading = [name for name in totals if name in headline_of(run)]
-    for name in leading:
-        yield heading(name, run[name]), shared.first.variables[name], changes.variables[name]
+    yield from (_change_of(changes, shared, name) for name in leading)
     for index, leg in enumerate(run[LEG].values.tolist() if LEG in changes.dims else ()):
         for name in (name for name in chief if name in names):
-            old, change = (each.variables[name].isel({LEG: index}) for each in (shared.first, changes))
             if f"{leg}_{run.quantity(name).own_name}" not in totals:
-                yield heading(f"{leg}_{run.quantity(name).own_name}", run[name]), old, change
-    for name in (name for name in totals if name not in leading):
-        yield heading(name, run[name]), shared.first.variables[name], changes.variables[name]
+                yield _change_of(changes, shared, name, index)
+    yield from (_change_of(changes, shared, name) for name in totals if name not in leading)
 
 
 def _table_of(changes: xr.Dataset, shared: Shared) -> Table:
@@ -177,14 +192,12 @@ def _table_of(changes: xr.Dataset, shared: Shared) -> Table:
         percents = 100 * values[first != 0] / np.abs(first[first != 0])
         figures = [first[0], first[0] + values[0], values[0]] if is_one_design else np.quantile(values, [0, 0.5, 1])
         rows.append([words, *map(readable, [*figures, np.median(percents) if percents.size else np.nan])])
-    headings = (
-        ["first", "second", "change", "change (%)"] if is_one_design else ["least", "median", "greatest", "median (%)"]
-    )
+    headings = ["first", "second", "change"] if is_one_design else ["least", "median", "greatest"]
     notes = [f"{len(rows) - _MOST_ROWS} more changed."] * (len(rows) > _MOST_ROWS)
     notes += [f"{unchanged} did not change."] * bool(unchanged)
     return Table.of_words(
         "Change from the first to the second",
-        ["output", *headings],
+        ["output", *headings, "% of first" if is_one_design else "median % of first"],
         rows[:_MOST_ROWS],
         [" ".join(notes)] if notes else [],
     )
@@ -199,6 +212,8 @@ def _objective_moved(pair: Pair, first: Answer, second: Answer) -> Iterator[str]
     was, now = factor * old.value(first.advice.aim.of), new.value(of)
     if abs(now - was) > _ROUNDING * abs(was):
         relative = f" ({(now - was) / abs(was):+.1%})" if was * now > 0 else ""
+        if new.quantity(of).share_of:
+            relative = f" ({'up' if now > was else 'down'} {difference(new, of, now - was)})"
         yield f"The {words_of(new, of)} goes from {amount(new, of, was)} to {amount(new, of, now)}{relative}."
 
 

@@ -57,7 +57,8 @@ class Encoder:
         """One of several dimensions is flattened."""
         if not values.ndim:
             return _scalar(values[()])
-        if values.dtype.kind == "b" or values.dtype.kind not in "fiu" or values.size <= _MOST_LISTED:
+        has_infinity = values.dtype.kind == "f" and np.isinf(values).any()  # which JSON cannot list
+        if values.dtype.kind not in "fiu" or (values.size <= _MOST_LISTED and not has_infinity):
             return self._kept(values.ravel().tolist() if values.dtype.kind in "bU" else list(map(_scalar, values.flat)))
         is_small = values.dtype.kind in "iu" and 0 <= values.min() <= values.max() < 256
         kind = "u1" if is_small else "f4" if values.dtype == np.float32 else "f8"

@@ -51,9 +51,9 @@ def unit_for_reader(unit: str) -> str:
 
 
 def as_words(variable: xr.Variable) -> NDArray[Any]:
-    """A variable's values, with flags as their meanings."""
+    """A variable's values, with flags as their meanings. A Boolean stays one."""
     values = variable.values
-    if "flag_meanings" not in variable.attrs:
+    if "flag_meanings" not in variable.attrs or values.dtype == bool:
         return values
     meanings = np.array([*variable.attrs["flag_meanings"].split(), ""])
     return np.asarray(meanings[np.where((values >= 0) & (values < meanings.size), values, -1).astype(np.intp)])

@@ -66,6 +66,7 @@ function bandOf(colour, x, low, high, isJoined) {
   return { ...look, x: [...known, ...back].map((k) => x[k]), y, fill: "toself", fillcolor: colour, line: { width: 0 } };
 }
 
+const drawable = (value) => (value === Infinity || value === -Infinity ? null : value);
 const columnsIn = (curves, series) => curves.order.map((name) => series.columns[name]);
 const hoverOf = (curves, series, row) => columnsIn(curves, series).filter(({ key }) => key !== "status").map((each) => described(each, row));
 
@@ -74,7 +75,7 @@ function pointsOf(curves, series, xName, yName) {
   const rows = rowsOf(series.is_valid.length);
   const columns = columnsIn(curves, series);
   const isShown = rows.map((row) => series.is_valid[row] && !choices.hides(columns, row));
-  const along = (name) => (name === curves.dim && series.places) || rows.map((row) => valueAt(series.columns[name], row));
+  const along = (name) => (name === curves.dim && series.places) || rows.map((row) => drawable(valueAt(series.columns[name], row)));
   return { x: along(xName), y: along(yName).map((value, row) => (isShown[row] ? value : null)), isShown };
 }
 

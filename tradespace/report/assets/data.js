@@ -4,9 +4,10 @@ const page = JSON.parse(document.getElementById("data").textContent);
 const ARRAYS = { f8: Float64Array, f4: Float32Array, u1: Uint8Array };
 const resolvedShared = new Map();
 
+// A result's own numbers are in double precision, and may be infinite. What is only drawn has a gap there.
 function numbersOf({ dtype, bytes }) {
   const buffer = Uint8Array.from(atob(bytes), (letter) => letter.charCodeAt(0)).buffer;
-  return Array.from(new ARRAYS[dtype](buffer), (value) => (Number.isFinite(value) ? value : null));
+  return Array.from(new ARRAYS[dtype](buffer), (value) => (Number.isFinite(value) || (dtype === "f8" && !Number.isNaN(value)) ? value : null));
 }
 
 // A value with each reference to something shared replaced by that thing.

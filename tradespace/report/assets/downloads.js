@@ -2,6 +2,7 @@
 
 // A spreadsheet would run text that starts like a formula.
 function csvCell(value) {
+  if (value === Infinity || value === -Infinity) return value > 0 ? "inf" : "-inf";
   if (typeof value !== "string") return String(value ?? "");
   const safe = /^\s*[=+\-@]|^[\t\r]/.test(value) ? `'${value}` : value;
   return /[",\n\r]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
