@@ -105,7 +105,7 @@ def test_each_curve_is_the_results_and_the_star_is_on_one(kind, name):
         curve = result.sel(thruster=thruster, specific_mass=25)
         assert drawn(ax, thruster) == points_of(curve.thrust_time, curve[name])
     assert drawn(ax, "recommended") == {float(design.thrust_time): float(design[name])}
-    assert ax.get_title("left").startswith("At specific mass = 25 kg/kW.")
+    assert ax.get_title("left").startswith("For specific mass = 25 kg/kW.")
 
 
 def test_each_curve_passes_through_its_own_best_design():

@@ -33,7 +33,7 @@ def history(flight: Run, of: str | None = None) -> Chart:
         apoapsis = flight["semi_major_axis"] * (1 + flight["eccentricity"]) - _EARTH
         ends = {"apoapsis": apoapsis.values, "periapsis": flight["periapsis_altitude"].values}
         marks = [Marks("line", time, values, PALETTE[2 * k], name) for k, (name, values) in enumerate(ends.items())]
-        return Chart("The apsides on the way.", across, Axis("Altitude (km)"), marks)
+        return Chart("The apsides against time.", across, Axis("Altitude (km)"), marks)
     if of == "throttle":
         times, anomalies = np.meshgrid(time, flight["true_anomaly"].values, indexing="ij")
         shares = {"on every revolution": (0.9, 1, PALETTE[2]), "on some revolutions": (0.1, 0.9, "#F0B98D")}
@@ -45,7 +45,7 @@ def history(flight: Run, of: str | None = None) -> Chart:
         return Chart("Where the thrust is on.", across, upward, marks)
     of = of or "thrust"
     marks = [Marks("line", time, flight[of].values, PALETTE[0])]
-    return Chart(f"The {flight[of].attrs['long_name']} on the way.", across, _axis(flight, of), marks)
+    return Chart(f"The {flight[of].attrs['long_name']} against time.", across, _axis(flight, of), marks)
 
 
 def _spiral(flight: Run) -> Chart:

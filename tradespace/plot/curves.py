@@ -108,5 +108,5 @@ def draw_curves(curves: Curves, ax: Axes) -> list[Entry]:
 def finish(curves: Curves, ax: Axes, entries: list[Entry]) -> Axes:
     """Add the legend, and say which designs the figure is of."""
     is_cut = any(curves.axes[name].limits for name in (curves.x, curves.y))
-    remarks = [f"At {curves.held}." if curves.held else "", *curves.notes, "Some designs lie beyond the axes." * is_cut]
+    remarks = [f"For {curves.held}." if curves.held else "", *curves.notes, "Some designs lie beyond the axes." * is_cut]
     return style.finish(ax, " ".join(filter(None, remarks)), entries, curves.legend)

@@ -66,7 +66,7 @@ def _draw_map(found: maps.Map, ax: Axes | None) -> Axes:
         )
     own = [] if found.shows_winner else found.layers[0].inputs
     held = inputs_in_a_line([*own, *found.inputs])
-    remarks = " ".join([f"At {held}." if held else "", *found.notes]).strip()
+    remarks = " ".join([f"For {held}." if held else "", *found.notes]).strip()
     if found.shows_winner:
         return style.finish(ax, remarks, entries, found.criterion)
     ax.set_xlabel("\n".join(filter(None, [ax.get_xlabel(), style.plain(remarks, 80)])))  # the colour bar is above

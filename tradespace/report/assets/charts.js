@@ -37,6 +37,8 @@ function axisOf({ title, scale, is_share, is_whole, names, limits }, values, isL
   if (scale === "log") Object.assign(axis, { minorloglabels: "complete" }, logTicks(range || extentOf(values)));
   if (is_whole && new Set(values).size <= 8) axis.tickvals = [...new Set(values)];
   if (names.length) Object.assign(axis, { tickvals: rowsOf(names.length), ticktext: names.map((name) => wrapped(name, 24)) });
+  // Names that are too long to lie flat slant to the left, where there is room for them.
+  if (names.length) Object.assign(axis, { autotickangles: [0, -40, -90], ticklabeloverflow: "allow" });
   return axis;
 }
 
