@@ -108,3 +108,45 @@ def test_a_curve_whose_points_coincide_is_drawn_as_a_dot():
     }
     dots = [line for line in ts.plot.trade(result).lines if line.get_marker() == "o" and line.get_gid() == "a"]
     assert {tuple(each) for line in dots for each in line.get_xydata()} == {point}
+
+
+def test_a_thruster_with_no_design_at_the_knee_still_has_its_curve(tmp_path):
+    slow = ts.Thruster("slow", points=[{"isp": 3000, "efficiency": 0.6, "power": 2}])
+    quick = ts.Thruster("quick", law="ion", b=0.8, d="14 km/s")
+    result = ts.fixed_power(
+        thruster=[quick, slow],
+        thruster_count=[1, 3],
+        power=6,
+        time_limit=np.arange(70, 300, 10),
+        delta_v=3,
+        initial_mass=1500,
+    )
+    design = ts.recommend(result).design
+    assert design.thruster_count == 1
+    assert result.propellant_mass.sel(thruster="slow", time_limit=float(design.time_limit)).isnull().all()
+    (curve,) = (each for each in first_view(result, tmp_path)["curves"][0]["series"] if each["name"] == "slow")
+    assert sum(curve["is_valid"]) == result.propellant_mass.sel(thruster="slow", thruster_count=3).count() > 0
+
+
+def test_the_table_of_winners_marks_what_is_unproven(tmp_path):
+    result = ts.fixed_power(
+        thruster=[unit("known", 2000, life=3000), unit("untested", 1500)],
+        power=5,
+        delta_v=[1, 6],
+        initial_mass=1000,
+        maximize="final_mass",
+        constraints={"life_used": {"max": "100 %"}},
+    )
+    tables = first_view(result.merge(ts.best(result), compat="override"), tmp_path)["tables"]
+    (table,) = (each for each in tables if each["title"].startswith("The thruster with"))
+    columns = {each["key"]: each["values"] for each in table["columns"]}
+    assert (columns["best_thruster"], columns["remark"]) == (["known", "untested"], ["", "unproven"])
+
+
+def test_the_change_for_one_percent_more_at_full_power_is_the_true_one():
+    inputs = {"thruster": "spt-140", "min_throttle": 0.6, "power": 4.5, "delta_v": 2, "initial_mass": 1000}
+    result = ts.fixed_power(**inputs, formulas={"cost": "trip_time * 1[kW/d] + 10 * power"}, minimize="cost")
+    more = ts.fixed_power(**inputs | {"power": 4.5 * 1.01})
+    assert more.trip_time == result.trip_time
+    text = said(result.merge(ts.sensitivity(result), compat="override"))
+    assert f"power {100 * 0.45 / float(result.cost):+.2g}%" in text

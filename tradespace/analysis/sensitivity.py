@@ -74,8 +74,13 @@ def _percent(centre: Any, changed: Any) -> Any:
         return 100 * (changed / centre - 1)
 
 
-def _crosses(sign: int, slope: Any, change: Any, smooth: Any, centre: Any) -> Any:
-    is_jump = np.isnan(smooth) & ~(np.abs(change - sign * slope) <= _NOTABLE)
+def _is_corner(centre: Any, above: Any, below: Any) -> Any:
+    """Whether the slope differs on the two sides, as where a thruster is just at full power."""
+    return np.abs(above - 2 * centre + below) > _NOTABLE * _STEP * np.abs(centre)
+
+
+def _crosses(sign: int, slope: Any, change: Any, smooth: Any, centre: Any, is_corner: Any) -> Any:
+    is_jump = (np.isnan(smooth) | is_corner) & ~(np.abs(change - sign * slope) <= _NOTABLE)
     return is_jump & (centre == centre) & (centre != 0)
 
 
@@ -93,15 +98,19 @@ class _Trial:
         return pointwise(_unless_stepped, float, self.values, *centre.markers, *self.markers)
 
 
-def _steps(name: str, of: str, slope: xr.Variable, centre: _Trial, sides: Sequence[_Trial]) -> dict[str, xr.Variable]:
-    """What 1% more and 1% less of an input really do, and which of them crosses a step."""
+def _steps(
+    name: str, of: str, slope: xr.Variable, centre: _Trial, trials: Mapping["_Change", _Trial]
+) -> dict[str, xr.Variable]:
+    """What 1% more and 1% less of an input really do, and which of them crosses a step or turns a corner."""
     found, crossed = {}, []
+    sides = [trials[name, step] for step in _PERCENT]
+    is_corner = pointwise(_is_corner, bool, centre.values, *(trials[name, step].smooth_from(centre) for step in _SMALL))
     for side, word, sign, trial in zip(_SIDES[1:3], ("more", "less"), (1, -1), sides, strict=True):
         change = pointwise(_percent, float, centre.values, trial.values)
         change.attrs = {"long_name": f"change in {of} for 1% {word} {name}", "units": "%"}
         found[f"sensitivity_{side}_{name}"] = change
         crossed.append(
-            pointwise(partial(_crosses, sign), bool, slope, change, trial.smooth_from(centre), centre.values)
+            pointwise(partial(_crosses, sign), bool, slope, change, trial.smooth_from(centre), centre.values, is_corner)
         )
     flags = pointwise(lambda above, below: above + 2 * below, np.int8, *crossed)
     flags.attrs = flag_attrs(f"side on which a 1% change of {name} crosses a step", _SIDES)
@@ -226,7 +235,7 @@ def find_sensitivities(run: Run, of: str | None, chunks: object = None) -> xr.Da
         attrs = {"long_name": f"d ln({of}) / d ln({name})", "units": "1"}
         slopes[f"sensitivity_{name}"] = xr.Variable(slope.dims, slope.data, attrs)
         if name in has_steps:
-            steps |= _steps(name, of, slope, centre, [trials[name, step] for step in _PERCENT])
+            steps |= _steps(name, of, slope, centre, trials)
     return answer(run.data, slopes | steps, next(iter(slopes)), {"of": of})
 
 

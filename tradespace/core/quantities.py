@@ -110,6 +110,8 @@ class Quantity(Reading, Judging):
     by_leg: bool = False
     #: Whether an output says why there is no design, and so keeps its value there.
     outlives_failure: bool = False
+    #: For a total that is unknown where any leg's part is: the name, among the stages, of what the known parts come to.
+    known_part: str = ""
     #: The factor to SI, for a kernel's quantity in a unit that no other has.
     si_factor: float | None = None
     #: What the values 0, 1, 2 and so on of an output mean, if they are codes.
@@ -399,7 +401,12 @@ _SHARED = (
     Quantity("life", "h", "running life of one thruster", TINY),
     Quantity("throughput", "kg", "propellant that one thruster can process", TINY),
     _wear(
-        "life_used", "share of thruster life used", share_of="life", phrase="needs {} of its life", label="life used"
+        "life_used",
+        "share of thruster life used",
+        share_of="life",
+        phrase="needs {} of its life",
+        label="life used",
+        known_part="known life_used",
     ),
     _wear("hours_used", "share of the thrusters' running life used"),
     _wear("throughput_used", "share of the thrusters' throughput used"),

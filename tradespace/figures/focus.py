@@ -64,10 +64,11 @@ class Focus:
         at: dict[str, Index] = {each: index for each, index in self.indices.items() if each not in (*drawn, dim)}
         if not (self.advice and dim and dim in self.advice.alternatives):
             return at
-        leaders = self.advice.ranking.leaders([dim])
-        for other in (each for each in leaders.dims if each in at):
+        rankings = self.advice.best_of_each(dim)
+        for other in (each for each in self.aim.free if each in at):
             indices = np.full(self.run.sizes[dim], self.indices[other])
-            indices[leaders.along(dim)] = leaders.along(other)
+            for leaders in rankings:
+                indices[leaders.along(dim)] = leaders.along(other)
             if np.ptp(indices[kept]):
                 at[other] = xr.Variable(dim, indices[kept])
         return at

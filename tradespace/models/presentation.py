@@ -154,8 +154,7 @@ def _uncharged_mass(run: Run) -> UnchargedMass | None:
     """
     name = "leg_hardware_mass" if run.model.legs else "hardware_mass"
     is_charged = any(run.quantity(str(each)).unit == "kg/kW" for each in run.data.variables)
-    sources = [each for each in run.model.inputs if run.is_input(each) and run.quantity(each).kind == "thruster"]
-    if is_charged or name not in run or len(sources) > 1:
+    if is_charged or name not in run or len(run.thruster_inputs) > 1:
         return None
     among = "" if all(each.mass for each in run.whole.thrusters.values()) else " among those whose mass is known"
     caution = (

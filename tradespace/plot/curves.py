@@ -54,7 +54,7 @@ def _draw_series(ax: Axes, curves: Curves, series: Series) -> None:
                 x[is_drawn], y[is_drawn], "o", color=colour, mfc=face, ms=size, rasterized=x.size > 500, gid=series.name
             )
     if curves.y in series.bands:
-        low, high = (column.values for column in series.bands[curves.y])
+        low, high = (np.where(series.is_valid, column.values, np.nan) for column in series.bands[curves.y])
         band: Any = ax.fill_between if series.look == "line" else ax.vlines
         band(x, low, high, color=colour, alpha=0.2, lw=0 if series.look == "line" else 7)
     if {curves.x, curves.y} <= series.knee.keys():
@@ -108,5 +108,9 @@ def draw_curves(curves: Curves, ax: Axes) -> list[Entry]:
 def finish(curves: Curves, ax: Axes, entries: list[Entry]) -> Axes:
     """Add the legend, and say which designs the figure is of."""
     is_cut = any(curves.axes[name].limits for name in (curves.x, curves.y))
-    remarks = [f"For {curves.held}." if curves.held else "", *curves.notes, "Some designs lie beyond the axes." * is_cut]
+    remarks = [
+        f"For {curves.held}." if curves.held else "",
+        *curves.notes,
+        "Some designs lie beyond the axes." * is_cut,
+    ]
     return style.finish(ax, " ".join(filter(None, remarks)), entries, curves.legend)

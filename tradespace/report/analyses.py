@@ -21,7 +21,7 @@ from tradespace.report.headline import chief_outputs
 from tradespace.report.knees import knees_of_the_curves
 from tradespace.report.table import Table
 from tradespace.results.columns import Column, in_rows
-from tradespace.results.constraints import is_unproven, only_the_eligible
+from tradespace.results.constraints import only_the_eligible, unknown_figures, unknown_in_analysis
 from tradespace.results.run import Run
 from tradespace.results.variables import analysis_of, variables_of
 from tradespace.results.words import listing, superlative, words_of
@@ -125,7 +125,9 @@ def _best(focus: Focus, options: Mapping[str, Any]) -> Iterator[Table]:
     lead = replace(
         judged, key="best_margin", title="lead", is_difference=True, values=in_rows(found["best_margin"], sizes), dim=""
     )
-    yield _with_key_rows(replace(table, columns=[*table.columns, lead]).noted(remark), focus, list(sizes))
+    table = replace(table, columns=[*table.columns, lead])
+    table = table.with_proof(run, sizes, unknown_in_analysis(found, run, "best_", of))
+    yield _with_key_rows(table.noted(remark), focus, list(sizes))
 
 
 def _crossover(focus: Focus, options: Mapping[str, Any]) -> Iterator[Table]:
@@ -162,9 +164,8 @@ def _front(focus: Focus, options: Mapping[str, Any]) -> Iterator[Table]:
     rows = rows[np.argsort(-first if most else first, kind="stable")]
     if rows.size:
         own = _own_row(table, focus)
-        table = replace(table, marked=own, key_rows=[] if own is None else [own]).take(rows)
-        is_proven = ~np.broadcast_to(in_rows(is_unproven(run), sizes), math.prod(sizes.values()))
-        yield table.with_proof(run, is_proven[rows]).abridged(_MOST_ANALYSED_ROWS)
+        table = table.with_proof(run, sizes, unknown_figures(run))
+        yield replace(table, marked=own, key_rows=[] if own is None else [own]).take(rows).abridged(_MOST_ANALYSED_ROWS)
 
 
 def _optimum(focus: Focus) -> Iterator[Table]:

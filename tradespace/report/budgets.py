@@ -26,7 +26,8 @@ def legs_of(design: Run) -> Iterator[Table]:
         whole = design.with_data(design.data.assign(variables))
         sizes = {LEG: design[LEG].size}
         columns = [column_of(whole, name, sizes) for name, each in variables.items() if each.notnull().any()]
-        yield Table("Legs", columns, inputs_of(design, sizes))
+        longest = int(np.nan_to_num(columns[0].values).argmax())
+        yield Table("Legs", columns, inputs_of(design, sizes), key_rows=[longest, 0])
 
 
 def _sum_in_words(total: str, terms: list[tuple[str, float]]) -> str:

@@ -93,7 +93,7 @@ def _changed_aims(pair: Pair) -> Iterator[tuple[str, tuple[str, str]]]:
         if (was_chosen := dim in old.free) != (pair.name(dim) in new.free):
             yield f"role of {pair.name(dim)}", ("chosen", "held") if was_chosen else ("held", "chosen")
     sampled = [run.analyses["uncertainty"] for run in runs if "uncertainty" in run.analyses]
-    for key in ("samples", "seed") if len(sampled) > 1 else ():
+    for key in ("samples", "seed", "over") if len(sampled) > 1 else ():
         if sampled[0][key] != sampled[1][key]:
             yield key, (str(sampled[0][key]), str(sampled[1][key]))
 
@@ -288,7 +288,8 @@ def compare(a: xr.Dataset, b: xr.Dataset, *, select: Mapping[str, Any] | None = 
         if unlike := unlike_outputs(shared):
             sentences.append(f"The units of {listing(unlike)} are of different kinds, so no change is given.")
         if valid_in_both and not table.row_count:
-            sentences.append(f"No {'other ' * bool(unlike)}output changed.")
+            where = " at the uncertain inputs' medians" if "uncertainty" in pair.second.analyses else ""
+            sentences.append(f"No {'other ' * bool(unlike)}output changed{where}.")
     else:
         sentences.append("They have no design in common.")
     return Comparison(inputs, (Recommendation(first), Recommendation(second)), changes, sentences, tables)

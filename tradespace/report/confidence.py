@@ -11,6 +11,7 @@ from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.slicing import cut
 from tradespace.analysis.uncertainty.options import distributions_of
 from tradespace.analysis.uncertainty.spread import rivals_of, spread
+from tradespace.engine.blocks import variables as blocks
 from tradespace.report.table import Table
 from tradespace.results.columns import Column, in_rows, inputs_of, quantile_column
 from tradespace.results.corrections import corrected
@@ -119,6 +120,15 @@ def _shares_of_variance(design: Run) -> Iterator[Table]:
     yield table.take(np.argsort(-design["sobol_total"].values))
 
 
+def _likelier(rivals: Run, design: Run, over: list[str]) -> Iterator[str]:
+    """The alternative that is most often the best, if that is not the design which is best at the medians."""
+    chances = rivals["chance_best"]
+    if (greatest := chances.max()) > design["chance_best"]:
+        indices = blocks.unravel(int(chances.values.argmax()), chances.shape)
+        other = rivals.isel(dict(zip(map(str, chances.dims), indices, strict=True)))
+        yield f"The likeliest to be right is {', '.join(name_of(other, dim) for dim in over)}, at {_percent(greatest)}."
+
+
 def confidence(run: Run, advice: Advice) -> Confidence | None:
     """How sure the recommendation is; None if no input was uncertain."""
     if (
@@ -138,7 +148,10 @@ def confidence(run: Run, advice: Advice) -> Confidence | None:
         if held := [dim for dim in advice.aim.choices if dim not in options["over"]]:
             lead = f"{lead[:-1]}, against rivals with the same {listing([words_of(design, dim) for dim in held])}."
             details.append(f"To let every choice compete, give over = {json.dumps([*options['over'], *held])}.")
-        details.append(f"The chance that this design is feasible is {feasible}.")
+        details += [
+            *_likelier(rivals, design, options["over"]),
+            f"The chance that this design is feasible is {feasible}.",
+        ]
         if (options["of"], options["goal"] == "max") != (advice.aim.of, advice.aim.sign > 0):
             lead = f"{lead[:-1]}, judged by {words_of(design, options['of'])}."
     span = _spread(design, options["of"])

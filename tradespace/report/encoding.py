@@ -75,7 +75,8 @@ class Encoder:
 
     def _table(self, table: Table) -> Json:
         columns = [*table.inputs, *table.columns]
-        return self._kept({"title": table.title, "columns": self.encode(columns), "about": self.encode(table.about)})
+        parts = {"columns": self.encode(columns), "about": self.encode(table.about)}
+        return self._kept({"title": table.title, "is_whole": table.is_whole, **parts})
 
     def _fields(self, figure: Axis | Chart | Marks | Curves | Series | Layer | Map | Side) -> dict[str, Json]:
         values = {each.name: getattr(figure, each.name) for each in fields(figure)}

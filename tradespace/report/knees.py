@@ -12,6 +12,7 @@ from tradespace.figures.trades import Lines
 from tradespace.report.headline import chief_outputs
 from tradespace.report.table import Table
 from tradespace.results.columns import Column, column_of, inputs_of
+from tradespace.results.constraints import unknown_in_analysis
 from tradespace.results.rows import pieces, readable
 from tradespace.results.run import Run
 from tradespace.results.words import words_of
@@ -59,6 +60,7 @@ def knee_table(knees: Run, limit: int) -> Table:
     table = Table.of_variables(f"The {rule['method']} knee of {curve}", part, sizes, names, "knee_")
     status = _status_of(part, sizes)
     table = replace(table, columns=[*(replace(each, dim="") for each in table.columns), status], total=lead.size)
+    table = table.with_proof(knees, sizes, unknown_in_analysis(part, knees.whole, "knee_", rule["of"]))
     reasons = (f"{word.replace('_', ' ')}: {why}." for word, why in _WHY_NO_KNEE.items() if word in status.values)
     return table.noted(*reasons, *coarse_knees(knees, limit))
 

@@ -37,7 +37,10 @@ def sensitivities(run: Run, advice: Advice) -> Sensitivities | None:
     names.sort(key=lambda name: -abs(np.nan_to_num(slopes[name])))
     if not (chief := [name for name in names[:_MOST_NAMED] if abs(slopes[name]) > _SLIGHT]):
         return None
-    changes = [f"{title_of(design, name)} {slopes[name]:+.2g}%" for name in chief]
+    for_more = {name: jumps_of(found, name).get("more", slopes[name]) for name in chief}
+    changes = [
+        f"{title_of(design, name)} {'(no design)' if np.isnan(x) else f'{x:+.2g}%'}" for name, x in for_more.items()
+    ]
     columns = [
         Column.of_words("input", [title_of(design, name) for name in names]),
         Column("slope", "slope", np.array([slopes[name] for name in names]), "%"),

@@ -8,6 +8,7 @@ from tradespace.analysis.recommend.standings import Standing
 from tradespace.report.headline import headline_of
 from tradespace.report.table import Table
 from tradespace.results.columns import column_of
+from tradespace.results.constraints import unknown_figures
 from tradespace.results.run import Run
 from tradespace.results.words import words_of
 
@@ -57,4 +58,4 @@ def table_of(advice: Advice, standing: Standing) -> Table:
     table = Table.of_variables(title, rows, {ROW: count}, _figures(advice, rows, standing.dim, count))
     inputs = sorted(table.inputs, key=lambda each: (each.key != standing.dim, each.key not in advice.aim.choices))
     columns = [replace(each, is_merit=each.key == advice.aim.of) for each in table.columns]
-    return Table(title, columns, inputs, marked=0, is_ranked=True).with_proof(rows, ranking.is_proven)
+    return Table(title, columns, inputs, marked=0, is_ranked=True).with_proof(rows, {ROW: count}, unknown_figures(rows))

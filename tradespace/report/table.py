@@ -4,19 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import xarray as xr
 
 from tradespace.core.columns import count_that_fit, in_columns, paragraph
-from tradespace.figures.curves import Mask
 from tradespace.figures.thinning import by_priority
 from tradespace.kernels.runtime.arrays import Integers
-from tradespace.results.columns import Column, column_of, inputs_in_a_line, inputs_of
-from tradespace.results.constraints import unknown_figures
+from tradespace.results.columns import Column, column_of, in_rows, inputs_in_a_line, inputs_of
 from tradespace.results.run import Run
 from tradespace.results.words import words_of
 
 #: So many inputs that only move with a swept one are shown beside it. A download has them all.
 _MOST_MOVING = 3
 _IN_A_GIST = 4
+_REMARK = "remark"
 EXPORT_HAS_ALL = "Select others, or export the analysis for all."
 
 
@@ -79,17 +79,21 @@ class Table:
         rows = np.arange(most) if self.is_ranked else by_priority(count, most, self.key_rows)
         return replace(self.take(rows), total=self.total or count)
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether it holds all its rows."""
+        return self.row_count >= (self.total or 0)
+
     def remarks(self, for_the_rest: str) -> list[str]:
         """Its notes, and where to find any rows that it leaves out."""
-        is_whole = self.row_count >= (self.total or 0)
         return [
             *self.notes,
-            *([] if is_whole else [f"These are {self.row_count} of {self.total:,} rows. {for_the_rest}"]),
+            *([] if self.is_whole else [f"These are {self.row_count} of {self.total:,} rows. {for_the_rest}"]),
         ]
 
     @property
     def gist(self) -> str:
-        """Its chief row, in a line."""
+        """Its chief row in a line, after how many there are."""
         row = self.take(np.array([next(iter(self.key_rows), 0)]))
         shown = [
             row_column
@@ -97,18 +101,23 @@ class Table:
             if column in self.shown
         ]
         known = [each for each in shown if each.texts() not in (["-"], [""])]
-        return ", ".join(f"{each.title} = {each.labels()[0]}" for each in known[:_IN_A_GIST])
+        values = [f"{each.title} = {each.labels()[0]}" for each in known if each.key != _REMARK][:_IN_A_GIST]
+        remarks = [f" ({each.texts()[0]})" for each in known if each.key == _REMARK]
+        count = self.total or self.row_count
+        return (f"of {count:,} rows, one is " if count > 1 else "") + ", ".join(values) + "".join(remarks)
 
     def noted(self, *notes: str) -> "Table":
         """The same table with further remarks."""
         return replace(self, notes=[*self.notes, *filter(None, notes)])
 
-    def with_proof(self, run: Run, is_proven: Mask) -> "Table":
-        """The table with a remark, after its first column, on each of a run's designs that is unproven."""
-        if is_proven.all():
+    def with_proof(self, run: Run, sizes: Mapping[str, int], unknown_figures: Mapping[str, xr.Variable]) -> "Table":
+        """The table of a grid, with a remark after its first column wherever a constrained figure is unknown."""
+        if not unknown_figures:
             return self
-        unknown = " or ".join(words_of(run, name) for name in unknown_figures(run))
-        remarks = Column.of_words("remark", np.where(is_proven, "", "unproven").tolist())
+        lacking = [np.broadcast_to(in_rows(each, sizes), self.row_count) for each in unknown_figures.values()]
+        is_proven = ~np.any(lacking, axis=0)
+        unknown = " or ".join(words_of(run.whole, name) for name in unknown_figures)
+        remarks = Column.of_words(_REMARK, np.where(is_proven, "", "unproven").tolist())
         marked = replace(self, columns=[*self.columns[:1], remarks, *self.columns[1:]])
         return marked.noted(f"Unproven: the {unknown} is not known, and a constraint bounds it.")
 

@@ -71,6 +71,13 @@ def unknown_figures(run: Run) -> dict[str, xr.Variable]:
     return {name: lacking for name in names if (lacking := _lacking(run, name)) is not None}
 
 
+def unknown_in_analysis(found: Run, constrained: Run, prefix: str, of: str) -> dict[str, xr.Variable]:
+    """As `unknown_figures`, for the designs that an analysis of some variable found, such as the knees."""
+    names = (each.variable for each in constrained.constraints if prefix + each.variable in found)
+    lacking = {name: found[prefix + name].isnull() & found[prefix + of].notnull() for name in names}
+    return {name: each for name, each in lacking.items() if each.values.any()}
+
+
 def is_unproven(run: Run) -> xr.Variable:
     """Which valid designs are not shown to meet every constraint."""
     return reduce(lambda a, b: a | b, unknown_figures(run).values(), xr.Variable((), False))
@@ -93,7 +100,7 @@ def _whose(run: Run, lacking: xr.Variable) -> str:
 
     Where legs have thrusters of their own, one that all the designs share is not to blame for the others.
     """
-    inputs = [run[name] for name in run.model.inputs if run.is_input(name) and run.quantity(name).kind == "thruster"]
+    inputs = [run[name] for name in run.thruster_inputs]
     has_value = ~lacking & (run["status"] <= LAST_VALID)
     if len(inputs) > 1 and not has_value.values.any():
         return "the valid designs"

@@ -175,6 +175,11 @@ class Run:
         """The first dimension along which the thruster differs, for the whole craft or for one leg."""
         return next((dim for dim in self.sizes if self.quantity(dim).kind == "thruster"), None)
 
+    @property
+    def thruster_inputs(self) -> list[str]:
+        """The inputs that name a thruster. There are several where legs have their own."""
+        return [name for name in self.model.inputs if self.is_input(name) and self.quantity(name).kind == "thruster"]
+
     # The call that made it
 
     @cached_property

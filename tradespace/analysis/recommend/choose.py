@@ -85,6 +85,21 @@ class Advice:
         """See `alternatives_of`."""
         return alternatives_of(self.candidates.run, self.aim)
 
+    def best_of_each(self, dim: str) -> list[Ranking]:
+        """The best design for each value along a choice: by the decision, and then of those that it leaves out.
+
+        Those have no design at the knee, say, and so are judged by the objective alone.
+        """
+        leaders = self.ranking.leaders([dim])
+        if len(leaders) == self.candidates.run.sizes[dim] or not self.knee or len(self.aim.choices) < 2:
+            return [leaders]
+        others = self._best_by_objective.leaders([dim])
+        return [leaders, others.take(~np.isin(others.along(dim), leaders.along(dim)))]
+
+    @cached_property
+    def _best_by_objective(self) -> Ranking:
+        return self.candidates.best(self.candidates.score, self.alternatives)
+
     def _differs_in(self, ranking: Ranking, dims: list[str]) -> Mask:
         differs = np.zeros(len(ranking), bool)
         for dim in dims:

@@ -112,6 +112,8 @@ class Solution:
         stages, balance = self.base.computation.stages(own, self.base.quantities), self.base.balance(own)
         known = [*given, *problem.free, *([balance.unknown] if balance else [])]
         stages = wiring.merged(wiring.without_writing(stages, own), added, known)
+        bounded = (self.names.known[name] for name, kinds in problem.bounds.items() if "max" in kinds)
+        stages += wiring.known_breach_stages(stages, bounded)
         return checks + closed(stages, balance, [FORMULA_STEP] if self._jumps else [])
 
     def optimization(self, given: Collection[str]) -> Optimization:

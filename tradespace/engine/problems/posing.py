@@ -38,11 +38,18 @@ def _has_swept_level(both: object) -> bool:
     )
 
 
+def _partly_known_totals(base: Model, inputs: Mapping[str, Any]) -> set[str]:
+    """The outputs that may be known for some legs and not for others, since the legs have thrusters of their own."""
+    given = {fold(name) for name, value in inputs.items() if value is not None}
+    thrusters = [name for name in base.inputs if fold(name) in given and base.quantity(name).kind == "thruster"]
+    return {name for name in base.outputs if base.quantity(name).known_part} if len(thrusters) > 1 else set()
+
+
 def pose(base: Model, keywords: Mapping[str, Any], inputs: Mapping[str, Any], named: Iterable[object] = ()) -> Posing:
     """Read the ``keywords`` that pose a problem. Any leg's figure among the ``named`` becomes an output.
 
     A constraint with one level rules designs out once they are computed. Where an input is free or a level is swept,
-    the levels are inputs instead.
+    the levels are inputs instead. So they are for a total whose known part alone may break them.
     """
     parameters, values = reading.read_parameters(keywords.get("parameters"))
     own = {fold(name): name for name in base.inputs}
@@ -65,9 +72,11 @@ def pose(base: Model, keywords: Mapping[str, Any], inputs: Mapping[str, Any], na
         problem = Problem(parameters, formulas)
         names = Names(base, problem)
     is_searched = reading.has_free_input([*inputs.values(), *values.values()])
+    partly_known = _partly_known_totals(base, inputs)
     with located("constraints"):
         for given, both in reading.flat_constraints(constraints).items():
-            if not is_searched and not _has_swept_level(both):  # it is read with the result, as `constrain` reads it
+            needs_a_stage = is_searched or _has_swept_level(both) or fold(given) in partly_known
+            if not needs_a_stage:  # it is read with the result, as `constrain` reads it
                 afterwards[given] = both
                 continue
             ends = reading.read_ends(given, both)

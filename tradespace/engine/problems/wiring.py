@@ -12,8 +12,9 @@ from tradespace.core.status import OK, OUTSIDE_VALIDITY
 from tradespace.engine.constraint import Cause
 from tradespace.engine.methods import pointwise_stage, status_stage
 from tradespace.engine.problems.names import circle_error
-from tradespace.engine.stages import Stage
+from tradespace.engine.stages import Stage, written_by
 from tradespace.formulas.program import Program
+from tradespace.kernels.runtime.arrays import Floats
 
 
 def _if_valid(low: float, high: float, whole: bool, values: Any) -> Any:
@@ -36,6 +37,20 @@ def formula_stages(quantity: Quantity, program: Program, *, supplies: bool) -> l
         pointwise_stage(program, program.names, f"{name} unchecked"),
         pointwise_stage(partial(_if_valid, quantity.low, quantity.high, quantity.whole), [f"{name} unchecked"], name),
         status_stage(_validity, [name], f"status of {name}", cause),
+    ]
+
+
+def _known_if_over(total: Floats, known_part: Floats, bound: Floats) -> Floats:
+    return np.where(np.isnan(total) & (known_part > bound), known_part, total)
+
+
+def known_breach_stages(stages: Sequence[Stage], bounded: Iterable[Quantity]) -> list[Stage]:
+    """The stages that give each unknown total the value of its known part, where that alone is over its bound."""
+    written = written_by(stages)
+    return [
+        pointwise_stage(_known_if_over, [each.name, each.known_part, f"{each.name}_max"], each.name)
+        for each in bounded
+        if each.known_part in written
     ]
 
 

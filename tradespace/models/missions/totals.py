@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tradespace.core.quantities import Quantity
+from tradespace.core.quantities import GLOSSARY, Quantity
 from tradespace.core.status import INFEASIBLE, OK
 from tradespace.engine.blocks.resources import allocate
 from tradespace.engine.blocks.solver import Arrays
@@ -65,7 +65,7 @@ class _Wear:
     #: For each of those inputs, a number for each of its thrusters that is the same for that thruster in all.
     numbers: Mapping[str, Any] = field(default_factory=dict)
 
-    outputs = ("life_used",)
+    outputs = ("life_used", "known")
 
     def cost(self, given: Collection[str]) -> float:
         return 0.0
@@ -87,7 +87,8 @@ class _Wear:
 
         shares = [np.fmax(*(used(kind, part) for part in _WEAR)) for kind in kinds.values()]
         known = reduce(np.fmax, shares)
-        return {"life_used": np.where(known > 1, known, _greatest(*shares)) if len(shares) > 1 else known}
+        total = np.where(known > 1, known, _greatest(*shares)) if len(shares) > 1 else known
+        return {"life_used": total, "known": known}
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,9 @@ def _wear_stages(figures: Figures) -> list[Stage]:
         for part in _WEAR
     }
     reads = {name: name for name in (*sources, *sums)}
-    total = Stage(_Wear(tuple(reads), sources), reads, {"life_used": "life_used"})
+    total = Stage(
+        _Wear(tuple(reads), sources), reads, {"life_used": "life_used", "known": GLOSSARY["life_used"].known_part}
+    )
     return [*(pointwise_stage(_sum, terms, name) for name, terms in sums.items()), total] if worn else []
 
 

@@ -124,7 +124,8 @@
     rows.forEach((row, k) => (row.hidden = choices.hides([...table.columns, ...table.about], k)));
     section.hidden = rows.every((row) => row.hidden);
     const onclick = () => download(table.title, tableRecords(table));
-    section.append(element("p", {}, button("Download this table as CSV", { className: "download", onclick })));
+    const label = `Download ${table.is_whole ? "this table" : "just these rows"} as CSV`;
+    section.append(element("p", {}, button(label, { className: "download", onclick })));
   }
 
   function tellWhatIsHidden() {
