@@ -26,7 +26,7 @@ NAMES = ["xenon-ion", "krypton-ion", "argon-ion", "xenon-ion-projected"]
 def test_tiles_cover_every_point_once(shape, choice_axes, most_points):
     places = np.arange(math.prod(shape)).reshape(shape)
     strides = np.array([[choice_axes >> axis & 1 for axis in range(len(shape))], np.array(places.strides) // 8])
-    tiling = choose_tiling(shape, strides, {0: 4}, most_points)
+    tiling = choose_tiling(tuple(shape), tuple(map(tuple, strides)), ((0, 4),), most_points)
     assert math.prod(tiling.box) <= min(TILE_SIZE, max(1, most_points))
     pattern, covered = tiling.patterns[1], []
     for position in np.ndindex(tiling.grid):

@@ -1,8 +1,8 @@
 """The best design along some dimensions, and by how much."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any
 
@@ -13,10 +13,13 @@ from numpy.typing import NDArray
 from tradespace.engine.blocks import lazy
 from tradespace.engine.blocks import variables as blocks
 from tradespace.engine.blocks.batches import Box, for_each_batch
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.blocks.pointwise import blank_of, boxes
 from tradespace.engine.blocks.resources import allocate, thread_count
 from tradespace.engine.blocks.solver import Arrays
+from tradespace.engine.recipe import BOX_POINTS, BlockRecipe, Recipe, for_blocks, recipe_of
 from tradespace.kernels.analysis.best import rank
+from tradespace.kernels.runtime.arrays import Floats
 from tradespace.results.objective import goal_for, objective
 from tradespace.results.parse import read_result, with_figures
 from tradespace.results.run import Run
@@ -92,6 +95,60 @@ def _better(a: Arrays, b: Arrays) -> Arrays:
         return both | {"margin": np.where(both[_SECOND] == -np.inf, np.nan, both[_SCORE] - both[_SECOND])}
 
 
+def _rank_block(recipe: BlockRecipe, search: _Search, arrays: Arrays) -> Arrays:
+    return recipe.reduce(search.best_in_block, arrays, search.axes)
+
+
+def _blanked(values: NDArray[Any], has_none: NDArray[np.bool_]) -> NDArray[Any]:
+    """A value for each position, which is blank where nothing is feasible."""
+    values = np.broadcast_to(values, has_none.shape).copy()
+    if (blank := blank_of(values.dtype)) is not None:
+        np.copyto(values, blank, where=has_none)
+    return values
+
+
+def _indices_of_winners(search: _Search, places: NDArray[np.intp]) -> dict[int, NDArray[np.intp]]:
+    indices = blocks.unravel(places, [labels.size for labels in search.labels.values()])
+    return dict(zip(search.axes, indices, strict=True))
+
+
+def _label_winners(search: _Search, dim: str, places: NDArray[np.intp], scores: Floats) -> NDArray[Any]:
+    index = _indices_of_winners(search, places)[search.axes[list(search.labels).index(dim)]]
+    return _blanked(np.asarray(search.labels[dim].take(index)), np.asarray(scores == -np.inf))
+
+
+def _solve_winners(recipe: BlockRecipe, search: _Search, arrays: Arrays) -> Arrays:
+    inputs = {name: array for name, array in arrays.items() if name not in (_PLACE, _SCORE)}
+    found = recipe.sample(inputs, search.reported, _indices_of_winners(search, arrays[_PLACE]))
+    has_none = arrays[_SCORE] == -np.inf
+    return {name: _blanked(values, has_none) for name, values in found.items()}
+
+
+def _without_storing(
+    recipe: Recipe, search: _Search, variables: dict[str, xr.Variable], dtypes: Mapping[str, np.dtype[Any]]
+) -> dict[str, Any]:
+    """The winners of a lazy result straight from its inputs. Their other variables are solved for only if needed."""
+    lead = next(iter(variables.values()))
+    dims, over, axes = [str(dim) for dim in lead.dims], list(search.labels), search.axes
+    block, sources = for_blocks(recipe, variables | blocks.positions(lead.sizes, over), [search.of], search.reported)
+    chunks = recipe.chunks_on(dims, over, BOX_POINTS)
+    ranked = lazy.map_blocks(
+        "winners", partial(_rank_block, block, replace(search, reported=(), labels={})), sources, chunks
+    )
+    merged = lazy.merge_blocks("best", partial(reduce, _better), ranked, axes)
+    places, scores = lazy.take(merged, _PLACE, np.intp, axes), lazy.take(merged, _SCORE, np.float64, axes)
+
+    kept = [dim for dim in dims if dim not in over]
+    winners = {_PLACE: xr.Variable(kept, places), _SCORE: xr.Variable(kept, scores)}
+    solve = partial(_solve_winners, block, search)
+    solved = lazy.map_blocks("best designs", solve, sources | winners, chunks | dict.fromkeys(over, -1))
+    return {
+        **{dim: lazy.combine(partial(_label_winners, search, dim), dtypes[dim], places, scores) for dim in over},
+        **{name: lazy.take(solved, name, dtypes[name], axes) for name in search.reported},
+        "margin": lazy.take(merged, "margin", np.float64, axes),
+    }
+
+
 def _labels(coordinate: xr.DataArray) -> NDArray[Any]:
     kind = coordinate.dtype.kind
     return coordinate.values if kind in "Mm" else coordinate.values.astype(float if kind in "fiub" else str)
@@ -142,7 +199,9 @@ def find_best(run: Run, over: str | Sequence[str], of: str, goal: str) -> xr.Dat
     dtypes = {dim: labels[dim].dtype for dim in over} | {name: variables[name].dtype for name in reported}
     dtypes["margin"] = np.dtype(np.float64)
     everything = variables | blocks.positions(ds.sizes, over)
-    if blocks.is_lazy(variables):
+    if is_chunked(variables[lead]) and (recipe := recipe_of(variables)):
+        found = _without_storing(recipe, search, variables, dtypes)
+    elif blocks.is_lazy(variables):
         winners = lazy.map_blocks("winners", search.best_in_block, *blocks.chunked(everything))
         merged = lazy.merge_blocks("best", partial(reduce, _better), winners, axes)
         found = {name: lazy.take(merged, name, dtype, axes) for name, dtype in dtypes.items()}

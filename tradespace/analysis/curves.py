@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tradespace.core.errors import InputError
 from tradespace.engine.blocks.variables import read_only
 from tradespace.kernels.analysis.knee import interpolate
+from tradespace.kernels.runtime.arrays import Floats, Integers
 
 
 def ordered(ds: xr.Dataset, dim: str) -> xr.Dataset:
@@ -28,10 +29,8 @@ def as_curves(values: NDArray[Any], shape: tuple[int, ...], axis: int) -> NDArra
     return curves.reshape(math.prod(shape[:axis]), shape[axis], math.prod(shape[axis + 1 :]))
 
 
-def value_at(
-    u: NDArray[np.float64], curves: NDArray[np.float64], position: NDArray[np.float64], nearest: NDArray[np.float64]
-) -> NDArray[np.float64]:
-    """Each curve's value at a position between its samples."""
+def value_at(u: Floats, curves: Floats, position: Floats, nearest: Floats, first: Integers | None = None) -> Floats:
+    """Each curve's value at a position between its samples. The curves may start at samples other than 0."""
     result = np.empty(position.shape)
-    interpolate(u, curves, position, nearest, result)
+    interpolate(u, curves, np.zeros(position.shape, np.intp) if first is None else first, position, nearest, result)
     return result

@@ -1,136 +1,35 @@
 """The knee of every curve in a result."""
 
 import math
-import warnings
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import DTypeLike
 
-from tradespace.analysis.curves import as_curves, ordered, value_at
+from tradespace.analysis.curves import ordered
+from tradespace.analysis.knee_finder import NO_KNEE, Finder
 from tradespace.core import units
-from tradespace.core.errors import InputError, TradespaceWarning, fold, pick, show
+from tradespace.core.errors import InputError, fold, pick, show
 from tradespace.core.quantities import Quantity
-from tradespace.core.status import KNEE_MEANINGS, LAST_VALID, MEANINGS
-from tradespace.engine.blocks.resources import in_shares
-from tradespace.engine.blocks.solver import Arrays
+from tradespace.core.status import KNEE_MEANINGS, MEANINGS
+from tradespace.engine.blocks import lazy
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.blocks.variables import reduce_along
 from tradespace.engine.evaluate import flag_attrs
 from tradespace.engine.presentation import USUAL_OBJECTIVE
+from tradespace.engine.recipe import for_blocks, recipe_of
 from tradespace.kernels.analysis import knee as kernels
 from tradespace.results.objective import usual_goal
 from tradespace.results.parse import read_result
 from tradespace.results.run import Run
-from tradespace.results.steps import MARKER, markers_along, stepped_outputs, steps_between
+from tradespace.results.steps import count_as_marker, markers_along, markers_to_solve, stepped_outputs
 from tradespace.results.variables import answer, companions, find_number, number_spelt, quantity_of, relabel
 
-_NO_KNEE = LAST_VALID + 1
-_NANOSECONDS_PER_SAMPLE = 2
 USUAL_ELASTICITY = 0.25
-#: A knee that the spacing of the samples may have moved by more than this share gets a warning.
-TOLERANCE = 0.05
-
-
-def _round_down(step: float) -> float:
-    """Round a step down to 1, 2 or 5 times a power of ten."""
-    power = 10.0 ** math.floor(math.log10(step))
-    return max(k for k in (1, 2, 5) if k * power <= step * (1 + 1e-12)) * power
-
-
-def _allowed_error(position: Any, error: Any) -> Any:
-    """The true knee may be lower by as much as the error."""
-    return TOLERANCE * np.maximum(np.abs(position) - error, np.abs(position) / 3)
-
-
-def is_in_doubt(position: Any, error: Any) -> Any:
-    """Which knees finer samples may move by more than the tolerance."""
-    return (error > _allowed_error(position, error)) & (position != 0)
-
-
-def _warn_if_coarse(found: Any, dim: str, unit: str) -> None:
-    position, error = found[kernels.POSITION], found[kernels.ERROR]
-    if (doubtful := is_in_doubt(position, error)).any():
-        allowed = _allowed_error(position, error)
-        step = _round_down((0.4 * allowed[doubtful] / found[kernels.ERROR_PER_STEP][doubtful]).min())
-        warnings.warn(
-            f"{dim} is sampled too coarsely to place every knee within {TOLERANCE:.0%}; knee_error says how far off "
-            f"each may be. A step of {step:g}{'' if unit == '1' else ' ' + unit} would do.",
-            TradespaceWarning,
-            stacklevel=6,
-        )
-
-
-@dataclass(frozen=True)
-class Finder:
-    """Finds the knee of each curve in a block. The curves run along ``dim``, which is the block's ``axis``."""
-
-    dim: str
-    unit: str
-    axis: int
-    along: str
-    of: str
-    method: int
-    slope: float
-    #: The variables to report at the knee. Of those that count or flag, the nearest sample is taken.
-    smooth: tuple[str, ...] = ()
-    stepped: tuple[str, ...] = ()
-    warns: bool = True
-
-    def __call__(self, arrays: Arrays, threads: int) -> Arrays:
-        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-        u = np.array(arrays[self.dim], np.float64).ravel()
-        shared = self.along == self.dim
-        x = as_curves(u, u.shape, 0) if shared else as_curves(arrays[self.along], shape, self.axis)
-        y = as_curves(arrays[self.of], shape, self.axis)
-        epsilon = float(np.finfo(np.result_type(arrays[self.of], np.float32)).eps)
-        found = np.empty((kernels.ROWS, y.shape[0], y.shape[2]))
-        in_shares(
-            lambda begin, end: kernels.locate(
-                u, x, y, self.method, self.slope, epsilon, found, kernels.scratch(), begin, end
-            ),
-            y.shape[0] * -(-y.shape[2] // kernels.STRIP),
-            y.size * _NANOSECONDS_PER_SAMPLE,
-            threads,
-        )
-        position, nearest = found[kernels.POSITION], found[kernels.NEAREST]
-        reduced = (*shape[: self.axis], 1, *shape[self.axis + 1 :])
-        index, missing = np.nan_to_num(nearest).astype(np.intp), np.isnan(nearest)
-        is_on_step = np.zeros_like(missing)
-        if any(name.startswith(MARKER) for name in arrays):
-            # Four samples about a knee are interpolated. If there is a step among them, the knee is the best sample.
-            first = (index - 1 - ((position - u[index]) * (u[-1] - u[0]) < 0)).reshape(reduced)
-            is_on_step = ~missing & steps_between(arrays, shape, self.axis, first, 4).reshape(index.shape)
-            found[kernels.ERROR] += is_on_step * np.abs(position - u[index])
-            found[kernels.ERROR_PER_STEP] += is_on_step * 0.5
-            np.copyto(position, u[index], where=is_on_step)
-        if self.warns:
-            _warn_if_coarse(found, self.dim, self.unit)
-        results: Arrays = {
-            self.dim: position,
-            "status": found[kernels.STATUS].astype(np.int8),
-            "error": found[kernels.ERROR],
-            "range_start": found[kernels.RANGE_START],
-            "range_end": found[kernels.RANGE_END],
-        }
-
-        def sample(begin: int, end: int) -> None:
-            for name in self.smooth[begin:end]:
-                results[name] = value_at(u, as_curves(arrays[name], shape, self.axis), position, nearest)
-
-        in_shares(sample, len(self.smooth), 100 * position.size * len(self.smooth), threads)
-        index, missing, is_on_step = (each.reshape(reduced) for each in (index, missing, is_on_step))
-        for name in self.stepped:
-            values = np.take_along_axis(np.broadcast_to(arrays[name], shape), index, self.axis)
-            if name == "status":
-                results["design_status"] = np.where(missing, _NO_KNEE, values).astype(np.int8)
-            else:
-                results[name] = np.where(missing, np.nan, values).astype(np.float64)
-        results = {name: values.reshape(reduced) for name, values in results.items()}
-        for name in self.smooth if is_on_step.any() else ():
-            values = np.take_along_axis(np.broadcast_to(arrays[name], shape), index, self.axis)
-            np.copyto(results[name], values, where=is_on_step)
-        return results
 
 
 class KneeRule(NamedTuple):
@@ -288,6 +187,26 @@ def knee(
     return find_knees(run, read_rule(run, along, of, method, slope))
 
 
+def _without_storing(
+    run: Run, finder: Finder, variables: dict[str, xr.Variable], dtypes: Mapping[str, DTypeLike]
+) -> dict[str, xr.Variable] | None:
+    """The knees of a lazy result straight from its inputs; None if it has no recipe."""
+    lead = next(iter(variables.values()))
+    if not is_chunked(lead) or (recipe := recipe_of(variables)) is None:
+        return None
+    if recipe.constraints and not all(name in run for name in stepped_outputs(run)):
+        return None  # a marker that was not kept is not masked
+    markers, masks = markers_to_solve(run)
+    held = masks | count_as_marker(run, finder.dim)
+    at_samples = [*finder.smooth, *finder.stepped, *(marker.output for marker in markers.values())]
+    block, sources = for_blocks(recipe, variables | held, [finder.along, finder.of], at_samples)
+    dims = [str(dim) for dim in lead.dims]
+    chunks = recipe.chunks_on(dims, [finder.dim], run.sizes[finder.dim])
+    knees = lazy.map_blocks("knee", partial(finder.from_recipe, block, markers), sources, chunks)
+    kept = [dim for dim in dims if dim != finder.dim]
+    return {name: xr.Variable(kept, lazy.take(knees, name, dtype, [finder.axis])) for name, dtype in dtypes.items()}
+
+
 def find_knees(run: Run, rule: KneeRule, *, warns: bool = True) -> xr.Dataset:
     """The answer of `knee`. It ``warns`` of an axis that is too coarse."""
     dim, along, of = rule[:3]
@@ -309,12 +228,13 @@ def find_knees(run: Run, rule: KneeRule, *, warns: bool = True) -> xr.Dataset:
     finder = replace(finder_of(rule, unit, axis), smooth=smooth, stepped=stepped, warns=warns)
     attrs = {name: relabel(variables[name], name, "at the knee") for name in (dim, *reported)}
     if attrs.pop("status", None):
-        attrs["design_status"] = flag_attrs("status of the design at the knee", (*MEANINGS[:_NO_KNEE], "no_knee"))
+        attrs["design_status"] = flag_attrs("status of the design at the knee", (*MEANINGS[:NO_KNEE], "no_knee"))
     attrs["error"] = relabel(variables[dim], dim, "by which finer samples may move the knee") | {"axis_name": dim}
     attrs["range_start"] = relabel(variables[along], along, "where the feasible curve starts")
     attrs["range_end"] = relabel(variables[along], along, "where the feasible curve ends")
     attrs["status"] = flag_attrs("status of the knee", KNEE_MEANINGS)
     dtypes = {name: np.int8 if name in ("status", "design_status") else np.float64 for name in attrs}
-    found = reduce_along("knee", finder, variables | markers_along(run, lead, dim), [dim], dtypes)
+    found = _without_storing(run, finder, variables, dtypes)
+    found = found or reduce_along("knee", finder, variables | markers_along(run, lead, dim), [dim], dtypes)
     results = {f"knee_{name}": xr.Variable(v.dims, v.data, attrs[name]) for name, v in found.items()}
     return answer(ds, results, "knee_status", rule.options)

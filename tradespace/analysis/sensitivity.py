@@ -13,7 +13,7 @@ from tradespace.core.errors import InputError, pick
 from tradespace.core.quantities import Quantity
 from tradespace.engine.attributes import cautioned
 from tradespace.engine.blocks import variables as blocks
-from tradespace.engine.blocks.lazy import aligned
+from tradespace.engine.blocks.lazy import aligned, is_chunked
 from tradespace.engine.blocks.pointwise import pointwise
 from tradespace.engine.blocks.resources import thread_count
 from tradespace.engine.evaluate import flag_attrs, solve
@@ -143,7 +143,7 @@ def jumps_in_words(jumps: Mapping[str, float]) -> str:
 def _cautions(found: xr.Dataset, of: str) -> Iterator[str]:
     for name in slopes_in(found):
         steps = found.get(f"sensitivity_step_{name}")
-        if steps is not None and steps.chunks is None and (count := np.count_nonzero(steps)):
+        if steps is not None and not is_chunked(steps) and (count := np.count_nonzero(steps)):
             first = found.isel((steps > 0).argmax(list(steps.dims))) if steps.dims else found
             jumps = jumps_of(first, name)
             is_edge = all(map(math.isnan, jumps.values()))
@@ -191,8 +191,8 @@ def _trials(run: Run, of: str, centre: _Trial, changes: list[_Change], chunks: o
     """The output and its step markers after each change. A percent of zero changes nothing."""
     outputs = list(dict.fromkeys([of, *stepped_outputs(run)]))
     values = {name: run.inputs[name].values for name, _ in changes}
-    real = [(name, step) for name, step in changes if values[name].chunks is not None or values[name].values.any()]
-    is_small = centre.values.chunks is None and centre.values.size * len(real) <= _MOST_AT_ONCE
+    real = [(name, step) for name, step in changes if is_chunked(values[name]) or values[name].values.any()]
+    is_small = not is_chunked(centre.values) and centre.values.size * len(real) <= _MOST_AT_ONCE
     solved = _all_at_once(run, outputs, real) if real and is_small else _one_by_one(run, outputs, real, chunks)
     found = dict.fromkeys(changes, centre)
     for change, each in zip(real, solved, strict=True):

@@ -9,6 +9,7 @@ import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, TypeVar
 
 _Value = TypeVar("_Value")
@@ -65,6 +66,7 @@ def unknown(kind: str, given: object, known: Iterable[object]) -> InputError:
     return InputError(f"unknown {kind} {show(given)}.{hint} Choose from: {listed or '(none)'}.")
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """A name without its letter case, and with spaces, hyphens and underscores made alike."""
     return "_".join(unicodedata.normalize("NFKC", name).replace("-", " ").replace("_", " ").casefold().split())

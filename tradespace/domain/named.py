@@ -61,6 +61,8 @@ def find_named(
 
 def definitions_of(options: tuple[Any, ...]) -> dict[str, str]:
     """The attributes that record some options."""
+    if not options:
+        return {}
     found = {kind.attribute: [o.definition for o in options if isinstance(o, kind.make)] for kind in KINDS.values()}
     return {attribute: json.dumps(definitions) for attribute, definitions in found.items() if definitions}
 
@@ -68,9 +70,9 @@ def definitions_of(options: tuple[Any, ...]) -> dict[str, str]:
 def defined_in(attrs: Mapping[Any, Any]) -> dict[str, Any]:
     """The options whose definitions a coordinate carries."""
     found: dict[str, Any] = {}
-    for kind in KINDS.values():
+    for kind in (kind for kind in KINDS.values() if kind.attribute in attrs):
         try:
-            found |= {each["name"]: kind.make(**each) for each in json.loads(attrs.get(kind.attribute, "[]"))}
+            found |= {each["name"]: kind.make(**each) for each in json.loads(attrs[kind.attribute])}
         except (json.JSONDecodeError, TypeError, KeyError):
             raise InputError(
                 f"the {kind.attribute!r} attribute of this result is damaged. Run its study again."

@@ -19,6 +19,7 @@ from tradespace.engine import attributes, budget
 from tradespace.engine.attributes import cautioned
 from tradespace.engine.blocks import lazy
 from tradespace.engine.blocks.chunking import block_points, choose_chunks, read_chunks, thinned
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.blocks.resources import require_memory, thread_count
 from tradespace.engine.budget import Budget
 from tradespace.engine.given import Input, Inputs
@@ -27,6 +28,7 @@ from tradespace.engine.model import LEG, Model
 from tradespace.engine.problems.orbit_formulas import replaced_elements
 from tradespace.engine.problems.posed import posed
 from tradespace.engine.problems.posing import read_call, require_bounds_in_order
+from tradespace.engine.recipe import Recipe, with_recipe
 from tradespace.engine.stages import Solver, split_by, written_by
 from tradespace.engine.timing import announce, block_nanoseconds
 from tradespace.engine.usage import unused_inputs, unused_parameters
@@ -68,6 +70,9 @@ def _choose_outputs(model: Model, inputs: Inputs, asked: Any) -> list[str]:
         raise InputError(f"outputs = {show(asked)}: give a list of names, such as {offered[:2]}.")
     names = []
     for name in [asked] if isinstance(asked, str) else asked:
+        if isinstance(name, str) and name in offered:
+            names.append(name)
+            continue
         if fold(str(name)) in set(model.outputs) - {*offered, *inputs}:
             raise InputError(
                 f"output {show(name)} does not follow from these inputs. Give those that it needs, such as a "
@@ -106,7 +111,7 @@ def _on_one_thread(solver: Solver, arrays: Any) -> Any:
 def _solve_later(model: Model, solver: Solver, grid: Grid, names: Sequence[str], asked: object) -> Mapping[str, Any]:
     inherited = {}
     for given in grid.inputs.values():
-        if given.values.chunks is not None:
+        if is_chunked(given.values):
             inherited.update({str(dim): max(lengths) for dim, lengths in given.values.chunksizes.items()})
         elif given.is_number:
             check_array(given.values.values, given.quantity)
@@ -138,12 +143,13 @@ def _label(model: Model, grid: Grid, data: Mapping[str, Any]) -> xr.Dataset:
         described = flag_attrs("status of the design", MEANINGS) if name == "status" else model.quantity(name).attrs
         if name != "status" and model.quantity(name).kind == "date":
             values = values.map_blocks(from_days, dtype="M8[ns]") if hasattr(values, "dask") else from_days(values)
-        variables[name] = xr.Variable((*_by_leg(model, name), *grid.sizes), values, described)
+        variables[name] = ((*_by_leg(model, name), *grid.sizes), values, described)
     coords = dict(grid.coords)
     attrs = attributes.of_model(model) | attributes.of_thrusters(_thrusters(grid))
     if any(_by_leg(model, name) for name in data):
         coords[LEG] = xr.Variable(LEG, list(model.legs), {"long_name": "leg"})
-    return lazy.marked_as_pending(xr.Dataset(variables, coords, attrs), variables)
+    result = xr.Dataset(variables, coords, attrs)
+    return lazy.marked_as_pending(result, variables) if hasattr(data["status"], "dask") else result
 
 
 def outline(model: Model, arguments: Mapping[str, Any]) -> xr.Dataset:
@@ -165,14 +171,25 @@ def outline_of(model: Model, inputs: Inputs) -> xr.Dataset:
     return _label(model, grid, {**data, "status": np.broadcast_to(np.int8(MISSING_INPUT), shape)})
 
 
+def _is_quick_to_repeat(model: Model, inputs: Inputs) -> bool:
+    """Whether an analysis may solve a design again. Otherwise it shares the blocks with whatever else reads them."""
+    is_users = any(each.declaration for each in (model.base, *model.legs.values()))
+    return not (is_users or model.problem.free or model.is_slow(inputs))
+
+
 def solve(model: Model, inputs: Inputs, outputs: object = None, chunks: object = None) -> xr.Dataset:
     """Evaluate a model on inputs that have been read."""
     grid = lay_out(model, inputs)
     names = _choose_outputs(model, grid.inputs, outputs)
     solver = model.solver(grid.inputs, names)
-    if chunks is None and all(given.values.chunks is None for given in inputs.values()):
+    has_lazy_input = any(is_chunked(given.values) for given in inputs.values())
+    if chunks is None and not has_lazy_input:
         return _label(model, grid, _solve_now(model, solver, grid, names))
-    return _label(model, grid, _solve_later(model, solver, grid, names, chunks))
+    result = _label(model, grid, _solve_later(model, solver, grid, names, chunks))
+    has_users_blocks = has_lazy_input or bool(read_chunks(chunks, grid.sizes))
+    if has_users_blocks or not _is_quick_to_repeat(model, inputs):
+        return result
+    return with_recipe(result, [*names, "status"], Recipe(model, grid))
 
 
 def designs_of(
@@ -190,7 +207,7 @@ def designs_of(
         quantity = plain.quantity(name)
         values = (few[f"{name}_from"].values + few[f"{name}_to"].values) / 2
         chosen = result.variables.get(name)
-        if chosen is not None and chosen.chunks is None and chosen.dtype.kind == "f" and chosen.sizes == grid.sizes:
+        if chosen is not None and not is_chunked(chosen) and chosen.dtype.kind == "f" and chosen.sizes == grid.sizes:
             values = chosen.isel(places).fillna(values)
         values = values.round() if quantity.whole else values
         few[name] = Input(quantity, values, values)
@@ -205,7 +222,7 @@ def solve_sample(model: Model, inputs: Inputs, outputs: Sequence[str]) -> xr.Dat
     places = thinned(grid.sizes, points, [dim for dim in options if grid.sizes[str(dim)] <= _MOST_OPTIONS])
     few = {name: replace(given.at(places), was_sorted=False) for name, given in grid.inputs.items()}
     if (
-        any(given.values.chunks for given in few.values())
+        any(is_chunked(given.values) for given in few.values())
         or model.nanoseconds(lay_out(model, few).extents) > budget.CAUTIONS
     ):
         return None
@@ -214,7 +231,7 @@ def solve_sample(model: Model, inputs: Inputs, outputs: Sequence[str]) -> xr.Dat
 
 def _failed_solves(model: Model, inputs: Inputs, result: xr.Dataset) -> Iterator[str]:
     status = result.variables.get("status")
-    if status is None or status.chunks or model.declaration or not (model.legs or model.is_slow(inputs)):
+    if status is None or model.declaration or not (model.legs or model.is_slow(inputs)) or is_chunked(status):
         return
     if status.values.max() >= NOT_CONVERGED and (lost := np.count_nonzero(status.values == NOT_CONVERGED)):
         yield Caution(
@@ -239,7 +256,9 @@ def find_cautions(
     watched = [
         name for name in usual_outputs(model, inputs) if name in validation.warning_outputs and name not in exempt
     ]
-    if not all(name in result and not result[name].chunks and result[name].size <= _MOST_WATCHED for name in watched):
+    if not all(
+        name in result and not is_chunked(result[name]) and result[name].size <= _MOST_WATCHED for name in watched
+    ):
         sample = solve_sample(model, inputs, watched)
         if sample is None and allowance:
             allowance.omit(f"the cautions about {', '.join(model.quantity(name).description for name in watched)}")

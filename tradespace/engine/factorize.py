@@ -17,6 +17,8 @@ _NANOSECONDS_A_NAME = 30
 
 def factorize(items: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
     """Like ``pd.factorize``, which would make a Python string of every item in a long array of text."""
+    if items.size == 1 and not pd.isna(items[0]):
+        return np.zeros(1, np.intp), items
     if items.dtype.kind != "U" or items.size <= MANY_NAMES:
         return cast(tuple[NDArray[np.intp], NDArray[Any]], pd.factorize(items))
     from tradespace.kernels.runtime.text_search import find_names  # sets up a disk cache, which few runs need

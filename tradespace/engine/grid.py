@@ -44,6 +44,8 @@ def _rename_clashes(name: str, given: Input, inputs: Inputs, taken: set[str]) ->
 
     The ``payload_fraction`` axis of a ``shortest_time`` result, say, is not ``one_way``'s output of that name.
     """
+    if not (given.carried or given.label.dims):
+        return given
     renamed = {}
     for key in {*given.carried, *map(str, given.label.dims)} & taken:
         own = inputs[key].label if key in inputs else None

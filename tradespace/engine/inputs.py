@@ -1,6 +1,6 @@
 """Reads each input of a model call: units, validity, and whether it is fixed, an axis or an array."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -18,6 +18,7 @@ from tradespace.domain.named import KINDS, defined_in, find_named
 from tradespace.domain.orbit import Unstated, orbit_fields
 from tradespace.domain.thrusters.catalogue import find_thruster, find_thrusters
 from tradespace.engine.arguments import REQUIRED
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.blocks.pointwise import in_strips
 from tradespace.engine.blocks.resources import thread_count
 from tradespace.engine.factorize import MANY_NAMES, factorize
@@ -98,7 +99,7 @@ def _axis(value: Any, quantity: Quantity) -> Input:
     return Input(quantity, variable, variable, was_sorted=not ordered, is_checked=ordered and numbers.size > 1)
 
 
-def _array(value: xr.DataArray, quantity: Quantity) -> Input:
+def _array(value: xr.Variable, quantity: Quantity) -> Input:
     """A DataArray of numbers. A lazy one stays lazy."""
     data: Any = value.data
     with located(f"{quantity.name} (a DataArray)"):
@@ -115,14 +116,14 @@ def _array(value: xr.DataArray, quantity: Quantity) -> Input:
         elif (unit := str(value.attrs.get("units", "")).strip()) not in ("", quantity.unit):
             data = units.to_unit(data.astype(np.float64, copy=False), unit, quantity)
     variable = xr.Variable(value.dims, data.astype(np.float64, copy=False))
-    if variable.chunks is None and (variable.size <= _CHECKED_AT_ONCE or quantity.whole):
+    if not is_chunked(variable) and (variable.size <= _CHECKED_AT_ONCE or quantity.whole):
         check_array(variable.values, quantity)
     return Input(quantity, variable, variable)
 
 
 def _dates(value: Any, quantity: Quantity) -> Input:
     """Dates in any form. A sequence is put in order."""
-    is_array = isinstance(value, xr.DataArray)
+    is_array = isinstance(value, xr.Variable)
     labels = dates.read_dates(value.values if is_array else value, quantity.name)
     dims, ordered = value.dims if is_array else (quantity.name,) * labels.ndim, True
     if not is_array:
@@ -157,29 +158,38 @@ def read_option(value: object, quantity: Quantity) -> Any:
     raise InputError(f"{quantity.name} = {show(value)} is neither true nor false. Give one of those.")
 
 
+def _all_options(used: Iterable[Any], quantity: Quantity) -> tuple[Any, ...]:
+    """A kernel reads a choice or a switch by its place among all the options, and a thruster by its segments."""
+    return (False, True) if quantity.kind == "switch" else tuple(dict.fromkeys([*quantity.choices, *used]))
+
+
+def _one_option(option: Any, quantity: Quantity) -> Input:
+    options = _all_options([option], quantity)
+    label = np.array(getattr(option, "name", option))
+    return Input(quantity, xr.Variable((), label), xr.Variable((), np.array(options.index(option), float)), options)
+
+
 def _options(value: Any, quantity: Quantity) -> Input:
     """Choices, switches or thrusters, as codes for the kernel and names for the result."""
     dims: Any = ()
-    if quantity.kind in ("thruster", *KINDS) and not isinstance(value, xr.DataArray):  # a file may hold several
+    if quantity.kind in ("thruster", *KINDS) and not isinstance(value, xr.Variable):  # a file may hold several
         find: Any = find_thrusters if quantity.kind == "thruster" else partial(find_named, quantity=quantity)
         given = value if _is_sequence(value) else [value]
         each = [item for one in given for item in ([one] if _is_sequence(one) else find(one))]
         value = each if _is_sequence(value) or len(each) > 1 else each[0]
-    if isinstance(value, xr.DataArray):
+    if isinstance(value, xr.Variable):
         dims, items = value.dims, value.values
     elif _is_sequence(value):
         if not len(value) or any(_is_sequence(item) for item in value):
             raise _shape_error(quantity.name, value)
         dims, items = ((quantity.name,), np.array([read_option(item, quantity) for item in value], dtype=object))
     else:
-        items = np.array(read_option(value, quantity), dtype=object)
+        return _one_option(read_option(value, quantity), quantity)
     places, distinct = factorize(items.ravel())
     known: Mapping[Any, Any] = defined_in(getattr(value, "attrs", {}))
     found = [None if item == "" else read_option(known.get(item, item), quantity) for item in distinct]
 
-    # A kernel reads a choice or a switch by its place among all the options, and a thruster by its segments.
-    used = tuple(dict.fromkeys(option for option in found if option is not None))
-    options = (False, True) if quantity.kind == "switch" else tuple(dict.fromkeys([*quantity.choices, *used]))
+    options = _all_options((option for option in found if option is not None), quantity)
     code_of = {option: code for code, option in enumerate(options)}
     names: list[Any] = [getattr(option, "name", option) for option in found]
     if len(set(names)) < len(set(found)):
@@ -202,8 +212,8 @@ def _options(value: Any, quantity: Quantity) -> Input:
 
 def word_for(value: object, quantity: Quantity) -> str | None:
     """The word that stands in a number's place, if one does."""
-    if isinstance(value, xr.DataArray) and not value.ndim:
-        value = value.item()
+    if isinstance(value, xr.DataArray | xr.Variable) and not value.ndim and quantity.words:
+        value = value.values.item()
     if quantity.words and isinstance(value, str) and value.strip()[:1].isalpha():
         return pick(f"word for {quantity.name}", value, dict(quantity.words))
     return None
@@ -229,6 +239,20 @@ def _by_label(table: Mapping[Any, Any], quantity: Quantity) -> Input:
     return replace(constant(quantity, np.nan), by=(table[key], values))
 
 
+def _word(word: str, quantity: Quantity) -> Input:
+    return Input(quantity, xr.Variable((), word), xr.Variable((), float(dict(quantity.words)[word])))
+
+
+def read_labelled(variable: xr.Variable, coords: Mapping[Any, xr.Variable], quantity: Quantity) -> Input:
+    """An input that is given as the variable and the coordinates of a DataArray."""
+    if word := word_for(variable, quantity):
+        return _word(word, quantity)
+    if not variable.size:
+        raise InputError(f"{quantity.name} is an empty DataArray. Give it at least one value.")
+    read = {"number": _array, "date": _dates}.get(quantity.kind, _options)(variable, quantity)
+    return replace(read, carried={str(name): each for name, each in coords.items()}) if coords else read
+
+
 def read_input(value: Any, quantity: Quantity) -> Input:
     """One input, whatever its form."""
     if isinstance(value, Input):
@@ -243,19 +267,15 @@ def read_input(value: Any, quantity: Quantity) -> Input:
         distribution = from_scipy(value, quantity)
         median = xr.Variable((), distribution.median)
         return Input(quantity, median, median, distribution=distribution)
-    if word := word_for(value, quantity):
-        return Input(quantity, xr.Variable((), word), xr.Variable((), float(dict(quantity.words)[word])))
     if isinstance(value, xr.DataArray):
-        if not value.size:
-            raise InputError(f"{quantity.name} is an empty DataArray. Give it at least one value.")
-        read = {"number": _array, "date": _dates}.get(quantity.kind, _options)(value, quantity)
-        carried = {str(name): coordinate.variable for name, coordinate in value.coords.items()}
-        return replace(read, carried=carried)
+        return read_labelled(value.variable, value.coords.variables, quantity)
+    if word := word_for(value, quantity):
+        return _word(word, quantity)
     if quantity.kind != "number":
         return (_options if quantity.is_option else _dates)(value, quantity)
     if _is_sequence(value):
         return _axis(value, quantity)
-    variable = xr.Variable((), units.read(value, quantity))
+    variable = xr.Variable((), np.array(units.read(value, quantity)))
     return Input(quantity, variable, variable, is_unstated=isinstance(value, Unstated))
 
 

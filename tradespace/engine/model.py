@@ -98,7 +98,17 @@ class Model:
 
     def is_slow(self, given: Collection[str]) -> bool:
         """Whether a design takes an iterative solver."""
-        return self.nanoseconds({name: {} for name in given}) >= SLOW
+        return self.design_nanoseconds(given) >= SLOW
+
+    def design_nanoseconds(self, given: Collection[str]) -> float:
+        """The rough time that one design takes on one core."""
+        if (names := frozenset(given)) not in self._design_nanoseconds:
+            self._design_nanoseconds[names] = self.nanoseconds({name: {} for name in given})
+        return self._design_nanoseconds[names]
+
+    @cached_property
+    def _design_nanoseconds(self) -> dict[frozenset[str], float]:
+        return {}
 
     def cheap_dims(self, extents: Extents) -> list[str]:
         """The dimensions that add little work, as vehicles do to a trajectory. Cutting them would repeat the rest."""

@@ -164,7 +164,7 @@ def statuses_of(stages: Iterable[Stage]) -> list[str]:
 
 def later_status(earlier: Any, own: Any) -> Any:
     """The first failure stands. Among valid stages, any Isp limit does."""
-    return np.where(earlier > LAST_VALID, earlier, np.maximum(earlier, own))
+    return np.maximum(earlier, own * (earlier <= LAST_VALID))
 
 
 @dataclass(frozen=True)
@@ -251,8 +251,10 @@ class Pipeline:
 
         def whole(array: Any, dtype: Any) -> Any:
             full = (*array.shape[: array.ndim - len(shape)], *shape)
-            is_fresh = array.flags.writeable and not any(np.may_share_memory(array, other) for other in used)
-            if not (array.shape == full and array.dtype == dtype and array.flags.c_contiguous and is_fresh):
+            is_fit = array.shape == full and array.dtype == dtype and array.flags.c_contiguous
+            if is_fit and array.size < _WORTH_REUSING:
+                return array.copy()
+            if not (is_fit and array.flags.writeable) or any(np.may_share_memory(array, other) for other in used):
                 array = in_strips(np.asarray, dtype, np.broadcast_to(array, full), threads=threads)
             used.append(array)
             return array

@@ -8,6 +8,7 @@ import numpy as np
 
 from tradespace.core.errors import InputError, say
 from tradespace.core.progress import Progress, rough_time
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.blocks.resources import thread_count
 from tradespace.engine.blocks.solver import SLOW, Arrays
 from tradespace.engine.given import Inputs
@@ -61,9 +62,9 @@ def _seconds_a_point(solver: Solver, points: list[Arrays]) -> float:
 
 def slowness(model: Model, grid: Grid, least_nanoseconds: float = _LEAST_NANOSECONDS) -> float | None:
     """How many times its usual time the model takes on these inputs; None if that is not worth measuring."""
-    usual = model.nanoseconds({name: {} for name in grid.inputs})
+    usual = model.design_nanoseconds(grid.inputs)
     is_long = model.is_slow(grid.inputs) and model.nanoseconds(grid.extents) >= least_nanoseconds
-    if not is_long or any(given.values.chunks for given in grid.inputs.values()):
+    if not is_long or any(is_chunked(given.values) for given in grid.inputs.values()):
         return None
     with Progress(1):  # so that the trials show none of their own
         return 1e9 * _seconds_a_point(model.solver(grid.inputs, ()), _trial_points(grid)) / usual
@@ -86,7 +87,7 @@ def announce(model: Model, inputs: Inputs) -> None:
     """Say how long an iterative solver or a search will take, if that is long. Refuse counts that would never end."""
     counts = _counts_to_try(model, inputs)
     enumeration = math.prod(count / USUAL_COUNTS for count in counts.values())
-    point_nanoseconds = enumeration * model.nanoseconds({name: {} for name in inputs})
+    point_nanoseconds = enumeration * model.design_nanoseconds(inputs)
     if point_nanoseconds < SLOW:
         return
     if len(counts) > 1 and point_nanoseconds > 1e9 * _MOST_POINT_SECONDS:

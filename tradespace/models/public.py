@@ -62,10 +62,14 @@ def public_as(
     Type checkers and editors take its signature from ``arguments``. ``help`` shows the same one, with the docstring.
     """
 
+    parameters = model.signature.parameters
+    required = {name for name, each in parameters.items() if each.default is each.empty}
+
     def function(*positional: _Parameters.args, **keywords: _Parameters.kwargs) -> _Result:
         bind = model.signature.bind_partial if keywords.get("formulas") else model.signature.bind
         try:
-            bind(*positional, **keywords)
+            if positional or not required <= keywords.keys() <= parameters.keys():
+                bind(*positional, **keywords)
         except TypeError as error:
             raise TypeError(f"{model.name}(): {error}") from None
         return compute(keywords)

@@ -10,7 +10,6 @@ import numpy as np
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.flights import flights_of
 from tradespace.analysis.recommend.policies import OnFront
-from tradespace.analysis.sensitivity import continuous_inputs, find_sensitivities
 from tradespace.analysis.slicing import MOST_CURVES, is_numeric
 from tradespace.figures import breakdowns, flights, fronts, maps, missions, style, thrusters
 from tradespace.figures.chart import Chart
@@ -18,9 +17,9 @@ from tradespace.figures.curves import Curves
 from tradespace.figures.focus import Focus
 from tradespace.figures.trades import Lines, focused, read_curves, usual_variables
 from tradespace.report.headline import chief_outputs
+from tradespace.report.slopes import Slopes
 from tradespace.results.doubts import read_level
 from tradespace.results.run import Run
-from tradespace.results.variables import variables_of
 
 _SAMPLES, _STACK_POINTS, _DOTS = 120, 60, 300
 _MOST_FURTHER_AXES = 3
@@ -115,15 +114,9 @@ def _of_its_flights(design: Run) -> Iterator[Chart]:
             yield replace(chart, caption=f"{leg}: {chart.caption[0].lower()}{chart.caption[1:]}") if leg else chart
 
 
-def _sensitivity(run: Run, advice: Advice) -> Iterator[Chart]:
-    design, of = advice.design, advice.aim.of
-    if of not in design.outputs or not continuous_inputs(design.inputs):
-        return
-    if run.analyses.get("sensitivity") == {"of": of}:
-        found = run.data[variables_of(run.data, "sensitivity")].isel(advice.indices, missing_dims="ignore").compute()
-    else:
-        found = find_sensitivities(design, of)
-    if (chart := breakdowns.sensitivity(design, found)).rows:
+def _sensitivity(slopes: Slopes, advice: Advice) -> Iterator[Chart]:
+    found = slopes.at(advice)
+    if found is not None and (chart := breakdowns.sensitivity(advice.design, found)).rows:
         yield chart
 
 
@@ -132,17 +125,20 @@ def _stacks(focus: Focus) -> Iterator[Chart | None]:
         yield from (breakdowns.stack(focus, dim, whole, _STACK_POINTS) for whole in focus.run.presentation.breakdowns)
 
 
-def groups(focus: Focus, advice: Advice, altered: bool) -> list[Group]:
-    """The same groups, in the same order, for every design of a run. Of ``altered`` data nothing is solved again."""
+def groups(focus: Focus, advice: Advice, slopes: Slopes | None) -> list[Group]:
+    """The same groups, in the same order, for every design of a run.
+
+    There are no ``slopes`` of data that were altered, and nothing of those is solved again.
+    """
     design = advice.design
     found = [Group(partial(_of_its_parts, design, advice.aim.of)), Group(partial(_stacks, focus))]
-    if altered:
+    if slopes is None:
         return found
     work = design.nanoseconds if design.model.is_slow(design.inputs) else 0.0
     return [
         *found,
         Group(partial(_of_its_flights, design), 3 * work),
-        Group(partial(_sensitivity, focus.run, advice), _SOLVES_FOR_SENSITIVITY * work),
+        Group(partial(_sensitivity, slopes, advice), _SOLVES_FOR_SENSITIVITY * work),
     ]
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tradespace.analysis.knee import USUAL_ELASTICITY, KneeRule, is_in_doubt
+from tradespace.analysis.knee import USUAL_ELASTICITY, KneeRule
+from tradespace.analysis.knee_finder import is_in_doubt
 from tradespace.analysis.recommend.aim import Aim
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.analysis.recommend.policies import AtKnee, NoKnee, OnFront

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tradespace.analysis.knee import KneeRule, curves_of, find_knees, is_in_doubt, usual_rule
+from tradespace.analysis.knee import KneeRule, curves_of, find_knees, usual_rule
+from tradespace.analysis.knee_finder import is_in_doubt
 from tradespace.analysis.recommend.choose import Advice
 from tradespace.figures.focus import Focus
 from tradespace.figures.trades import Lines
@@ -31,12 +32,14 @@ def coarse_knees(run: Run, limit: int) -> list[str]:
     """A note if any of a run's first few knees is in doubt."""
     if "knee_error" not in run:
         return []
-    shown = run.data.isel(next(pieces(run["knee_error"].sizes, limit)))
     axis = str(run["knee_error"].attrs.get("axis_name"))
-    position = shown.get(f"knee_{axis}")
-    if position is None or not (is_doubtful := is_in_doubt(position, shown["knee_error"]).compute()).any():
+    if f"knee_{axis}" not in run:
         return []
-    share = float((shown["knee_error"] / abs(position)).where(is_doubtful).max())
+    shown = next(pieces(run["knee_error"].sizes, limit))
+    position, error = (run[name].isel(shown).values for name in (f"knee_{axis}", "knee_error"))
+    if not (is_doubtful := is_in_doubt(position, error)).any():
+        return []
+    share = (error[is_doubtful] / np.abs(position[is_doubtful])).max()
     return [f"The {words_of(run.whole, axis)} is swept coarsely: finer samples may move a knee by about {share:.0%}."]
 
 

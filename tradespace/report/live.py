@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ from tradespace.report import figures
 from tradespace.report.answer import Answer, answer_at
 from tradespace.report.controls import Control, controls_of
 from tradespace.report.encoding import BYTES_PER_NUMBER, Encoder, Json
+from tradespace.report.slopes import Slopes
 from tradespace.results.columns import inputs_in_a_line, inputs_of
 
 #: The page holds the answers for at most this many settings, and fewer if the budget for solving them runs out.
@@ -82,10 +83,14 @@ class _Page:
         described = {"inputs": inputs, "design": inputs_in_a_line(inputs), "headline": answer.headline}
         return self.encoder.encode({"charts": charts, **described})
 
+    def slopes_of(self, advice: Sequence[Advice]) -> Slopes | None:
+        """None if the result's values are not its model's own."""
+        return None if self.opening.subject.altered else Slopes(self.run, advice)
+
     def _affordable_groups(self, advice: Advice) -> list[Json]:
         """Those of the opening answer."""
         made = []
-        for index, group in enumerate(figures.groups(self.opening.focus, advice, bool(self.opening.subject.altered))):
+        for index, group in enumerate(figures.groups(self.opening.focus, advice, self.slopes_of([advice]))):
             if group.nanoseconds < budget.PAGE:
                 before = self.encoder.size
                 made.append(self._group(group, self.opening, advice))
@@ -94,10 +99,10 @@ class _Page:
                 self.groups[index] = made[-1] if is_slow or is_large else None
         return made
 
-    def _figures_of_the_design(self, answer: Answer, advice: Advice) -> list[Json]:
+    def _figures_of_the_design(self, answer: Answer, advice: Advice, slopes: Slopes | None) -> list[Json]:
         if answer is self.opening:
             return self._opening_groups
-        groups = figures.groups(answer.focus, advice, bool(answer.subject.altered))
+        groups = figures.groups(answer.focus, advice, slopes)
         return [kept or self._group(groups[index], answer, advice) for index, kept in self.groups.items()]
 
     def _curves(self, focus: Focus, dim: str) -> Json:
@@ -117,11 +122,15 @@ class _Page:
         cells = _MOST_CELLS if is_whole else int(np.clip(room / self._settings(), _FEWEST_CELLS, _MOST_CELLS))
         return self.encoder.encode(figures.map_of(focus, cells))
 
-    def view(self, at: Mapping[str, int]) -> dict[str, Json]:
+    def answer(self, at: Mapping[str, int]) -> Answer:
+        """That of one setting."""
+        opening = self.opening
+        is_first = at.items() <= opening.focus.indices.items()
+        return opening if is_first else answer_at(opening.subject, at, opening.focus.aim)
+
+    def view(self, at: Mapping[str, int], answer: Answer, slopes: Slopes | None) -> dict[str, Json]:
         """All that the script shows at one setting."""
         opening, encode = self.opening, self.encoder.encode
-        is_first = at.items() <= opening.focus.indices.items()
-        answer = opening if is_first else answer_at(opening.subject, at, opening.focus.aim)
         if (advice := answer.advice) is None:
             focus = Focus(self.run, opening.focus.aim, None, {**opening.focus.indices, **at})
             return {"html": answer.html(details=True), "map": self._map(focus)}
@@ -135,7 +144,7 @@ class _Page:
             "tables": encode([*answer.tables, *answer.details]),
             "curves": curves,
             "map": self._map(focus),
-            "groups": self._figures_of_the_design(answer, advice),
+            "groups": self._figures_of_the_design(answer, advice, slopes),
         }
 
 
@@ -143,8 +152,11 @@ def make_live(opening: Answer, advice: Advice, references: Mapping[str, Any], ro
     """The answers at as many settings as fit in about ``room`` bytes."""
     page = _Page(opening, advice, references, room)
     dims = [control.dim for control in page.controls]
-    settings = itertools.product(*(control.indices for control in page.controls))
-    views = [page.view(dict(zip(dims, setting, strict=True))) for setting in settings]
+    combinations = itertools.product(*(control.indices for control in page.controls))
+    settings = [dict(zip(dims, indices, strict=True)) for indices in combinations]
+    answers = [page.answer(at) for at in settings]
+    slopes = page.slopes_of([each.advice for each in answers if each.advice and each is not opening])
+    views = [page.view(at, answer, slopes) for at, answer in zip(settings, answers, strict=True)]
     assumed = None if opening.subject.altered else figures.efficiencies(page.run)
     data: dict[str, Json] = {
         "labels": [control.labels for control in page.controls],

@@ -9,6 +9,7 @@ from tradespace.analysis.recommend.choose import Advice, alternatives_of
 from tradespace.analysis.recommend.failures import nearest_misses, remoteness
 from tradespace.analysis.recommend.standings import Exclusion, exclusions_of, standings_of
 from tradespace.core.status import MEANINGS, NOT_CONVERGED
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.budget import Budget
 from tradespace.figures.focus import Focus
 from tradespace.report import grounds, objections, reasons
@@ -67,7 +68,7 @@ def _excluded(run: Run, exclusions: list[Exclusion]) -> Iterator[str]:
 
 def _coarse_stored_knees(run: Run, advice: Advice) -> list[str]:
     """The warning that the study gave as it ran, if it is about a curve at this setting."""
-    if advice.knee is None or "knee_error" not in run or run["knee_error"].chunks is not None:
+    if advice.knee is None or "knee_error" not in run or is_chunked(run["knee_error"]):
         return []
     return coarse_knees(run.isel(advice.held), _MOST_KNEES_READ)
 

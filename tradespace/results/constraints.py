@@ -16,12 +16,14 @@ from tradespace.engine import attributes
 from tradespace.engine.attributes import Bounds, cautioned
 from tradespace.engine.blocks import lazy
 from tradespace.engine.blocks import variables as blocks
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.blocks.pointwise import keep_only, pointwise
 from tradespace.engine.constraint import Constraint
 from tradespace.engine.evaluate import solve_sample
 from tradespace.engine.model import LEG
 from tradespace.engine.problems.cautions import is_lacking, unchecked_caution
 from tradespace.engine.problems.problem import flat_constraints, read_ends
+from tradespace.engine.recipe import recipe_of, with_recipe
 from tradespace.results.doubts import Doubt, read_level
 from tradespace.results.run import Run
 from tradespace.results.variables import numeric_names, own_variables, quantity_of
@@ -155,7 +157,9 @@ def _ruled_out(run: Run, bounds: Bounds) -> tuple[xr.Dataset, xr.Variable]:
     worst = verdicts.min([dim for dim in verdicts.dims if dim not in dims]) if verdicts.ndim > len(dims) else verdicts
     result = keep_only(run.data.assign({name: variables[name] for name in changed}), changed, worst > _RULED_OUT)
     if all(lazy.is_pending(name, run[name]) for name in own_variables(run.data)):
-        result = lazy.marked_as_pending(result, changed)
+        recipe = recipe_of({"status": run["status"]})
+        recipe = recipe and recipe.with_constraints(constraints, {name: run[name] for name in bounds})
+        result = with_recipe(lazy.marked_as_pending(result, changed), changed, recipe)
     return attributes.with_bounds(result, bounds), verdicts
 
 
@@ -167,5 +171,5 @@ def rule_out(run: Run, bounds: Bounds) -> xr.Dataset:
 def apply_bounds(run: Run, bounds: Bounds) -> xr.Dataset:
     """`rule_out`, with a caution for what it cannot check."""
     result, verdicts = _ruled_out(run, bounds)
-    may_be_unchecked = verdicts.chunks is not None or verdicts.values.max() == _UNCHECKED
+    may_be_unchecked = is_chunked(verdicts) or verdicts.values.max() == _UNCHECKED
     return cautioned(result, unchecked(Run.of(result), bounds) if may_be_unchecked else ())

@@ -105,10 +105,14 @@ class Run:
     # Its names
 
     def __contains__(self, name: object) -> bool:
-        return name in self.data.variables
+        return name in self._variables
 
     def __getitem__(self, name: str) -> xr.Variable:
-        return self.data.variables[name]
+        return self._variables[name]
+
+    @cached_property
+    def _variables(self) -> dict[Any, xr.Variable]:
+        return dict(self.data.variables)
 
     def value(self, name: str, default: float = math.nan) -> float:
         """One design's value of an input or an output, if it has that name."""
@@ -116,11 +120,15 @@ class Run:
 
     def is_input(self, name: str) -> bool:
         """Whether a name is one of its coordinates."""
-        return name in self.data.coords
+        return name in self._coordinates
 
     def is_output(self, name: str) -> bool:
         """Whether a name is one of its data variables."""
-        return name in self.data.data_vars
+        return name in self and name not in self._coordinates
+
+    @cached_property
+    def _coordinates(self) -> frozenset[Any]:
+        return frozenset(self.data.coords)
 
     def quantity(self, name: str) -> Quantity:
         """What the model or the glossary declares of a variable. Of any other, only its unit is known."""
@@ -194,7 +202,7 @@ class Run:
     @cached_property
     def inputs(self) -> dict[str, Input]:
         """Those that were given, in the order that keeps its dimensions. Raises `AlteredError` if one is lost."""
-        return stored.inputs_in(self.data, self.required_model(), self.stored_input)
+        return stored.inputs_in(self.data, self.required_model(), lambda: self.thrusters)
 
     @cached_property
     def can_be_solved(self) -> bool:

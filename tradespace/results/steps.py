@@ -61,6 +61,34 @@ def steps_of(run: Run, names: Collection[object], *, with_curves: bool) -> Itera
                 yield Step(quantity.name, index, xr.Variable(run[thruster].dims, applies))
 
 
+class Marker(NamedTuple):
+    """A `Step` among a block's arrays. ``mask`` names the array that says in which designs its output jumps."""
+
+    output: str
+    leg: int | None
+    mask: str
+
+    def values_in(self, arrays: Mapping[str, NDArray[Any]]) -> NDArray[Any]:
+        """The marker, which is NaN where it does not apply."""
+        values = arrays[self.output] if self.leg is None else arrays[self.output][self.leg]
+        return np.where(arrays[self.mask], values, np.nan)
+
+
+def markers_to_solve(run: Run) -> tuple[dict[str, Marker], dict[str, xr.Variable]]:
+    """The markers of a run's curves, for an analysis that solves the model itself; and their masks."""
+    markers, masks = {}, {}
+    for number, step in enumerate(steps_of(run, stepped_outputs(run), with_curves=True)):
+        markers[f"{MARKER}{number}"] = Marker(step.output, step.leg, f"the mask {number}")
+        masks[f"the mask {number}"] = step.applies
+    return markers, masks
+
+
+def count_as_marker(run: Run, dim: str) -> dict[str, xr.Variable]:
+    """A dimension's own values if it is a count, since nothing lies between those."""
+    is_count = dim in run.model.inputs and run.model.quantity(dim).whole
+    return {f"{MARKER}{dim}": run[dim].to_base_variable()} if is_count else {}
+
+
 def markers_in(run: Run, outputs: Mapping[Any, xr.Variable], *, with_curves: bool) -> dict[str, xr.Variable]:
     """The markers among some outputs of a run's model. Those that do not apply to a thruster are NaN for it."""
     found = {}
@@ -79,9 +107,7 @@ def markers_along(run: Run, of: str, dim: str) -> dict[str, xr.Variable]:
         chunks = "auto" if is_lazy({of: run[of]}) else None
         solved = solve_like(run, lacking, chunks)
         outputs |= {name: solved.variables[name] for name in lacking}
-    found = markers_in(run, outputs, with_curves=True)
-    if dim in run.model.inputs and run.model.quantity(dim).whole:
-        found[f"{MARKER}{dim}"] = run[dim].to_base_variable()
+    found = markers_in(run, outputs, with_curves=True) | count_as_marker(run, dim)
     return {name: v for name, v in found.items() if dim in v.dims and set(v.dims) <= set(run[of].dims)}
 
 

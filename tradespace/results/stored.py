@@ -11,8 +11,11 @@ from tradespace.domain.thrusters.catalogue import catalogue
 from tradespace.domain.thrusters.thruster import Thruster
 from tradespace.engine.factorize import factorize
 from tradespace.engine.given import Input
-from tradespace.engine.inputs import read_input
+from tradespace.engine.inputs import read_labelled
 from tradespace.engine.model import Model, known_quantities
+
+#: What gives the thrusters that a result holds. It is called only if an input names one.
+Thrusters = Callable[[], Mapping[str, Thruster]]
 
 
 def thrusters_in(data: xr.Dataset, model: Model, defined: Mapping[str, Thruster]) -> dict[str, Thruster]:
@@ -25,24 +28,26 @@ def thrusters_in(data: xr.Dataset, model: Model, defined: Mapping[str, Thruster]
     return {label: known[label] for label in labels if label in known}
 
 
-def input_in(
-    data: xr.Dataset, name: str, model: Model, thrusters: Callable[[], Mapping[str, Thruster]]
-) -> xr.DataArray:
-    """One input as a model takes it.
+def _labels_in(data: xr.Dataset, model: Model) -> dict[Any, xr.Variable]:
+    """The coordinates that go with an input: its axes, and the user's own labels.
 
-    The user's own labels go with it. Other inputs, and what a feeding model was given, do not.
+    Other inputs, and what a feeding model was given, do not.
     """
+    own = {key: each for key, each in data.coords.variables.items() if key in each.dims or key not in model.quantities}
+    known = known_quantities() if any(key not in each.dims for key, each in own.items()) else {}
+    return {key: each for key, each in own.items() if key in each.dims or key not in known}
+
+
+def _labels_of(variable: xr.Variable, labels: Mapping[Any, xr.Variable]) -> dict[Any, xr.Variable]:
+    return {key: each for key, each in labels.items() if set(each.dims) <= set(variable.dims)}
+
+
+def _variable_in(data: xr.Dataset, name: str, model: Model, thrusters: Thrusters) -> xr.Variable:
     if name not in data.coords:
         raise AlteredError(f"the result has lost its input {name!r}. Use one that has kept all its coordinates.")
     variable = data.variables[name]
-    inputs = known_quantities().keys() | model.quantities.keys()
-    labels = {
-        key: each
-        for key, each in data.coords.variables.items()
-        if set(each.dims) <= set(variable.dims) and (key in variable.dims or key not in inputs)
-    }
     if name not in model.quantities or model.quantity(name).kind != "thruster":
-        return xr.DataArray(variable.to_base_variable(), labels, name=name)
+        return variable.to_base_variable()
     defined = thrusters()
     indices, names = factorize(variable.values.ravel())
     if lost := [str(name) for name in names if name and name not in defined]:
@@ -51,10 +56,16 @@ def input_in(
             "definitions. Sweep all the thrusters in one call."
         )
     table: Any = np.array([*(defined.get(str(name), "") for name in names), ""], dtype=object)
-    return xr.DataArray(table[indices].reshape(variable.shape), labels, variable.dims)
+    return xr.Variable(variable.dims, table[indices].reshape(variable.shape))
 
 
-def inputs_in(data: xr.Dataset, model: Model, read: Callable[[str], xr.DataArray]) -> dict[str, Input]:
+def input_in(data: xr.Dataset, name: str, model: Model, thrusters: Thrusters) -> xr.DataArray:
+    """One input as a model takes it."""
+    variable = _variable_in(data, name, model, thrusters)
+    return xr.DataArray(variable, _labels_of(variable, _labels_in(data, model)), name=name)
+
+
+def inputs_in(data: xr.Dataset, model: Model, thrusters: Thrusters) -> dict[str, Input]:
     """The inputs that were given, in the order that keeps the result's dimensions."""
     needed = [
         name
@@ -62,4 +73,9 @@ def inputs_in(data: xr.Dataset, model: Model, read: Callable[[str], xr.DataArray
         if default is not None and name not in model.words and name in model.inputs
     ]
     names = dict.fromkeys([*(str(name) for name in data.coords if name in model.inputs), *needed])
-    return {name: read_input(read(name), model.quantity(name)) for name in names}
+    variables = {name: _variable_in(data, name, model, thrusters) for name in names}
+    labels = _labels_in(data, model)
+    return {
+        name: read_labelled(variable, _labels_of(variable, labels), model.quantity(name))
+        for name, variable in variables.items()
+    }

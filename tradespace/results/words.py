@@ -7,6 +7,7 @@ import numpy as np
 
 from tradespace.core.dates import show_date
 from tradespace.core.quantities import Quantity
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.results.rows import readable, unit_for_reader
 from tradespace.results.run import Run
 
@@ -139,7 +140,7 @@ def digits_along(run: Run, name: str) -> int:
     whole = run.whole
     if name not in whole or whole[name].dtype.kind != "f" or whole[name].size == 1:
         return _USUAL_DIGITS
-    if whole[name].size > _MOST_COMPARED or whole[name].chunks is not None:
+    if whole[name].size > _MOST_COMPARED or is_chunked(whole[name]):
         return _SELECTED_DIGITS
     values = np.unique(whole[name].values)
     values = values[np.isfinite(values)]

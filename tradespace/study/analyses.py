@@ -19,6 +19,7 @@ from tradespace.core.errors import Faults, InputError, fold, pick, show
 from tradespace.core.quantities import ANALYSES
 from tradespace.engine import attributes
 from tradespace.engine.evaluate import usual_outputs
+from tradespace.engine.recipe import without_recipes
 from tradespace.kernels.analysis import knee as knee_kernels
 from tradespace.results.constraints import apply_bounds, read_bounds
 from tradespace.results.doubts import Doubt, read_level
@@ -77,6 +78,8 @@ class Plan:
             with faults.at("constraints"):
                 run = Run.of(result)
                 result = apply_bounds(run, read_bounds(run, self.constraints, self._doubt))
+        if self.variables is None or not all(map(_is_of_an_analysis, self.variables)):
+            result = without_recipes(result)
         run = Run.of(result)
         analyses = dict(self.analyses)
         if "knee" not in analyses and _has_usual_knee(run):
@@ -109,7 +112,7 @@ class Plan:
             for key in options.keys() & {"along", "of", "over", "method", "goal", "maximize", "minimize", "variables"}:
                 with faults.at("output.variables" if table == "output" else table):
                     for name in listed(key, options[key]):
-                        if key in known or not (analysis_named(fold(str(name))) or fold(str(name)) in ANALYSES):
+                        if key in known or not _is_of_an_analysis(name):
                             pick(f"{table} {key}" if key in known else "variable", name, known.get(key, names))
 
     def _with_report(self, run: Run) -> xr.Dataset:
@@ -156,6 +159,10 @@ def _has_usual_knee(run: Run) -> bool:
         return False
     has_deadline = bool(run.model.legs) and run.has_greatest(run.presentation.times[:1])
     return run.sizes[curve[0]] > 2 and all(name in run for name in curve) and not has_deadline
+
+
+def _is_of_an_analysis(name: object) -> bool:
+    return bool(analysis_named(fold(str(name)))) or fold(str(name)) in ANALYSES
 
 
 def _bare(name: str) -> str:

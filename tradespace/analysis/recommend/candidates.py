@@ -16,7 +16,7 @@ from tradespace.analysis.recommend.aim import Aim
 from tradespace.analysis.slicing import cut
 from tradespace.core.progress import Progress
 from tradespace.core.status import LAST_VALID
-from tradespace.engine.blocks.lazy import aligned
+from tradespace.engine.blocks.lazy import aligned, is_chunked
 from tradespace.engine.blocks.variables import unravel
 from tradespace.engine.model import LEG
 from tradespace.kernels.runtime.arrays import Floats, Integers
@@ -135,7 +135,7 @@ class Candidates:
 
     @property
     def is_in_memory(self) -> bool:
-        return self.run.size <= BLOCK_POINTS and "status" in self.run and self.run["status"].chunks is None
+        return self.run.size <= BLOCK_POINTS and "status" in self.run and not is_chunked(self.run["status"])
 
     def score(self, block: Block) -> Floats:
         """The objective, with the sign that makes more of it better."""

@@ -4,11 +4,10 @@ import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from tradespace.analysis.knee import Finder
+from tradespace.analysis.knee_finder import Finder
 from tradespace.analysis.uncertainty import statistics
 from tradespace.analysis.uncertainty.statistics import Samples
 from tradespace.domain.distribution import Distribution
@@ -17,7 +16,7 @@ from tradespace.engine.blocks.chunking import choose_chunks
 from tradespace.engine.blocks.solver import Arrays
 from tradespace.engine.constraint import Constraint
 from tradespace.engine.stages import Solver
-from tradespace.results.steps import MARKER
+from tradespace.results.steps import Marker
 
 #: A piece has about this many evaluations, so that its arrays stay in the cache; or this many nanoseconds of them.
 _PIECE_POINTS, _PIECE_NANOSECONDS = 300_000, 1e9
@@ -117,19 +116,6 @@ class Spread:
         return np.where(is_unproven & has_proven, np.nan, samples)
 
 
-class Marker(NamedTuple):
-    """An output that jumps, the index of its leg if it has one for each, and the name of a mask of where it does."""
-
-    output: str
-    leg: int | None
-    applies: str
-
-    def values(self, arrays: Arrays) -> Samples:
-        """Its values, and NaN for a thruster on which it is smooth."""
-        values = arrays[self.output] if self.leg is None else arrays[self.output][self.leg]
-        return np.where(arrays[self.applies], values, np.nan)
-
-
 @dataclass(frozen=True)
 class KneeSpread:
     """The statistics of the knee, for each curve. A long curve is solved for a few samples at a time."""
@@ -138,7 +124,7 @@ class KneeSpread:
     finder: Finder
     levels: tuple[float, ...]
     #: The step markers of the curves.
-    markers: tuple[Marker, ...] = ()
+    markers: Mapping[str, Marker]
 
     def __call__(self, arrays: Arrays, threads: int) -> Arrays:
         finder, knees = self.finder, []
@@ -146,8 +132,8 @@ class KneeSpread:
         for start in range(0, self.trials.size, step):
             curves = {name: array[..., None] for name, array in arrays.items()}
             curves |= self.trials(arrays, threads, slice(start, start + step))
-            curves |= {f"{MARKER}{k}": marker.values(curves) for k, marker in enumerate(self.markers)}
-            for name in {marker.output for marker in self.markers} - {finder.along, finder.of} | {_UNPROVEN}:
+            curves |= {name: marker.values_in(curves) for name, marker in self.markers.items()}
+            for name in {marker.output for marker in self.markers.values()} - {finder.along, finder.of} | {_UNPROVEN}:
                 curves.pop(name, None)
             knees.append(finder(curves, threads)[finder.along])
         share, _, quantiles = statistics.summarize(np.concatenate(knees, -1), self.levels)

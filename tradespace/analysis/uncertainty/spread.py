@@ -12,14 +12,14 @@ import xarray as xr
 from tradespace.analysis.curves import ordered
 from tradespace.analysis.knee import finder_of, read_rule
 from tradespace.analysis.uncertainty.options import distributions_of, read_options
-from tradespace.analysis.uncertainty.sampling import SOBOL_NAMES, InPieces, KneeSpread, Marker, Spread, Trials, draw
+from tradespace.analysis.uncertainty.sampling import SOBOL_NAMES, InPieces, KneeSpread, Spread, Trials, draw
 from tradespace.engine.blocks import lazy
 from tradespace.engine.blocks.chunking import block_points, choose_chunks, read_chunks
 from tradespace.engine.blocks.resources import require_memory, thread_count
 from tradespace.engine.evaluate import offered_outputs, outline_of
 from tradespace.engine.grid import Grid, lay_out
 from tradespace.results.run import Run
-from tradespace.results.steps import stepped_outputs, steps_of
+from tradespace.results.steps import markers_to_solve
 from tradespace.results.variables import SPREAD_DIMS, answer
 
 #: The knee's spread takes only the first samples, since each costs a whole curve.
@@ -104,10 +104,9 @@ def _knee_job(run: Run, options: Mapping[str, Any]) -> _Job:
     draws = draw(distributions_of(run), min(options["samples"], KNEE_SAMPLES), options["seed"], mixed=False)
     finder = finder_of(rule, "1", list(grid.sizes).index(rule.dim))
     finder = replace(finder, smooth=() if rule.along == rule.dim else (rule.along,), warns=False)
-    steps = list(steps_of(run, stepped_outputs(run), with_curves=True))
-    masks = {f"the mask {number}": step.applies for number, step in enumerate(steps)}
-    markers = tuple(Marker(step.output, step.leg, mask) for step, mask in zip(steps, masks, strict=True))
-    trials = _trials(run, grid, draws, list(dict.fromkeys([rule.along, rule.of, *(step.output for step in steps)])))
+    markers, masks = markers_to_solve(run)
+    outputs = [rule.along, rule.of, *(marker.output for marker in markers.values())]
+    trials = _trials(run, grid, draws, list(dict.fromkeys(outputs)))
     return _job(run, grid, KneeSpread(trials, finder, tuple(options["quantiles"]), markers), [rule.dim], masks)
 
 

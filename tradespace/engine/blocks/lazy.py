@@ -17,8 +17,15 @@ _FAN_IN = 4
 _PENDING = "pending"
 
 
+def is_chunked(variable: xr.Variable | xr.DataArray) -> bool:
+    """Whether dask holds its values. Asking for its ``chunks`` takes ten times as long."""
+    return variable.__dask_graph__() is not None
+
+
 def aligned(values: Any, dims: Sequence[Any], onto: Sequence[Any]) -> Any:
     """An array as a view on the dimensions ``onto``, with length 1 along those it lacks."""
+    if not dims:
+        return np.asarray(values).reshape((1,) * len(onto))
     ordered = np.asarray(values).transpose([dims.index(dim) for dim in onto if dim in dims])
     return ordered[(*(slice(None) if dim in dims else None for dim in onto), ...)]
 
@@ -26,14 +33,14 @@ def aligned(values: Any, dims: Sequence[Any], onto: Sequence[Any]) -> Any:
 def marked_as_pending(result: xr.Dataset, names: Iterable[str]) -> xr.Dataset:
     """Note in a new result that these variables, where they are lazy, are just what its own record says they are."""
     for name in names:
-        if (variable := result.variables[name]).chunks is not None:
+        if is_chunked(variable := result.variables[name]):
             variable.encoding[_PENDING] = f"{name} {variable.data.name}"
     return result
 
 
 def is_pending(name: str, variable: xr.Variable) -> bool:
     """Whether a variable has been marked, and not changed since. Any change makes another dask array."""
-    return variable.chunks is not None and variable.encoding.get(_PENDING) == f"{name} {variable.data.name}"
+    return is_chunked(variable) and variable.encoding.get(_PENDING) == f"{name} {variable.data.name}"
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,7 @@ def map_blocks(
     fixed = {
         name: aligned(variable.values, (), dims)
         for name, variable in variables.items()
-        if dims and not variable.dims and variable.chunks is None
+        if dims and not variable.dims and not is_chunked(variable)
     }
     blocked = {
         name: _without_index(variable).chunk({dim: chunks[str(dim)] for dim in variable.dims})
@@ -109,6 +116,13 @@ def take(blocks: Any, name: str, dtype: DTypeLike, dropped: Sequence[int] = (), 
         new_axes=new_axes,
         meta=np.empty((0,) * len(kept), dtype),
     )
+
+
+def combine(function: Callable[..., Any], dtype: DTypeLike, *arrays: Any) -> Any:
+    """A function of the corresponding blocks of some dask arrays that are chunked alike."""
+    import dask.array as da
+
+    return da.map_blocks(function, *arrays, meta=np.empty((0,) * arrays[0].ndim, dtype))
 
 
 def _merge(combine: Callable[[list[Any]], Any], *blocks: Any) -> Any:

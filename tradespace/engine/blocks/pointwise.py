@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.typing import DTypeLike, NDArray
 
 from tradespace.core.status import INFEASIBLE, LAST_VALID
+from tradespace.engine.blocks.lazy import aligned, is_chunked
 from tradespace.engine.blocks.resources import allocate, in_shares, thread_count
 
 _STRIP = 65536
@@ -46,6 +47,9 @@ def in_strips(
     fitting = [a for a in spare if (a.shape, a.dtype) == (shape, dtype) and a.flags.writeable and a.flags.c_contiguous]
     result = fitting[0] if fitting else allocate(shape, dtype)
     target, sources = np.atleast_1d(result), [np.atleast_1d(array) for array in arrays]
+    if 0 < result.size <= _STRIP:
+        target[...] = function(*sources)
+        return result
     is_lean = isinstance(function, np.ufunc) or function is np.asarray or result.itemsize == 1
     strips = list(boxes(target.shape, _LONG_STRIP if is_lean else _STRIP))
 
@@ -80,11 +84,12 @@ def _on_broadcast(function: Callable[..., Any], *arrays: Any) -> Any:
 
 
 def _on_labelled(task: Callable[..., Any], dtype: DTypeLike, *variables: xr.Variable) -> xr.Variable:
-    threads = thread_count() if all(variable.chunks is None for variable in variables) else 1
+    if not any(map(is_chunked, variables)):
+        dims = list(dict.fromkeys(dim for variable in variables for dim in variable.dims))
+        arrays = (aligned(variable.values, variable.dims, dims) for variable in variables)
+        return xr.Variable(dims, task(*arrays, threads=thread_count()))
     bare = (xr.Variable(variable.dims, variable.data) for variable in variables)
-    result: xr.Variable = xr.apply_ufunc(
-        partial(task, threads=threads), *bare, dask="parallelized", output_dtypes=[dtype]
-    )
+    result: xr.Variable = xr.apply_ufunc(partial(task, threads=1), *bare, dask="parallelized", output_dtypes=[dtype])
     return result
 
 

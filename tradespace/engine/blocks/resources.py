@@ -69,6 +69,9 @@ def in_shares(
 
     Work whose time is hard to foresee goes ``one_by_one``. This thread then only waits, and so hears Ctrl-C at once.
     """
+    if count == 1 and not _stops.get():
+        work(0, 1)
+        return
     pending = ((k, k + 1) for k in range(count)) if one_by_one else _shares(count, nanoseconds, threads)
     first, lock = list(itertools.islice(pending, threads)), threading.Lock()
     shares = itertools.chain(first, pending)

@@ -20,7 +20,7 @@ from tradespace.engine.blocks.resources import allocate, in_shares
 from tradespace.engine.blocks.tiling import Tiling, choose_tiling
 from tradespace.kernels.runtime.arrays import Integers
 from tradespace.kernels.runtime.driver import drive
-from tradespace.kernels.runtime.sweep_plan import CONSTANT, CONTIGUOUS, SCATTERED, Buffers, SweepPlan
+from tradespace.kernels.runtime.sweep_plan import CONSTANT, Buffers, SweepPlan
 from tradespace.kernels.runtime.tile import ABSENT, ROW_LENGTH, Kernel
 
 Arrays = dict[str, NDArray[Any]]
@@ -30,10 +30,24 @@ _TILE_TIME = 2e6
 #: A kernel slower than this, in nanoseconds a point, is an iterative solver. It solves repeated inputs once, shows
 #: its progress, and can be stopped after any tile.
 SLOW = 1e5
+_ABSENT = np.array(ABSENT)
 
 
 def _integers(values: Any) -> Integers:
     return np.ascontiguousarray(values, dtype=np.intp)
+
+
+def _aligned_doubles(array: NDArray[Any]) -> NDArray[np.float64]:
+    doubles = np.asarray(array, np.float64)
+    return doubles if doubles.flags.aligned else doubles.copy()
+
+
+def _strides(array: NDArray[Any], axes: list[int]) -> tuple[int, ...]:
+    """In elements, along some axes that are counted from the end. An array repeats along any that it lacks."""
+    if array.size == 1:
+        return (0,) * max(len(axes), 1)
+    has_axis = (axis >= -array.ndim and array.shape[axis] > 1 for axis in axes)
+    return tuple(array.strides[axis] // array.itemsize if has else 0 for axis, has in zip(axes, has_axis, strict=True))
 
 
 def _workspace(plan: SweepPlan, rows: int) -> tuple[Buffers, NDArray[np.float64]]:
@@ -43,10 +57,10 @@ def _workspace(plan: SweepPlan, rows: int) -> tuple[Buffers, NDArray[np.float64]
     work = Buffers(
         tile=tile,
         spare=tile + 8 * rows * ROW_LENGTH,
-        position=np.zeros_like(plan.grid),
-        bases=np.zeros_like(plan.addresses),
-        stale=np.zeros_like(plan.addresses),
-        has_gaps=np.zeros_like(plan.radices),
+        position=np.zeros(plan.grid.size, np.intp),
+        bases=np.zeros(plan.addresses.size, np.intp),
+        stale=np.zeros(plan.addresses.size, np.intp),
+        has_gaps=np.zeros(plan.radices.size, np.intp),
         ends=np.zeros(plan.key_count + 1, np.intp),
         order=np.arange(plan.tile_size, dtype=np.intp),
         offsets=plan.patterns[-1].copy(),
@@ -100,14 +114,13 @@ class BlockSolver:
         if not math.prod(shape):
             return results
         # The plan holds only addresses: these three must outlive it.
-        sources = [
-            np.broadcast_to(np.require(arrays.get(name, ABSENT), np.float64, "A"), shape) for name in self.kernel.inputs
-        ]
+        sources = [_aligned_doubles(arrays[name]) if name in arrays else _ABSENT for name in self.kernel.inputs]
         thrusters = [np.ascontiguousarray(table) for table in self.thrusters]
         flags = np.zeros(len(self.kernel.outputs) + len(sources), bool)
         plan = self._plan(sources, thrusters, flags, results)
         by_thread: dict[int, Any] = defaultdict(lambda: _workspace(plan, len(self.kernel.rows)))
-        drive(plan, by_thread[threading.get_ident()][0], 0, 0)  # compiles, while another process compiles the kernel
+        if not self.kernel.is_loaded:  # the driver compiles, while another process compiles the kernel
+            drive(plan, by_thread[threading.get_ident()][0], 0, 0)
         plan, tiles = plan._replace(kernel=self.kernel.address), int(plan.grid.prod())
         is_slow = self.kernel.cost >= SLOW
 
@@ -124,24 +137,22 @@ class BlockSolver:
         return results
 
     def _tiling(self, arrays: list[NDArray[Any]]) -> Tiling:
-        axes = [axis for axis, size in enumerate(arrays[0].shape) if size > 1]
-        shape = [arrays[0].shape[axis] for axis in axes] or [1]
-        strides = _integers([[array.strides[axis] // array.itemsize for axis in axes] or [0] for array in arrays])
-        choices = {self.kernel.inputs.index(name): count for name, count in self.option_counts.items()}
+        """That of some arrays which broadcast to the shape of the last."""
+        axes = [axis - arrays[-1].ndim for axis, size in enumerate(arrays[-1].shape) if size > 1]
+        shape = tuple(arrays[-1].shape[axis] for axis in axes) or (1,)
+        strides = tuple(_strides(array, axes) for array in arrays)
+        choices = tuple((self.kernel.inputs.index(name), count) for name, count in self.option_counts.items())
         return choose_tiling(shape, strides, choices, _TILE_TIME / self.kernel.cost)
 
     def _plan(
         self, sources: list[NDArray[Any]], thrusters: list[NDArray[Any]], flags: NDArray[Any], results: Arrays
     ) -> SweepPlan:
         kernel, tiling = self.kernel, self._tiling([*sources, results["status"]])
-        patterns = _integers(tiling.patterns)
-        contiguous = (patterns == np.arange(patterns.shape[1])).all(axis=1)
-        kinds = np.where(patterns.any(axis=1), np.where(contiguous, CONTIGUOUS, SCATTERED), CONSTANT)
-
-        flags[:] = [*(name in self.outputs for name in kernel.outputs), *(kinds[:-1] == CONSTANT)]
+        patterns, kinds = _integers(tiling.patterns), tiling.kinds.tolist()
+        flags[:] = [*(name in self.outputs for name in kernel.outputs), *(kind == CONSTANT for kind in kinds[:-1])]
 
         radices, key_count = np.zeros(len(kernel.inputs), np.intp), 1
-        limits = np.tile([-np.inf, np.inf, 1.0], (len(kernel.inputs), 1))
+        limits = [(-np.inf, np.inf, 1.0)] * len(kernel.inputs)
         for row, name in enumerate(kernel.inputs):
             if name in self.option_counts and kinds[row] != CONSTANT:
                 radices[row], key_count = key_count, key_count * max(1, self.option_counts[name])
@@ -159,8 +170,8 @@ class BlockSolver:
             steps=_integers(8 * tiling.steps),
             moves=_integers(8 * tiling.moves),
             patterns=patterns,
-            kinds=_integers(kinds),
-            limits=limits,
+            kinds=_integers(tiling.kinds),
+            limits=np.array(limits, np.float64),
             radices=radices,
             key_count=key_count,
             thruster_row=kernel.inputs.index("thruster") if thrusters else -1,

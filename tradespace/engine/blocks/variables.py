@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from tradespace.engine.blocks import lazy
 from tradespace.engine.blocks.chunking import BLOCK_BYTES, block_points, choose_chunks
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.blocks.resources import thread_count
 from tradespace.engine.blocks.solver import Arrays
 
@@ -19,12 +20,12 @@ Variables = Mapping[str, xr.Variable]
 
 def _is_on_disk(variable: xr.Variable) -> bool:
     """Whether it is a large variable of a file that was opened without dask."""
-    return variable.chunks is None and not variable._in_memory and variable.nbytes > BLOCK_BYTES
+    return not is_chunked(variable) and not variable._in_memory and variable.nbytes > BLOCK_BYTES
 
 
 def is_lazy(variables: Variables) -> bool:
     """Whether these must be worked on in blocks."""
-    return any(variable.chunks is not None or _is_on_disk(variable) for variable in variables.values())
+    return any(is_chunked(variable) or _is_on_disk(variable) for variable in variables.values())
 
 
 def chunked(variables: Variables, whole: Sequence[str] = ()) -> tuple[dict[str, xr.Variable], dict[str, Any]]:
@@ -34,7 +35,7 @@ def chunked(variables: Variables, whole: Sequence[str] = ()) -> tuple[dict[str, 
     """
     first = next(iter(variables.values()))
     sizes = {str(dim): size for dim, size in first.sizes.items()}
-    model = next((v for v in variables.values() if v.chunks is not None and v.ndim == first.ndim), None)
+    model = next((v for v in variables.values() if is_chunked(v) and v.ndim == first.ndim), None)
     chunks: dict[str, Any]
     if model is not None and all(len(model.chunksizes[dim]) == 1 for dim in whole):
         chunks = {dim: model.chunksizes[dim] for dim in sizes}
@@ -64,10 +65,10 @@ def positions(sizes: Mapping[Any, int], over: Sequence[str]) -> dict[str, xr.Var
 def unravel(numbers: Any, shape: Sequence[int]) -> tuple[Any, ...]:
     """Like ``np.unravel_index``, which in NumPy 2.4.6 is wrong for some arrays of over 8,192 numbers."""
     indices = []
-    for size in reversed(shape):
+    for size in reversed(shape[1:]):
         numbers, index = divmod(numbers, size)
         indices.append(index)
-    return tuple(reversed(indices))
+    return (numbers, *reversed(indices)) if shape else ()
 
 
 def read_only(values: NDArray[Any], dtype: DTypeLike | None = None) -> NDArray[Any]:

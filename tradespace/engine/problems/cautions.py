@@ -8,13 +8,14 @@ import xarray as xr
 
 from tradespace.core.cautions import Caution
 from tradespace.core.status import LAST_VALID
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.blocks.pointwise import pointwise
 from tradespace.engine.model import Model
 from tradespace.engine.problems.problem import Problem
 
 
 def _is_held(result: xr.Dataset, *names: str) -> bool:
-    return all(name in result.data_vars and result[name].chunks is None for name in names)
+    return all(name in result.data_vars and not is_chunked(result[name]) for name in names)
 
 
 def is_lacking(status: Any, values: Any) -> Any:

@@ -10,6 +10,7 @@ import xarray as xr
 
 from tradespace.core.errors import InputError, fold, located, nearest, pick
 from tradespace.domain.distribution import is_distribution
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.factorize import factorize
 from tradespace.engine.given import Input, Inputs
 from tradespace.engine.inputs import read_input, read_inputs
@@ -38,6 +39,9 @@ def _has_swept_level(both: object) -> bool:
     )
 
 
+_POSING_KEYWORDS = ("parameters", "formulas", "minimize", "maximize", "constraints")
+
+
 def _partly_known_totals(base: Model, inputs: Mapping[str, Any]) -> set[str]:
     """The outputs that may be known for some legs and not for others, since the legs have thrusters of their own."""
     given = {fold(name) for name, value in inputs.items() if value is not None}
@@ -51,6 +55,8 @@ def pose(base: Model, keywords: Mapping[str, Any], inputs: Mapping[str, Any], na
     A constraint with one level rules designs out once they are computed. Where an input is free or a level is swept,
     the levels are inputs instead. So they are for a total whose known part alone may break them.
     """
+    if not base.legs and all(keywords.get(name) is None for name in _POSING_KEYWORDS):
+        return Posing(base, {}, {})
     parameters, values = reading.read_parameters(keywords.get("parameters"))
     own = {fold(name): name for name in base.inputs}
     formulas = {
@@ -185,7 +191,7 @@ def _expand_by(model: Model, name: str, inputs: dict[str, Input]) -> Model:
 
 
 def _require_order(name: str, low: Input, high: Input) -> None:
-    if not (low.values.chunks or high.values.chunks) and (is_reversed := low.values > high.values).any():
+    if not (is_chunked(low.values) or is_chunked(high.values)) and (is_reversed := low.values > high.values).any():
         ends = (each.label.set_dims(is_reversed.sizes).values[is_reversed.values][0] for each in (low, high))
         first, second = (f"{end:g}" if low.is_number else np.datetime_as_string(end, "auto") for end in ends)
         raise InputError(f"{name} cannot lie between {first} and {second}. Give the least value first.")
@@ -196,7 +202,7 @@ def require_bounds_in_order(model: Model, inputs: Inputs) -> None:
     for name, kinds in model.problem.bounds.items():
         if "min" in kinds and "max" in kinds:
             least, greatest = inputs[f"{name}_min"], inputs[f"{name}_max"]
-            if not (least.values.chunks or greatest.values.chunks) and (least.values > greatest.values).all():
+            if not (is_chunked(least.values) or is_chunked(greatest.values)) and (least.values > greatest.values).all():
                 _require_order(name, least, greatest)
 
 

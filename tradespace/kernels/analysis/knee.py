@@ -18,7 +18,7 @@ from tradespace.core.status import (
     KNEE_TOO_FEW_POINTS,
 )
 from tradespace.kernels.numerics.arithmetic import clamp
-from tradespace.kernels.runtime.arrays import Floats
+from tradespace.kernels.runtime.arrays import Floats, Integers
 from tradespace.kernels.runtime.intrinsics import doubles, select
 from tradespace.kernels.runtime.jit import borrowing, borrowing_entry
 
@@ -57,6 +57,27 @@ def _x(x: Floats, outer: int, sample: int, inner: int) -> float:
     """The abscissa, which all curves may share."""
     value: float = x[0, sample, 0] if x.size == x.shape[1] else x[outer, sample, inner]
     return value
+
+
+@borrowing
+def _find_end(x: Floats, y: Floats, outer: int, start: int, width: int, step: int, found: Floats) -> None:
+    """Leave in ``found`` each curve's first finite sample, or with a ``step`` of −1 its last; or else their number."""
+    samples = y.shape[1]
+    ends = doubles(found.ctypes.data)
+    for j in range(width):
+        ends[j] = samples
+    for sample in range(0 if step > 0 else samples - 1, samples if step > 0 else -1, step):
+        place = 8 * ((outer * samples + sample) * y.shape[2] + start)
+        ys = doubles(y.ctypes.data + place)
+        xs = ys if x.size == x.shape[1] else doubles(x.ctypes.data + place)
+        shared = x[0, sample, 0] if x.size == x.shape[1] else 0.0
+        lacking = 0
+        for j in range(width):
+            is_end = (ends[j] == samples) & (abs(ys[j]) + abs(xs[j]) + abs(shared) < np.inf)
+            ends[j] = select(is_end, float(sample), ends[j]) + 0.0
+            lacking += ends[j] == samples
+        if not lacking:
+            return
 
 
 @borrowing
@@ -168,13 +189,11 @@ def locate(
     for strip in range(begin, end):
         outer, start = strip // strips, strip % strips * STRIP
         width = min(STRIP, y.shape[2] - start)
+        _find_end(x, y, outer, start, width, 1, state[_FIRST])
+        _find_end(x, y, outer, start, width, -1, state[_LAST])
         for j in range(width):
-            inner, first, last = start + j, 0, samples - 1
-            while first < samples and not np.isfinite(y[outer, first, inner] + _x(x, outer, first, inner)):
-                first += 1
-            while last > first and not np.isfinite(y[outer, last, inner] + _x(x, outer, last, inner)):
-                last -= 1
-            state[_FIRST, j], state[_LAST, j], state[_BEST, j], state[_BEST_AT, j] = first, last, -np.inf, -1
+            inner, first, last = start + j, int(state[_FIRST, j]), int(state[_LAST, j])
+            state[_BEST, j], state[_BEST_AT, j] = -np.inf, -1
             state[_OFFSET, j], state[_SLOPE, j] = 0.0, slope
             if method == _CHORD and first < last:
                 x0, y0 = _x(x, outer, first, inner), y[outer, first, inner]
@@ -227,8 +246,10 @@ def locate(
 
 
 @borrowing_entry
-def interpolate(u: Floats, values: Floats, position: Floats, nearest: Floats, result: Floats) -> None:
+def interpolate(u: Floats, values: Floats, first: Integers, position: Floats, nearest: Floats, result: Floats) -> None:
     """Each curve's value at its position, which lies within one step of the sample ``nearest``.
+
+    ``values`` has each curve from its sample ``first`` on, and needs only the four samples about the position.
 
     The cubic through four samples is held between the two on either side, so that it never oversteps a limit.
     Across a jump, as from one row of a throttle table to another, the nearer sample's value is taken.
@@ -242,10 +263,11 @@ def interpolate(u: Floats, values: Floats, position: Floats, nearest: Floats, re
             k = int(nearest[outer, inner])
             if k == u.size - 1 or (k > 0 and (at - u[k]) * (u[k + 1] - u[k]) < 0):
                 k -= 1
-            left, right = values[outer, k, inner], values[outer, k + 1, inner]
+            row = k - first[outer, inner]
+            left, right = values[outer, row, inner], values[outer, row + 1, inner]
             slope = (right - left) / (u[k + 1] - u[k])
-            before = (left - values[outer, k - 1, inner]) / (u[k] - u[k - 1]) if k > 0 else np.nan
-            after = (values[outer, k + 2, inner] - right) / (u[k + 2] - u[k + 1]) if k + 2 < u.size else np.nan
+            before = (left - values[outer, row - 1, inner]) / (u[k] - u[k - 1]) if k > 0 else np.nan
+            after = (values[outer, row + 2, inner] - right) / (u[k + 2] - u[k + 1]) if k + 2 < u.size else np.nan
             bend_before = (slope - before) / (u[k + 1] - u[max(k - 1, 0)])
             bend_after = (after - slope) / (u[min(k + 2, u.size - 1)] - u[k])
             if np.isnan(before) and np.isnan(after):

@@ -125,6 +125,11 @@ class Kernel:
         return native(self.function, signature, cached=cached)
 
     @property
+    def is_loaded(self) -> bool:
+        """Whether this process has it compiled."""
+        return bool(self._compiled)
+
+    @property
     def address(self) -> int:
         """Where the compiled kernel is; it is compiled, or loaded from disk, on first use."""
         if not self._compiled:

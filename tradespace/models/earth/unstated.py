@@ -12,6 +12,7 @@ import xarray as xr
 from tradespace.core.status import LAST_VALID
 from tradespace.domain.orbit import stated_fields
 from tradespace.engine.blocks.chunking import thinned
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.blocks.variables import unravel
 from tradespace.engine.evaluate import designs_of, solve
 from tradespace.engine.given import Input, Inputs
@@ -46,7 +47,7 @@ class _Angle(NamedTuple):
 def _is_anywhere(inputs: Inputs, name: str, other_than: float) -> bool:
     """Whether an input differs from a value at some point. So may one that is lazy, or is solved for."""
     given = inputs.get(name)
-    return given is None or given.values.chunks is not None or bool((given.values.values != other_than).any())
+    return given is None or is_chunked(given.values) or bool((given.values.values != other_than).any())
 
 
 def _is_eccentric(inputs: Inputs, orbit: str) -> bool:
@@ -191,7 +192,7 @@ def _samples(result: xr.Dataset, count: int) -> Iterator[dict[str, Any]]:
     sizes = {str(dim): size for dim, size in result.variables["status"].sizes.items()}
     spread = thinned(sizes, count)
     delta_v = result.variables.get("delta_v")
-    if spread and delta_v is not None and delta_v.chunks is None and delta_v.size <= _MOST_RANKED:
+    if spread and delta_v is not None and not is_chunked(delta_v) and delta_v.size <= _MOST_RANKED:
         greatest = np.argmax(np.nan_to_num(delta_v.values))
         indices = dict(zip(delta_v.dims, unravel(greatest, delta_v.shape), strict=True))
         yield {dim: [indices.get(dim, 0)] for dim in sizes}
@@ -200,7 +201,7 @@ def _samples(result: xr.Dataset, count: int) -> Iterator[dict[str, Any]]:
 
 def _caution(model: Model, inputs: Inputs, plain: Model, designs: Inputs) -> str | None:
     """The caution about some designs of a call, which the ``plain`` model solves without a search."""
-    if "delta_v" not in plain.outputs or any(given.values.chunks is not None for given in designs.values()):
+    if "delta_v" not in plain.outputs or any(is_chunked(given.values) for given in designs.values()):
         return None
     as_given = _delta_v(plain, designs)
     for angles in _readings(plain, designs):

@@ -12,7 +12,7 @@ from tradespace.core.errors import InputError
 from tradespace.core.quantities import Role, less_is_better
 from tradespace.engine.arguments import Arguments, Number, Selectable, Thrusters
 from tradespace.engine.blocks.chunking import thinned
-from tradespace.engine.blocks.lazy import aligned
+from tradespace.engine.blocks.lazy import aligned, is_chunked
 from tradespace.engine.given import Inputs
 from tradespace.engine.presentation import Curve, Objective
 from tradespace.engine.validation import Validation, unless
@@ -243,14 +243,14 @@ def hardware_cautions(result: xr.Dataset) -> Iterator[str]:
 def _wants_throttling(result: xr.Dataset) -> Iterator[str]:
     """Tables on which a thruster is off or power is idle, where running a row a little lower would use it."""
     used = result.variables.get("power_used")
-    if used is None or used.chunks or "min_throttle" in result.coords or "thrusters_running" not in result:
+    if used is None or is_chunked(used) or "min_throttle" in result.coords or "thrusters_running" not in result:
         return
     if not (tables := [name for name, each in Run.of(result).thrusters.items() if each.is_table and each.power_range]):
         return
     places = thinned({str(dim): size for dim, size in used.sizes.items()}, _SAMPLE, result.variables["thruster"].dims)
 
     def sample(name: str, default: float = np.nan) -> Any:
-        if name not in result.variables or result.variables[name].chunks:
+        if name not in result.variables or is_chunked(result.variables[name]):
             return default
         variable = result.variables[name].to_base_variable().isel(places, missing_dims="ignore")
         return aligned(variable.values, variable.dims, used.dims)

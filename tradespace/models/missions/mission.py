@@ -12,6 +12,7 @@ from tradespace.core.cautions import prefixed
 from tradespace.core.errors import InputError, fold, located, pick_keys, show
 from tradespace.core.quantities import PREFIXES
 from tradespace.engine.arguments import Arguments, Chunks, Number, Outputs
+from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.given import Input, Inputs
 from tradespace.engine.inputs import read_input
 from tradespace.engine.model import LEG, MODELS, Model, known_quantities, model_named, register
@@ -109,7 +110,7 @@ def _join_cautions(legs: Legs, route: Route, result: xr.Dataset) -> Iterator[str
     """The joins that a result's designs break, and those that close part of a free input's range to its search."""
     read = {name for _, _, stages in route.plain_joins for name in reads_of(stages)}
     held = {name: result[name].reset_coords(drop=True) for name in legs.inputs if name in read & {*result.coords}}
-    small = {name: each for name, each in held.items() if each.chunks is None and each.size <= _MOST_READ}
+    small = {name: each for name, each in held.items() if not is_chunked(each) and each.size <= _MOST_READ}
     inputs = {name: read_input(each, legs.quantities[name]) for name, each in small.items() if each.notnull().any()}
     yield from (reason for reason, _ in route.broken_joins(inputs))
     if ranges := dict(_searched_ranges(legs, held, result)):
