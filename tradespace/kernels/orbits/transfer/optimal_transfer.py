@@ -75,10 +75,17 @@ def _rank(orbit: Ellipse) -> tuple[float, ...]:
 
 
 @subroutine
+def _share_a_plane(first: Ellipse, second: Ellipse) -> bool:
+    return norm(cross(first.normal, second.normal)) < 1e-14 and dot(first.normal, second.normal) > 0
+
+
+@subroutine
 def between(initial: Elements, final: Elements, gravity: float) -> tuple[float, float, float]:
     """The status, the ΔV, and the lowest periapsis on the way."""
     first, second = ellipse(initial), ellipse(final)
     lowest = min(first.a * (1 - first.e), second.a * (1 - second.e))
+    if first.e == 0 and second.e == 0 and _share_a_plane(first, second):  # the thrust is along the velocity throughout
+        return float(OK), abs(math.sqrt(gravity / first.a) - math.sqrt(gravity / second.a)), lowest
     if _rank(second) < _rank(first):  # a transfer run backward is a transfer, so one order serves both
         first, second = second, first
     ends, length = elements(first, second)
