@@ -33,7 +33,7 @@ docs: $(VENV)/.docs  ## Build the manual as a searchable site in site/, and fail
 tables: $(VENV)/.test  ## Write the parts of the manual that come from the code
 	$(BIN)/python -m scripts.write_docs
 
-bench: $(VENV)/.bench  ## Ratios to peers; PARTS may name some of: sweep vehicles hardware missions orbits solar planets uncertainty problems scale everyday
+bench: $(VENV)/.bench  ## Ratios to peers; PARTS may name some of: sweep vehicles hardware missions orbits solar planets uncertainty problems scale everyday waiting
 	$(BIN)/python -m benchmarks $(PARTS)
 
 bench-compare: $(VENV)/.machine  ## Fail if the checked-out commit is much slower or larger than BASE

@@ -15,6 +15,7 @@ PARTS = (
     "problems",
     "scale",
     "everyday",
+    "waiting",
 )
 
 for part in sys.argv[1:] or PARTS:

@@ -94,13 +94,23 @@ def free_inputs():
         "departure": ts.between("2032-06-01", "2034-06-01"),
         "trip_time": np.linspace(150, 500, 36),
     }
-    for what, work in (
-        ("the best Mars departure for each of 36 trip times", lambda: ts.rendezvous(**mars)),
-        ("the best hand-over orbit, two inputs free, for two deadlines", lambda: ts.run("hybrid-deadline").compute()),
-    ):
-        began = time.perf_counter()
-        work()
-        row(what, duration(time.perf_counter() - began))
+    began = time.perf_counter()
+    ts.rendezvous(**mars)
+    row("the best Mars departure for each of 36 trip times", duration(time.perf_counter() - began))
+
+
+def two_free_inputs():
+    """The cheapest thrust time and Isp, against the best of a lazy grid, which is reduced as it is solved."""
+    cheapest = call("two_free", 250)
+    axes = {"thrust_time": np.linspace(50, 1500, 400), "isp": np.linspace(2000, 10000, 400)}
+
+    def grid():
+        return ts.best(cheapest(**axes, chunks="auto"), over=list(axes)).best_cost.compute()
+
+    found = cheapest().cost
+    assert (found <= grid()).all()
+    best = race({"ours": cheapest, "grid": grid}, 3)
+    faster(f"{found.size} least costs with two inputs free, against a grid of 400 × 400", best["ours"], best["grid"])
 
 
 def run():
@@ -108,3 +118,4 @@ def run():
     formulas()
     own_model()
     free_inputs()
+    two_free_inputs()

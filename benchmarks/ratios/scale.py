@@ -1,8 +1,11 @@
 """Large runs: the write, knees alone, and a vast lazy study. It needs 6 GB of free disk."""
 
+import itertools
 import os
 import tempfile
 import time
+import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -78,20 +81,37 @@ def write(folder):
         within(f"4e7 points with {flag} ({size / full:.0%} of the size), against without", seconds, base)
 
 
+def reductions():
+    """A lazy sweep of 2e8 points, for each point against the headline sweep."""
+    headline = race({"eager": call("one_way", 250)})["eager"] / 2e7
+    sweep = partial(call("one_way", 2500), chunks="auto")
+    calls = {"all outputs": {"outputs": None}, "a constraint": {"constraints": {"power_per_mass": (None, 0.01)}}}
+    analyses = {
+        "knees": lambda result: ts.knee(result).compute(),
+        "the best time and thruster": lambda result: ts.best(result, over=["thrust_time", "thruster"]).compute(),
+        "the mean Isp of the best thruster": lambda result: ts.best(result).best_isp.mean().compute(),
+    }
+    for (what, analyse), (kind, arguments) in itertools.product(analyses.items(), calls.items()):
+        seconds = race({"lazy": lambda analyse=analyse, arguments=arguments: analyse(sweep(**arguments))}, 4)["lazy"]
+        within(f"a point of 2e8 lazy ones, with {kind}: {what}", seconds / 2e8, headline)
+
+
 def knees(folder):
     sweep = call("one_way", 250)
     in_memory = race({"both": lambda: ts.knee(sweep(outputs=["payload_fraction"]))})["both"] / 2e7
     seconds, peak, _ = run_study(folder, 1e9, KNEES)
     within("knees of 1e9 points by the command, against the in-memory rate", seconds, 1e9 * in_memory)
     amount("its peak memory", peak, "MB")
-    longer, peak, _ = run_study(folder, 1e10, KNEES)
-    amount("knees of 1e10 points", longer, "s")
+    longer, peak, _ = run_study(folder, 1e11, KNEES)
+    amount("knees of 1e11 points", longer, "s")
     amount("its peak memory", peak, "MB")
     vast = study(folder, 1e11, OUTPUTS + KNEES)
     amount("building the lazy Dataset of 1e11 points", race({"lazy": lambda: ts.run(vast)}, 3)["lazy"], "s")
 
 
 def run():
+    warnings.simplefilter("ignore", ts.TradespaceWarning)
+    reductions()
     with tempfile.TemporaryDirectory() as name:
         run_study(Path(name), 2e7, KNEES)  # compiles
         write(Path(name))

@@ -8,7 +8,7 @@ from .workloads import call
 MODELS = (
     "one_way shortest_time round_trip variable_isp tug interplanetary plane_change optimal_transfer "
     "capped whole fixed_power chemical mission solar_transfer drag_makeup spiral rendezvous cruise uncertainty "
-    "formulas free least_power closure launch coast station_keeping node_drift coasting"
+    "formulas free two_free least_power closure launch coast station_keeping node_drift coasting"
 ).split()
 #: The full size: a much smaller one has a short last axis, which the engine tiles another way.
 SIZE = 250

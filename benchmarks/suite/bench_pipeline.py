@@ -33,6 +33,45 @@ class Knee:
     track_tasks.unit = "tasks"
 
 
+class LazyReduction:
+    params = ("knee", "best")
+    param_names = ("analysis",)
+    timeout = 300
+
+    def setup(self, analysis):
+        self.reduce(analysis, 2)
+
+    def reduce(self, analysis, size):
+        sweep = call("one_way", size)(chunks="auto", outputs=None, constraints={"power_per_mass": (None, 0.01)})
+        (ts.knee(sweep) if analysis == "knee" else ts.best(sweep, over=["thrust_time", "thruster"])).compute()
+
+    def time_reduce(self, analysis):
+        self.reduce(analysis, 1000)
+
+    def peakmem_reduce(self, analysis):
+        self.reduce(analysis, 1000)
+
+
+class SmallCall:
+    def setup(self):
+        self.time_one_design()
+
+    def time_one_design(self):
+        ts.one_way(thrust_time=200, specific_mass=25, delta_v=6, thruster="xenon-ion")
+
+
+class Study:
+    params = ("constellation", "cheapest-trip")
+    param_names = ("study",)
+    timeout = 300
+
+    def setup(self, study):
+        self.time_run(study)
+
+    def time_run(self, study):
+        ts.run(study).compute()
+
+
 class InFolder:
     timeout = 300
     number = 1

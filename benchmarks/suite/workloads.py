@@ -111,6 +111,18 @@ def call(model, size):
             "constraints": {"payload_fraction": (0.33, None)},
             "outputs": ["specific_mass"],
         },
+        "two_free": {
+            "thrust_time": {"between": [50, 1500]},
+            "isp": {"between": [2000, 10000]},
+            "thruster": "xenon-ion",
+            "isp_limits": False,
+            "payload_mass": 2000,
+            "specific_mass": np.linspace(10, 40, 20),
+            "delta_v": np.linspace(3, 7, 1 + size // 10),
+            "formulas": {"cost": COST},
+            "minimize": "cost",
+            "outputs": ["cost"],
+        },
         "least_power": {
             "power": {"between": [2, 30]},
             "thruster": "pps-5000",
@@ -176,7 +188,7 @@ def call(model, size):
             "final": ts.Orbit(semi_major_axis=42164),
         },
     }[model]
-    behind = dict.fromkeys(("capped", "whole", "formulas", "free"), "one_way")
+    behind = dict.fromkeys(("capped", "whole", "formulas", "free", "two_free"), "one_way")
     behind |= {"least_power": "fixed_power", "closure": "mission", "coasting": "solar_transfer"}
     return lambda **changes: getattr(ts, behind.get(model, model))(**inputs | changes)
 

@@ -323,3 +323,27 @@ def test_the_isp_profile_of_a_design_that_was_solved_for():
     trip = {"specific_mass": 30, "thruster": "xenon-ion", "delta_v": 5.85}
     found = ts.variable_isp(**trip, thrust_time=ts.between(100, 300))
     np.testing.assert_allclose(ts.isp_profile(found).isp, ts.isp_profile(**trip, thrust_time=300).isp)
+
+
+@pytest.mark.parametrize(
+    ("objective", "least", "most_trials"),
+    [
+        (lambda x: np.exp(x) - 3 * x, np.log(3), 85),
+        (lambda x: 1 + (x - 4.321) ** 2, 4.321, 85),
+        (lambda x: 2 + x, 0, 75),
+        (lambda x: 1 + np.maximum(30 * (x - 2.345), 2.345 - x), 2.345, 69 + 2 * 54),  # even division takes 54 more
+    ],
+    ids=["smooth", "a parabola", "at a bound", "a corner"],
+)
+def test_a_minimum_takes_few_trials_beyond_the_scan_of_69(objective, least, most_trials):
+    trials = []
+
+    @ts.model(inputs={"x": "1"}, outputs={"y": "1"})
+    def counted(x):
+        trials.append(np.size(x))
+        return {"y": objective(x)}
+
+    found = counted(x=ts.between(0, 5), minimize="y")
+    assert found.x == pytest.approx(least, abs=5e-7)
+    scan = trials.index(69)
+    assert sum(trials[scan:]) <= most_trials

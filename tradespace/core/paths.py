@@ -67,5 +67,7 @@ def is_file_name(given: object, names: Iterable[str]) -> bool:
     """Whether a value means a file, and not one of some names."""
     if not isinstance(given, str):
         return isinstance(given, os.PathLike)
+    if given in (names := tuple(names)):
+        return False
     looks_like_one = bool(re.search(r"[/\\]|\.[A-Za-z_]\w+$", given)) or os.path.isfile(given)  # noqa: PTH113
     return looks_like_one and fold(given) not in map(fold, names)

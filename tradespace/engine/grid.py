@@ -1,7 +1,8 @@
 """Lays the inputs of a call out on one labelled grid."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,12 +18,20 @@ _LONGEST_COPIED_AXIS = 1_000_000
 _MOST_DIMS = 30
 
 
+class Coordinate(NamedTuple):
+    """An input's labels as a Dataset takes them. A variable would only be made twice."""
+
+    dims: tuple[Hashable, ...]
+    data: Any
+    attrs: dict[str, Any]
+
+
 @dataclass(frozen=True)
 class Grid:
     """The dimensions of a result, its coordinates, and the inputs arranged on them."""
 
     sizes: dict[str, int]
-    coords: dict[str, xr.Variable]
+    coords: dict[str, xr.Variable | Coordinate]
     inputs: dict[str, Input]
 
     @property
@@ -107,7 +116,7 @@ def lay_out(model: Model, inputs: Inputs) -> Grid:
             f"{len(sizes)} inputs are lists, and a sweep has at most {_MOST_DIMS} dimensions. Give single values "
             "without brackets, or put the combinations that matter in a table of cases."
         )
-    coords: dict[str, xr.Variable] = {}
+    coords: dict[str, Any] = {}
     for name, given in arranged.items():
         for dim, size in given.label.sizes.items():
             if sizes[str(dim)] not in (0, size):
@@ -123,5 +132,5 @@ def lay_out(model: Model, inputs: Inputs) -> Grid:
         labels: Any = given.label.data
         if name in own_axes and labels.size > _LONGEST_COPIED_AXIS and given.label.chunks is None:
             labels = pd.Index(labels, copy=False)
-        coords[name] = xr.Variable(given.label.dims, labels, given.attrs)
+        coords[name] = Coordinate(given.label.dims, labels, given.attrs)
     return Grid(sizes, coords, arranged)

@@ -29,7 +29,7 @@ from tradespace.engine.stages import Solver, pipeline
 from tradespace.kernels.runtime.arrays import Floats
 
 #: So many designs are solved and reduced at a time. Their values are then still in the processor's last cache.
-BOX_POINTS = 600_000
+BOX_POINTS = 400_000
 #: A block has at most so many designs, and leaves at most so many answers. Neither depends on the machine.
 _BLOCK_POINTS, _BLOCK_ANSWERS = 25_000_000, 250_000
 #: The key in a variable's encoding.
@@ -51,7 +51,7 @@ class Recipe:
     def __deepcopy__(self, memo: object) -> "Recipe":
         return self
 
-    def __reduce__(self) -> tuple[Callable[[], tuple[()]], tuple[()]]:
+    def __reduce__(self) -> tuple[type, tuple[()]]:
         """A model does not pickle, so a Dataset travels without its recipe."""
         return tuple, ()
 

@@ -64,6 +64,11 @@ def _bounds_life_of_several_thrusters(run: Run) -> bool:
     return len(run.thruster_inputs) > 1 and run.has_greatest(["life_used"])
 
 
+def _coasts(run: Run) -> bool:
+    switches = (run[str(name)] for name in run.data.coords if run.quantity(str(name)).own_name == "coasting")
+    return any(each.values.any() for each in switches)
+
+
 def _compares_or_has_bearing(run: Run) -> bool:
     """Whether a formula may compare two values or hold a bearing, or a bound may be met just at its level."""
     return re.search(r'[<>=]|"bounds"|\\u00b0', run.problem.text) is not None
@@ -83,6 +88,7 @@ _CORRECTIONS = (
     _Correction((0, 4), ("knee", "uncertainty"), _sweeps_chemical_isp, "the input that a mission's knee lies along"),
     _Correction((0, 4), ("sensitivity",), _has_steps, "a sensitivity at a corner, such as full power"),
     _Correction((0, 4), (), _bounds_life_of_several_thrusters, "a limit on life where one leg's is unknown"),
+    _Correction((0, 4), (), _coasts, "the last digits of a transfer with coasts"),
     _Correction((0, 4), (), _has_misread_unit, "the reading of MN, Ns and pieces as units"),
     _Correction((0, 4), (), _burns_between_orbits, "two burns between orbits whose apsides are off the line of nodes"),
     _Correction(

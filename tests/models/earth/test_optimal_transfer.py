@@ -108,3 +108,10 @@ def test_each_distinct_pair_is_solved_once_and_feeds_a_vehicle(monkeypatch):
 def test_impossible_orbits(fields, message):
     with pytest.raises(ts.InputError, match=message):
         ts.optimal_transfer(initial=ts.Orbit(**fields), final=orbit(42164, 0, 0))
+
+
+def test_coplanar_circles_agree_with_the_general_solution_beside_them():
+    final = ts.Orbit(altitude=[300, 2000, 35786], inclination=[53, 53 + 1e-6])
+    delta_v = ts.optimal_transfer(initial=ts.Orbit(altitude=500, inclination=53), final=final).delta_v
+    coplanar, beside = delta_v.transpose("final_inclination", ...).values
+    np.testing.assert_allclose(coplanar, beside, rtol=1e-7)

@@ -30,7 +30,9 @@ _TILE_TIME = 2e6
 #: A kernel slower than this, in nanoseconds a point, is an iterative solver. It solves repeated inputs once, shows
 #: its progress, and can be stopped after any tile.
 SLOW = 1e5
+#: What every input that is not given reads.
 _ABSENT = np.array(ABSENT)
+_ABSENT_ADDRESS = _ABSENT.ctypes.data
 
 
 def _integers(values: Any) -> Integers:
@@ -121,7 +123,7 @@ class BlockSolver:
         by_thread: dict[int, Any] = defaultdict(lambda: _workspace(plan, len(self.kernel.rows)))
         if not self.kernel.is_loaded:  # the driver compiles, while another process compiles the kernel
             drive(plan, by_thread[threading.get_ident()][0], 0, 0)
-        plan, tiles = plan._replace(kernel=self.kernel.address), int(plan.grid.prod())
+        plan, tiles = plan._replace(kernel=self.kernel.address), math.prod(plan.grid.tolist())
         is_slow = self.kernel.cost >= SLOW
 
         def run(first: int, last: int) -> None:
@@ -166,7 +168,7 @@ class BlockSolver:
             tile_size=patterns.shape[1],
             cut=tiling.cut,
             short_size=tiling.short_size,
-            addresses=_integers([*(source.ctypes.data for source in sources), 0]),
+            addresses=_integers([*(_ABSENT_ADDRESS if each is _ABSENT else each.ctypes.data for each in sources), 0]),
             steps=_integers(8 * tiling.steps),
             moves=_integers(8 * tiling.moves),
             patterns=patterns,

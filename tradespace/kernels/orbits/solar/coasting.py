@@ -8,7 +8,7 @@ propellant. The best time on the way is therefore kept, and the craft arrives ea
 
 import math
 
-from tradespace.kernels.numerics.newton import set_parameter
+from tradespace.kernels.numerics.newton import copy_to, set_parameter
 from tradespace.kernels.orbits.solar.flow import (
     BY_MASS_COSTATE,
     BY_TIME,
@@ -41,6 +41,8 @@ _ACCURACY, _MOST_DOUBLINGS = 1.5e-3, 4
 #: A longer trip is not sought once the propellant is this many times the least, or falls by less than this share.
 _SURELY_WORSE, _NO_GAIN = 1.1, 2e-4
 _WORK = 4e9
+#: The residual that will do on the way.
+_ROUGH = 1e-4
 
 _Solution = tuple[Floats, Problem]
 
@@ -59,6 +61,19 @@ def _regridded(point: Floats, problem: Problem, steps: int, nodes: int) -> tuple
         return True, (trial, other)
     trial = point.copy()
     return solve_by_homotopy(trial, other), (trial, other)
+
+
+@subroutine
+def _step_to(point: Floats, problem: Problem, parameter: int, value: float) -> bool:
+    """Move a homotopy parameter a short way. Newton's method usually gets there at once, on its last Jacobian."""
+    start = problem.before[parameter]
+    trial = point.copy()
+    set_parameter(problem, parameter, value)
+    if newton_solve(trial, _ROUGH, problem):
+        copy_to(point, trial)
+        return True
+    set_parameter(problem, parameter, start)
+    return continue_to(point, problem, parameter, value)
 
 
 @subroutine
@@ -101,7 +116,7 @@ def _at_time(solution: _Solution, log_time: float, effects: Effects, fineness: i
         is_solved, (point, problem) = _regridded(point, problem, steps, nodes)
     else:
         problem = regrid(problem, len(problem.path) - 1, nodes)
-    is_solved = is_solved and continue_to(point, problem, GOAL, log_time)
+    is_solved = is_solved and _step_to(point, problem, GOAL, log_time)
     return is_solved and enforce_minimum_periapsis(point, problem, False), (point, problem)
 
 
@@ -140,7 +155,7 @@ def _sharpen(solution: _Solution) -> tuple[bool, _Solution]:
         point, problem = solution
         steps = (len(problem.path) - 1) * (2 if doubling % 2 == 0 else 1)
         is_solved, (point, problem) = _regridded(point, problem, steps, 2 * problem.equations.nodes.shape[1])
-        if is_solved and not continue_to(point, problem, SMOOTHING, 0.5 * problem.before[SMOOTHING]):
+        if is_solved and not _step_to(point, problem, SMOOTHING, 0.5 * problem.before[SMOOTHING]):
             change = 0.0  # the grid is at least fine enough
         if not (is_solved and newton_solve(point, 1e-7, problem) and enforce_minimum_periapsis(point, problem, True)):
             break
