@@ -53,9 +53,6 @@ def run():
             within(f"the first `{what}`, against later ones", first, statistics.median(later))
         amount("--help", min(process([*COMMAND, "--help"])[0] for _ in range(5)), "s")
 
-        live = [*COMMAND, "run", "real-thrusters", "--report"]
-        amount("a study and its report, with 17 settings", min(process(live, cwd=folder)[0] for _ in range(2)), "s")
-
         rows = "".join(f"case {k},{1 + k / 2e5:.4f},{200 + k % 99},{10 + k % 37}\n" for k in range(1_000_000))
         (folder / "cases.csv").write_text(f"name,delta_v (km/s),thrust_time (d),specific_mass (kg/kW)\n{rows}")
         (folder / "a.toml").write_text(WINNERS)

@@ -100,8 +100,7 @@ def _rank_block(recipe: BlockRecipe, search: _Search, arrays: Arrays) -> Arrays:
 
 
 def _blanked(values: NDArray[Any], has_none: NDArray[np.bool_]) -> NDArray[Any]:
-    """A value for each position, which is blank where nothing is feasible."""
-    values = np.broadcast_to(values, has_none.shape).copy()
+    """A new array with a value for each position, made blank in place where nothing is feasible."""
     if (blank := blank_of(values.dtype)) is not None:
         np.copyto(values, blank, where=has_none)
     return values
@@ -121,6 +120,7 @@ def _solve_winners(recipe: BlockRecipe, search: _Search, arrays: Arrays) -> Arra
     inputs = {name: array for name, array in arrays.items() if name not in (_PLACE, _SCORE)}
     found = recipe.sample(inputs, search.reported, _indices_of_winners(search, arrays[_PLACE]))
     has_none = arrays[_SCORE] == -np.inf
+    found |= {name: np.broadcast_to(found[name], has_none.shape).copy() for name in found if name in recipe.held}
     return {name: _blanked(values, has_none) for name, values in found.items()}
 
 
