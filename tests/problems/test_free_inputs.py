@@ -330,7 +330,7 @@ def test_the_isp_profile_of_a_design_that_was_solved_for():
     [
         (lambda x: np.exp(x) - 3 * x, np.log(3), 85),
         (lambda x: 1 + (x - 4.321) ** 2, 4.321, 85),
-        (lambda x: 2 + x, 0, 75),
+        (lambda x: 2 + x, 0, 69 + 3 * 8),  # three cuts for each factor of 16, down to 1e-11
         (lambda x: 1 + np.maximum(30 * (x - 2.345), 2.345 - x), 2.345, 69 + 2 * 54),  # even division takes 54 more
     ],
     ids=["smooth", "a parabola", "at a bound", "a corner"],
@@ -347,3 +347,23 @@ def test_a_minimum_takes_few_trials_beyond_the_scan_of_69(objective, least, most
     assert found.x == pytest.approx(least, abs=5e-7)
     scan = trials.index(69)
     assert sum(trials[scan:]) <= most_trials
+
+
+def test_a_step_that_a_model_does_not_declare_is_found_beside_a_bound():
+    @ts.model(inputs={"x": "1", "step": "1"}, outputs={"y": "1"})
+    def tooth(x, step):
+        return {"y": 2 - x + 0.05 * (x > step)}
+
+    steps = 1 - np.geomspace(1e-5, 1e-2, 12)
+    found = tooth(x=ts.between(0, 1), step=steps, minimize="y")
+    np.testing.assert_allclose(found.x, found.step, atol=1e-7)
+
+
+def test_corners_are_located_as_closely_as_smooth_minima():
+    @ts.model(inputs={"x": "1", "corner": "1", "slope": "1"}, outputs={"y": "1"})
+    def wedge(x, corner, slope):
+        return {"y": np.maximum(slope * (x - corner), corner - x)}
+
+    corners = np.random.default_rng(0).uniform(0.05, 1, 200)
+    found = wedge(x=ts.between(0, 1), corner=corners, slope=np.geomspace(1e-3, 1e3, 7), minimize="y")
+    assert abs(found.x - found.corner).max() <= 1e-7

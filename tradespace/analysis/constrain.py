@@ -5,21 +5,10 @@ from typing import Any
 import xarray as xr
 
 from tradespace.core.errors import InputError
-from tradespace.engine.attributes import Bounds
-from tradespace.engine.model import LEG
 from tradespace.results.constraints import apply_bounds, read_bounds
 from tradespace.results.parse import read_result, with_figures
 from tradespace.results.run import Run
 from tradespace.results.variables import without_analyses
-
-
-def _for_each_leg_too(run: Run, bounds: Bounds) -> Bounds:
-    """A total that is unknown for one leg's sake is still known to be too great where another leg's part is."""
-    if len(run.thruster_inputs) < 2:
-        return bounds
-    totals = [name for name, ends in bounds.items() if "max" in ends and run.quantity(name).known_part]
-    implied = {f"{LEG}_{name}": {"max": bounds[name]["max"]} for name in totals if f"{LEG}_{name}" in run}
-    return {**implied, **bounds}
 
 
 def constrain(ds: xr.Dataset, **bounds: Any) -> xr.Dataset:
@@ -40,4 +29,4 @@ def constrain(ds: xr.Dataset, **bounds: Any) -> xr.Dataset:
     if "status" not in run:
         raise InputError("this Dataset has no 'status' to mark. Constrain a model's result, then analyse it.")
     run = with_figures(Run.of(without_analyses(run.data)), bounds)
-    return apply_bounds(run, _for_each_leg_too(run, read_bounds(run, bounds)))
+    return apply_bounds(run, read_bounds(run, bounds))

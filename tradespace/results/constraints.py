@@ -19,12 +19,16 @@ from tradespace.engine.blocks import variables as blocks
 from tradespace.engine.blocks.lazy import is_chunked
 from tradespace.engine.blocks.pointwise import keep_only, pointwise
 from tradespace.engine.constraint import Constraint
-from tradespace.engine.evaluate import solve_sample
+from tradespace.engine.evaluate import solve, solve_sample
+from tradespace.engine.given import constant
 from tradespace.engine.model import LEG
 from tradespace.engine.problems.cautions import is_lacking, unchecked_caution
-from tradespace.engine.problems.problem import flat_constraints, read_ends
+from tradespace.engine.problems.posed import posed
+from tradespace.engine.problems.problem import Problem, flat_constraints, read_ends
 from tradespace.engine.recipe import recipe_of, with_recipe
+from tradespace.kernels.runtime.arrays import Floats
 from tradespace.results.doubts import Doubt, read_level
+from tradespace.results.recover import as_plain
 from tradespace.results.run import Run
 from tradespace.results.variables import numeric_names, own_variables, quantity_of
 
@@ -140,6 +144,29 @@ def _verdict(constraints: Sequence[Constraint], status: NDArray[np.int8], *bound
     return np.asarray((~(is_broken & is_valid)).view(np.int8) + (is_unknown & is_valid & ~is_broken))
 
 
+def _over_if_infeasible(values: Floats, status: NDArray[np.int8]) -> Floats:
+    return np.where(np.isnan(values) & (status > LAST_VALID), np.inf, values)
+
+
+def _bounded_values(run: Run, name: str, ends: Mapping[str, float]) -> xr.Variable:
+    """A variable; and infinity where it is unknown for one leg's sake, but the other legs are known to break its bound.
+
+    A result does not hold what those legs come to, so the model is solved again with the bound.
+    """
+    values = run[name].to_base_variable()
+    is_partly_known = run.quantity(name).known_part and run.is_output(name) and len(run.thruster_inputs) > 1
+    if not (is_partly_known and "max" in ends and run.can_be_solved):
+        return values
+    is_lazy = blocks.is_lazy({name: values})
+    if not is_lazy and _lacking(run, name) is None:
+        return values
+    plain = as_plain(run)
+    model = posed(plain.model, Problem(bounds={name: ["max"]}))
+    inputs = plain.inputs | {f"{name}_max": constant(model.quantity(f"{name}_max"), ends["max"])}
+    status = solve(model, inputs, [], "auto" if is_lazy else None).variables["status"]
+    return pointwise(_over_if_infeasible, float, values, status)
+
+
 def _ruled_out(run: Run, bounds: Bounds) -> tuple[xr.Dataset, xr.Variable]:
     dims = run["status"].dims
     constraints = tuple(run.constraints_from(bounds))
@@ -149,16 +176,18 @@ def _ruled_out(run: Run, bounds: Bounds) -> tuple[xr.Dataset, xr.Variable]:
         if set(dims) <= set(run[name].dims) and run[name].dtype.kind in "fM" and not run.quantity(name).outlives_failure
     ]
     changed = ["status", *blanked]
-    variables = {name: run[name].to_base_variable() for name in (*changed, *bounds)}
+    bounded = {name: _bounded_values(run, name, ends) for name, ends in bounds.items()}
+    variables = {name: run[name].to_base_variable() for name in changed}
+    variables |= {f"bounded {name}": values for name, values in bounded.items()}
     if blocks.is_lazy(variables):
         variables = blocks.chunked(variables)[0]
-    bounded = (variables[each.variable] for each in constraints)
-    verdicts = pointwise(partial(_verdict, constraints), np.int8, variables["status"], *bounded)
+    compared = (variables[f"bounded {each.variable}"] for each in constraints)
+    verdicts = pointwise(partial(_verdict, constraints), np.int8, variables["status"], *compared)
     worst = verdicts.min([dim for dim in verdicts.dims if dim not in dims]) if verdicts.ndim > len(dims) else verdicts
     result = keep_only(run.data.assign({name: variables[name] for name in changed}), changed, worst > _RULED_OUT)
     if all(lazy.is_pending(name, run[name]) for name in own_variables(run.data)):
         recipe = recipe_of({"status": run["status"]})
-        recipe = recipe and recipe.with_constraints(constraints, {name: run[name] for name in bounds})
+        recipe = recipe and recipe.with_constraints(constraints, bounded)
         result = with_recipe(lazy.marked_as_pending(result, changed), changed, recipe)
     return attributes.with_bounds(result, bounds), verdicts
 

@@ -42,6 +42,12 @@ def test_a_search_keeps_to_the_known_wear():
     assert result.burn_0_delta_v == pytest.approx(2, rel=1e-8)
 
 
-def test_so_does_a_constraint_on_a_result():
-    result = ts.constrain(ts.mission(legs=legs([1, 2]), **CRAFT), life_used=(None, life_used(1.5)))
+@pytest.mark.parametrize("options", [{}, {"chunks": "auto"}, {"outputs": ["final_mass", "life_used"]}])
+def test_so_does_a_constraint_on_a_result_which_then_runs_again(options, tmp_path):
+    flown = ts.mission(legs=legs(1, [0.2, 1]), **CRAFT, **options)
+    result = ts.constrain(flown, life_used=(None, life_used(1.5)))
     assert result.final_mass.notnull().values.tolist() == [True, False]
+    assert "unproven" in ts.recommend(result).headline
+    assert not any("altered" in each or "masked" in each for each in ts.recommend(result).cautions)
+    again = ts.run(ts.save(result, tmp_path / "a.nc"))
+    np.testing.assert_array_equal(again.final_mass, result.final_mass)

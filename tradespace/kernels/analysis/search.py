@@ -224,9 +224,11 @@ def _cuts_beside_minimum(
     width = high - low
     scale = _scale(low, high, point)
     margin = max(0.4 * accuracy.minimum * scale, accuracy.quantum)
-    has_other = _is_joined(samples, other, first)
-    if not (has_other and _is_smooth(samples, other)):
-        if has_other and marks[other] >= _DIVIDE:  # the step or the edge on the other side is located first
+    if not _is_joined(samples, other, first):  # at a bound; each scale beside it is sampled, in case of a hidden step
+        return (1 / 16, 0.25, 0.5) if middle == k else (0.5, 0.75, 15 / 16)
+    is_other_open = marks[other] >= _DIVIDE
+    if not _is_smooth(samples, other):
+        if is_other_open:  # the step or the edge on the other side is located first
             return math.nan, math.nan, math.nan
         probe = min(2 * margin / width, 0.25)  # it shows whether the value rises at once from the minimum
         return (probe, 0.5, math.nan) if middle == k else (0.5, 1 - probe, math.nan)
@@ -234,7 +236,7 @@ def _cuts_beside_minimum(
     column = VIOLATION if samples[middle, BROKEN] else OBJECTIVE
     vertex, curvature = _parabola(samples, middle, column)
     bracket = samples[middle + 1, X] - samples[middle - 1, X]
-    if width > _LOPSIDED * bracket or not 0 < curvature < math.inf:
+    if width > _LOPSIDED * bracket or not is_other_open or not 0 < curvature < math.inf:
         return _EVEN_CUTS
     within_noise = math.sqrt(accuracy.noise * abs(samples[middle, column]) / (8 * curvature))
     margin = min(max(margin, within_noise, 0.5 * bracket**2 / scale), max(bracket / 8, accuracy.quantum))
