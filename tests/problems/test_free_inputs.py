@@ -287,7 +287,7 @@ def test_the_best_departure_for_each_trip_time(here):
     again = ts.rendezvous(target="mars", trip_time=200, departure=found.departure.values[0])
     assert again.j_parameter == pytest.approx(float(found.j_parameter[0]), rel=1e-9)
     xr.testing.assert_equal(ts.run(ts.save(found, "a.nc")), ts.load("a.nc"))
-    assert "leaving on 2033-0" in text_of(ts.write_report(ts.load("a.nc"), "a.html"))
+    assert "leaves on 2033-0" in text_of(ts.write_report(ts.load("a.nc"), "a.html"))
 
 
 @pytest.mark.slow
@@ -323,30 +323,6 @@ def test_the_isp_profile_of_a_design_that_was_solved_for():
     trip = {"specific_mass": 30, "thruster": "xenon-ion", "delta_v": 5.85}
     found = ts.variable_isp(**trip, thrust_time=ts.between(100, 300))
     np.testing.assert_allclose(ts.isp_profile(found).isp, ts.isp_profile(**trip, thrust_time=300).isp)
-
-
-@pytest.mark.parametrize(
-    ("objective", "least", "most_trials"),
-    [
-        (lambda x: np.exp(x) - 3 * x, np.log(3), 85),
-        (lambda x: 1 + (x - 4.321) ** 2, 4.321, 85),
-        (lambda x: 2 + x, 0, 69 + 3 * 8),  # three cuts for each factor of 16, down to 1e-11
-        (lambda x: 1 + np.maximum(30 * (x - 2.345), 2.345 - x), 2.345, 69 + 2 * 54),  # even division takes 54 more
-    ],
-    ids=["smooth", "a parabola", "at a bound", "a corner"],
-)
-def test_a_minimum_takes_few_trials_beyond_the_scan_of_69(objective, least, most_trials):
-    trials = []
-
-    @ts.model(inputs={"x": "1"}, outputs={"y": "1"})
-    def counted(x):
-        trials.append(np.size(x))
-        return {"y": objective(x)}
-
-    found = counted(x=ts.between(0, 5), minimize="y")
-    assert found.x == pytest.approx(least, abs=5e-7)
-    scan = trials.index(69)
-    assert sum(trials[scan:]) <= most_trials
 
 
 def test_a_step_that_a_model_does_not_declare_is_found_beside_a_bound():

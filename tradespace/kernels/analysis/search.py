@@ -2,9 +2,8 @@
 
 The problem is to minimize f(x) between two bounds, subject to inequalities, where f may jump and the model may have no
 design at all. The method is a scan followed by repeated subdivision of every interval that could still hold something
-better: one beside a local minimum, one across the edge of a constraint, and one across a step. A smooth minimum
-is closed in on by parabolas and the edge of a constraint by false position, with a sample on each side of the estimate.
-Where an estimate misses, the interval is divided evenly. The answer is always a sample that was really evaluated.
+better: one beside a local minimum, one across the edge of a constraint, and one across a step. The edge of a
+constraint is closed in on by false position. The answer is always a sample that was really evaluated.
 
 Each point has its own list of samples, in order of x. The lists lie end to end, with `starts` between them.
 """
@@ -38,12 +37,6 @@ PARTS = 4
 _FAR = 0.5
 #: With more open intervals than this, a point's objective is taken to be noisy, and only the best is followed.
 _MOST_OPEN = 64
-#: What a round does with a sample: drops it, or keeps it; or also divides the interval to the next, which it may do for
-#: the sake of a minimum at the interval's left or right end.
-_DROP, _KEEP, _DIVIDE, _MINIMUM_AT_LEFT, _MINIMUM_AT_RIGHT = range(5)
-#: An interval that is more than this fraction of the two about a minimum shows that the last parabola missed.
-_LOPSIDED = 0.9
-_EVEN_CUTS = (0.25, 0.5, 0.75)
 #: The samples and their starts; and the x and the point of each sample that is pending.
 _Round = tuple[Floats, Integers, Floats, Integers]
 
@@ -188,59 +181,13 @@ def _cuts(samples: Floats, k: int, point: Floats, accuracy: Accuracy) -> tuple[f
         if at <= 1 and margin < 0.1:
             return (at - margin, at + margin, 0.5 * (1 + at)) if at < 0.5 else (0.5 * at, at - margin, at + margin)
     if not is_smooth or samples[k, BROKEN] == samples[k + 1, BROKEN] or accuracy.enumerates or width > 0.05 * scale:
-        return _EVEN_CUTS
+        return 0.25, 0.5, 0.75
     margin = min(max(2 * width / scale, 0.4 * accuracy.edge * scale / width), 0.15)
     edge = abs(samples[k, VIOLATION]) / (abs(samples[k, VIOLATION]) + abs(samples[k + 1, VIOLATION]))
     edge = min(max(edge, 2 * margin), 1 - 2 * margin)
     if edge < 0.5:  # the third cut halves what is left, in case the edge is not where it seems
         return edge - margin, edge + margin, 0.5 * (1 + edge + margin)
     return 0.5 * (edge - margin), edge - margin, edge + margin
-
-
-@borrowing
-def _is_smooth(samples: Floats, k: int) -> bool:
-    """Whether the samples k and k + 1 both have designs, with no step and no edge of a constraint between them."""
-    is_alike = samples[k, STEP] == samples[k + 1, STEP] and samples[k, BROKEN] == samples[k + 1, BROKEN]
-    return bool(is_alike and _is_valid(samples, k) and _is_valid(samples, k + 1))
-
-
-@borrowing
-def _parabola(samples: Floats, middle: int, column: int) -> tuple[float, float]:
-    """The vertex of the parabola through a sample and its two neighbours, and half its second derivative."""
-    x0, x1, x2 = samples[middle - 1, X], samples[middle, X], samples[middle + 1, X]
-    left_slope = (samples[middle, column] - samples[middle - 1, column]) / (x1 - x0)
-    right_slope = (samples[middle + 1, column] - samples[middle, column]) / (x2 - x1)
-    curvature = (right_slope - left_slope) / (x2 - x0)
-    return 0.5 * (x0 + x1 - left_slope / curvature), curvature
-
-
-@borrowing
-def _cuts_beside_minimum(
-    samples: Floats, k: int, first: int, point: Floats, accuracy: Accuracy, marks: Integers
-) -> tuple[float, float, float]:
-    """Where to divide a smooth interval that has a minimum at one end, as rising fractions of it. NaN is no cut."""
-    middle, other = (k, k - 1) if marks[k] == _MINIMUM_AT_LEFT else (k + 1, k + 1)
-    low, high = samples[k, X], samples[k + 1, X]
-    width = high - low
-    scale = _scale(low, high, point)
-    margin = max(0.4 * accuracy.minimum * scale, accuracy.quantum)
-    if not _is_joined(samples, other, first):  # at a bound; each scale beside it is sampled, in case of a hidden step
-        return (1 / 16, 0.25, 0.5) if middle == k else (0.5, 0.75, 15 / 16)
-    is_other_open = marks[other] >= _DIVIDE
-    if not _is_smooth(samples, other):
-        if is_other_open:  # the step or the edge on the other side is located first
-            return math.nan, math.nan, math.nan
-        probe = min(2 * margin / width, 0.25)  # it shows whether the value rises at once from the minimum
-        return (probe, 0.5, math.nan) if middle == k else (0.5, 1 - probe, math.nan)
-
-    column = VIOLATION if samples[middle, BROKEN] else OBJECTIVE
-    vertex, curvature = _parabola(samples, middle, column)
-    bracket = samples[middle + 1, X] - samples[middle - 1, X]
-    if width > _LOPSIDED * bracket or not is_other_open or not 0 < curvature < math.inf:
-        return _EVEN_CUTS
-    within_noise = math.sqrt(accuracy.noise * abs(samples[middle, column]) / (8 * curvature))
-    margin = min(max(margin, within_noise, 0.5 * bracket**2 / scale), max(bracket / 8, accuracy.quantum))
-    return (vertex - margin - low) / width, (vertex - low) / width, (vertex + margin - low) / width
 
 
 @borrowing
@@ -301,26 +248,20 @@ def _learn(samples: Floats, first: int, last: int, point: Floats, accuracy: Accu
 
 @borrowing
 def _mark(samples: Floats, first: int, last: int, point: Floats, accuracy: Accuracy, marks: Integers) -> int:
-    """Mark what to do with each of a point's samples. Returns the number of intervals to divide."""
+    """Mark each sample 2 if its interval is to be divided, and else 1 if it is still needed. Returns how many are 2."""
     best, count = _learn(samples, first, last, point, accuracy), 0
     at_next = _is_promising_minimum(samples, first, first, best, point, accuracy.noise)
     for k in range(first, last - 1 if point[IS_DIVISIBLE] else first):
         at_this, at_next = at_next, _is_promising_minimum(samples, k + 1, first, best, point, accuracy.noise)
         if samples[k, JOINED] and _is_open(samples, k, best, at_this or at_next, point, accuracy):
-            marks[k] = _DIVIDE
-            count += 1
-            is_scanned = samples[k + 1, X] - samples[k, X] <= 1.5 * accuracy.scan * (point[HIGH] - point[LOW])
-            if (at_this or at_next) and is_scanned and _is_smooth(samples, k) and not accuracy.enumerates:
-                marks[k] = _MINIMUM_AT_LEFT if at_this else _MINIMUM_AT_RIGHT
+            marks[k], count = 2, count + 1
     for k in range(first, last if count else first):
         is_beside_best = abs(k - best) <= 1
-        if marks[k] >= _DIVIDE and count > _MOST_OPEN and not is_beside_best:
+        if marks[k] == 2 and count > _MOST_OPEN and not is_beside_best:
             is_fine = samples[k + 1, X] - samples[k, X] <= accuracy.resolution * (point[HIGH] - point[LOW]) / PARTS
-            marks[k] = _DROP if is_fine and samples[k, STEP] == samples[k + 1, STEP] else marks[k]
-        is_needed = k > first and (marks[k - 1] >= _DIVIDE or (k > first + 1 and marks[k - 2] == _MINIMUM_AT_RIGHT))
-        is_needed = is_needed or (k + 1 < last and marks[k + 1] == _MINIMUM_AT_LEFT)
-        if marks[k] == _DROP and (is_beside_best or is_needed):
-            marks[k] = _KEEP
+            marks[k] = 0 if is_fine and samples[k, STEP] == samples[k + 1, STEP] else 2
+        if marks[k] == 0 and (is_beside_best or (k > first and marks[k - 1] == 2)):
+            marks[k] = 1
     return count
 
 
@@ -353,13 +294,9 @@ def _divide(
                 for column in range(SAMPLE):
                     kept[size, column] = samples[k, column]
                 kept[size, JOINED], size = samples[k, JOINED] != 0 and marks[k + 1] != 0, size + 1
-            if marks[k] < _DIVIDE:
+            if marks[k] != 2:
                 continue
-            if marks[k] == _DIVIDE:
-                cuts = _cuts(samples, k, points[p], accuracy)
-            else:
-                cuts = _cuts_beside_minimum(samples, k, starts[p], points[p], accuracy, marks)
-            for share in cuts:
+            for share in _cuts(samples, k, points[p], accuracy):
                 x = _place_of_cut(samples, k, share, points[p], accuracy)
                 if kept[size - 1, X] < x < samples[k + 1, X]:
                     kept[size, X], kept[size, STATUS], kept[size, JOINED] = x, math.nan, 1.0
@@ -377,7 +314,7 @@ def subdivide(
     marks = np.zeros(len(samples), np.intp)
     divided = _take_in(samples, starts, found, points, accuracy, marks)
     most = divided * (PARTS - 1)
-    kept, new_starts = np.empty((most + 3 * divided + 3 * len(points), SAMPLE)), np.zeros_like(starts)
+    kept, new_starts = np.empty((most + 2 * divided + 3 * len(points), SAMPLE)), np.zeros_like(starts)
     places, owners = np.empty(most), np.empty(most, np.intp)
     size, pending = _divide(samples, starts, points, accuracy, marks, (kept, new_starts, places, owners))
     return kept[:size], new_starts, places[:pending], owners[:pending]
