@@ -63,3 +63,8 @@ def python(code, **options):
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=280, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def said(result):
+    """A result's answer, in one line."""
+    return " ".join(str(ts.recommend(result)).split())

@@ -8,7 +8,7 @@ from scipy import stats
 
 import tradespace as ts
 from tests.flights import G0
-from tests.helpers import DATA
+from tests.helpers import DATA, said
 from tradespace.engine import budget
 from tradespace.plot.style import new_axes
 
@@ -28,10 +28,6 @@ def burnt(isp, mass=2200):
 
 def days(isp, power, mass=2200):
     return burnt(isp, mass) * (G0 * isp) ** 2 / (2 * 0.5 * 1e3 * power) / 86400
-
-
-def said(result):
-    return " ".join(str(ts.recommend(result)).split())
 
 
 def breaches(reason):

@@ -6,14 +6,10 @@ import numpy as np
 import pytest
 
 import tradespace as ts
-from tests.helpers import trade
+from tests.helpers import said, trade
 from tests.report.held import views_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::tradespace.TradespaceWarning")
-
-
-def said(result):
-    return " ".join(str(ts.recommend(result)).split())
 
 
 def first_view(result, folder):

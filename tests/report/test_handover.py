@@ -9,16 +9,12 @@ import openpyxl
 import pytest
 
 import tradespace as ts
-from tests.helpers import trade
+from tests.helpers import said, trade
 from tests.reference import G0
 from tests.report.browsing import text_of
 from tests.report.held import assert_holds_the_result, views_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::tradespace.TradespaceWarning")
-
-
-def said(result):
-    return " ".join(str(ts.recommend(result)).split())
 
 
 def budget_of(result):

@@ -100,7 +100,7 @@ def _rank_block(recipe: BlockRecipe, search: _Search, arrays: Arrays) -> Arrays:
 
 
 def _blanked(values: NDArray[Any], has_none: NDArray[np.bool_]) -> NDArray[Any]:
-    """A new array with a value for each position, made blank in place where nothing is feasible."""
+    """The values, made blank in place where nothing is feasible."""
     if (blank := blank_of(values.dtype)) is not None:
         np.copyto(values, blank, where=has_none)
     return values
@@ -130,7 +130,7 @@ def _without_storing(
     """The winners of a lazy result straight from its inputs. Their other variables are solved for only if needed."""
     lead = next(iter(variables.values()))
     dims, over, axes = [str(dim) for dim in lead.dims], list(search.labels), search.axes
-    block, sources = for_blocks(recipe, variables | blocks.positions(lead.sizes, over), [search.of], search.reported)
+    block, sources = for_blocks(recipe, variables, [search.of], search.reported)
     chunks = recipe.chunks_on(dims, over, BOX_POINTS)
     ranked = lazy.map_blocks(
         "winners", partial(_rank_block, block, replace(search, reported=(), labels={})), sources, chunks
@@ -143,7 +143,7 @@ def _without_storing(
     solve = partial(_solve_winners, block, search)
     solved = lazy.map_blocks("best designs", solve, sources | winners, chunks | dict.fromkeys(over, -1))
     return {
-        **{dim: lazy.combine(partial(_label_winners, search, dim), dtypes[dim], places, scores) for dim in over},
+        **{dim: lazy.map_alike(partial(_label_winners, search, dim), dtypes[dim], places, scores) for dim in over},
         **{name: lazy.take(solved, name, dtypes[name], axes) for name in search.reported},
         "margin": lazy.take(merged, "margin", np.float64, axes),
     }
@@ -200,7 +200,7 @@ def find_best(run: Run, over: str | Sequence[str], of: str, goal: str) -> xr.Dat
     dtypes["margin"] = np.dtype(np.float64)
     everything = variables | blocks.positions(ds.sizes, over)
     if is_chunked(variables[lead]) and (recipe := recipe_of(variables)):
-        found = _without_storing(recipe, search, variables, dtypes)
+        found = _without_storing(recipe, search, everything, dtypes)
     elif blocks.is_lazy(variables):
         winners = lazy.map_blocks("winners", search.best_in_block, *blocks.chunked(everything))
         merged = lazy.merge_blocks("best", partial(reduce, _better), winners, axes)

@@ -110,6 +110,12 @@ def _on_front(advice: Advice, front: OnFront) -> Iterator[str]:
     yield f"quickest: {_end_of_front(advice, front.quickest)}"
 
 
+def _within_constraints(advice: Advice) -> str:
+    if not advice.design.constraints:
+        return ""
+    return " that meets the constraints" if advice.ranking.is_proven[0] else " that is not known to break a constraint"
+
+
 def why(advice: Advice) -> list[str]:
     """The grounds of the policy that chose the design."""
     grounds, design = advice.decision.grounds, advice.design
@@ -119,12 +125,8 @@ def why(advice: Advice) -> list[str]:
         return list(_on_front(advice, grounds))
     if isinstance(grounds, NoKnee):
         return [f"no curve has a knee within the sweep, so this is simply the design with the {_best(advice)}"]
-    within = (
-        " that meets the constraints" if advice.ranking.is_proven[0] else " that is not known to break a constraint"
-    )
-    within = within if design.constraints else ""
     if advice.aim.choices:
-        return [f"it has the {_best(advice)} of any swept {_among(advice)}{within}"]
+        return [f"it has the {_best(advice)} of any swept {_among(advice)}{_within_constraints(advice)}"]
     return [f"it has the {_best(advice)} that the search found"] if design.problem.free else []
 
 

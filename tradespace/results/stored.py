@@ -15,7 +15,7 @@ from tradespace.engine.inputs import read_labelled
 from tradespace.engine.model import Model, known_quantities
 
 #: What gives the thrusters that a result holds. It is called only if an input names one.
-Thrusters = Callable[[], Mapping[str, Thruster]]
+_GetThrusters = Callable[[], Mapping[str, Thruster]]
 
 
 def thrusters_in(data: xr.Dataset, model: Model, defined: Mapping[str, Thruster]) -> dict[str, Thruster]:
@@ -42,7 +42,7 @@ def _labels_of(variable: xr.Variable, labels: Mapping[Any, xr.Variable]) -> dict
     return {key: each for key, each in labels.items() if set(each.dims) <= set(variable.dims)}
 
 
-def _variable_in(data: xr.Dataset, name: str, model: Model, thrusters: Thrusters) -> xr.Variable:
+def _variable_in(data: xr.Dataset, name: str, model: Model, thrusters: _GetThrusters) -> xr.Variable:
     if name not in data.coords:
         raise AlteredError(f"the result has lost its input {name!r}. Use one that has kept all its coordinates.")
     variable = data.variables[name]
@@ -59,13 +59,13 @@ def _variable_in(data: xr.Dataset, name: str, model: Model, thrusters: Thrusters
     return xr.Variable(variable.dims, table[indices].reshape(variable.shape))
 
 
-def input_in(data: xr.Dataset, name: str, model: Model, thrusters: Thrusters) -> xr.DataArray:
+def input_in(data: xr.Dataset, name: str, model: Model, thrusters: _GetThrusters) -> xr.DataArray:
     """One input as a model takes it."""
     variable = _variable_in(data, name, model, thrusters)
     return xr.DataArray(variable, _labels_of(variable, _labels_in(data, model)), name=name)
 
 
-def inputs_in(data: xr.Dataset, model: Model, thrusters: Thrusters) -> dict[str, Input]:
+def inputs_in(data: xr.Dataset, model: Model, thrusters: _GetThrusters) -> dict[str, Input]:
     """The inputs that were given, in the order that keeps the result's dimensions."""
     needed = [
         name

@@ -118,7 +118,7 @@ def take(blocks: Any, name: str, dtype: DTypeLike, dropped: Sequence[int] = (), 
     )
 
 
-def combine(function: Callable[..., Any], dtype: DTypeLike, *arrays: Any) -> Any:
+def map_alike(function: Callable[..., Any], dtype: DTypeLike, *arrays: Any) -> Any:
     """A function of the corresponding blocks of some dask arrays that are chunked alike."""
     import dask.array as da
 

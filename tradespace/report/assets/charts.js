@@ -136,9 +136,9 @@ function levelLines(curves, yName, key) {
 function drawCurves(curves, yName, headline, isLimited) {
   const xName = yName === curves.x ? (curves.dim ?? curves.y) : curves.x;
   const points = curves.series.map((series) => pointsOf(curves, series, xName, yName));
-  const isInView = (_, k) => points[k].isShown.includes(true);
-  const traces = curves.drawing_order.flatMap((k) => (isInView(null, k) ? tracesOf(curves, curves.series[k], points[k], yName) : []));
-  for (const { knee, optimum, colour } of curves.series.filter(isInView)) {
+  const isInView = (k) => points[k].isShown.includes(true);
+  const traces = curves.drawing_order.filter(isInView).flatMap((k) => tracesOf(curves, curves.series[k], points[k], yName));
+  for (const { knee, optimum, colour } of curves.series.filter((_, k) => isInView(k))) {
     if (xName in knee && yName in knee) traces.push(marker("knee", "diamond", [knee[xName]], [knee[yName]]));
     if (xName in optimum && yName in optimum) traces.push(marker("optimum", "cross", optimum[xName], optimum[yName], colour));
   }
